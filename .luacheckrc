@@ -2,7 +2,7 @@ std = "lua54"
 max_line_length = 120
 
 local api = {
-  "complex", "i", "pi", "param",
+  "complex", "i", "pi", "param", "escapes", "formula", "derivative", "floor",
   "exp", "log", "sqrt", "sin", "cos", "tan", "sinh", "cosh", "tanh", "abs", "conj", "re", "im", "arg",
 }
 

@@ -12,7 +12,7 @@ fn main() -> ExitCode {
     match commands::Cli::parse_from(options::arguments()).run() {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
-            commands::say(format_args!("error: {error:#}"));
+            commands::report_error(&error);
             ExitCode::FAILURE
         }
     }

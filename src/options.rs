@@ -16,12 +16,18 @@ const MAX_THREADS: u64 = 1024;
 
 #[derive(Args)]
 pub struct SceneOptions {
-    /// A name from `cardioid list`, a Lua script, a scene, a PNG that Cardioid saved, a .kfr or a .f3.toml
+    /// A name from `cardioid list`, a .lua or .cds script, a scene, a PNG that Cardioid saved, a .kfr or a .f3.toml
     source: Option<PathBuf>,
 
     /// The formula for the next z, in place of SOURCE, such as "z^3 + c"
     #[arg(long, value_name = "EXPR", conflicts_with = "source", allow_hyphen_values = true, help_heading = "Fractal")]
     formula: Option<String>,
+    /// What is done with the formula: escape, fixed-point, or newton to find its roots
+    #[arg(long, value_name = "NAME", help_heading = "Fractal")]
+    mode: Option<String>,
+    /// Where the formula's z starts in the parameter plane, such as "pi/2" or "c" [default: 0]
+    #[arg(long, value_name = "EXPR", allow_hyphen_values = true, help_heading = "Fractal")]
+    start: Option<String>,
     /// The most steps that an orbit takes [default: auto, unless the source has a limit]
     #[arg(long, value_name = "N|auto", help_heading = "Fractal", value_parser = limit)]
     iterations: Option<Limit>,
@@ -53,7 +59,7 @@ pub struct SceneOptions {
     /// The size in pixels, such as 1920x1080
     #[arg(long, value_name = "WxH", help_heading = "Picture")]
     pub size: Option<Size>,
-    /// smooth, or escape-time for bands
+    /// smooth, escape-time for bands, or script
     #[arg(long, value_name = "NAME", help_heading = "Picture")]
     coloring: Option<Method>,
     /// A name from `cardioid list --palettes`, or a palette file
@@ -99,7 +105,9 @@ impl SceneOptions {
         let threads = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0) as usize);
         threads.thread_name(|index| format!("render {index}")).build_global().context("cannot start the threads")?;
 
-        let parameters: Arguments = self.param.iter().cloned().collect();
+        let named =
+            [("mode", &self.mode), ("start", &self.start)].map(|(name, value)| Some((name.into(), value.clone()?)));
+        let parameters: Arguments = self.param.iter().cloned().chain(named.into_iter().flatten()).collect();
         let mut opened = match &self.formula {
             Some(formula) => {
                 Opened::home(Source { parameters, ..Source::formula(formula) }, self.seed.unwrap_or(0), cancel)?

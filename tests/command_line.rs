@@ -79,7 +79,7 @@ fn more_samples_come_closer_to_the_true_picture() {
 #[test]
 fn an_interpreted_script_gives_the_same_picture_and_says_why_it_is_slow() {
     let folder = Folder::new();
-    folder.write("slow.lua", "return { step = function(z, c)\n  local _ = math.floor(z.re)\n  return z^2 + c\nend }");
+    folder.write("slow.lua", "return { step = function(z, c)\n  local _ = math.fmod(z.re, 1)\n  return z^2 + c\nend }");
     let view = "--size 90x60 --iterations 60 --bailout 2";
     assert!(
         agreement(&folder.counts(&format!("slow.lua {view}")), &folder.counts(&format!("--formula z^2+c {view}")))

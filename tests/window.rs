@@ -2,6 +2,7 @@
 
 mod support;
 
+use std::fs;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use image::RgbImage;
@@ -134,6 +135,78 @@ fn panels_edit_the_view_and_keep_their_input() {
     assert_shows(&window, "--formula exp(z)-sinh(c)+z^3", &typed);
     let broken = window.act("type (");
     assert_shows(&window, "--formula exp(z)-sinh(c)+z^3", &broken);
+}
+
+/// What the editor leaves of the picture.
+#[track_caller]
+fn assert_shows_beside_editor(window: &Window, source: &str, rest: &Rest) {
+    let expected = window.folder.picture(&format!("{source} {} --size {SIZE} --samples 4", rest.flags()));
+    let [screen, expected] =
+        [window.screenshot(), expected].map(|picture| crop_imm(&picture, 400, 40, 250, 520).to_image());
+    assert!(difference(&screen, &expected) < 1.0, "the screen does not show {source}");
+}
+
+#[test]
+fn a_script_is_typed_broken_mended_and_outlives_a_crash() {
+    let _turn = turn();
+    let mut window = Window::open(Folder::new(), SIZE, "--formula z^2+c --iterations 100");
+    window.act("key g");
+    window.act("type --delay 60 hello");
+    window.act("key Return");
+    window.act("key ctrl+e");
+    window.act("key ctrl+a");
+    let typed = window.act("type --delay 60 return␣{step=function(z,c)␣return␣z^3+c␣end}");
+    assert_shows_beside_editor(&window, "--formula z^3+c", &typed);
+
+    let mark = window.mark();
+    window.act("key --delay 60 Left Left Left Left Left");
+    let broken = window.act("type *");
+    window.wait_for("failed 1-hello: line 1", mark);
+    assert_shows_beside_editor(&window, "--formula z^3+c", &broken);
+    let is_marked = |screen: &RgbImage| {
+        crop_imm(screen, 0, 70, 380, 40).to_image().pixels().any(|color| color.0 == [255, 128, 118])
+    };
+    assert!(is_marked(&window.screenshot()));
+
+    let mended = window.act("type c");
+    assert_shows_beside_editor(&window, "--formula z^3+c*c", &mended);
+    assert!(!is_marked(&window.screenshot()));
+
+    let mut window = Window::open(window.crash(), SIZE, "julia");
+    let restored = window.act("mousemove 55 660 sleep 0.3 click 1");
+    assert_shows_beside_editor(&window, "--formula z^3+c*c", &restored);
+    window.act("key ctrl+s");
+    window.act("key Return");
+    let saved = fs::read_to_string(window.folder.user_folder("scripts").join("1-hello.lua")).unwrap();
+    assert_eq!(saved, "return {step=function(z,c) return z^3+c*c end}");
+    assert_eq!(fs::read_dir(window.folder.user_folder("drafts")).unwrap().count(), 0);
+}
+
+#[test]
+fn a_users_script_is_in_the_gallery_and_follows_its_file() {
+    let _turn = turn();
+    let mut window = Window::open(Folder::new(), SIZE, "julia");
+    let file = window.folder.user_folder("scripts").join("mine.lua");
+    let script = |step: &str| format!("return {{ step = function(z, c) {step} end }}");
+    window.act("key g");
+    let mark = window.mark();
+    fs::write(&file, script("return z^4 + c")).unwrap();
+    window.wait_for("gallery entries", mark);
+    window.act("type --delay 60 mine");
+    let opened = window.act("key Return");
+    assert_shows(&window, "--formula z^4+c", &opened);
+
+    let mark = window.mark();
+    fs::write(&file, script("while true do end")).unwrap();
+    let zoomed = window.act("mousemove 300 300 click 4");
+    assert!(zoomed.number("zoom") > opened.number("zoom"), "an endless loop stalls the window");
+    window.wait_for("does this loop ever end", mark);
+
+    let mark = window.mark();
+    fs::rename(window.folder.write("new", script("return z^5 + c")).path("new"), &file).unwrap();
+    window.wait_for("loaded mine.lua", mark);
+    let reloaded = window.settle();
+    assert_shows(&window, "--formula z^5+c", &reloaded);
 }
 
 #[test]

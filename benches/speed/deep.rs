@@ -74,7 +74,8 @@ fn check_against_big_floats(Opened { scene, fractal, .. }: &Opened, counts: &[i6
     const PIXELS: usize = 8;
     let (cancel, grid, renderer) =
         (Cancel::default(), Grid::new(&scene.view, SIZE), Renderer::new(fractal, &scene.iteration).unwrap());
-    let stage = renderer.stage(&grid, scene.iteration.limit, &cancel, &|_| {}).unwrap().without_perturbation();
+    let stage =
+        renderer.stage_exactly(&grid, scene.iteration.limit, 128 + 2 * scene.view.zoom.to_wide().log2() as usize);
     let is_right = |&index: &usize| {
         let (x, y) = ((index * 487 + 101) % 1280, (index * 271 + 53) % 720);
         let exact = stage.tile(&grid, Rect::new(x as i64, y as i64, 1, 1), &cancel).unwrap().counts().next().unwrap();

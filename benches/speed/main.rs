@@ -3,6 +3,7 @@
 //! `cargo bench --bench speed [-- PART…]` runs the parts named, or all of them.
 
 mod deep;
+mod languages;
 mod shallow;
 #[path = "../../tests/support/mod.rs"]
 mod support;
@@ -15,8 +16,9 @@ use std::time::Instant;
 /// Prints a table, and says whether every needed figure was met.
 type Part = fn() -> bool;
 
-const PARTS: [(&str, Part); 6] = [
+const PARTS: [(&str, Part); 7] = [
     ("shallow", shallow::run),
+    ("languages", languages::run),
     ("deep", deep::beside_peer),
     ("any", deep::any_formula),
     ("video", video::run),

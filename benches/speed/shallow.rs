@@ -110,8 +110,13 @@ fn compare_backends() {
     let grid = Grid::new(&View { center, zoom: 60.into(), ..View::default() }, Size { width: 1280, height: 720 });
     print!("The Burning Ship at 1280×720, one thread:");
     for backend in Backend::available() {
-        let renderer =
-            Renderer::with_backend(&fractal, &Iteration { limit: 2000, bailout: 2.0, julia: None }, backend).unwrap();
+        let renderer = Renderer::with_backend(
+            &fractal,
+            &Iteration { limit: 2000, bailout: 2.0, julia: None },
+            Default::default(),
+            backend,
+        )
+        .unwrap();
         let began = Instant::now();
         Rect::new(0, 0, 1280, 720).tiles().for_each(|rect| drop(renderer.tile(&grid, rect, &cancel).unwrap()));
         print!("  {} {:.3} s", backend.name(), began.elapsed().as_secs_f64());

@@ -9,7 +9,14 @@
 ---@operator mul(complex|number): complex
 ---@operator div(complex|number): complex
 ---@operator pow(complex|number): complex
+---@operator mod(complex|number): complex
+---@operator idiv(complex|number): complex
+---@operator concat(string): string
 ---@operator unm: complex
+
+--- A typed expression. Call it with z, and with c if it has one.
+---@class Formula
+---@overload fun(z: complex|number, c?: complex|number): complex
 
 --- A pair keeps every digit that is written as text.
 ---@alias Point complex|[number|string, number|string]
@@ -23,6 +30,13 @@
 ---@field width integer The whole picture's.
 ---@field height integer The whole picture's.
 ---@field iterations integer The iteration limit.
+---@field bailout number
+---@field center complex The middle of the whole picture.
+---@field zoom number
+---@field pitch number The distance between neighbouring pixels.
+---@field julia? complex The constant, in the dynamical plane.
+---@field pixel fun(self: Tile, re: number, im: number): number, number The pixel that holds a point.
+---@field paint fun(self: Tile, x: number, y: number, ...: number) Takes the values that `color` returns.
 ---@field point fun(self: Tile, x: number, y: number): number, number A pixel's real and imaginary parts.
 ---@field set fun(self: Tile, x: number, y: number, inside: boolean, count?: number)
 
@@ -30,7 +44,16 @@
 ---@class State
 ---@field n integer The number of the step, from 0.
 ---@field previous complex The z before this one. It starts at 0, unless `start` sets it.
+---@field [integer] complex The z so many steps before this one, up to `terms`.
 ---@field [string] complex|number
+
+--- What `color` is told.
+---@class Pixel
+---@field inside boolean Whether the orbit never ended.
+---@field count integer The steps after which it ended, or −1.
+---@field smooth number The count made continuous, or −1.
+---@field point complex The pixel's place in the plane.
+---@field z complex The last z.
 
 --- Settings that a script can name.
 ---@class Settings
@@ -42,6 +65,7 @@
 ---@field bailout? number
 ---@field julia? Point With this constant, the picture is of the dynamical plane.
 ---@field palette? string The name of a built-in palette.
+---@field coloring? string The name of a colouring.
 ---@field color_density? number
 ---@field color_offset? number In turns of the palette.
 
@@ -53,6 +77,11 @@
 ---@class Fractal: Settings
 ---@field start? fun(z: complex, c: complex, s: State): complex|number The first z, given the usual one.
 ---@field step? fun(z: complex, c: complex, s: State): complex|number The next z.
+---@field stop? fun(z: complex, c: complex, s: State): boolean Ends an orbit, in place of `escapes(z)`.
+---@field z0? complex|number|(fun(c: complex): complex|number) The usual first z in the parameter plane.
+---@field terms? integer How many earlier z to keep in `s`.
+---@field plane? "parameter"|"dynamical"
+---@field color? fun(pixel: Pixel): number?, number?, number? RGB, or a place on the palette and a brightness.
 ---@field render? fun(tile: Tile) Draws anything.
 ---@field animate? fun(seconds: number, fraction: number): Pose The scene at each moment of a video.
 ---@field duration? number Of the animation, in seconds.
@@ -111,6 +140,12 @@ function tanh(z) end
 ---@return T
 function conj(z) end
 
+--- Each part rounded down.
+---@generic T: complex|number
+---@param z T
+---@return T
+function floor(z) end
+
 --- The principal value.
 ---@param z complex|number
 ---@return complex
@@ -142,9 +177,24 @@ function re(z) end
 function im(z) end
 
 --- Asks the user for a value of the same kind as `default`. Call it as the script loads.
----@generic T: complex|number|boolean|string
+---@generic T: complex|number|boolean|string|Formula
 ---@param name string
 ---@param default T
 ---@param options? { min?: number, max?: number, integer?: boolean, choices?: string[] }
 ---@return T
 function param(name, default, options) end
+
+--- Whether z is beyond the bailout, or no longer finite.
+---@param z complex|number
+---@return boolean
+function escapes(z) end
+
+--- Compiles an expression in z and c, written as in the formula box.
+---@param text string
+---@return Formula
+function formula(text) end
+
+--- By z.
+---@param f Formula
+---@return Formula
+function derivative(f) end

@@ -5,13 +5,16 @@
 
 mod camera;
 mod canvas;
+mod editor;
 mod export;
 mod frame;
+mod gallery;
 mod input;
 mod palette;
 mod panels;
 mod recorder;
 mod view;
+mod watch;
 
 use bevy::prelude::*;
 use cardioid_render::Opened;
@@ -26,6 +29,9 @@ impl Plugin for ExplorerPlugin {
         app.add_plugins((
             frame::plugin,
             input::plugin,
+            watch::plugin,
+            editor::plugin,
+            gallery::plugin,
             view::plugin,
             camera::plugin,
             palette::plugin,

@@ -4,11 +4,11 @@ use anyhow::ensure;
 use cardioid_render::{Cancel, Error, Grid, Opened, Rect, Renderer, Rule, open};
 use clap::Args;
 
-use super::{answer, report, say};
+use super::{answer, report, report_error};
 
 #[derive(Args)]
 pub struct Check {
-    /// Lua scripts, scenes, PNGs or catalogue names
+    /// Scripts, scenes, PNGs or catalogue names
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
 }
@@ -20,7 +20,7 @@ impl Check {
             match check(path) {
                 Ok(route) => answer(format_args!("{}: ok, {route}", path.display()))?,
                 Err(error) => {
-                    say(format_args!("error: {error}"));
+                    report_error(&error.into());
                     failures += 1;
                 }
             }
@@ -37,12 +37,9 @@ fn check(path: &Path) -> Result<&'static str, Error> {
     report(&opened);
     let Opened { scene, fractal, .. } = opened;
     let renderer = Renderer::new(&fractal, &scene.iteration)?;
-    match fractal.rule {
-        Rule::Program(_) => Ok("compiled to vector code"),
-        Rule::Interpreted(..) => Ok("interpreted"),
-        // Compiling has tried a `step` already, but a `render` shows its faults only when it draws.
-        Rule::FreeForm(_) => {
-            renderer.tile(&Grid::new(&scene.view, scene.size), Rect::new(0, 0, 4, 4), &cancel).map(|_| "free-form")
-        }
+    // Compiling has tried a `step` already, but a `render` shows its faults only when it draws.
+    if let Rule::FreeForm(_) = fractal.rule {
+        renderer.tile(&Grid::new(&scene.view, scene.size), Rect::new(0, 0, 4, 4), &cancel)?;
     }
+    Ok(fractal.route())
 }

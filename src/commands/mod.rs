@@ -12,7 +12,7 @@ use std::fmt::Display;
 use std::io::{self, Write};
 
 use anyhow::Context;
-use cardioid_render::{Cancel, Opened, Rule};
+use cardioid_render::{Cancel, Error, Opened, Source};
 use clap::{Parser, Subcommand};
 
 const EXAMPLES: &str = "\
@@ -86,12 +86,28 @@ fn answer(line: impl Display) -> anyhow::Result<()> {
 }
 
 /// Passes on what reading a file and compiling its fractal had to say.
-pub fn report(Opened { fractal, warnings, .. }: &Opened) {
+pub fn report(Opened { scene, fractal, warnings, .. }: &Opened) {
     warnings.iter().for_each(|warning| say(format_args!("warning: {warning}")));
-    let name = &fractal.source.name;
-    fractal.printed.iter().for_each(|line| say(format_args!("{name} prints: {line}")));
+    let Source { name, language, .. } = &fractal.source;
+    report_printed(name, &fractal.console.take_new_lines());
     fractal.warnings.iter().for_each(|warning| say(format_args!("warning: {name}: {warning}")));
-    if let Rule::Interpreted(_, reason) = &fractal.rule {
-        say(format_args!("note: {name} is interpreted, which is slow: {reason}"));
+    for (key, reason) in fractal.interpreted() {
+        say(format_args!("note: `{key}` of {name} is interpreted, which is slow: {reason}"));
     }
+    if let Some(dull) = fractal.dull_start().filter(|_| scene.iteration.julia.is_none()) {
+        let advice = dull.better.as_ref().map(|better| format!("; try {}", language.how_to_start(better)));
+        say(format_args!("warning: {name}: {dull}{}", advice.unwrap_or_default()));
+    }
+}
+
+fn report_printed(name: &str, lines: &[String]) {
+    lines.iter().for_each(|line| say(format_args!("{name} prints: {line}")));
+}
+
+/// A script's fault comes after what it printed.
+pub fn report_error(error: &anyhow::Error) {
+    if let Some(Error::Source { name, diagnostic }) = error.downcast_ref() {
+        report_printed(name, &diagnostic.printed);
+    }
+    say(format_args!("error: {error:#}"));
 }

@@ -5,7 +5,7 @@ use cardioid_render::{Export, Opened, Report};
 use clap::Args;
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 
-use super::{cancel_on_interrupt, say};
+use super::{cancel_on_interrupt, report_printed, say};
 use crate::options::SceneOptions;
 
 #[derive(Args)]
@@ -48,6 +48,7 @@ impl Render {
         };
         let outcome = export.run();
         bar.finish_and_clear();
+        report_printed(&fractal.source.name, &fractal.console.take_new_lines());
         outcome?;
         say(format_args!("wrote {} ({}) in {:.2} s", self.output.display(), scene.size, bar.elapsed().as_secs_f64()));
         Ok(())

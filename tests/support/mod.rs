@@ -18,8 +18,8 @@ pub fn project_file(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }
 
-/// A scratch folder to run the binary in, with no display.
-pub struct Folder(TempDir);
+/// A scratch folder to run the binary in, with no display, and another that stands for the user's data.
+pub struct Folder(TempDir, TempDir);
 
 pub struct Outcome {
     pub code: i32,
@@ -29,11 +29,18 @@ pub struct Outcome {
 
 impl Folder {
     pub fn new() -> Self {
-        Self(TempDir::new().unwrap())
+        Self(TempDir::new().unwrap(), TempDir::new().unwrap())
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
+    }
+
+    /// One of the folders in which Cardioid keeps the user's files.
+    pub fn user_folder(&self, name: &str) -> PathBuf {
+        let folder = self.1.path().join("cardioid").join(name);
+        fs::create_dir_all(&folder).unwrap();
+        folder
     }
 
     pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) -> &Self {
@@ -52,7 +59,7 @@ impl Folder {
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(BINARY);
         command.args(arguments.split_whitespace()).current_dir(self.0.path());
-        command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
+        command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").env("XDG_DATA_HOME", self.1.path());
         command
     }
 

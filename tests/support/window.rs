@@ -19,7 +19,7 @@ pub struct Running(pub Child);
 impl Drop for Running {
     fn drop(&mut self) {
         // Unlike a kill, this lets Xvfb remove its socket.
-        Command::new("kill").arg(self.0.id().to_string()).status().ok();
+        Command::new("kill").arg(self.0.id().to_string()).output().ok();
         self.0.wait().ok();
     }
 }
@@ -84,8 +84,19 @@ impl Window {
         window
     }
 
+    /// Kills the app with no warning, and gives back its folder.
+    pub fn crash(mut self) -> Folder {
+        self.app.0.kill().unwrap();
+        self.folder
+    }
+
+    /// `arguments` are separated by spaces, and a `␣` in one is a space.
     pub fn xdotool(&self, arguments: &str) -> String {
-        let outcome = finish(Command::new("xdotool").args(arguments.split(' ')).env("DISPLAY", &self.display));
+        let outcome = finish(
+            Command::new("xdotool")
+                .args(arguments.split(' ').map(|word| word.replace('␣', " ")))
+                .env("DISPLAY", &self.display),
+        );
         assert_eq!(outcome.code, 0, "xdotool {arguments}: {}", outcome.stderr);
         outcome.stdout
     }

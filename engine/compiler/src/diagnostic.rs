@@ -8,6 +8,8 @@ const CONTEXT: usize = 50;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Diagnostic {
     pub message: String,
+    /// What a script printed before it failed.
+    pub printed: Vec<String>,
     place: Option<Box<Place>>,
 }
 
@@ -15,6 +17,8 @@ pub struct Diagnostic {
 struct Place {
     line: usize,
     column: Option<usize>,
+    /// In bytes of the source.
+    span: Range<usize>,
     excerpt: String,
     /// In characters of the excerpt.
     underline: Range<usize>,
@@ -22,7 +26,7 @@ struct Place {
 
 impl Diagnostic {
     pub fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into(), place: None }
+        Self { message: message.into(), printed: Vec::new(), place: None }
     }
 
     /// A message about the bytes `span` of `source`.
@@ -36,10 +40,11 @@ impl Diagnostic {
         let place = Place {
             line: source[..line_start].matches('\n').count() + 1,
             column: Some(column + 1),
+            span,
             excerpt: text.chars().skip(skipped).take(2 * CONTEXT).map(printable).collect(),
             underline: column - skipped..column - skipped + length,
         };
-        Self { message: message.into(), place: Some(Box::new(place)) }
+        Self { place: Some(Box::new(place)), ..Self::new(message) }
     }
 
     /// A message about a whole line, counted from 1.
@@ -56,6 +61,21 @@ impl Diagnostic {
         diagnostic
     }
 
+    /// Points at `word`, if the message is about a line that holds it.
+    pub(crate) fn narrowed_to(self, source: &str, word: &str) -> Self {
+        let Some(line) = self.span() else { return self };
+        let is_name = |next: char| next.is_alphanumeric() || next == '_';
+        let is_whole = |&start: &usize| {
+            !word.starts_with(is_name)
+                || !(source[..start].ends_with(is_name) || source[start + word.len()..].starts_with(is_name))
+        };
+        let starts = source[line.clone()].match_indices(word).map(|(start, _)| line.start + start);
+        match starts.filter(is_whole).collect::<Vec<_>>()[..] {
+            [start] => Self::at(source, start..start + word.len(), self.message),
+            _ => self,
+        }
+    }
+
     /// Counted from 1.
     pub fn line(&self) -> Option<usize> {
         self.place.as_ref().map(|place| place.line)
@@ -64,6 +84,11 @@ impl Diagnostic {
     /// In characters, counted from 1.
     pub fn column(&self) -> Option<usize> {
         self.place.as_ref()?.column
+    }
+
+    /// In bytes of the source. It is empty where something is missing.
+    pub fn span(&self) -> Option<Range<usize>> {
+        self.place.as_ref().map(|place| place.span.clone())
     }
 
     /// The place and the message, without the excerpt.

@@ -15,6 +15,8 @@ struct Definition {
     /// Whether it is analytic in the whole plane.
     is_entire: bool,
     real: RealWhen,
+    /// A formula for how fast its value changes when its argument `z` changes at the rate `c`.
+    rate: &'static str,
     plain: fn(Complex64) -> Complex64,
     vector: fn(Complex) -> Complex,
 }
@@ -27,7 +29,7 @@ enum RealWhen {
 }
 
 impl Function {
-    pub const ALL: [Self; 14] = [
+    pub const ALL: [Self; 15] = [
         Self::EXP,
         Self::LOG,
         Self::SQRT,
@@ -42,12 +44,14 @@ impl Function {
         Self::RE,
         Self::IM,
         Self::ARG,
+        Self::FLOOR,
     ];
 
     pub(crate) const EXP: Self = Self(&Definition {
         name: "exp",
         is_entire: true,
         real: RealWhen::ArgumentIs,
+        rate: "exp(z) c",
         plain: |z| z.exp(),
         vector: |z| z.exp(),
     });
@@ -56,6 +60,7 @@ impl Function {
         name: "log",
         is_entire: false,
         real: RealWhen::NotKnown,
+        rate: "c / z",
         plain: |z| unsigned(z).ln(),
         vector: |z| z.log(),
     });
@@ -64,6 +69,7 @@ impl Function {
         name: "sqrt",
         is_entire: false,
         real: RealWhen::NotKnown,
+        rate: "c / (2 sqrt(z))",
         plain: |z| unsigned(z).sqrt(),
         vector: |z| {
             // The larger part comes from a sum and the smaller from a quotient, so nothing cancels.
@@ -79,6 +85,7 @@ impl Function {
         name: "sin",
         is_entire: true,
         real: RealWhen::ArgumentIs,
+        rate: "cos(z) c",
         plain: |z| z.sin(),
         vector: |z| Complex::new(z.re.sin() * z.im.cosh(), z.re.cos() * z.im.sinh()),
     });
@@ -87,6 +94,7 @@ impl Function {
         name: "cos",
         is_entire: true,
         real: RealWhen::ArgumentIs,
+        rate: "-sin(z) c",
         plain: |z| z.cos(),
         vector: |z| Complex::new(z.re.cos() * z.im.cosh(), -(z.re.sin() * z.im.sinh())),
     });
@@ -95,30 +103,34 @@ impl Function {
         name: "tan",
         is_entire: false,
         real: RealWhen::ArgumentIs,
+        rate: "(1 + tan(z)^2) c",
         plain: |z| -Complex64::I * plain_tanh(Complex64::I * z),
         vector: |z| -vector_tanh(z.times_i()).times_i(),
     });
 
-    const SINH: Self = Self(&Definition {
+    pub(crate) const SINH: Self = Self(&Definition {
         name: "sinh",
         is_entire: true,
         real: RealWhen::ArgumentIs,
+        rate: "cosh(z) c",
         plain: |z| z.sinh(),
         vector: |z| Complex::new(z.re.sinh() * z.im.cos(), z.re.cosh() * z.im.sin()),
     });
 
-    const COSH: Self = Self(&Definition {
+    pub(crate) const COSH: Self = Self(&Definition {
         name: "cosh",
         is_entire: true,
         real: RealWhen::ArgumentIs,
+        rate: "sinh(z) c",
         plain: |z| z.cosh(),
         vector: |z| Complex::new(z.re.cosh() * z.im.cos(), z.re.sinh() * z.im.sin()),
     });
 
-    const TANH: Self = Self(&Definition {
+    pub(crate) const TANH: Self = Self(&Definition {
         name: "tanh",
         is_entire: false,
         real: RealWhen::ArgumentIs,
+        rate: "(1 - tanh(z)^2) c",
         plain: plain_tanh,
         vector: vector_tanh,
     });
@@ -127,14 +139,16 @@ impl Function {
         name: "abs",
         is_entire: false,
         real: RealWhen::Always,
+        rate: "re(conj(z) c) / abs(z)",
         plain: |z| z.norm().into(),
         vector: |z| z.abs().into(),
     });
 
-    const CONJ: Self = Self(&Definition {
+    pub(crate) const CONJ: Self = Self(&Definition {
         name: "conj",
         is_entire: false,
         real: RealWhen::ArgumentIs,
+        rate: "conj(c)",
         plain: |z| z.conj(),
         vector: |z| z.conj(),
     });
@@ -143,6 +157,7 @@ impl Function {
         name: "re",
         is_entire: false,
         real: RealWhen::Always,
+        rate: "re(c)",
         plain: |z| z.re.into(),
         vector: |z| z.re.into(),
     });
@@ -151,23 +166,40 @@ impl Function {
         name: "im",
         is_entire: false,
         real: RealWhen::Always,
+        rate: "im(c)",
         plain: |z| z.im.into(),
         vector: |z| z.im.into(),
     });
 
-    const ARG: Self = Self(&Definition {
+    pub(crate) const ARG: Self = Self(&Definition {
         name: "arg",
         is_entire: false,
         real: RealWhen::Always,
+        rate: "im(c / z)",
         plain: |z| unsigned(z).arg().into(),
         vector: |z| z.arg().into(),
     });
+
+    pub(crate) const FLOOR: Self = Self(&Definition {
+        name: "floor",
+        is_entire: false,
+        real: RealWhen::ArgumentIs,
+        rate: "0",
+        plain: |z| Complex64::new(z.re.floor(), z.im.floor()),
+        vector: |z| Complex::new(z.re.floor(), z.im.floor()),
+    });
+
+    pub(crate) fn rate(self) -> &'static str {
+        self.0.rate
+    }
 
     pub fn name(self) -> &'static str {
         self.0.name
     }
 
     pub(crate) fn named(name: &str) -> Option<Self> {
+        // cdScript's word for the conjugate.
+        let name = if name == "bar" { "conj" } else { name };
         Self::ALL.into_iter().find(|function| function.name() == name)
     }
 

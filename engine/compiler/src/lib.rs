@@ -1,11 +1,11 @@
-//! Turns a typed formula or a Lua script into a [`Program`].
+//! Turns a typed formula, a cdScript, a Lua script or a Rust closure into a [`Program`].
 //!
 //! ```
-//! use cardioid_compiler::{Orbit, parse_formula};
+//! use cardioid_compiler::{Inputs, Orbit, Rule, compile_formula};
 //! use num_complex::Complex64;
 //!
-//! let program = parse_formula("z^2 + c")?;
-//! let mut orbit = Orbit::new(&program, Complex64::ZERO, Complex64::ONE, 2.0);
+//! let Rule::Program(program) = compile_formula("z^2 + c", &Default::default())?.rule else { unreachable!() };
+//! let mut orbit = Orbit::new(&program, Inputs::plain(Complex64::ONE, None, 2.0));
 //! // 0, 1, 2, 5: the third step leaves the circle.
 //! assert_eq!(orbit.count(100), Some(3));
 //! # Ok::<(), cardioid_compiler::Diagnostic>(())
@@ -13,21 +13,35 @@
 
 mod arithmetic;
 mod cancel;
+mod cdscript;
+mod compiled;
+mod console;
 mod diagnostic;
+mod expression;
 mod formula;
 mod function;
+mod highlight;
 mod lua;
 mod orbit;
+mod parameters;
 mod program;
+mod sequence;
 
 pub use arithmetic::{Arithmetic, Plain, Vector};
 pub use cancel::Cancel;
+pub use cdscript::compile_cdscript;
+pub use compiled::{Compiled, Rule};
+pub use console::Console;
 pub use diagnostic::{Diagnostic, did_you_mean};
-pub use formula::parse_formula;
+pub use expression::Expression;
+pub use formula::{DullStart, compile_formula};
 pub use function::Function;
+pub use highlight::{Highlight, highlight_cdscript, highlight_lua};
 pub use lua::{
-    Animation, Arguments, Canvas, CompiledScript, Declarations, InterpretedOrbit, Interpreter, Mark, Parameter, Rule,
-    Script, Setting, compile_script,
+    Animation, Canvas, Declarations, Ink, InterpretedOrbit, Interpreter, Mark, PixelValue, PureFunction, Script,
+    compile_script,
 };
 pub use orbit::Orbit;
+pub use parameters::{Arguments, Parameter, Setting};
 pub use program::{Block, Constant, Exact, Inputs, Operator, Program};
+pub use sequence::{Term, compile_sequence};

@@ -11,8 +11,7 @@ pub struct Orbit<'p> {
 }
 
 impl<'p> Orbit<'p> {
-    pub fn new(program: &'p Program, seed: Complex64, c: Complex64, bailout: f64) -> Self {
-        let inputs = Inputs { seed, c, bailout: bailout.into() };
+    pub fn new(program: &'p Program, inputs: Inputs<Complex64>) -> Self {
         Self { program, inputs, state: program.start.evaluate(&Plain, &inputs, &[]), scratch: Vec::new() }
     }
 

@@ -1,4 +1,4 @@
-use cardioid_compiler::{Inputs, Plain, Vector, parse_formula};
+use cardioid_compiler::{DullStart, Expression, Function, Inputs, Orbit, Program, Rule, Vector, compile_formula};
 use cardioid_kernel::{Backend, Complex, Graph, Kernel, Lanes};
 use fastrand::Rng;
 use num_complex::Complex64;
@@ -8,15 +8,19 @@ const C: Complex64 = Complex64::new(-1.1, 0.4);
 const I: Complex64 = Complex64::I;
 
 fn value_at(formula: &str, z: Complex64, c: Complex64) -> Complex64 {
-    let program = parse_formula(formula).unwrap_or_else(|error| panic!("{formula}: {error}"));
-    program.step.evaluate(&Plain, &Inputs { seed: z, c, bailout: Complex64::ONE }, &[z])[0]
+    Expression::parse(formula).unwrap_or_else(|error| panic!("{formula}: {error}")).value(z, c)
+}
+
+fn program(formula: &str, arguments: &[(&str, &str)]) -> Program {
+    let arguments = arguments.iter().map(|&(name, value)| (name.into(), value.into())).collect();
+    let Rule::Program(program) = compile_formula(formula, &arguments).unwrap().rule else { unreachable!() };
+    program
 }
 
 fn vector_values(formula: &str, backend: Backend, points: &[[Complex64; 2]]) -> Vec<Complex64> {
     let graph = Graph::new();
     let (z, c) = (Complex::columns(&graph, 0), Complex::columns(&graph, 2));
-    let next =
-        parse_formula(formula).unwrap().step.evaluate(&Vector(&graph), &Inputs { seed: z, c, bailout: z }, &[z])[0];
+    let next = Expression::parse(formula).unwrap().block().evaluate(&Vector(&graph), &Inputs::all(c), &[z])[0];
     let mut lanes = Lanes::new(4);
     for (lane, [z, c]) in points.iter().enumerate() {
         [z.re, z.im, c.re, c.im]
@@ -71,6 +75,8 @@ fn errors_point_at_the_place() {
         ("z + c)", 6, "no `(` to match"),
         ("z+i=c", 4, "only `z` can stand before"),
         ("sin(z, c)", 6, "takes one argument"),
+        ("sin()", 5, "takes one argument"),
+        ("z + sqr(c)", 5, "did you mean `sqrt`?"),
         ("sin z", 1, "in brackets"),
         ("z² $ c", 4, "no meaning"),
         ("1.2.3", 1, "not a number"),
@@ -79,7 +85,7 @@ fn errors_point_at_the_place() {
         ("  ", 1, "empty"),
         (&"(".repeat(50_000), 201, "nested more than 200"),
     ] {
-        let error = parse_formula(formula).unwrap_err();
+        let error = Expression::parse(formula).unwrap_err();
         assert!(error.column() == Some(column) && error.message.contains(message), "{formula:.20}: {error}");
     }
 }
@@ -91,8 +97,8 @@ fn any_text_is_accepted_or_explained() {
     let (mut random, mut accepted) = (Rng::with_seed(1), 0);
     for _ in 0..50_000 {
         let text: String = (0..random.usize(1..9)).map(|_| pieces[random.usize(..pieces.len())]).collect();
-        match parse_formula(&text) {
-            Ok(program) => accepted += program.variables(),
+        match compile_formula(&text, &[("mode".into(), "newton".into())].into()) {
+            Ok(_) => accepted += 1,
             Err(error) => assert!(error.column().is_some() && error.to_string().contains('^'), "{text:?}"),
         }
     }
@@ -104,7 +110,7 @@ fn random_formula(random: &mut Rng, depth: u32) -> String {
     match if depth == 0 { 0 } else { random.u8(0..6) } {
         0 => pick(random, "z z z c c 2 0.3 i pi"),
         1 | 2 => {
-            let function = pick(random, "exp log sqrt sin cos tan sinh cosh tanh abs conj re im arg -");
+            let function = pick(random, "exp log sqrt sin cos tan sinh cosh tanh abs conj re im arg floor -");
             format!("{function}({})", random_formula(random, depth - 1))
         }
         3 => format!("({})^{}", random_formula(random, depth - 1), pick(random, "2 3 7 -1 0.5 -2.5 1.3 c (1+i)")),
@@ -140,4 +146,51 @@ fn every_backend_agrees_with_the_plain_evaluator() {
         }
     }
     assert!(compared > 10_000);
+}
+
+#[test]
+fn derivatives_agree_with_differences() {
+    let mut random = Rng::with_seed(3);
+    let each_function = Function::ALL.map(|function| format!("{}(z^2 + c)", function.name()));
+    let (mut compared, generated) = (0, (0..1000).map(|_| random_formula(&mut random, 3)).collect::<Vec<_>>());
+    for formula in each_function.into_iter().chain(generated) {
+        let expression = Expression::parse(&formula).unwrap();
+        let [rough, fine] = [1e-4, 1e-5].map(|h| (expression.value(Z + h, C) - expression.value(Z - h, C)) / (2.0 * h));
+        let derived = expression.derivative().unwrap().value(Z, C);
+        if (rough - fine).norm() < 1e-5 && derived.is_finite() && expression.value(Z, C).norm() < 1e5 {
+            assert!((derived - fine).norm() < 1e-4, "{formula}: {derived}, not {fine}");
+            compared += 1;
+        }
+    }
+    assert!(compared > 800, "{compared}");
+}
+
+#[test]
+fn the_modes_find_roots_and_fixed_points() {
+    for (formula, mode, pixel, end) in [
+        ("z^3 - 1", "newton", Complex64::new(-1.0, 1.0), Complex64::cis(std::f64::consts::TAU / 3.0)),
+        ("sin(z)", "Newton", 3.0.into(), std::f64::consts::PI.into()),
+        ("cos(z)", "fixed-point", 1.0.into(), 0.739_085_133.into()),
+    ] {
+        let program = program(formula, &[("mode", mode), ("epsilon", "1e-9")]);
+        let mut orbit = Orbit::new(&program, Inputs::plain(pixel, None, 2.0));
+        assert!(orbit.count(100).is_some() && (orbit.z() - end).norm() < 1e-8, "{formula}: {}", orbit.z());
+    }
+}
+
+#[test]
+fn a_dull_start_is_noticed_and_a_critical_point_offered() {
+    for (formula, is_undefined, better) in [
+        ("c*sin(z)", false, "pi/2"),
+        ("z^2 + c/z", true, "(c/2)^(1/3)"),
+        ("c z (1 - z)", false, "1/2"),
+        ("c*tan(z)", false, "c"),
+    ] {
+        assert_eq!(
+            DullStart::of(&program(formula, &[])),
+            Some(DullStart { is_undefined, better: Some(better.into()) })
+        );
+        assert_eq!(DullStart::of(&program(formula, &[("start", better)])), None, "{formula}");
+    }
+    assert!(["z^2 + c", "z^2 - 1", "c exp(z)"].iter().all(|formula| DullStart::of(&program(formula, &[])).is_none()));
 }

@@ -1,4 +1,4 @@
-//! The built-in fractals: every script at the top of `lua/`.
+//! The built-in fractals: every script at the top of `lua/`, and the tutorial.
 
 use include_dir::{Dir, include_dir};
 
@@ -11,14 +11,23 @@ pub const DEFAULT: &str = "mandelbrot";
 
 /// In alphabetical order.
 pub fn sources() -> Vec<Source> {
-    let scripts = SCRIPTS.files().filter(|file| file.path().extension().is_some_and(|extension| extension == "lua"));
+    scripts_in(&SCRIPTS)
+}
+
+/// In the order in which to read them.
+pub fn tutorial() -> Vec<Source> {
+    SCRIPTS.get_dir("tutorial").map(scripts_in).unwrap_or_default()
+}
+
+pub fn find(name: &str) -> Option<Source> {
+    sources().into_iter().chain(tutorial()).find(|source| source.name.eq_ignore_ascii_case(name))
+}
+
+fn scripts_in(folder: &Dir) -> Vec<Source> {
+    let scripts = folder.files().filter(|file| file.path().extension().is_some_and(|extension| extension == "lua"));
     let mut sources: Vec<Source> = scripts
         .filter_map(|file| Some(Source::lua(file.path().file_stem()?.to_str()?, file.contents_utf8()?)))
         .collect();
     sources.sort_by(|a, b| a.name.cmp(&b.name));
     sources
-}
-
-pub fn find(name: &str) -> Option<Source> {
-    sources().into_iter().find(|source| source.name.eq_ignore_ascii_case(name))
 }

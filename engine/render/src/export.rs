@@ -6,7 +6,7 @@ use std::sync::Once;
 use rayon::prelude::*;
 
 use crate::files::{CountsWriter, PendingFile, PictureWriter};
-use crate::{Cancel, Caveat, Error, Fractal, Grid, Painter, Rect, Renderer, Scene, Stage};
+use crate::{Cancel, Caveat, Error, Fractal, Grid, Needs, Painter, Rect, Renderer, Scene, Stage};
 
 /// Enough to keep the threads busy to the end of a strip.
 const TILES_PER_THREAD: usize = 48;
@@ -52,7 +52,10 @@ impl Export<'_> {
         let picture_file = PendingFile::create(self.picture)?;
         let counts_file = self.counts.map(PendingFile::create).transpose()?;
 
-        let (renderer, grid) = (Renderer::new(self.fractal, &scene.iteration)?, Grid::new(&scene.view, scene.size));
+        let (renderer, grid) = (
+            Renderer::with_needs(self.fractal, &scene.iteration, Needs::of(self.fractal, &scene.coloring))?,
+            Grid::new(&scene.view, scene.size),
+        );
         let progress = |steps| (self.report)(Report::Reference(steps));
         if self.has_automatic_limit {
             scene.iteration.limit = renderer.automatic_limit(&grid, 0..=u64::MAX, self.cancel, &progress)?;

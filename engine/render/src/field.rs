@@ -1,6 +1,8 @@
-use crate::{Coloring, Method, Rect};
+use cardioid_compiler::Ink;
 
-/// What a renderer found for each pixel of a block, row by row. It holds no colours.
+use crate::Rect;
+
+/// What a renderer found for each pixel of a block, row by row. It is the same for any palette.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Field {
     pub rect: Rect,
@@ -11,6 +13,18 @@ pub struct Field {
     fractions: Vec<f32>,
     /// How many of the orbits that did not stop are known never to.
     pub(crate) periodic: usize,
+    /// Those that were asked for.
+    pub(crate) channels: Vec<(Channel, Vec<f32>)>,
+    /// The colours that a script chose. It is empty if there are none.
+    pub(crate) inks: Vec<Option<Ink>>,
+}
+
+/// Something that can be measured for each pixel, besides its count.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Channel {
+    /// The parts of `z` when the orbit ended.
+    LastRe,
+    LastIm,
 }
 
 /// The largest value marks a pixel whose orbit never stopped.
@@ -33,7 +47,7 @@ impl Field {
         } else {
             Counts::Long(counts)
         };
-        Self { rect, base, counts, fractions, periodic }
+        Self { rect, base, counts, fractions, periodic, channels: Vec::new(), inks: Vec::new() }
     }
 
     /// Upside down, and at another place.
@@ -47,6 +61,8 @@ impl Field {
             Counts::Long(counts) => flip(counts, rect.width),
         }
         flip(&mut self.fractions, rect.width);
+        flip(&mut self.inks, rect.width);
+        self.channels.iter_mut().for_each(|(_, values)| flip(values, rect.width));
         Self { rect, ..self }
     }
 
@@ -65,32 +81,8 @@ impl Field {
             .map(|(count, &fraction)| Some((count? as f64 + f64::from(fraction)).max(0.0)))
     }
 
-    /// Where each pixel falls on the palette, before any offset.
-    pub fn shades(&self, coloring: &Coloring) -> Shades {
-        let shade = |value: Option<f64>| value.map_or(Shades::INSIDE, |value| Shades::at(coloring.position(value)));
-        let shades = match coloring.method {
-            Method::Smooth => self.smooth_counts().map(shade).collect(),
-            Method::EscapeTime => self.counts().map(|count| shade(count.map(|count| count as f64))).collect(),
-        };
-        Shades { rect: self.rect, shades }
-    }
-}
-
-/// A [`Field`] as places on a palette. Rotating or changing the palette needs only these.
-#[derive(Clone, Debug)]
-pub struct Shades {
-    pub rect: Rect,
-    pub(crate) shades: Vec<u16>,
-}
-
-impl Shades {
-    /// The places on a palette that are told apart.
-    pub(crate) const LEVELS: usize = 1 << 15;
-    pub(crate) const INSIDE: u16 = Self::LEVELS as u16;
-
-    /// `position` is in turns of the palette, and not negative.
-    #[inline]
-    fn at(position: f64) -> u16 {
-        (position * Self::LEVELS as f64) as i64 as u16 % Self::LEVELS as u16
+    /// Gives nothing if it was not asked for, or has no meaning for the fractal.
+    pub fn channel(&self, wanted: Channel) -> Option<&[f32]> {
+        self.channels.iter().find(|(channel, _)| *channel == wanted).map(|(_, values)| &values[..])
     }
 }

@@ -1,6 +1,9 @@
+use std::ops::Range;
+
 use cardioid_compiler::{
-    Animation, Arguments, Cancel, CompiledScript, Declarations, Diagnostic, Parameter, Rule, compile_script,
-    parse_formula,
+    Animation, Arguments, Cancel, Compiled, Console, Declarations, Diagnostic, DullStart, Highlight, Parameter,
+    Program, PureFunction, Rule, compile_cdscript, compile_formula, compile_script, did_you_mean, highlight_cdscript,
+    highlight_lua,
 };
 use serde::{Deserialize, Serialize};
 
@@ -12,6 +15,43 @@ use crate::{Error, View};
 pub enum Language {
     Formula,
     Lua,
+    #[serde(rename = "cdscript")]
+    CdScript,
+}
+
+impl Language {
+    pub const ALL: [Self; 3] = [Self::Lua, Self::CdScript, Self::Formula];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Formula => "Formula",
+            Self::Lua => "Lua",
+            Self::CdScript => "cdScript",
+        }
+    }
+
+    /// Of the files that hold it.
+    pub fn extension(self) -> &'static str {
+        match self {
+            Self::Formula => "formula",
+            Self::Lua => "lua",
+            Self::CdScript => "cds",
+        }
+    }
+
+    /// What to write so that `z` starts at `formula` in the parameter plane.
+    pub fn how_to_start(self, formula: &str) -> String {
+        match self {
+            Self::Formula => format!("--start \"{formula}\""),
+            Self::Lua => format!("`z0 = function(c) return {formula} end`"),
+            Self::CdScript => format!("`par set z to {formula}.`"),
+        }
+    }
+
+    /// The bytes of `text` that an editor should colour, in order.
+    pub fn highlight(self, text: &str) -> Vec<(Range<usize>, Highlight)> {
+        if self == Self::Lua { highlight_lua(text) } else { highlight_cdscript(text) }
+    }
 }
 
 /// The text that defines a fractal.
@@ -28,12 +68,16 @@ pub struct Source {
 }
 
 impl Source {
+    pub fn new(name: &str, language: Language, text: &str) -> Self {
+        Self { name: name.into(), language, text: text.into(), parameters: Arguments::new() }
+    }
+
     pub fn formula(text: &str) -> Self {
-        Self { name: "formula".into(), language: Language::Formula, text: text.into(), parameters: Arguments::new() }
+        Self::new("formula", Language::Formula, text)
     }
 
     pub fn lua(name: &str, text: &str) -> Self {
-        Self { name: name.into(), language: Language::Lua, text: text.into(), parameters: Arguments::new() }
+        Self::new(name, Language::Lua, text)
     }
 
     pub(crate) fn blame(&self, diagnostic: Diagnostic) -> Error {
@@ -47,12 +91,14 @@ pub struct Fractal {
     pub source: Source,
     pub seed: u64,
     pub rule: Rule,
+    /// A script's own colouring.
+    pub(crate) color: Option<PureFunction>,
     pub declarations: Declarations,
     pub parameters: Vec<Parameter>,
     pub(crate) animation: Option<Animation>,
     pub warnings: Vec<String>,
-    /// The first lines that a script printed.
-    pub printed: Vec<String>,
+    /// What a script prints, as it is compiled and as it draws.
+    pub console: Console,
     /// The `d` for which a step is like `z^d` far from the origin, if there is one.
     pub(crate) degree: Option<f64>,
 }
@@ -60,36 +106,76 @@ pub struct Fractal {
 impl Fractal {
     /// Can take as long as the sandbox lets a script run, unless cancelled.
     pub fn compile(source: Source, seed: u64, cancel: &Cancel) -> Result<Self, Error> {
+        let fractal = Self::compile_leniently(source, seed, cancel)?;
+        let names: Vec<&str> = fractal.parameters.iter().map(|parameter| parameter.name.as_str()).collect();
+        let Some(unknown) = fractal.source.parameters.keys().find(|name| !names.contains(&name.as_str())) else {
+            return Ok(fractal);
+        };
+        let hint = match did_you_mean(unknown, names.iter().copied()) {
+            _ if names.is_empty() => "; it has none".into(),
+            hint if hint.is_empty() => format!("; it has {}", names.join(", ")),
+            hint => hint,
+        };
+        Err(fractal.source.blame(Diagnostic::new(format!("it has no parameter `{unknown:.40}`{hint}"))))
+    }
+
+    /// For text that is being edited. It drops the values given to parameters that no longer take them.
+    pub fn compile_edited(source: Source, seed: u64, cancel: &Cancel) -> Result<Self, Error> {
+        let mut fractal = match Self::compile_leniently(source.clone(), seed, cancel) {
+            Err(Error::Source { diagnostic, .. })
+                if source.parameters.keys().any(|name| diagnostic.message.contains(&format!("parameter `{name}`"))) =>
+            {
+                Self::compile_leniently(Source { parameters: Arguments::new(), ..source }, seed, cancel)
+            }
+            outcome => outcome,
+        }?;
+        fractal.source.parameters.retain(|name, _| fractal.parameters.iter().any(|parameter| parameter.name == *name));
+        Ok(fractal)
+    }
+
+    /// A fractal with no text.
+    pub fn from_program(program: Program) -> Self {
+        Self::new(Source::formula(""), 0, program.into(), &Cancel::default())
+    }
+
+    fn compile_leniently(source: Source, seed: u64, cancel: &Cancel) -> Result<Self, Error> {
         let compiled = match source.language {
             Language::Lua => compile_script(&source.text, &source.parameters, seed, cancel),
-            Language::Formula if !source.parameters.is_empty() => {
-                Err(Diagnostic::new("a formula has no parameters; a script can"))
-            }
-            Language::Formula => parse_formula(&source.text).map(|program| CompiledScript {
-                rule: Rule::Program(program),
-                declarations: Declarations::default(),
-                parameters: Vec::new(),
-                animation: None,
-                warnings: Vec::new(),
-                printed: Vec::new(),
-            }),
+            Language::Formula => compile_formula(&source.text, &source.parameters),
+            Language::CdScript => compile_cdscript(&source.text, &source.parameters),
         };
-        if cancel.is_cancelled() {
-            return Err(Error::Cancelled);
+        match compiled {
+            _ if cancel.is_cancelled() => Err(Error::Cancelled),
+            Ok(compiled) => Ok(Self::new(source, seed, compiled, cancel)),
+            Err(fault) => Err(source.blame(fault)),
         }
-        let CompiledScript { rule, declarations, parameters, animation, warnings, printed } =
-            compiled.map_err(|fault| source.blame(fault))?;
-        Ok(Self {
-            degree: degree_at_infinity(&rule, cancel),
-            source,
-            seed,
-            rule,
-            declarations,
-            parameters,
-            animation,
-            warnings,
-            printed,
-        })
+    }
+
+    fn new(source: Source, seed: u64, compiled: Compiled, cancel: &Cancel) -> Self {
+        let Compiled { rule, color, declarations, parameters, animation, warnings, console } = compiled;
+        let degree = degree_at_infinity(&rule, cancel);
+        Self { source, seed, rule, color, declarations, parameters, animation, warnings, console, degree }
+    }
+
+    /// What is wrong with the first `z` in the parameter plane, if anything.
+    pub fn dull_start(&self) -> Option<DullStart> {
+        if let Rule::Program(program) = &self.rule { DullStart::of(program) } else { None }
+    }
+
+    /// Each of a script's functions that could not be traced, and why.
+    pub fn interpreted(&self) -> Vec<(&'static str, &Diagnostic)> {
+        let step = if let Rule::Interpreted(_, reason) = &self.rule { Some(("step", reason)) } else { None };
+        let others = self.color.iter().filter_map(|function| Some((function.key(), function.traced.as_ref().err()?)));
+        step.into_iter().chain(others).collect()
+    }
+
+    /// How its pixels are computed, in a few words.
+    pub fn route(&self) -> &'static str {
+        match self.rule {
+            Rule::Program(_) => "compiled to vector code",
+            Rule::Interpreted(..) => "interpreted",
+            Rule::FreeForm(_) => "free-form",
+        }
     }
 
     /// The view of the whole fractal, in the dynamical plane or the other.
@@ -114,7 +200,7 @@ impl Fractal {
     pub fn title(&self) -> &str {
         match self.source.language {
             Language::Formula => self.source.text.trim(),
-            Language::Lua => self.declarations.name.as_deref().unwrap_or(&self.source.name),
+            _ => self.declarations.name.as_deref().unwrap_or(&self.source.name),
         }
     }
 }

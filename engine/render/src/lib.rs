@@ -27,20 +27,21 @@ mod path;
 mod placement;
 mod renderer;
 mod scene;
+mod thumbnail;
 mod view;
 
-pub use cardioid_compiler::{Arguments, Cancel, Diagnostic, Parameter, Rule, Setting};
+pub use cardioid_compiler::{Arguments, Cancel, Diagnostic, DullStart, Highlight, Parameter, Rule, Setting};
 pub use cardioid_kernel::Backend;
 
-pub use self::color::{Coloring, Curve, Method, Painter, Palette, Rgb, Stop};
+pub use self::color::{Coloring, Curve, Method, Painter, Palette, Rgb, Shades, Stop};
 pub use error::Error;
 pub use export::{Export, Report};
-pub use field::{Field, Shades};
-pub use files::{Opened, can_save, open, save};
+pub use field::{Channel, Field};
+pub use files::{Opened, can_save, folders, open, read_script, save, write_text};
 pub use fractal::{Fractal, Language, Source};
 pub use grid::{Grid, Rect, Size};
 pub use path::{Easing, Keyframe, Timeline, ZoomPath, find_detail};
 pub use placement::Placement;
-pub use renderer::{Caveat, Minibrot, Renderer, Stage, find_minibrot};
+pub use renderer::{Caveat, Minibrot, Needs, Renderer, Stage, find_minibrot};
 pub use scene::{Iteration, Scene};
 pub use view::View;

@@ -1,8 +1,9 @@
-use cardioid_compiler::Declarations;
+use cardioid_compiler::{Declarations, Inputs};
 use cardioid_numbers::Point;
+use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
-use crate::{Coloring, Error, Fractal, Palette, Size, Source, View, ZoomPath, limits};
+use crate::{Coloring, Error, Fractal, Language, Palette, Size, Source, View, ZoomPath, limits};
 
 /// Everything that determines a picture.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -35,6 +36,12 @@ pub struct Iteration {
 }
 
 impl Iteration {
+    /// What a program is given for `pixel`. `number` makes a constant of the same kind.
+    pub(crate) fn inputs<T: Clone>(&self, pixel: T, number: impl Fn(Complex64) -> T) -> Inputs<T> {
+        let julia = self.julia.as_ref().map(|julia| number(julia.to_complex()));
+        Inputs::new(pixel, julia, self.bailout, |real| number(real.into()))
+    }
+
     pub fn validate(&self) -> Result<(), Error> {
         limits::check("the iteration limit", self.limit, limits::ITERATIONS)?;
         limits::check("the bailout", self.bailout, limits::BAILOUT)?;
@@ -52,6 +59,29 @@ impl Scene {
         adopted.map(|()| scene).map_err(|error| Error::Invalid(format!("{}: {error}", fractal.source.name)))
     }
 
+    /// Takes on an edited fractal, with those of its settings that the edit has changed.
+    pub fn follow_edit(&mut self, before: &Fractal, after: &Fractal) -> Result<(), Error> {
+        fn follow<T: PartialEq>(setting: &mut T, before: T, after: T) {
+            if before != after {
+                *setting = after;
+            }
+        }
+        let (old, new) = (Self::home(before)?, Self::home(after)?);
+        // A new formula is tried out in the view, the plane and the colours that are there.
+        if after.source.language != Language::Formula {
+            follow(&mut self.view, old.view, new.view);
+            follow(&mut self.iteration.julia, old.iteration.julia, new.iteration.julia);
+            follow(&mut self.iteration.limit, old.iteration.limit, new.iteration.limit);
+            follow(&mut self.palette, old.palette, new.palette);
+        }
+        follow(&mut self.iteration.bailout, old.iteration.bailout, new.iteration.bailout);
+        follow(&mut self.coloring.method, old.coloring.method, new.coloring.method);
+        follow(&mut self.coloring.density, old.coloring.density, new.coloring.density);
+        follow(&mut self.coloring.offset, old.coloring.offset, new.coloring.offset);
+        self.fractal = after.source.clone();
+        Ok(())
+    }
+
     /// With the default for every setting.
     pub(crate) fn new(fractal: Source) -> Self {
         let (view, coloring, palette, path) = Default::default();
@@ -67,6 +97,9 @@ impl Scene {
         self.iteration.julia = declared.julia.or(self.iteration.julia.take());
         self.coloring.density = declared.color_density.unwrap_or(self.coloring.density);
         self.coloring.offset = declared.color_offset.unwrap_or(self.coloring.offset);
+        if let Some(name) = declared.coloring {
+            self.coloring.method = name.parse()?;
+        }
         if let Some(name) = declared.palette {
             self.palette = Palette::built_in(&name)?;
         }

@@ -2,7 +2,8 @@
 
 use cardioid_numbers::{Decimal, Point, Wide};
 use cardioid_render::{
-    Backend, Cancel, Caveat, Fractal, Grid, Iteration, Rect, Renderer, Rule, Size, Source, View, find_minibrot,
+    Backend, Cancel, Caveat, Fractal, Grid, Iteration, Language, Rect, Renderer, Rule, Size, Source, View,
+    find_minibrot,
 };
 use fastrand::Rng;
 use num_complex::Complex64;
@@ -30,10 +31,13 @@ impl Subject {
 
     fn counts(&self, view: &View, size: Size, is_exact: bool) -> Vec<Option<u64>> {
         let (grid, cancel) = (Grid::new(view, size), Cancel::default());
-        let mut stage = self.renderer.stage(&grid, self.iteration.limit, &cancel, &|_| {}).unwrap();
-        if is_exact {
-            stage = stage.without_perturbation();
-        }
+        let stage = if is_exact {
+            // A Julia set's pixels may start beside a critical point, which multiplies the bits that they need.
+            let order = if self.iteration.julia.is_some() && view.center.to_complex().norm() < 0.1 { 6 } else { 2 };
+            self.renderer.stage_exactly(&grid, self.iteration.limit, 128 + order * view.zoom.to_wide().log2() as usize)
+        } else {
+            self.renderer.stage(&grid, self.iteration.limit, &cancel, &|_| {}).unwrap()
+        };
         stage
             .tile(&grid, Rect::new(0, 0, size.width as usize, size.height as usize), &cancel)
             .unwrap()
@@ -127,6 +131,24 @@ fn generated_formulas_agree_with_big_floats() {
 }
 
 #[test]
+fn any_stop_condition_is_right_at_depth() {
+    let mut random = Rng::with_seed(5);
+    for script in [
+        "iterate z - (z^3 - 1) / (3z^2) until z stops",
+        "iterate z^2 + c until z stops",
+        "iterate ((z^2 + c - 1) / (2z + c - 2))^2 until z escapes or z - 1 vanishes",
+        "iterate z^2 + c until re(z) > 3 + im(c)",
+        "iterate z^2 + c until z escapes. iterate z / 2 + c until z < 5",
+    ] {
+        let subject = Subject::new(Source::new("test", Language::CdScript, script), None, 600, 30.0);
+        let views: Vec<View> =
+            [18.0, 25.0, 35.0, 50.0].into_iter().filter_map(|depth| subject.dive(&mut random, depth)).collect();
+        assert!(views.len() > 1, "{script}");
+        views.iter().for_each(|view| assert!(subject.wrong_pixels(view, SIZE) <= 1, "{script} at {view:?}"));
+    }
+}
+
+#[test]
 fn branches_and_extra_state_are_right_at_depth() {
     for step in [
         "if z.re > 0 then return z^2 + c end return complex(-z.re, z.im)^2 + sin(c)",
@@ -214,7 +236,8 @@ fn every_backend_draws_a_deep_view_alike() {
     let (view, size) = (subject.dive(&mut Rng::with_seed(5), 30.0).unwrap(), Size { width: 64, height: 64 });
     let expected = subject.counts(&view, size, false);
     for backend in Backend::available() {
-        let renderer = Renderer::with_backend(&subject.fractal, &subject.iteration, backend).unwrap();
+        let renderer =
+            Renderer::with_backend(&subject.fractal, &subject.iteration, Default::default(), backend).unwrap();
         let field = renderer.tile(&Grid::new(&view, size), Rect::new(0, 0, 64, 64), &Cancel::default()).unwrap();
         assert!(field.counts().zip(&expected).filter(|(ours, theirs)| ours != *theirs).count() < 10, "{backend:?}");
     }
@@ -270,8 +293,7 @@ fn the_automatic_limit_leaves_no_false_black() {
 
 #[test]
 fn an_interpreted_script_says_when_its_precision_runs_out() {
-    let (script, cancel) =
-        ("return { step = function(z, c) return z^2 + c + math.floor(z.re) end }", Cancel::default());
+    let (script, cancel) = ("return { step = function(z, c) return z^2 + c + math.random() end }", Cancel::default());
     let fractal = Fractal::compile(Source::lua("slow", script), 0, &cancel).unwrap();
     let renderer = Renderer::new(&fractal, &Iteration { limit: 10, bailout: 2.0, julia: None }).unwrap();
     let caveat = |power| {

@@ -1,14 +1,14 @@
 //! The renderer against the plain evaluator, and against what smoothness means.
 
-use cardioid_compiler::Orbit;
+use cardioid_compiler::{Inputs, Orbit};
 use cardioid_numbers::Point;
 use cardioid_render::{
-    Backend, Cancel, Error, Field, Fractal, Grid, Iteration, Rect, Renderer, Rule, Size, Source, View,
+    Backend, Cancel, Error, Field, Fractal, Grid, Iteration, Language, Rect, Renderer, Rule, Size, Source, View,
 };
-use num_complex::Complex64;
 
 fn compile(formula: &str) -> Fractal {
-    Fractal::compile(Source::formula(formula), 0, &Cancel::default()).unwrap()
+    let language = if formula.contains("until") { Language::CdScript } else { Language::Formula };
+    Fractal::compile(Source::new("test", language, formula), 0, &Cancel::default()).unwrap()
 }
 
 fn grid(re: &str, im: &str, zoom: &str, size: Size) -> Grid {
@@ -33,18 +33,21 @@ fn every_backend_counts_as_the_plain_evaluator_does() {
         ("z^3 - z^2 + z + c", None, ["-0.00004", "0", "1e4"], 600, 2.0),
         ("c * cos(z)", None, ["-1.7525928", "-0.3480142", "1e5"], 100, 50.0),
         ("conj(z)^2 + sqrt(c) / (c + 3)", None, ["0", "0", "1"], 50, 10.0),
+        ("iterate z - (z^3 - 1) / (3z^2) until z stops", None, ["0.01", "0", "1"], 50, 4.0),
+        ("iterate z^2 + c until z stops or z vanishes and re(c) < -0.5", None, ["-0.5", "0", "1"], 200, 4.0),
+        ("iterate z^2 + c until z escapes. iterate z / 2 + c until z < 2", None, ["-0.5", "0", "1"], 80, 4.0),
     ] {
         let (fractal, grid) = (compile(formula), grid(re, im, zoom, Size { width: 83, height: 65 }));
         let Rule::Program(program) = &fractal.rule else { unreachable!() };
         let plain = |(x, y)| {
             let pixel = grid.center.to_complex() + grid.pixels_to(x, y) * grid.pitch.to_f64();
-            let (seed, c) = julia.as_ref().map_or((Complex64::ZERO, pixel), |c| (pixel, c.to_complex()));
-            Orbit::new(program, seed, c, bailout).count(limit)
+            Orbit::new(program, Inputs::plain(pixel, julia.as_ref().map(Point::to_complex), bailout)).count(limit)
         };
         let expected: Vec<_> = Rect::new(0, 0, 83, 65).tiles().flat_map(Rect::pixels).map(plain).collect();
         for backend in Backend::available() {
             let iteration = Iteration { limit, bailout, julia: julia.clone() };
-            let fields = render(&Renderer::with_backend(&fractal, &iteration, backend).unwrap(), &grid);
+            let fields =
+                render(&Renderer::with_backend(&fractal, &iteration, Default::default(), backend).unwrap(), &grid);
             let wrong =
                 fields.iter().flat_map(Field::counts).zip(&expected).filter(|(ours, plain)| ours != *plain).count();
             // A few pixels are so chaotic that any change in rounding moves them.
@@ -70,6 +73,21 @@ fn smooth_counts_have_no_steps() {
 }
 
 #[test]
+fn counts_of_any_stop_condition_are_smooth() {
+    for script in [
+        "iterate z - (z^3 - 0.01) / (3z^2) until z stops",
+        "iterate z / 1.2 until z vanishes or z escapes",
+        "iterate z + 0.1 until re(z) > 2",
+    ] {
+        let renderer = Renderer::new(&compile(script), &Iteration { limit: 1000, bailout: 4.0, julia: None }).unwrap();
+        let fields = render(&renderer, &grid("1.05", "0", "1e5", Size { width: 20_000, height: 1 }));
+        let smooth: Vec<f64> = fields.iter().flat_map(Field::smooth_counts).flatten().collect();
+        assert!((smooth[0] - smooth[19_999]).abs() > 1.0, "{script}");
+        assert!(smooth.windows(2).all(|pair| (pair[0] - pair[1]).abs() < 0.01), "{script}");
+    }
+}
+
+#[test]
 fn an_interior_is_found_without_running_to_the_limit() {
     let iteration = Iteration { limit: 1_000_000_000_000_000, bailout: 2.0, julia: None };
     for formula in ["z^2 + c", "z^2 + conj(c)"] {
@@ -84,7 +102,7 @@ fn an_interior_is_found_without_running_to_the_limit() {
 #[test]
 fn a_render_that_would_never_end_can_be_cancelled() {
     let iteration = Iteration { limit: 1_000_000_000_000_000, bailout: 1e100, julia: None };
-    let endless = Source::lua("endless", "return { step = function(z, c) return z + c + math.floor(c.re) end }");
+    let endless = Source::lua("endless", "return { step = function(z, c) return z + c + math.random() end }");
     for source in [Source::formula("z + c"), Source::formula("z + abs(c)"), endless] {
         let renderer = Renderer::new(&Fractal::compile(source, 0, &Cancel::default()).unwrap(), &iteration).unwrap();
         let (cancel, grid) = (Cancel::default(), grid("1", "1", "1", Size { width: 64, height: 64 }));

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use bevy::ecs::query::QueryData;
 use bevy::prelude::*;
-use cardioid_render::{self as engine, Grid, Size};
+use cardioid_render::{self as engine, Grid, Needs, Size};
 use num_complex::Complex64;
 
 use super::Canvas;
@@ -15,6 +15,7 @@ use super::placement::Placement;
 use super::sheet::{Recipe, Sheet};
 use crate::frame::Waker;
 use crate::input::Action;
+use crate::palette::Coloring;
 use crate::view::{Active, AutomaticLimit, Flying, Iteration, Samples, Shown, Subject, View, Viewport};
 
 /// In flight a job is given this long, or no tile would ever be finished.
@@ -40,6 +41,7 @@ pub(super) struct Wanted {
     iteration: Ref<'static, Iteration>,
     automatic: Ref<'static, AutomaticLimit>,
     samples: Ref<'static, Samples>,
+    coloring: &'static Coloring,
     view: &'static View,
     shown: &'static Shown,
     viewport: &'static Viewport,
@@ -118,11 +120,15 @@ pub(super) fn publish_limits(mut views: Query<(&Canvas, &AutomaticLimit, &mut It
 impl Canvas {
     /// Brings the recipe and the generation up to date.
     fn follow(&mut self, wanted: &WantedItem) -> Arc<Recipe> {
-        let is_edited = wanted.subject.is_changed()
+        let needs = Needs::of(&wanted.subject, wanted.coloring);
+        let has_other_needs = self.recipe.as_ref().is_some_and(|recipe| recipe.needs != needs);
+        let is_edited = has_other_needs
+            || wanted.subject.is_changed()
             || wanted.iteration.is_changed()
             || wanted.automatic.is_changed()
             || wanted.samples.is_changed();
-        let is_other_fractal = wanted.subject.is_changed()
+        let is_other_fractal = has_other_needs
+            || wanted.subject.is_changed()
             || self.recipe.as_ref().is_some_and(|recipe| recipe.iteration.julia != wanted.iteration.julia);
         let (last_view, last_cuts) =
             std::mem::replace(&mut self.last_shown, (wanted.shown.view.clone(), wanted.shown.cuts));
@@ -138,6 +144,7 @@ impl Canvas {
         let mut new = Recipe {
             fractal: wanted.subject.0.clone(),
             iteration: wanted.iteration.0.clone(),
+            needs,
             has_automatic_limit: wanted.automatic.0,
             samples: wanted.samples.0,
             renderer: Arc::default(),

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use bevy::math::I64Vec2;
-use cardioid_render::{Coloring, Error, Field, Fractal, Grid, Iteration, Rect, Renderer, Shades};
+use cardioid_render::{Coloring, Error, Field, Fractal, Grid, Iteration, Needs, Rect, Renderer, Shades};
 
 /// Tiles along the side of a chunk, which is what one sprite shows.
 pub(super) const CHUNK_TILES: i64 = 8;
@@ -14,6 +14,7 @@ pub(super) const TILE: i64 = Rect::TILE as i64;
 pub(crate) struct Recipe {
     pub(super) fractal: Arc<Fractal>,
     pub(super) iteration: Iteration,
+    pub(super) needs: Needs,
     pub(super) has_automatic_limit: bool,
     pub(super) samples: u32,
     /// Shared with recipes that differ only in their limit or samples, for its reference orbit.
@@ -24,7 +25,8 @@ impl Recipe {
     /// Whether the two follow the same orbits, if perhaps not as far.
     pub(super) fn has_orbits_of(&self, other: &Self) -> bool {
         let (ours, theirs) = (&self.iteration, &other.iteration);
-        Arc::ptr_eq(&self.fractal, &other.fractal) && (ours.bailout, &ours.julia) == (theirs.bailout, &theirs.julia)
+        Arc::ptr_eq(&self.fractal, &other.fractal)
+            && (ours.bailout, &ours.julia, self.needs) == (theirs.bailout, &theirs.julia, other.needs)
     }
 
     pub(super) fn draws_as(&self, other: &Self) -> bool {
@@ -37,7 +39,7 @@ impl Recipe {
         if let Some(renderer) = self.renderer.get() {
             return Ok(renderer);
         }
-        let renderer = Renderer::new(&self.fractal, &self.iteration)?;
+        let renderer = Renderer::with_needs(&self.fractal, &self.iteration, self.needs)?;
         Ok(self.renderer.get_or_init(|| renderer))
     }
 }

@@ -1,6 +1,7 @@
 //! The order of a frame, and when there is one: the app sleeps until input or finished work wakes it.
 
 mod background;
+mod notices;
 mod timing;
 
 use std::time::Duration;
@@ -14,6 +15,7 @@ use bevy_egui::EguiPrimaryContextPass;
 
 pub use background::BACKGROUND_THREADS;
 pub(crate) use background::{Background, Waker};
+pub(crate) use notices::Notices;
 pub(crate) use timing::Busy;
 
 /// Bevy loads its shaders over the first frames, and draws nothing until it has.
@@ -53,6 +55,7 @@ pub(super) fn plugin(app: &mut App) {
     app.insert_resource(WinitSettings { focused_mode: asleep, unfocused_mode: asleep })
         .init_resource::<Animation>()
         .init_resource::<Waker>()
+        .init_resource::<Notices>()
         .configure_sets(Update, (Phase::Input, Phase::Edit, Phase::Animate, Phase::Render, Phase::Present).chain())
         .add_systems(PreUpdate, begin_frame)
         .add_systems(Last, request_next_frame)

@@ -39,8 +39,10 @@ pub(crate) const CONTROLS: [(&str, &[(&str, &str)]); 3] = [
     (
         "Window",
         &[
+            ("G", "The gallery"),
+            ("Ctrl + E", "The script editor"),
             ("Ctrl + O", "Open a script, scene or picture"),
-            ("Ctrl + S", "Save the picture"),
+            ("Ctrl + S", "Save the picture, or the script that you are typing"),
             ("V", "The video recorder"),
             ("Tab", "Hide or show the panels"),
             ("?, F1", "This list"),
@@ -57,6 +59,11 @@ pub(crate) enum Action {
     Upright,
     FindMinibrot,
     Autopilot,
+    ToggleGallery,
+    ToggleEditor,
+    ShowEditor,
+    SaveScript,
+    SaveScriptAs,
     ToggleRecorder,
     Record,
     /// Whatever is being computed.
@@ -127,7 +134,9 @@ fn action_for(key: &Key, modifiers: Modifiers) -> Option<Action> {
         Key::Character(text) => match (text.to_lowercase().as_str(), modifiers.command) {
             ("o", true) => Action::Open,
             ("s", true) => Action::Save,
+            ("e", true) => Action::ToggleEditor,
             (_, true) => return None,
+            ("g", _) => Action::ToggleGallery,
             ("h", _) => Action::Home,
             ("r", _) => Action::Upright,
             ("f", _) => Action::Autopilot,

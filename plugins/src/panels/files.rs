@@ -1,11 +1,16 @@
 //! The dialogs for opening and saving.
 
+use std::path::{Path, PathBuf};
+
 use bevy::prelude::*;
 use bevy_egui::egui::Align2;
+use cardioid_render::folders::{Folder, unused_name};
 use egui_file_dialog::{DialogState, FileDialog};
 
-use super::Root;
+use super::{Root, editor};
+use crate::editor::{Document, SaveScript};
 use crate::export::SavePicture;
+use crate::frame::Notices;
 use crate::input::Action;
 use crate::recorder::RecordVideo;
 use crate::view::{Active, Load, Subject};
@@ -15,6 +20,7 @@ pub(super) struct Dialogs {
     open: FileDialog,
     save: FileDialog,
     record: FileDialog,
+    script: FileDialog,
 }
 
 impl Default for Dialogs {
@@ -24,6 +30,7 @@ impl Default for Dialogs {
         };
         Self {
             open: dialog("Open a script, scene, picture or location"),
+            script: dialog("Save the script"),
             record: dialog("Record a video")
                 .add_save_extension("MP4 video", "mp4")
                 .add_save_extension("WebM video", "webm")
@@ -41,38 +48,62 @@ impl Default for Dialogs {
 
 impl Dialogs {
     pub(super) fn is_open(&self) -> bool {
-        [&self.open, &self.save, &self.record].iter().any(|dialog| *dialog.state() == DialogState::Open)
+        [&self.open, &self.save, &self.record, &self.script].iter().any(|dialog| *dialog.state() == DialogState::Open)
     }
 }
 
 pub(super) fn draw(
     root: Res<Root>,
     mut dialogs: ResMut<Dialogs>,
-    subject: Single<&Subject, With<Active>>,
+    active: Single<(&Subject, &Document), With<Active>>,
+    notices: Res<Notices>,
     mut actions: MessageReader<Action>,
-    mut loads: MessageWriter<Load>,
-    mut saves: MessageWriter<SavePicture>,
-    mut recordings: MessageWriter<RecordVideo>,
+    mut commands: Commands,
 ) {
-    for action in actions.read() {
+    let (subject, document) = *active;
+    for &action in actions.read() {
+        let action = if action == Action::Save && editor::has_focus(root.ctx()) { Action::SaveScript } else { action };
         match action {
+            Action::SaveScript if let Some(file) = &document.file => {
+                _ = commands.write_message(SaveScript(file.clone()))
+            }
+            Action::SaveScript | Action::SaveScriptAs => {
+                let config = dialogs.script.config_mut();
+                config.default_file_name = document.file_name();
+                Folder::Scripts
+                    .created()
+                    .map_or_else(|error| notices.post(error), |folder| config.initial_directory = folder);
+                dialogs.script.save_file();
+            }
             Action::Open => dialogs.open.pick_file(),
-            Action::Save => ask_name(&mut dialogs.save, &subject, "png"),
-            Action::Record => ask_name(&mut dialogs.record, &subject, "mp4"),
+            Action::Save => ask_name(&mut dialogs.save, subject, "png"),
+            Action::Record => ask_name(&mut dialogs.record, subject, "mp4"),
             _ => {}
         }
     }
-    dialogs.open.update(root.ctx());
-    dialogs.save.update(root.ctx());
-    dialogs.record.update(root.ctx());
-    recordings.write_batch(dialogs.record.take_picked().map(RecordVideo));
-    loads.write_batch(dialogs.open.take_picked().map(Load::Named));
-    saves.write_batch(dialogs.save.take_picked().map(SavePicture));
+    let Dialogs { open, save, record, script } = &mut *dialogs;
+    let extension = document.source.language.extension();
+    pass_on(&root, open, Load::Named, &mut commands);
+    pass_on(&root, save, SavePicture, &mut commands);
+    pass_on(&root, record, RecordVideo, &mut commands);
+    // A script's language is known by the end of its name.
+    let with_ending = |path: PathBuf| match path.extension() {
+        Some(end) if end.eq_ignore_ascii_case(extension) => SaveScript(path),
+        _ => SaveScript(unused_name(&path.with_added_extension(extension))),
+    };
+    pass_on(&root, script, with_ending, &mut commands);
+}
+
+fn pass_on<M: Message>(root: &Root, dialog: &mut FileDialog, message: impl Fn(PathBuf) -> M, commands: &mut Commands) {
+    dialog.update(root.ctx());
+    if let Some(path) = dialog.take_picked() {
+        commands.write_message(message(path));
+    }
 }
 
 /// The dialog itself asks before a file is replaced.
 fn ask_name(dialog: &mut FileDialog, subject: &Subject, extension: &str) {
-    let name = std::path::Path::new(&subject.source.name).with_extension(extension);
+    let name = Path::new(&subject.source.name).with_extension(extension);
     dialog.config_mut().default_file_name = name.file_name().unwrap_or_default().to_string_lossy().into();
     dialog.save_file();
 }

@@ -1,39 +1,46 @@
 //! The side panel's Formula section.
 
-use bevy_egui::egui::{FontId, Label, RichText, TextEdit, Ui, vec2};
-use cardioid_numbers::{Decimal, Point};
-use cardioid_render::{self as engine, Error, Fractal, Language, Rule, Source, limits};
+use std::sync::{Arc, Weak};
 
-use super::theme;
-use super::widgets::{edit, number_field};
+use bevy::prelude::Mut;
+use bevy_egui::egui::{FontId, RichText, TextBuffer, TextEdit, Ui, vec2};
+use cardioid_numbers::{Decimal, Point};
+use cardioid_render::{self as engine, DullStart, Error, Fractal, Language, Source, limits};
+
+use super::overlay::sentence;
+use super::widgets::{edit, note, number_field};
+use super::{editor, theme};
+use crate::editor::Document;
 use crate::view::{Load, Loader, SettingsItem};
 
 #[derive(Default)]
 pub(super) struct FormulaBox {
-    text: String,
-    /// The fractal that the text was last brought in line with.
-    shown: Option<Source>,
+    /// The fractal whose start was last looked at, and what was wrong with it.
+    examined: (Weak<Fractal>, Option<DullStart>),
 }
 
 impl FormulaBox {
-    /// Gives a request each time that the text changes, so that the picture follows the typing.
-    pub(super) fn draw(&mut self, ui: &mut Ui, fractal: &Fractal, loader: &Loader) -> Option<Load> {
-        let id = ui.id().with("formula");
-        if self.shown.as_ref() != Some(&fractal.source) {
-            let source = self.shown.insert(fractal.source.clone());
-            if !ui.memory(|memory| memory.has_focus(id)) && !loader.is_busy() && loader.failure.is_none() {
-                self.text = if source.language == Language::Formula { source.text.clone() } else { String::new() };
-            }
+    pub(super) fn draw(&self, ui: &mut Ui, document: &mut Mut<Document>, fractal: &Fractal, loader: &Loader) {
+        let is_formula = document.source.language == Language::Formula;
+        let mut text = if is_formula { document.source.text.clone() } else { String::new() };
+        let fault = loader.fault().filter(|(source, _)| !source.text.trim().is_empty());
+        let mark = editor::marked(&text, fault);
+        let mut layouter = |ui: &Ui, text: &dyn TextBuffer, _| {
+            ui.fonts_mut(|fonts| {
+                fonts.layout_job(editor::colored(text.as_str(), Language::Formula, mark.clone(), 14.0))
+            })
+        };
+        let field = TextEdit::singleline(&mut text).font(FontId::monospace(14.0)).margin(vec2(6.0, 5.0));
+        if ui
+            .add(field.hint_text("Type a formula: z^3 + c").desired_width(f32::INFINITY).layouter(&mut layouter))
+            .changed()
+        {
+            **document = Document::new(Source::formula(&text));
         }
-        let field = TextEdit::singleline(&mut self.text).id(id).font(FontId::monospace(14.0)).margin(vec2(6.0, 5.0));
-        let response = ui.add(field.hint_text("Type a formula: z^3 + c").desired_width(f32::INFINITY));
 
-        match (&loader.failure, &fractal.rule) {
-            (Some((Load::Edited(source), Error::Source { diagnostic, .. })), _) if !source.text.trim().is_empty() => {
-                let place = diagnostic.column().map(|column| format!("Column {column}: ")).unwrap_or_default();
-                note(ui, RichText::new(format!("{place}{}", diagnostic.message)).color(theme::ERROR));
-            }
-            (_, Rule::Interpreted(_, reason)) => {
+        match (fault, fractal.interpreted().first()) {
+            (Some((_, error)), _) => note(ui, RichText::new(editor::headline(error)).color(theme::ERROR)),
+            (_, Some((_, reason))) => {
                 note(
                     ui,
                     RichText::new(format!("Interpreted, which is slow: {}", reason.headline())).color(theme::ACCENT),
@@ -41,17 +48,30 @@ impl FormulaBox {
             }
             _ => fractal.declarations.description.iter().for_each(|text| note(ui, RichText::new(text).weak())),
         }
-        fractal.warnings.iter().for_each(|warning| note(ui, RichText::new(warning).color(theme::ACCENT)));
-        response.changed().then(|| Load::Edited(Source::formula(&self.text)))
+        fractal.warnings.iter().for_each(|warning| note(ui, RichText::new(sentence(warning)).color(theme::ACCENT)));
     }
-}
 
-fn note(ui: &mut Ui, text: RichText) {
-    ui.add(Label::new(text.small()).wrap());
+    /// Gives a request if the user takes the start that is offered.
+    pub(super) fn draw_start_advice(&mut self, ui: &mut Ui, settings: &SettingsItem) -> Option<Load> {
+        let fractal = &settings.subject.0;
+        if !self.examined.0.ptr_eq(&Arc::downgrade(fractal)) {
+            self.examined = (Arc::downgrade(fractal), fractal.dull_start());
+        }
+        let dull = self.examined.1.as_ref().filter(|_| settings.iteration.julia.is_none())?;
+        note(ui, RichText::new(sentence(dull)).color(theme::ACCENT));
+        let (better, mut source) = (dull.better.as_ref()?, fractal.source.clone());
+        if source.language != Language::Formula {
+            note(ui, RichText::new(format!("Try {}", source.language.how_to_start(better))).color(theme::ACCENT));
+            return None;
+        }
+        source.parameters.insert("start".into(), better.clone());
+        ui.button(format!("Start at {better}")).clicked().then_some(Load::Edited(source))
+    }
 }
 
 pub(super) fn draw_iteration(ui: &mut Ui, settings: &mut SettingsItem) {
     let was_julia = settings.iteration.julia.is_some();
+    let bailout_label = if settings.subject.source.language == Language::CdScript { "Max radius" } else { "Bailout" };
     let center = settings.view.center.clone();
     let (old_limit, mut is_automatic) = (settings.iteration.limit, settings.automatic.0);
     edit(&mut settings.iteration, |iteration| {
@@ -60,7 +80,7 @@ pub(super) fn draw_iteration(ui: &mut Ui, settings: &mut SettingsItem) {
             let limit = limit.ok_or_else(|| Error::Invalid("the iteration limit is a whole number above 0".into()))?;
             limits::check("the iteration limit", limit, limits::ITERATIONS).map(|limit| iteration.limit = limit)
         });
-        number_field(ui, "Bailout", Decimal::from_f64(iteration.bailout).unwrap_or_default(), |typed| {
+        number_field(ui, bailout_label, Decimal::from_f64(iteration.bailout).unwrap_or_default(), |typed| {
             limits::check("the bailout", typed.to_f64(), limits::BAILOUT).map(|bailout| iteration.bailout = bailout)
         });
         let mut is_julia = was_julia;

@@ -3,8 +3,10 @@
 //! To add a panel, write a system that draws into [`Root`], and name it in `plugin`.
 
 mod color;
+mod editor;
 mod files;
 mod formula;
+mod gallery;
 mod help;
 mod overlay;
 mod parameters;
@@ -21,7 +23,9 @@ use bevy::prelude::*;
 use bevy_egui::{EguiContexts, EguiPlugin, EguiPrimaryContextPass, egui};
 
 use crate::frame::{Animation, Busy, Phase};
+use crate::gallery::Gallery;
 use crate::input::{Action, PanelCover};
+use crate::view::Loading;
 
 /// Which of the panels are on show.
 #[derive(Resource)]
@@ -29,6 +33,7 @@ struct Showing {
     panels: bool,
     help: bool,
     recorder: bool,
+    editor: bool,
 }
 
 /// The part of the window that no panel has taken yet in this frame.
@@ -36,19 +41,24 @@ struct Showing {
 struct Root(egui::Ui);
 
 pub(super) fn plugin(app: &mut App) {
-    let bars = (top_bar::draw, status_bar::draw, side::draw, recorder::draw)
+    let bars = (top_bar::draw, status_bar::draw, side::draw, editor::draw, recorder::draw)
         .chain()
         .run_if(|showing: Res<Showing>| showing.panels);
-    let floating = (overlay::draw_zoom_box, overlay::draw_notices, help::draw, files::draw).chain();
+    let floating = (overlay::draw_zoom_box, overlay::draw_notices, gallery::draw, help::draw, files::draw).chain();
     app.add_plugins(EguiPlugin::default())
-        .insert_resource(Showing { panels: true, help: false, recorder: false })
+        .insert_resource(Showing { panels: true, help: false, recorder: false, editor: false })
         .init_resource::<files::Dialogs>()
-        .add_systems(Update, follow_actions.in_set(Phase::Edit))
+        .add_systems(Update, follow_actions.after(Loading).in_set(Phase::Edit))
         .add_systems(EguiPrimaryContextPass, (begin, bars, floating, end).chain());
 }
 
-fn follow_actions(mut actions: MessageReader<Action>, mut showing: ResMut<Showing>) {
+fn follow_actions(mut actions: MessageReader<Action>, mut showing: ResMut<Showing>, mut gallery: ResMut<Gallery>) {
     for action in actions.read() {
+        gallery.is_open ^= *action == Action::ToggleGallery;
+        if let Action::ToggleEditor | Action::ShowEditor = action {
+            showing.editor = *action == Action::ShowEditor || !(showing.editor && showing.panels);
+            showing.panels = true;
+        }
         showing.panels ^= *action == Action::TogglePanels;
         showing.recorder ^= *action == Action::ToggleRecorder;
         showing.help ^= *action == Action::ToggleHelp;
@@ -76,7 +86,9 @@ fn end(world: &mut World) {
     let context = root.ctx();
     *world.resource_mut::<PanelCover>() = PanelCover {
         free: root.available_rect_before_wrap(),
-        is_modal: context.any_popup_open() || world.resource::<files::Dialogs>().is_open(),
+        is_modal: context.any_popup_open()
+            || world.resource::<Gallery>().is_open
+            || world.resource::<files::Dialogs>().is_open(),
         is_typing: context.text_edit_focused(),
         context: Some(context.clone()),
     };

@@ -4,12 +4,14 @@ use bevy::prelude::*;
 use bevy_egui::egui::{self, Align2, Color32, Frame, Label, ProgressBar, RichText, Stroke, StrokeKind, pos2};
 use cardioid_render::{Error, Minibrot};
 
-use super::{Root, recordings, theme};
+use super::widgets::capitalized;
+use super::{Root, Showing, recordings, theme};
 use crate::camera::Hunt;
 use crate::canvas::Canvas;
+use crate::editor::{Drafts, name_of_draft};
 use crate::export::Saving;
-use crate::frame::Waker;
-use crate::input::{Gesture, Pointer};
+use crate::frame::{Notices, Waker};
+use crate::input::{Action, Gesture, Pointer};
 use crate::recorder::Filming;
 use crate::view::{Active, Load, Loader, View};
 
@@ -27,7 +29,8 @@ pub(super) fn draw_notices(
     active: Single<(&mut Loader, &Canvas, Ref<View>, &mut Hunt), With<Active>>,
     savings: Query<(Entity, &Saving)>,
     mut filmings: Query<(Entity, &mut Filming)>,
-    waker: Res<Waker>,
+    (waker, notices, showing): (Res<Waker>, Res<Notices>, Res<Showing>),
+    mut drafts: ResMut<Drafts>,
     mut commands: Commands,
 ) {
     let (mut loader, canvas, view, mut hunt) = active.into_inner();
@@ -42,7 +45,9 @@ pub(super) fn draw_notices(
         }
         draw_hunt(ui, &mut hunt);
         loader.warnings.retain(|warning| !notice(ui, |ui| with_close_button(ui, sentence(warning))));
-        if let Some(error) = canvas.failure() {
+        notices.retain(|message| !notice(ui, |ui| with_close_button(ui, sentence(message))));
+        draw_left_over(ui, &mut drafts, &mut commands);
+        if let Some(error) = canvas.failure().filter(|_| !(showing.editor && showing.panels)) {
             notice(ui, |ui| complaint(ui, error));
         }
         if let Some((Load::Named(_), error)) = &loader.failure
@@ -100,6 +105,22 @@ pub(super) fn with_close_button(ui: &mut egui::Ui, text: String) -> bool {
     ui.button("Close").clicked()
 }
 
+fn draw_left_over(ui: &mut egui::Ui, drafts: &mut Drafts, commands: &mut Commands) {
+    let Some(draft) = drafts.left_over.clone() else { return };
+    let [restore, discard, later] = notice(ui, |ui| {
+        ui.label(format!("Your edits to {} were not saved.", name_of_draft(&draft).unwrap_or_default()));
+        let answers =
+            [("Restore", "Open them in the editor"), ("Discard", "Delete them"), ("Later", "They stay in the gallery")];
+        ui.horizontal(|ui| answers.map(|(answer, hint)| ui.button(answer).on_hover_text(hint).clicked())).inner
+    });
+    drafts.left_over.take_if(|_| restore || discard || later);
+    if restore {
+        commands.write_message(Load::Named(draft)).write_message(Action::ShowEditor);
+    } else if discard {
+        drafts.discard(draft);
+    }
+}
+
 fn draw_hunt(ui: &mut egui::Ui, hunt: &mut Hunt) {
     let is_dismissed = match hunt {
         Hunt::Idle => false,
@@ -123,7 +144,5 @@ fn draw_hunt(ui: &mut egui::Ui, hunt: &mut Hunt) {
 
 /// The engine's messages are written to follow a word such as "error:".
 pub(super) fn sentence(message: impl ToString) -> String {
-    let message = message.to_string();
-    let mut characters = message.chars();
-    characters.next().into_iter().flat_map(char::to_uppercase).chain(characters).chain(['.']).collect()
+    capitalized(&message.to_string()) + "."
 }

@@ -1,9 +1,10 @@
 //! A widget for each parameter of a script.
 
-use bevy_egui::egui::{ComboBox, DragValue, Slider, SliderClamping, Ui};
+use bevy_egui::egui::{ComboBox, DragValue, RichText, Slider, SliderClamping, TextEdit, TextStyle, Ui, vec2};
 use cardioid_render::{Fractal, Parameter, Setting};
 
-use super::widgets::row;
+use super::theme;
+use super::widgets::{capitalized, note, row};
 use crate::view::Load;
 
 /// Gives a request if one was changed.
@@ -11,7 +12,8 @@ pub(super) fn draw(ui: &mut Ui, fractal: &Fractal) -> Option<Load> {
     let mut edited = None;
     for Parameter { name, value, range } in &fractal.parameters {
         let mut new = value.clone();
-        row(ui, name, |ui| draw_setting(ui, name, &mut new, *range));
+        let complaint = row(ui, &capitalized(&name.replace('_', " ")), |ui| draw_setting(ui, name, &mut new, *range));
+        complaint.into_iter().for_each(|reason| note(ui, RichText::new(format!("This {reason}")).color(theme::ERROR)));
         if new != *value {
             edited.get_or_insert_with(|| fractal.source.clone()).parameters.insert(name.clone(), new.to_string());
         }
@@ -19,8 +21,14 @@ pub(super) fn draw(ui: &mut Ui, fractal: &Fractal) -> Option<Load> {
     edited.map(Load::Edited)
 }
 
-fn draw_setting(ui: &mut Ui, name: &str, setting: &mut Setting, range: Option<[f64; 2]>) {
-    match (setting, range) {
+/// Says what is wrong with what was typed, if anything.
+fn draw_setting(ui: &mut Ui, name: &str, setting: &mut Setting, range: Option<[f64; 2]>) -> Option<String> {
+    match (&mut *setting, range) {
+        (Setting::Formula { presets, .. }, _) => return draw_formula(ui, name, &presets.clone(), setting),
+        (Setting::Real(real), Some([min, max])) if min > 0.0 && max >= 1e3 * min => {
+            let slider = Slider::new(real, min..=max).logarithmic(true).clamping(SliderClamping::Never);
+            ui.add(slider.custom_formatter(|value, _| format!("{value:.1e}")))
+        }
         (Setting::Real(real), Some([min, max])) => ui.add(Slider::new(real, min..=max).clamping(SliderClamping::Never)),
         (Setting::Real(real), None) => ui.add(DragValue::new(real).speed(0.005)),
         (Setting::Integer(whole), Some([min, max])) => {
@@ -36,4 +44,26 @@ fn draw_setting(ui: &mut Ui, name: &str, setting: &mut Setting, range: Option<[f
             ComboBox::from_id_salt(name).show_index(ui, chosen, choices.len(), |index| choices[index].clone())
         }
     };
+    None
+}
+
+fn draw_formula(ui: &mut Ui, name: &str, presets: &[String], setting: &mut Setting) -> Option<String> {
+    let id = ui.id().with(name);
+    let has_focus = ui.memory(|memory| memory.has_focus(id));
+    let typed = ui.data(|data| data.get_temp::<String>(id)).filter(|_| has_focus);
+    let mut text = typed.unwrap_or_else(|| setting.to_string());
+    let field = TextEdit::singleline(&mut text).id(id).font(TextStyle::Monospace).margin(vec2(5.0, 4.0));
+    let mut is_changed =
+        ui.add(field.desired_width(ui.available_width() - if presets.is_empty() { 0.0 } else { 34.0 })).changed();
+    if !presets.is_empty() {
+        ui.spacing_mut().interact_size.x = 0.0;
+        ui.menu_button("⏷", |ui| {
+            for preset in presets.iter().filter(|preset| ui.button(RichText::new(*preset).monospace()).clicked()) {
+                (text, is_changed) = (preset.clone(), true);
+            }
+        });
+    }
+    let parsed = setting.parse_like(&text);
+    ui.data_mut(|data| data.insert_temp(id, text));
+    parsed.map(|parsed| is_changed.then(|| *setting = parsed)).err()
 }

@@ -2,22 +2,27 @@ use bevy::prelude::*;
 use bevy_egui::egui::{self, Margin, RichText};
 
 use super::{Root, color, formula, parameters, theme, view};
+use crate::editor::Document;
 use crate::palette::Cycle;
 use crate::view::{Active, Load, Loader, Settings};
 
 pub(super) fn draw(
     mut root: ResMut<Root>,
-    active: Single<(Settings, &mut Cycle, &Loader), With<Active>>,
+    active: Single<(Settings, &mut Cycle, &mut Document, &Loader), With<Active>>,
     mut formula_box: Local<formula::FormulaBox>,
     mut loads: MessageWriter<Load>,
 ) {
-    let (mut settings, mut cycle, loader) = active.into_inner();
+    let (mut settings, mut cycle, mut document, loader) = active.into_inner();
     let panel = egui::Panel::right("side").resizable(false).exact_size(theme::SIDE_WIDTH);
     panel.frame(theme::panel_frame(Margin::symmetric(12, 6))).show(&mut root, |ui| {
         egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             section(ui, "Formula", |ui| {
-                loads.write_batch(formula_box.draw(ui, &settings.subject, loader));
-                loads.write_batch(parameters::draw(ui, &settings.subject));
+                formula_box.draw(ui, &mut document, &settings.subject, loader);
+                // They belong to the last text that compiled.
+                ui.add_enabled_ui(loader.fault().is_none(), |ui| {
+                    loads.write_batch(formula_box.draw_start_advice(ui, &settings));
+                    loads.write_batch(parameters::draw(ui, &settings.subject));
+                });
                 formula::draw_iteration(ui, &mut settings);
             });
             ui.separator();

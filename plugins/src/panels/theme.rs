@@ -1,14 +1,16 @@
 //! The look of the panels: dark and quiet, so that the picture has the colour.
 
 use bevy_egui::egui::{self, Color32, CornerRadius, FontId, Frame, Margin, Stroke, TextStyle, vec2};
+use cardioid_render::Highlight;
 
 pub(super) const ACCENT: Color32 = Color32::from_rgb(255, 190, 92);
 pub(super) const ERROR: Color32 = Color32::from_rgb(255, 128, 118);
 pub(super) const MUTED: Color32 = Color32::from_rgb(150, 158, 176);
-const TEXT: Color32 = Color32::from_rgb(226, 230, 238);
+pub(super) const GOOD: Color32 = Color32::from_rgb(140, 214, 160);
+pub(super) const TEXT: Color32 = Color32::from_rgb(226, 230, 238);
 const PANEL: Color32 = Color32::from_rgb(20, 23, 32);
 pub(super) const WELL: Color32 = Color32::from_rgb(9, 11, 17);
-const CONTROL: Color32 = Color32::from_rgb(42, 47, 62);
+pub(super) const CONTROL: Color32 = Color32::from_rgb(42, 47, 62);
 const HOVERED: Color32 = Color32::from_rgb(60, 67, 88);
 pub(super) const SELECTED: Color32 = Color32::from_rgb(112, 78, 28);
 
@@ -59,4 +61,14 @@ pub(super) fn apply(context: &egui::Context) {
 
 pub(super) fn panel_frame(margin: Margin) -> Frame {
     Frame::new().fill(PANEL).inner_margin(margin)
+}
+
+pub(super) fn code_color(highlight: Highlight) -> Color32 {
+    match highlight {
+        Highlight::Keyword => Color32::from_rgb(208, 160, 255),
+        Highlight::Function => Color32::from_rgb(120, 196, 255),
+        Highlight::Constant => ACCENT,
+        Highlight::Text => GOOD,
+        Highlight::Comment => MUTED,
+    }
 }

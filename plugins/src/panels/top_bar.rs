@@ -1,25 +1,15 @@
-use std::sync::LazyLock;
-
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Align, Button, Layout, Margin, RichText};
-use cardioid_render::{Cancel, Fractal, catalogue};
 
 use super::{Root, theme};
 use crate::camera::Autopilot;
 use crate::input::Action;
-use crate::view::{Active, History, Load, Loader, Subject};
-
-/// Compiled when the menu first opens, for their names and descriptions.
-static CATALOGUE: LazyLock<Vec<Fractal>> = LazyLock::new(|| {
-    let compile = |source| Fractal::compile(source, 0, &Cancel::default()).inspect_err(|error| error!("{error}")).ok();
-    catalogue::sources().into_iter().filter_map(compile).collect()
-});
+use crate::view::{Active, History, Loader, Subject};
 
 pub(super) fn draw(
     mut root: ResMut<Root>,
     active: Single<(&Subject, &History, &Loader, &Autopilot), With<Active>>,
     mut actions: MessageWriter<Action>,
-    mut loads: MessageWriter<Load>,
 ) {
     let (subject, history, loader, autopilot) = active.into_inner();
     let mut button = |ui: &mut egui::Ui, text: &str, hint: &str, is_enabled: bool, action: Action| {
@@ -31,15 +21,7 @@ pub(super) fn draw(
         ui.horizontal(|ui| {
             ui.label(RichText::new("Cardioid").heading().color(theme::ACCENT));
             ui.add_space(8.0);
-            let menu = egui::ComboBox::from_id_salt("fractal").selected_text(format!("{:.24}", subject.title()));
-            menu.width(180.0).height(480.0).show_ui(ui, |ui| {
-                for fractal in CATALOGUE.iter() {
-                    let entry = ui.selectable_label(fractal.source == subject.source, fractal.title());
-                    if entry.on_hover_text(fractal.declarations.description.as_deref().unwrap_or_default()).clicked() {
-                        loads.write(Load::Named(fractal.source.name.clone().into()));
-                    }
-                }
-            });
+            button(ui, &format!("{:.18}  ⏷", subject.title()), "The gallery (G)", true, Action::ToggleGallery);
             ui.add_space(8.0);
             button(ui, "⏴", "Back (Backspace)", history.can_go_back(), Action::Back);
             button(ui, "⏵", "Forward (Shift + Backspace)", history.can_go_forward(), Action::Forward);
@@ -59,6 +41,7 @@ pub(super) fn draw(
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 button(ui, "?", "The controls (?)", true, Action::ToggleHelp);
                 button(ui, "Video", "Make a zoom path, and record it (V)", true, Action::ToggleRecorder);
+                button(ui, "Editor", "Edit this fractal, or write another (Ctrl + E)", true, Action::ToggleEditor);
                 button(ui, "Save…", "Save the picture or its location (Ctrl + S)", true, Action::Save);
                 button(ui, "Open…", "Open a script, scene or picture (Ctrl + O)", true, Action::Open);
             });

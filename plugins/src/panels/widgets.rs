@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use bevy::prelude::{Component, DetectChangesMut, Mut};
-use bevy_egui::egui::{self, Align, Layout, RichText, TextEdit, TextStyle, Ui, vec2};
+use bevy_egui::egui::{self, Align, Label, Layout, RichText, TextEdit, TextStyle, Ui, vec2};
 use cardioid_numbers::Decimal;
 
 use super::theme;
@@ -21,7 +21,7 @@ pub(super) fn row<R>(ui: &mut Ui, label: &str, draw: impl FnOnce(&mut Ui) -> R) 
         let size = vec2(theme::LABEL_WIDTH, ui.spacing().interact_size.y);
         ui.allocate_ui_with_layout(size, Layout::left_to_right(Align::Center), |ui| {
             ui.set_min_size(size);
-            ui.weak(label);
+            ui.add(Label::new(RichText::new(label).weak()).truncate());
         });
         let spacing = ui.available_width();
         ui.spacing_mut().combo_width = spacing;
@@ -90,4 +90,14 @@ pub(super) fn choice<T: Copy + PartialEq>(
             }
         });
     });
+}
+
+/// Small text that wraps.
+pub(super) fn note(ui: &mut Ui, text: RichText) {
+    ui.add(Label::new(text.small()).wrap());
+}
+
+pub(super) fn capitalized(text: &str) -> String {
+    let mut characters = text.chars();
+    characters.next().into_iter().flat_map(char::to_uppercase).chain(characters).collect()
 }

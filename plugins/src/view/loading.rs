@@ -4,19 +4,25 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use bevy::prelude::*;
-use cardioid_render::{Cancel, Error, Opened, Source, open};
+use cardioid_render::{Cancel, Error, Fractal, Opened, Source, open, read_script};
 
 use super::{Active, History, Settings, Shown, Subject};
+use crate::editor::Document;
 use crate::frame::{Background, Phase, Waker};
+use crate::input::Action;
 
 /// Asks for the active view to show something else.
 #[derive(Message, Clone)]
 pub(crate) enum Load {
     /// A catalogue name or a file, with its own view and colours.
     Named(PathBuf),
-    /// New text or parameters, in the view and colours that are there now.
+    /// New text or parameters, in the view and colours that are there now, unless the text has changed those.
     Edited(Source),
 }
+
+/// The systems that take up each [`Load`].
+#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Loading;
 
 #[derive(Component)]
 pub(crate) struct Loader {
@@ -41,10 +47,16 @@ impl Loader {
     pub(crate) fn is_busy(&self) -> bool {
         self.running.is_some()
     }
+
+    /// The text that last failed to compile, and why.
+    pub(crate) fn fault(&self) -> Option<(&Source, &Error)> {
+        if let Some((Load::Edited(source), error)) = &self.failure { Some((source, error)) } else { None }
+    }
 }
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_message::<Load>().add_systems(Update, (open_dropped_files, finish, begin).chain().in_set(Phase::Edit));
+    app.add_message::<Load>()
+        .add_systems(Update, (open_dropped_files, finish, begin).chain().in_set(Loading).in_set(Phase::Edit));
 }
 
 fn open_dropped_files(mut drops: MessageReader<FileDragAndDrop>, mut loads: MessageWriter<Load>) {
@@ -63,7 +75,7 @@ fn begin(mut loads: MessageReader<Load>, active: Single<(&mut Loader, &Subject),
         let (request, cancel) = (request.clone(), cancel.clone());
         move || match request {
             Load::Named(name) => open(&name, None, &default(), &cancel),
-            Load::Edited(source) => Opened::home(source, seed, &cancel),
+            Load::Edited(source) => Fractal::compile_edited(source, seed, &cancel).and_then(Opened::new),
         }
     });
     if let Some(replaced) = loader.running.replace(Running { request, cancel, task }) {
@@ -71,29 +83,40 @@ fn begin(mut loads: MessageReader<Load>, active: Single<(&mut Loader, &Subject),
     }
 }
 
-fn finish(mut views: Query<(&mut Loader, Settings, &mut Shown, &mut History)>) {
-    for (mut loader, mut settings, mut shown, mut history) in &mut views {
+fn finish(
+    mut views: Query<(&mut Loader, Settings, &mut Document, &mut Shown, &mut History)>,
+    mut actions: MessageWriter<Action>,
+) {
+    for (mut loader, mut settings, mut document, mut shown, mut history) in &mut views {
         let Some(result) = loader.running.as_mut().and_then(|running| running.task.try_take()) else { continue };
-        let Some(Running { request, .. }) = loader.running.take() else { continue };
-        let Opened { scene, fractal, has_automatic_limit, warnings } = match result {
-            Ok(opened) => opened,
-            Err(error) => {
-                loader.failure = Some((request, error));
-                continue;
+        let Some(Running { mut request, .. }) = loader.running.take() else { continue };
+        let outcome = result.and_then(|Opened { mut scene, fractal, has_automatic_limit, warnings, script }| {
+            if let Load::Named(_) = request {
+                shown.cut_to(&scene.view);
+                *history = History::new(scene.view.clone());
+                *document = Document::opened(&fractal.source, script);
+                (settings.automatic.0, settings.path.0) = (has_automatic_limit, std::mem::take(&mut scene.path));
+            } else {
+                scene = settings.still_scene();
+                scene.follow_edit(&settings.subject, &fractal)?;
+                settings.automatic.0 &= scene.iteration.limit == settings.iteration.limit;
             }
-        };
-        debug!("loaded {}", fractal.title());
-        *loader = Loader::new(warnings);
-        settings.subject.0 = Arc::new(fractal);
-        if let Load::Named(_) = request {
-            shown.cut_to(&scene.view);
-            *history = History::new(scene.view.clone());
-            settings.view.0 = scene.view;
-            settings.iteration.0 = scene.iteration;
-            settings.automatic.0 = has_automatic_limit;
-            settings.path.0 = scene.path;
-            settings.palette.0 = scene.palette;
-            settings.coloring.0 = scene.coloring;
+            debug!("loaded {}", fractal.title());
+            settings.adopt(scene);
+            settings.subject.0 = Arc::new(fractal);
+            *loader = Loader::new(warnings);
+            Ok(())
+        });
+        let Err(error) = outcome else { continue };
+        debug!("failed {}", error.to_string().lines().next().unwrap_or_default());
+        // A script with a fault is opened to be mended.
+        if let (Load::Named(path), Error::Source { .. }) = (&request, &error)
+            && let Ok(source) = read_script(path)
+        {
+            *document = Document::opened(&source, path.canonicalize().ok());
+            actions.write(Action::ShowEditor);
+            request = Load::Edited(source);
         }
+        loader.failure = Some((request, error));
     }
 }

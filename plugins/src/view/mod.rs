@@ -14,10 +14,11 @@ use cardioid_render::{self as engine, Fractal, Opened, Scene, Size, limits};
 
 pub(crate) use glide::Shown;
 pub(crate) use history::History;
-pub(crate) use loading::{Load, Loader};
+pub(crate) use loading::{Load, Loader, Loading};
 
 use crate::camera::{Autopilot, Hunt};
 use crate::canvas::Canvas;
+use crate::editor::Document;
 use crate::frame::Phase;
 use crate::input::Action;
 use crate::palette::{Coloring, Cycle, Palette};
@@ -66,8 +67,9 @@ impl Viewport {
     }
 }
 
-pub(crate) fn components(Opened { scene, fractal, has_automatic_limit, warnings }: Opened) -> impl Bundle {
+pub(crate) fn components(Opened { scene, fractal, has_automatic_limit, warnings, script }: Opened) -> impl Bundle {
     (
+        Document::opened(&fractal.source, script),
         (
             Subject(Arc::new(fractal)),
             Iteration(scene.iteration),
@@ -128,6 +130,14 @@ impl SettingsItem<'_, '_> {
             coloring: self.coloring.0,
             palette: self.palette.0.clone(),
         }
+    }
+
+    /// Takes on all of a scene but its fractal, path, size and samples. What is the same is not marked as changed.
+    fn adopt(&mut self, scene: Scene) {
+        self.view.set_if_neq(View(scene.view));
+        self.iteration.set_if_neq(Iteration(scene.iteration));
+        self.palette.set_if_neq(Palette(scene.palette));
+        self.coloring.set_if_neq(Coloring(scene.coloring));
     }
 
     /// The whole of the fractal, in the plane that is on show.

@@ -1,16 +1,46 @@
-//! Formulas as people type them, such as `z^2 + c`.
+//! The formula box: one expression, and a mode that says what is done with it.
 
-mod lexer;
-mod parser;
+mod start;
 
-use crate::{Diagnostic, Program};
+pub use start::DullStart;
 
-const MAX_LENGTH: usize = 100_000;
+use crate::parameters::Asker;
+use crate::program::Builder;
+use crate::{Arguments, Compiled, Diagnostic, Expression, Operator, Setting};
 
-/// Compiles the formula for the next `z`.
-pub fn parse_formula(source: &str) -> Result<Program, Diagnostic> {
-    if source.len() > MAX_LENGTH {
-        return Err(Diagnostic::new(format!("the formula is longer than the limit of {MAX_LENGTH} bytes")));
+const MODES: [&str; 3] = ["escape", "fixed-point", "newton"];
+const STARTS: [&str; 4] = ["0", "1", "c", "pi/2"];
+
+/// Its parameters are `mode`, `start` and, where orbits converge, `epsilon`.
+pub fn compile_formula(source: &str, arguments: &Arguments) -> Result<Compiled, Diagnostic> {
+    let (formula, mut asker) = (Expression::parse(source)?, Asker::new(arguments));
+    let modes = Setting::Choice { chosen: 0, choices: MODES.map(Into::into).into() };
+    let mode = asker.ask("mode", modes, None).map_err(Diagnostic::new)?.to_string();
+    let starts = Setting::Formula { expression: Expression::parse(STARTS[0])?, presets: STARTS.map(Into::into).into() };
+    let start = Expression::parse(&asker.ask("start", starts, None).map_err(Diagnostic::new)?.to_string())?;
+    if start.block().variables().next().is_some() {
+        return Err(Diagnostic::new("the start can depend on `c`, but not on `z`"));
     }
-    parser::parse(source, &lexer::tokens(source)?)
+
+    let mut builder = Builder::default();
+    let (inputs, z, previous) = (builder.inputs(), builder.variable(0), builder.variable(1));
+    // Without a `c` there is no parameter plane.
+    let first = if formula.block().reads_c() {
+        let start = start.record(&mut builder, z, inputs.c);
+        builder.seed(start)
+    } else {
+        inputs.pixel
+    };
+    let mut next = formula.record(&mut builder, z, inputs.c);
+    if mode == "newton" {
+        let slope =
+            formula.derivative().ok_or_else(|| Diagnostic::new("the formula's derivative has too many operations"))?;
+        let slope = slope.record(&mut builder, z, inputs.c);
+        let correction = builder.binary(Operator::Divide, next, slope);
+        next = builder.binary(Operator::Subtract, z, correction);
+    }
+    let epsilon = (mode != "escape").then(|| asker.epsilon()).transpose().map_err(Diagnostic::new)?;
+    let stop = epsilon.map(|epsilon| builder.are_near(z, previous, epsilon));
+    let (program, _) = builder.program(&[first, first], &[next, z], stop);
+    Ok(Compiled { parameters: asker.asked, ..program.into() })
 }

@@ -3,10 +3,9 @@
 use mlua::{Error, Function, Table, Value};
 
 use super::declarations::describe;
-use super::parameters::{Arguments, Setting};
 use super::sandbox::Sandbox;
 use super::{Declarations, Script, error};
-use crate::{Cancel, Diagnostic};
+use crate::{Arguments, Cancel, Diagnostic, Setting};
 
 #[derive(Clone, Debug)]
 pub struct Animation(pub(super) Script);
@@ -16,11 +15,11 @@ impl Animation {
     ///
     /// It is loaded afresh each time, so that a frame never depends on which came before it.
     pub fn at(&self, seconds: f64, fraction: f64, cancel: &Cancel) -> Result<(Declarations, Arguments), Diagnostic> {
-        let Script { source, seed, arguments, .. } = &self.0;
+        let source = &self.0.source;
         let explain = |error| error::explain(&error, source);
-        let sandbox = Sandbox::new(arguments, cancel).map_err(explain)?;
+        let sandbox = Sandbox::new(&self.0, cancel).map_err(explain)?;
         let call = || {
-            let animate: Function = sandbox.run(&sandbox.compile(source)?, *seed)?.raw_get("animate")?;
+            let animate: Function = sandbox.silently(|| sandbox.run(&sandbox.compile(source)?))?.raw_get("animate")?;
             match animate.call((seconds, fraction))? {
                 Value::Table(table) => Ok((read_arguments(&table)?, table)),
                 other => Err(Error::runtime(format!("`animate` returns {} instead of a table", describe(&other)))),

@@ -1,7 +1,10 @@
 use std::ops::Range;
 
-use mlua::{UserData, UserDataFields, UserDataMethods};
+use mlua::{Error, MultiValue, UserData, UserDataFields, UserDataMethods};
 use num_complex::Complex64;
+
+use super::color::{Ink, ink_parts};
+use super::number::Number;
 
 /// The part of a picture that one call of a script's `render` draws. Lua knows it as `tile`.
 #[derive(Clone, Debug)]
@@ -15,8 +18,12 @@ pub struct Canvas {
     /// The way from a pixel to the one on its right.
     pub right: Complex64,
     pub iterations: u64,
+    pub bailout: f64,
+    pub julia: Option<Complex64>,
     /// Row by row.
     pub marks: Vec<Mark>,
+    /// The same, or empty if nothing was painted.
+    pub inks: Vec<Option<Ink>>,
 }
 
 /// What a script said of a pixel.
@@ -30,6 +37,15 @@ impl Canvas {
     pub(super) fn point(&self, x: f64, y: f64) -> Complex64 {
         self.origin + self.right * Complex64::new(x, -y)
     }
+
+    /// A script may draw whole shapes, and leave the clipping to us.
+    fn index(&self, x: f64, y: f64) -> Option<usize> {
+        let (column, row) = (x.floor() as i64, y.floor() as i64);
+        let is_within = self.columns.contains(&column) && self.rows.contains(&row) && !(x + y).is_nan();
+        is_within.then(|| {
+            ((row - self.rows.start) * (self.columns.end - self.columns.start) + column - self.columns.start) as usize
+        })
+    }
 }
 
 impl UserData for Canvas {
@@ -41,6 +57,14 @@ impl UserData for Canvas {
         fields.add_field_method_get("width", |_, tile| Ok(tile.picture[0]));
         fields.add_field_method_get("height", |_, tile| Ok(tile.picture[1]));
         fields.add_field_method_get("iterations", |_, tile| Ok(tile.iterations));
+        fields.add_field_method_get("bailout", |_, tile| Ok(tile.bailout));
+        fields.add_field_method_get("julia", |_, tile| Ok(tile.julia.map(Number::Complex)));
+        fields.add_field_method_get("pitch", |_, tile| Ok(tile.right.norm()));
+        fields.add_field_method_get("zoom", |_, tile| Ok(4.0 / tile.right.norm() / f64::from(tile.picture[1])));
+        fields.add_field_method_get("center", |_, tile| {
+            let [x, y] = tile.picture.map(|side| f64::from(side - 1) / 2.0);
+            Ok(Number::Complex(tile.point(x, y)))
+        });
     }
 
     fn add_methods<M: UserDataMethods<Self>>(methods: &mut M) {
@@ -48,13 +72,23 @@ impl UserData for Canvas {
             let point = tile.point(x, y);
             Ok((point.re, point.im))
         });
+        methods.add_method("pixel", |_, tile, (re, im)| {
+            let pixels = (Complex64::new(re, im) - tile.origin) / tile.right;
+            Ok(((pixels.re + 0.5).floor(), (0.5 - pixels.im).floor()))
+        });
         methods.add_method_mut("set", |_, tile, (x, y, inside, count): (f64, f64, bool, Option<f64>)| {
-            let (x, y) = (x.floor() as i64, y.floor() as i64);
-            // A script may draw whole shapes, and leave the clipping to us.
-            if tile.columns.contains(&x) && tile.rows.contains(&y) {
-                let index = (y - tile.rows.start) * (tile.columns.end - tile.columns.start) + x - tile.columns.start;
+            if let Some(index) = tile.index(x, y) {
                 let count = count.filter(|count| count.is_finite()).unwrap_or(0.0).clamp(0.0, 1e18);
-                tile.marks[index as usize] = if inside { Mark::Inside } else { Mark::Count(count) };
+                tile.marks[index] = if inside { Mark::Inside } else { Mark::Count(count) };
+            }
+            Ok(())
+        });
+        methods.add_method_mut("paint", |_, tile, (x, y, color): (f64, f64, MultiValue)| {
+            let parts =
+                ink_parts(color).map_err(|wanted| Error::runtime(format!("after x and y, `paint` takes {wanted}")))?;
+            if let Some(index) = tile.index(x, y) {
+                tile.inks.resize(tile.marks.len(), None);
+                tile.inks[index] = Ink::from_parts(parts.map(|part| part.known().unwrap_or_default().re));
             }
             Ok(())
         });

@@ -7,7 +7,15 @@ use super::number::Number;
 use super::orbit::Stepper;
 use crate::{Diagnostic, did_you_mean};
 
-const KEYS: [&str; 19] = [
+const MAX_TERMS: i64 = 16;
+
+const KEYS: [&str; 25] = [
+    "z0",
+    "stop",
+    "terms",
+    "color",
+    "coloring",
+    "plane",
     "animate",
     "duration",
     "depth",
@@ -43,6 +51,8 @@ pub struct Declarations {
     pub bailout: Option<f64>,
     pub julia: Option<Point>,
     pub palette: Option<String>,
+    /// The name of a colouring.
+    pub coloring: Option<String>,
     pub color_density: Option<f64>,
     pub color_offset: Option<f64>,
     /// Of its animation, in seconds.
@@ -55,28 +65,32 @@ pub(super) enum EntryPoint {
 }
 
 pub(super) fn entry_point(table: &Table) -> Result<EntryPoint, Diagnostic> {
-    match (field(table, "step"), field(table, "render")) {
-        (Value::Function(step), Value::Nil) => match field(table, "start") {
-            start @ (Value::Nil | Value::Function(_)) => {
-                Ok(EntryPoint::Step(Stepper { start: start.as_function().cloned(), step }))
-            }
-            start => Err(Diagnostic::new(format!("`start` must be a function, not {}", describe(&start)))),
-        },
-        (Value::Nil, Value::Function(render)) => Ok(EntryPoint::Render(render)),
-        (Value::Nil, Value::Nil) => {
+    match (function(table, "step")?, function(table, "render")?) {
+        (Some(step), None) => Ok(EntryPoint::Step(stepper(table, step)?)),
+        (None, Some(render)) => Ok(EntryPoint::Render(render)),
+        (None, None) => {
             let message = "the script's table has no `step = function(z, c)` and no `render = function(tile)`";
             Err(Diagnostic::new([vec![message.to_owned()], misspelt_keys(table)].concat().join("; ")))
         }
-        (step, Value::Nil) => Err(Diagnostic::new(format!("`step` must be a function, not {}", describe(&step)))),
-        (Value::Nil, render) => Err(Diagnostic::new(format!("`render` must be a function, not {}", describe(&render)))),
         _ => Err(Diagnostic::new("a script has either `step` or `render`, not both")),
     }
 }
 
-pub(super) fn has_animation(table: &Table) -> Result<bool, Diagnostic> {
-    match field(table, "animate") {
-        animate @ (Value::Nil | Value::Function(_)) => Ok(!animate.is_nil()),
-        other => Err(Diagnostic::new(format!("`animate` must be a function, not {}", describe(&other)))),
+fn stepper(table: &Table, step: Function) -> Result<Stepper, Diagnostic> {
+    let (z0, terms) = (field(table, "z0"), field(table, "terms"));
+    if !(z0.is_nil() || z0.is_function() || Number::from_value(&z0).is_some()) {
+        return Err(Diagnostic::new(format!("`z0` must be a number or a function of c, not {}", describe(&z0))));
+    }
+    let terms =
+        if terms.is_nil() { Some(0) } else { terms.as_integer().filter(|terms| (0..=MAX_TERMS).contains(terms)) };
+    let terms = terms.ok_or_else(|| Diagnostic::new(format!("`terms` must be a whole number up to {MAX_TERMS}")))?;
+    Ok(Stepper { z0, start: function(table, "start")?, step, stop: function(table, "stop")?, terms })
+}
+
+pub(super) fn function(table: &Table, key: &str) -> Result<Option<Function>, Diagnostic> {
+    match field(table, key) {
+        value @ (Value::Nil | Value::Function(_)) => Ok(value.as_function().cloned()),
+        other => Err(Diagnostic::new(format!("`{key}` must be a function, not {}", describe(&other)))),
     }
 }
 
@@ -85,6 +99,18 @@ impl Declarations {
     pub(super) fn read(table: &Table, source: &str) -> Result<(Self, Vec<String>), Diagnostic> {
         let reader = Reader { table, source };
         let (number, point) = ("a number", "a complex number, or a pair such as { -0.75, 0.1 }");
+        let plane =
+            |value: &Value| ["parameter", "dynamical"].iter().position(|plane| text(value).as_deref() == Some(plane));
+        let julia = match (
+            reader.read("plane", "\"parameter\" or \"dynamical\"", plane)?,
+            reader.read("julia", point, pair)?,
+        ) {
+            (Some(0), Some(_)) => {
+                return Err(Diagnostic::new("a script with a `julia` constant is in the dynamical plane"));
+            }
+            (Some(1), julia) => Some(julia.unwrap_or_default()),
+            (_, julia) => julia,
+        };
         let declarations = Self {
             name: reader.read("name", "text", text)?,
             category: reader.read("category", "text", text)?,
@@ -100,7 +126,8 @@ impl Declarations {
                 decimal(value)?.to_i64()?.try_into().ok().filter(|&iterations| iterations > 0)
             })?,
             bailout: reader.read("bailout", "a number above 0", |value| float(value).filter(|&radius| radius > 0.0))?,
-            julia: reader.read("julia", point, pair)?,
+            julia,
+            coloring: reader.read("coloring", "the name of a colouring", text)?,
             palette: reader.read("palette", "the name of a palette", text)?,
             color_density: reader.read("color_density", number, float)?,
             duration: reader
@@ -144,7 +171,7 @@ fn misspelt_keys(table: &Table) -> Vec<String> {
     let unknown = keys.filter(|key| !KEYS.contains(&key.as_str()));
     let mut warnings: Vec<String> = unknown
         .map(|key| (did_you_mean(&key, KEYS), key))
-        .filter(|(hint, _)| !hint.is_empty())
+        .filter(|(hint, key)| !hint.is_empty() && key.len() > 2)
         .map(|(hint, key)| format!("`{key}` means nothing to Cardioid{hint}"))
         .take(KEYS.len())
         .collect();

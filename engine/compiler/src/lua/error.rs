@@ -1,7 +1,8 @@
 use mlua::Error;
 
 use super::sandbox::{CHUNK_NAME, MEMORY_LIMIT};
-use crate::Diagnostic;
+use super::{API, tokens};
+use crate::{Diagnostic, Function, did_you_mean};
 
 /// Puts a Lua error in plain words, at its line of `source`.
 pub(super) fn explain(error: &Error, source: &str) -> Diagnostic {
@@ -12,11 +13,23 @@ pub(super) fn explain(error: &Error, source: &str) -> Diagnostic {
         Some((line, rest)) => (Some(line), rest.trim_start()),
         None => (innermost_line(&error.to_string()), message),
     };
-    let message = format!("{message:.400}");
-    match line {
-        Some(line) => Diagnostic::on_line(source, line, message),
-        None => Diagnostic::new(message),
+    let mut message = format!("{message:.400}");
+    let unknown = quoted_after(&message, "(global '").map(String::from);
+    if let Some(name) = unknown.as_deref().filter(|_| message.contains("a nil value")) {
+        let others = tokens::words(source).filter(|word| *word != name);
+        let hint = did_you_mean(name, Function::ALL.map(Function::name).into_iter().chain(API).chain(others));
+        message = format!("`{name}` has no value{hint}");
     }
+    let word = unknown.or_else(|| quoted_after(&message, "near '").map(String::from));
+    match (line, word) {
+        (Some(line), Some(word)) => Diagnostic::on_line(source, line, message).narrowed_to(source, &word),
+        (Some(line), None) => Diagnostic::on_line(source, line, message),
+        (None, _) => Diagnostic::new(message),
+    }
+}
+
+fn quoted_after<'m>(message: &'m str, opening: &str) -> Option<&'m str> {
+    Some(message.rsplit_once(opening)?.1.rsplit_once('\'')?.0).filter(|word| !word.is_empty())
 }
 
 fn cause(error: &Error) -> String {

@@ -1,17 +1,21 @@
-use mlua::{Error, Function};
+use mlua::{Error, Function, Table};
 use num_complex::Complex64;
 
 use super::declarations::{EntryPoint, entry_point};
+use super::number::Number;
 use super::orbit::LuaOrbit;
+use super::pure::Purpose;
 use super::sandbox::Sandbox;
 use super::{Canvas, Script, error};
-use crate::{Cancel, Diagnostic};
+use crate::{Cancel, Diagnostic, Inputs};
 
 /// Runs a [`Script`] in Lua, on one thread.
 pub struct Interpreter<'s> {
     script: &'s Script,
     sandbox: Sandbox,
     chunk: Function,
+    /// What the script returned.
+    table: Table,
     entry: EntryPoint,
 }
 
@@ -24,19 +28,20 @@ pub struct InterpretedOrbit<'i> {
 impl<'s> Interpreter<'s> {
     pub fn new(script: &'s Script, cancel: &Cancel) -> Result<Self, Diagnostic> {
         let explain = |error| error::explain(&error, &script.source);
-        let sandbox = Sandbox::new(&script.arguments, cancel).map_err(explain)?;
+        let sandbox = Sandbox::new(script, cancel).map_err(explain)?;
         let chunk = sandbox.compile(&script.source).map_err(explain)?;
-        Ok(Self { entry: load(script, &sandbox, &chunk)?, script, sandbox, chunk })
+        let (table, entry) = load(script, &sandbox, &chunk)?;
+        Ok(Self { script, sandbox, chunk, table, entry })
     }
 
     /// Starts an orbit, and forgets earlier ones, so that a pixel never depends on which were drawn before it.
-    pub fn orbit(&mut self, seed: Complex64, c: Complex64) -> Result<InterpretedOrbit<'_>, Diagnostic> {
+    pub fn orbit(&mut self, inputs: Inputs<Complex64>) -> Result<InterpretedOrbit<'_>, Diagnostic> {
         if self.script.keeps_state {
-            self.entry = load(self.script, &self.sandbox, &self.chunk)?;
+            (self.table, self.entry) = load(self.script, &self.sandbox, &self.chunk)?;
         }
-        self.seed_from(seed + c)?;
+        self.seed_from(inputs.pixel)?;
         let EntryPoint::Step(stepper) = &self.entry else { return Err(Diagnostic::new("the script has no `step`")) };
-        let orbit = stepper.orbit(&self.sandbox, seed, c).map_err(|error| self.explain(&error))?;
+        let orbit = stepper.orbit(&self.sandbox, inputs).map_err(|error| self.explain(&error))?;
         Ok(InterpretedOrbit { interpreter: self, orbit })
     }
 
@@ -53,9 +58,26 @@ impl<'s> Interpreter<'s> {
         draw().map_err(|error| self.explain(&error))
     }
 
-    fn seed_from(&self, point: Complex64) -> Result<(), Diagnostic> {
+    pub(super) fn call(&self, purpose: Purpose, arguments: &[Complex64]) -> Result<Vec<Complex64>, Diagnostic> {
+        self.sandbox.restart_clock();
+        let call = || purpose.call(&self.sandbox.lua, &self.table.raw_get(purpose.key())?, &purpose.known(arguments));
+        Ok(call().map_err(|error| self.explain(&error))?.into_iter().filter_map(Number::known).collect())
+    }
+
+    /// Whether the last call was cancelled or ran out of time.
+    pub(super) fn is_spent(&self) -> bool {
+        self.sandbox.check().is_err()
+    }
+
+    /// Starts `math.random` afresh.
+    pub fn seed_from(&self, point: Complex64) -> Result<(), Diagnostic> {
         let seed = self.script.seed ^ point.re.to_bits() ^ point.im.to_bits().rotate_left(29);
         self.sandbox.seed_random(seed).map_err(|error| self.explain(&error))
+    }
+
+    /// Drops what the script prints from now on.
+    pub fn mute(&self) {
+        self.sandbox.mute(true);
     }
 
     fn explain(&self, error: &Error) -> Diagnostic {
@@ -77,8 +99,14 @@ impl InterpretedOrbit<'_> {
     pub fn step(&mut self) -> Result<Complex64, Diagnostic> {
         self.orbit.step(&self.interpreter.sandbox).map_err(|error| self.interpreter.explain(&error))
     }
+
+    pub fn has_stopped(&self) -> Result<bool, Diagnostic> {
+        self.orbit.has_stopped().map_err(|error| self.interpreter.explain(&error))
+    }
 }
 
-fn load(script: &Script, sandbox: &Sandbox, chunk: &Function) -> Result<EntryPoint, Diagnostic> {
-    entry_point(&sandbox.run(chunk, script.seed).map_err(|error| error::explain(&error, &script.source))?)
+/// What a script prints as it loads was shown when it was compiled.
+fn load(script: &Script, sandbox: &Sandbox, chunk: &Function) -> Result<(Table, EntryPoint), Diagnostic> {
+    let table = sandbox.silently(|| sandbox.run(chunk)).map_err(|error| error::explain(&error, &script.source))?;
+    entry_point(&table).map(|entry| (table, entry))
 }

@@ -1,15 +1,20 @@
-//! Lua scripts: traced into a [`Program`] where that is faithful, and interpreted otherwise.
+//! Lua scripts: traced into a [`Program`](crate::Program) where that is faithful, and interpreted otherwise.
 
 mod animation;
 mod canvas;
+mod color;
 mod declarations;
-mod equality;
 mod error;
+mod explorer;
+mod formula;
 mod interpreter;
 mod number;
 mod orbit;
 mod parameters;
+mod pure;
+mod rewrite;
 mod sandbox;
+pub(crate) mod tokens;
 mod trace;
 mod tracer;
 mod trial;
@@ -18,15 +23,20 @@ use std::sync::Arc;
 
 pub use animation::Animation;
 pub use canvas::{Canvas, Mark};
+pub use color::{Ink, PixelValue};
 pub use declarations::Declarations;
 pub use interpreter::{InterpretedOrbit, Interpreter};
-pub use parameters::{Arguments, Parameter, Setting};
+pub use pure::PureFunction;
 
+use self::declarations::{EntryPoint, entry_point, function};
+use self::pure::Purpose;
 use self::sandbox::Sandbox;
 use self::trial::Trial;
-use crate::{Cancel, Diagnostic, Program};
+use crate::{Arguments, Cancel, Compiled, Console, Diagnostic, Rule};
 
 const MAX_LENGTH: usize = 4 << 20;
+/// The global functions for scripts, besides the mathematical ones.
+pub(crate) const API: [&str; 6] = ["complex", "derivative", "escapes", "formula", "param", "print"];
 
 /// A script that loads. Each thread runs it in an [`Interpreter`] of its own.
 #[derive(Clone, Debug, PartialEq)]
@@ -34,64 +44,49 @@ pub struct Script {
     source: Arc<str>,
     seed: u64,
     arguments: Arguments,
+    console: Console,
     /// Whether `step` leaves anything behind. If so, each orbit gets the script freshly loaded.
     keeps_state: bool,
-}
-
-/// How a fractal's pixels are computed.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Rule {
-    Program(Program),
-    /// A `step` that could not be traced, and why.
-    Interpreted(Script, Diagnostic),
-    /// A `render` function.
-    FreeForm(Script),
-}
-
-#[derive(Clone, Debug)]
-pub struct CompiledScript {
-    pub rule: Rule,
-    pub declarations: Declarations,
-    pub parameters: Vec<Parameter>,
-    pub animation: Option<Animation>,
-    pub warnings: Vec<String>,
-    /// The first lines that the script printed as it loaded and took its trial steps.
-    pub printed: Vec<String>,
+    pub has_own_stop: bool,
 }
 
 /// Loads a script in the sandbox, and finds the fastest faithful way to run it. `seed` starts
 /// `math.random`.
-pub fn compile_script(
-    source: &str,
-    arguments: &Arguments,
-    seed: u64,
-    cancel: &Cancel,
-) -> Result<CompiledScript, Diagnostic> {
+pub fn compile_script(source: &str, arguments: &Arguments, seed: u64, cancel: &Cancel) -> Result<Compiled, Diagnostic> {
     if source.len() > MAX_LENGTH {
         return Err(Diagnostic::new(format!("the script is longer than the limit of {} MB", MAX_LENGTH >> 20)));
     }
-    let mut script = Script { source: source.into(), seed, arguments: arguments.clone(), keeps_state: false };
-    let explain = |error| error::explain(&error, source);
-    let sandbox = Sandbox::new(arguments, cancel).map_err(explain)?;
-    let table = sandbox.compile(source).and_then(|chunk| sandbox.run(&chunk, seed)).map_err(explain)?;
-    let (declarations, warnings) = Declarations::read(&table, source)?;
-    let parameters = sandbox.parameters();
-    let names: Vec<&str> = parameters.iter().map(|parameter| parameter.name.as_str()).collect();
-    if let Some(unknown) = arguments.keys().find(|name| !names.contains(&name.as_str())) {
-        let known = if names.is_empty() { "it has none".into() } else { format!("it has {}", names.join(", ")) };
-        return Err(Diagnostic::new(format!("the script has no parameter `{unknown:.40}`; {known}")));
+    let (source, arguments, console) = (source.into(), arguments.clone(), Console::default());
+    let script = Script { source, seed, arguments, console: console.clone(), keeps_state: false, has_own_stop: false };
+    compile(script, cancel).map_err(|mut fault| {
+        fault.printed = console.lines();
+        fault
+    })
+}
+
+fn compile(mut script: Script, cancel: &Cancel) -> Result<Compiled, Diagnostic> {
+    let (source, console) = (script.source.clone(), script.console.clone());
+    let explain = |error| error::explain(&error, &source);
+    let sandbox = Sandbox::new(&script, cancel).map_err(explain)?;
+    let table = sandbox.compile(&source).and_then(|chunk| sandbox.run(&chunk)).map_err(explain)?;
+    let (mut declarations, warnings) = Declarations::read(&table, &source)?;
+    let (entry, parameters) = (entry_point(&table)?, sandbox.parameters());
+    let animation = function(&table, "animate")?.map(|_| Animation(script.clone()));
+    let color = function(&table, "color")?.map(|_| PureFunction::new(&script, Purpose::Color, cancel)).transpose()?;
+    if color.is_some() {
+        declarations.coloring.get_or_insert("script".into());
     }
-    let animation = declarations::has_animation(&table)?.then(|| Animation(script.clone()));
-    let rule = match declarations::entry_point(&table)? {
-        declarations::EntryPoint::Render(_) => Rule::FreeForm(script),
-        declarations::EntryPoint::Step(stepper) => {
+    let rule = match entry {
+        EntryPoint::Render(_) => Rule::FreeForm(script),
+        EntryPoint::Step(stepper) => {
             let trial = Trial::run(&sandbox, &stepper, &declarations).map_err(explain)?;
-            script.keeps_state = trial.keeps_state;
-            match trace::trace(&script, cancel).and_then(|traced| trial.confirm(traced, source)) {
+            (script.keeps_state, script.has_own_stop) = (trial.keeps_state, stepper.stop.is_some());
+            match explorer::trace(&script, cancel, trace::trace_orbit).and_then(|traced| trial.confirm(traced, &source))
+            {
                 Ok(program) => Rule::Program(program),
                 Err(reason) => Rule::Interpreted(script, reason),
             }
         }
     };
-    Ok(CompiledScript { rule, declarations, parameters, animation, warnings, printed: sandbox.printed() })
+    Ok(Compiled { rule, color, declarations, parameters, animation, warnings, console })
 }

@@ -5,7 +5,7 @@ use mlua::{Error, FromLua, IntoLua, Lua, MetaMethod, Result, UserData, UserDataF
 use num_complex::Complex64;
 
 use super::declarations::describe;
-use super::tracer::{Symbol, with_tracer};
+use super::tracer::{Symbol, Tracer, with_tracer};
 use crate::{Arithmetic, Function, Operator, Plain};
 
 #[derive(Clone, Copy, Debug)]
@@ -56,6 +56,12 @@ impl Number {
             (Some(left), Some(right)) => Ok(Self::Complex(Plain.binary(operator, &left, &right))),
             _ => with_tracer(lua, |tracer| tracer.binary(operator, self, other)),
         }
+    }
+
+    /// The quotient rounded down, and what is left over.
+    fn divide_whole(self, lua: &Lua, divisor: Self) -> Result<(Self, Self)> {
+        let quotient = self.binary(lua, Operator::Divide, divisor)?.call(lua, Function::FLOOR)?;
+        Ok((quotient, self.binary(lua, Operator::Subtract, quotient.binary(lua, Operator::Multiply, divisor)?)?))
     }
 
     pub(super) fn compare(self, lua: &Lua, operator: Operator, other: Self) -> Result<bool> {
@@ -126,6 +132,15 @@ impl UserData for Boxed {
                 operand(left, lua)?.compare(lua, operator, operand(right, lua)?)
             });
         }
+        methods.add_meta_function(MetaMethod::IDiv, |lua, (left, right)| {
+            Ok(operand(left, lua)?.divide_whole(lua, operand(right, lua)?)?.0)
+        });
+        methods.add_meta_function(MetaMethod::Mod, |lua, (left, right)| {
+            Ok(operand(left, lua)?.divide_whole(lua, operand(right, lua)?)?.1)
+        });
+        methods.add_meta_function(MetaMethod::Concat, |lua, (left, right): (Value, Value)| {
+            lua.create_string(left.to_string()? + &right.to_string()?)
+        });
         methods.add_meta_function(MetaMethod::Eq, |lua, (left, right): (Value, Value)| {
             match (Number::from_value(&left), Number::from_value(&right)) {
                 (Some(left), Some(right)) => left.compare(lua, Operator::Equal, right),
@@ -144,7 +159,24 @@ impl UserData for Boxed {
     }
 }
 
-/// Gives scripts `complex`, `i`, `pi` and the functions.
+/// The radius that `escapes` goes by, which each orbit sets.
+pub(super) struct Bailout(pub(super) f64);
+
+pub(super) fn has_escaped(z: Complex64, bailout: f64) -> bool {
+    z.is_nan() || z.norm_sqr() > bailout * bailout
+}
+
+fn escapes(lua: &Lua, value: Value) -> Result<bool> {
+    let value = operand(value, lua)?;
+    if lua.app_data_ref::<Tracer>().is_some() {
+        return with_tracer(lua, |tracer| tracer.decide_escape(value));
+    }
+    let bailout =
+        lua.app_data_ref::<Bailout>().ok_or_else(|| Error::runtime("`escapes` has a meaning only in an orbit"))?;
+    Ok(value.known().is_some_and(|value| has_escaped(value, bailout.0)))
+}
+
+/// Gives scripts `complex`, `i`, `pi`, `escapes` and the functions.
 pub(super) fn install(lua: &Lua) -> Result<()> {
     let globals = lua.globals();
     globals.set("i", Number::Complex(Complex64::I))?;
@@ -154,6 +186,7 @@ pub(super) fn install(lua: &Lua) -> Result<()> {
         Number::from_parts(lua, operand(re, lua)?, im)
     })?;
     globals.set("complex", complex)?;
+    globals.set("escapes", lua.create_function(escapes)?)?;
     for function in Function::ALL {
         let call = lua.create_function(move |lua, argument| operand(argument, lua)?.call(lua, function))?;
         globals.set(function.name(), call)?;

@@ -1,88 +1,162 @@
-//! Runs a script's `start` and `step` in Lua, and keeps the table `s` that they share.
+//! Runs a script's `start`, `step` and `stop` in Lua, and keeps the table `s` that they share.
 
 use std::collections::BTreeMap;
+use std::fmt;
 
-use mlua::{Error, Function, Result, Table, Value};
+use mlua::{Error, Function, IntoLua, Lua, Result, Table, Value};
 use num_complex::Complex64;
 
 use super::declarations::describe;
-use super::number::Number;
+use super::number::{Bailout, Number, has_escaped};
 use super::sandbox::{CHUNK_NAME, Sandbox};
+use crate::Inputs;
 
 /// The fields of `s` that Cardioid keeps up: the number of the step, and the `z` before this one.
 pub(super) const STEP_NUMBER: &str = "n";
-pub(super) const PREVIOUS: &str = "previous";
+const PREVIOUS: &str = "previous";
 
-/// The functions of a script that iterates.
+/// The parts of a script that iterates.
 #[derive(Clone)]
 pub(super) struct Stepper {
+    /// The first `z` in the parameter plane: nil, a number, or a function of `c`.
+    pub(super) z0: Value,
     pub(super) start: Option<Function>,
     pub(super) step: Function,
+    pub(super) stop: Option<Function>,
+    /// How many earlier terms are kept as `s[1]`, `s[2]` and so on.
+    pub(super) terms: i64,
+}
+
+/// A key of `s`.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Key {
+    Name(String),
+    Index(i64),
 }
 
 pub(super) struct LuaOrbit {
-    step: Function,
+    stepper: Stepper,
     pub(super) z: Complex64,
-    c: Complex64,
-    /// A step that takes no third argument is spared the work of keeping it up.
+    inputs: Inputs<Complex64>,
+    /// A script that takes no third argument is spared the work of keeping it up.
     state: Option<Table>,
     steps: i64,
 }
 
 impl Stepper {
+    pub(super) fn functions(&self) -> Vec<Function> {
+        [Some(&self.step), self.start.as_ref(), self.stop.as_ref(), self.z0.as_function()]
+            .into_iter()
+            .flatten()
+            .cloned()
+            .collect()
+    }
+
+    pub(super) fn z0(&self, c: Number) -> Result<Number> {
+        match &self.z0 {
+            Value::Function(z0) => returned(z0, "`z0`", "the first z", &z0.call(c)?),
+            constant => Ok(Number::from_value(constant).unwrap_or(Number::Real(0.0))),
+        }
+    }
+
     /// `z` and `s` before the first step.
-    pub(super) fn begin(&self, lua: &mlua::Lua, seed: Number, c: Number) -> Result<(Number, Table)> {
+    pub(super) fn begin(&self, lua: &Lua, seed: Number, c: Number) -> Result<(Number, Table)> {
         let state = lua.create_table()?;
         let z = match &self.start {
             Some(start) => returned(start, "`start`", "the first z", &start.call((seed, c, &state))?)?,
             None => seed,
         };
         state.raw_set(STEP_NUMBER, 0)?;
-        if state.raw_get::<Value>(PREVIOUS)?.is_nil() {
-            state.raw_set(PREVIOUS, Number::Complex(Complex64::ZERO))?;
+        for key in [Key::Name(PREVIOUS.into())].into_iter().chain((1..=self.terms).map(Key::Index)) {
+            if state.raw_get::<Value>(&key)?.is_nil() {
+                state.raw_set(&key, Number::Complex(Complex64::ZERO))?;
+            }
         }
         Ok((z, state))
     }
 
-    pub(super) fn orbit(&self, sandbox: &Sandbox, seed: Complex64, c: Complex64) -> Result<LuaOrbit> {
+    /// Gives the next `z`, and moves the earlier terms along. The caller counts the step.
+    pub(super) fn advance(&self, z: Number, c: Number, state: Option<&Table>) -> Result<Number> {
+        let next = returned(&self.step, "`step`", "the next z", &self.step.call((z, c, state))?)?;
+        if let Some(state) = state {
+            state.raw_set(PREVIOUS, z)?;
+            (2..=self.terms).rev().try_for_each(|back| state.raw_set(back, state.raw_get::<Value>(back - 1)?))?;
+            (self.terms > 0).then(|| state.raw_set(1, z)).transpose()?;
+        }
+        Ok(next)
+    }
+
+    pub(super) fn orbit(&self, sandbox: &Sandbox, inputs: Inputs<Complex64>) -> Result<LuaOrbit> {
         sandbox.restart_clock();
-        let (z, state) = self.begin(&sandbox.lua, Number::Complex(seed), Number::Complex(c))?;
-        let info = self.step.info();
-        let state = (info.num_params > 2 || info.is_vararg).then_some(state);
-        Ok(LuaOrbit { step: self.step.clone(), z: z.known().unwrap_or(seed), c, state, steps: 0 })
+        sandbox.lua.set_app_data(Bailout(inputs.bailout.re));
+        let c = Number::Complex(inputs.c);
+        let seed = if inputs.is_dynamical.re == 0.0 { self.z0(c)?.known() } else { None }.unwrap_or(inputs.pixel);
+        let (z, state) = self.begin(&sandbox.lua, Number::Complex(seed), c)?;
+        let takes_state = |function: &Function| function.info().num_params > 2 || function.info().is_vararg;
+        let state = self.stop.iter().chain([&self.step]).any(takes_state).then_some(state);
+        Ok(LuaOrbit { stepper: self.clone(), z: z.known().unwrap_or(seed), inputs, state, steps: 0 })
     }
 }
 
 impl LuaOrbit {
     pub(super) fn step(&mut self, sandbox: &Sandbox) -> Result<Complex64> {
         sandbox.restart_clock();
-        let z = Number::Complex(self.z);
-        let next = next_z(&self.step, &self.step.call((z, Number::Complex(self.c), self.state.clone()))?)?;
+        let next =
+            self.stepper.advance(Number::Complex(self.z), Number::Complex(self.inputs.c), self.state.as_ref())?;
         self.steps += 1;
         if let Some(state) = &self.state {
             state.raw_set(STEP_NUMBER, self.steps)?;
-            state.raw_set(PREVIOUS, z)?;
         }
         self.z = next.known().unwrap_or(self.z);
         Ok(self.z)
     }
 
+    pub(super) fn has_stopped(&self) -> Result<bool> {
+        match &self.stepper.stop {
+            Some(stop) => stop.call((Number::Complex(self.z), Number::Complex(self.inputs.c), self.state.as_ref())),
+            None => Ok(has_escaped(self.z, self.inputs.bailout.re)),
+        }
+    }
+
     /// The numbers in `s`.
-    pub(super) fn fields(&self) -> BTreeMap<String, Complex64> {
+    pub(super) fn fields(&self) -> BTreeMap<Key, Complex64> {
         let pairs = self.state.iter().flat_map(|state| state.pairs::<Value, Value>()).flatten();
-        pairs
-            .filter_map(|(key, value)| Some((key.as_string()?.to_string_lossy(), Number::from_value(&value)?.known()?)))
-            .collect()
+        pairs.filter_map(|(key, value)| Some((Key::of(&key)?, Number::from_value(&value)?.known()?))).collect()
     }
 }
 
-pub(super) fn next_z(step: &Function, value: &Value) -> Result<Number> {
-    returned(step, "`step`", "the next z", value)
+impl Key {
+    pub(super) fn of(key: &Value) -> Option<Self> {
+        key.as_integer().map(Self::Index).or_else(|| Some(Self::Name(key.as_string()?.to_string_lossy())))
+    }
 }
 
-fn returned(function: &Function, name: &str, wanted: &str, value: &Value) -> Result<Number> {
-    Number::from_value(value).ok_or_else(|| {
-        let place = function.info().line_defined.map(|line| format!("{CHUNK_NAME}:{line}: "));
-        Error::runtime(format!("{}{name} returns {} instead of {wanted}", place.unwrap_or_default(), describe(value)))
-    })
+impl IntoLua for &Key {
+    fn into_lua(self, lua: &Lua) -> Result<Value> {
+        match self {
+            Key::Name(name) => name.as_str().into_lua(lua),
+            Key::Index(index) => index.into_lua(lua),
+        }
+    }
+}
+
+impl fmt::Display for Key {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Name(name) => write!(out, "`s.{name}`"),
+            Self::Index(index) => write!(out, "`s[{index}]`"),
+        }
+    }
+}
+
+/// Reads a number that `function` has returned.
+pub(super) fn returned(function: &Function, name: &str, wanted: &str, value: &Value) -> Result<Number> {
+    Number::from_value(value)
+        .ok_or_else(|| fault_in(function, format!("{name} returns {} instead of {wanted}", describe(value))))
+}
+
+/// An error at the line where `function` begins.
+pub(super) fn fault_in(function: &Function, message: impl fmt::Display) -> Error {
+    let place = function.info().line_defined.map(|line| format!("{CHUNK_NAME}:{line}: "));
+    Error::runtime(format!("{}{message}", place.unwrap_or_default()))
 }

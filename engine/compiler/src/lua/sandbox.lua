@@ -8,6 +8,7 @@ local error, pcall, rawget, select, setmetatable, tostring, type =
   error, pcall, rawget, select, setmetatable, tostring, type
 local concat, raw_load, setupvalue, metatable_of = table.concat, load, debug.setupvalue, debug.getmetatable
 local byte, tointeger, sethook = string.byte, math.tointeger, debug.sethook
+local getinfo = debug.getinfo
 
 -- Few enough that even instructions which copy megabytes cannot delay the check for long.
 local INSTRUCTIONS_PER_CHECK = 200
@@ -181,10 +182,30 @@ function math.randomseed(...)
   end
 end
 
+---@param changed fun(): string?
+---@param chunk_name string
+---@param message string
+local function fail_at_line_of_change(changed, chunk_name, message)
+  local last = { line = 0 }
+  local function hook(event, line)
+    check()
+    local running = getinfo(2, "S")
+    if event ~= "count" and running and running.short_src == chunk_name then
+      local name = changed()
+      if name then
+        error(chunk_name .. ":" .. last.line .. ": " .. name .. " " .. message, 0)
+      end
+      last.line = line or last.line
+    end
+  end
+  sethook((coroutine.running()), hook, "lr", INSTRUCTIONS_PER_CHECK)
+end
+
 local inherit_library = { __index = _G }
 
 return {
   reseed = randomseed,
+  fail_at_line_of_change = fail_at_line_of_change,
   run = function(chunk)
     script_globals = setmetatable({}, inherit_library)
     script_globals._G = script_globals

@@ -7,22 +7,21 @@ use std::time::{Duration, Instant};
 use mlua::chunk::ChunkMode;
 use mlua::{Error, Function, Lua, LuaOptions, Result, StdLib, Table, Value};
 
-use super::number;
-use super::orbit::Stepper;
-use super::parameters::{self, Arguments, Parameter};
-use crate::Cancel;
+use super::{Script, formula, number, parameters};
+use crate::parameters::Asker;
+use crate::{Cancel, Parameter};
 
 pub(super) const CHUNK_NAME: &str = "script";
 pub(super) const MEMORY_LIMIT: usize = 128 << 20;
 /// For each call into the script: loading it, one step, or one tile.
 const TIME_LIMIT: Duration = Duration::from_secs(3);
-const MAX_PRINTED_LINES: usize = 20;
 
 pub(super) struct Sandbox {
     pub(super) lua: Lua,
     watchdog: Rc<Watchdog>,
-    printed: Rc<RefCell<Vec<String>>>,
-    parameters: Rc<RefCell<Vec<Parameter>>>,
+    is_muted: Rc<Cell<bool>>,
+    asker: Rc<RefCell<Asker>>,
+    seed: u64,
     /// What `sandbox.lua` keeps from scripts.
     tools: Table,
     reseed: Function,
@@ -51,7 +50,7 @@ impl Watchdog {
 }
 
 impl Sandbox {
-    pub(super) fn new(arguments: &Arguments, cancel: &Cancel) -> Result<Self> {
+    pub(super) fn new(script: &Script, cancel: &Cancel) -> Result<Self> {
         let libraries = StdLib::COROUTINE | StdLib::TABLE | StdLib::STRING | StdLib::UTF8 | StdLib::MATH;
         #[allow(unsafe_code)]
         // SAFETY: `sandbox.lua` takes the debug library away before any script runs, and keeps
@@ -59,24 +58,24 @@ impl Sandbox {
         let lua = unsafe { Lua::unsafe_new_with(libraries | StdLib::DEBUG, LuaOptions::default()) };
         lua.set_memory_limit(MEMORY_LIMIT)?;
         number::install(&lua)?;
-        let parameters = parameters::install(&lua, arguments)?;
+        formula::install(&lua)?;
+        let asker = parameters::install(&lua, &script.arguments)?;
 
         let watchdog = Rc::new(Watchdog { cancel: cancel.clone(), deadline: Cell::new(None) });
         let called = watchdog.clone();
         let check = lua.create_function(move |_, ()| called.check())?;
-        let printed = Rc::new(RefCell::new(Vec::new()));
-        let lines = printed.clone();
+        let is_muted = Rc::new(Cell::new(false));
+        let (console, is_silent) = (script.console.clone(), is_muted.clone());
         let emit = lua.create_function(move |_, line: mlua::LuaString| {
-            let mut lines = lines.borrow_mut();
-            if lines.len() < MAX_PRINTED_LINES {
-                lines.push(format!("{:.400}", line.to_string_lossy()));
+            if !is_silent.get() {
+                console.print(&line.to_string_lossy());
             }
             Ok(())
         })?;
         let watch = lua.load(include_str!("watch.lua")).set_name("=watch").call::<Function>(())?;
         let tools: Table = lua.load(include_str!("sandbox.lua")).set_name("=sandbox").call((check, emit))?;
         tools.set("watch", watch)?;
-        Ok(Self { reseed: tools.get("reseed")?, lua, watchdog, printed, parameters, tools })
+        Ok(Self { reseed: tools.get("reseed")?, lua, watchdog, is_muted, asker, seed: script.seed, tools })
     }
 
     pub(super) fn compile(&self, source: &str) -> Result<Function> {
@@ -84,9 +83,9 @@ impl Sandbox {
     }
 
     /// Runs a compiled script with no globals of its own yet, and gives the table that it returns.
-    pub(super) fn run(&self, chunk: &Function, seed: u64) -> Result<Table> {
+    pub(super) fn run(&self, chunk: &Function) -> Result<Table> {
         self.restart_clock();
-        self.seed_random(seed)?;
+        self.seed_random(self.seed)?;
         match self.tools.get::<Function>("run")?.call(chunk)? {
             Value::Table(table) => Ok(table),
             other => Err(Error::runtime(format!(
@@ -111,16 +110,30 @@ impl Sandbox {
     }
 
     /// Notes all that the functions can reach. The result, when called, names a thing that has changed since.
-    pub(super) fn watch(&self, stepper: &Stepper) -> Result<Function> {
-        self.tools.get::<Function>("watch")?.call((&stepper.step, stepper.start.clone()))
+    pub(super) fn watch(&self, functions: &[Function]) -> Result<Function> {
+        self.tools.get::<Function>("watch")?.call(functions)
+    }
+
+    /// From now on the script fails as soon as `changed` names a thing, at the line that it last ran.
+    pub(super) fn fail_at_line_of_change(&self, changed: &Function, message: &str) -> Result<()> {
+        self.tools.get::<Function>("fail_at_line_of_change")?.call((changed, CHUNK_NAME, message))
     }
 
     /// Those that the script has asked for so far.
     pub(super) fn parameters(&self) -> Vec<Parameter> {
-        self.parameters.borrow().clone()
+        self.asker.borrow().asked.clone()
     }
 
-    pub(super) fn printed(&self) -> Vec<String> {
-        self.printed.take()
+    /// Says whether it was muted before.
+    pub(super) fn mute(&self, is_muted: bool) -> bool {
+        self.is_muted.replace(is_muted)
+    }
+
+    /// Drops what the script prints during `work`.
+    pub(super) fn silently<T>(&self, work: impl FnOnce() -> T) -> T {
+        let was_muted = self.mute(true);
+        let result = work();
+        self.mute(was_muted);
+        result
     }
 }

@@ -7,6 +7,8 @@
 ---@field sqrt fun(value: any): any
 ---@field log fun(value: any): any
 ---@field operators string[]
+---@field key string
+---@field is_symbol fun(value: any): boolean
 
 ---@type SymbolTools
 local tools = ...
@@ -30,9 +32,17 @@ local function extend(library, name, traced)
   end
 end
 
-for _, name in ipairs({ "abs", "cos", "exp", "sin", "tan" }) do
+for _, name in ipairs({ "abs", "cos", "exp", "floor", "sin", "tan" }) do
   extend(math, name, _G[name])
 end
+local floor, complex = _G["floor"], _G["complex"]
+local angle = _G["arg"] --[[@as function]]
+extend(math, "ceil", function(value)
+  return -floor(-value)
+end)
+extend(math, "atan", function(y, x)
+  return angle(complex(x or 1, y))
+end)
 extend(math, "sqrt", tools.sqrt)
 extend(math, "log", function(value, base)
   return base and tools.log(value) / tools.log(base) or tools.log(value)
@@ -95,6 +105,27 @@ for index, name in ipairs(tools.operators) do
       return setmetatable({ left }, comparison)
     end,
   })
+end
+
+-- A table would find nothing under a symbol, and say nothing of it.
+local function checked_key(key)
+  if tools.is_symbol(key) then
+    error("this key depends on the pixel", 2)
+  end
+  return key
+end
+_G[tools.key] = checked_key
+
+local rawget = rawget
+function _G.rawget(holder, key)
+  return rawget(holder, checked_key(key))
+end
+
+-- These answer "not a number" where others would fail.
+for library, name in pairs({ [_G] = "tonumber", [math] = "tointeger" }) do
+  extend(library, name, function()
+    error("`" .. name .. "` cannot be traced", 2)
+  end)
 end
 
 return function()

@@ -4,9 +4,10 @@ use mlua::{Error, Lua, Result};
 
 use super::number::Number;
 use crate::program::{Builder, Id, Node};
-use crate::{Function, Operator};
+use crate::{Expression, Function, Operator};
 
 const MAX_DECISIONS: usize = 100;
+const MAX_PATHS: usize = 256;
 
 /// A number that depends on the pixel.
 #[derive(Clone, Copy, Debug)]
@@ -23,6 +24,8 @@ pub(super) struct Tracer {
     pub(super) planned: Vec<bool>,
     /// The conditions met so far on this path, and their answers.
     pub(super) decisions: Vec<(Id, bool)>,
+    /// The ways through the function so far.
+    pub(super) paths: usize,
 }
 
 pub(super) fn with_tracer<T>(lua: &Lua, work: impl FnOnce(&mut Tracer) -> Result<T>) -> Result<T> {
@@ -68,6 +71,16 @@ impl Tracer {
         symbol(self.builder.complex(re, im), false)
     }
 
+    pub(super) fn expression(&mut self, expression: &Expression, z: Number, c: Number) -> Number {
+        let [z, c] = [z, c].map(|argument| self.id(argument));
+        symbol(expression.record(&mut self.builder, z, c), false)
+    }
+
+    pub(super) fn seed(&mut self, in_parameter_plane: Number) -> Number {
+        let id = self.id(in_parameter_plane);
+        symbol(self.builder.seed(id), false)
+    }
+
     pub(super) fn binary(&mut self, operator: Operator, left: Number, right: Number) -> Result<Number> {
         let ids = [left, right].map(|operand| self.id(operand));
         let value = symbol(self.builder.binary(operator, ids[0], ids[1]), left.is_real() && right.is_real());
@@ -102,11 +115,24 @@ impl Tracer {
     pub(super) fn decide(&mut self, operator: Operator, left: Number, right: Number) -> Result<bool> {
         let [left, right] = [left, right].map(|operand| self.id(operand));
         let condition = self.builder.binary(operator, left, right);
+        self.answer(condition)
+    }
+
+    pub(super) fn decide_escape(&mut self, value: Number) -> Result<bool> {
+        let id = self.id(value);
+        let condition = self.builder.escapes(id);
+        self.answer(condition)
+    }
+
+    fn answer(&mut self, condition: Id) -> Result<bool> {
         if let Some(&(_, answer)) = self.decisions.iter().find(|&&(earlier, _)| earlier == condition) {
             return Ok(answer);
         }
         if self.decisions.len() == MAX_DECISIONS {
             return Err(Error::runtime("how often this loop runs depends on the pixel"));
+        }
+        if self.paths > MAX_PATHS && self.decisions.len() + 1 == self.planned.len() {
+            return Err(Error::runtime(format!("with this branch there are more than {MAX_PATHS} ways through")));
         }
         let answer = self.planned.get(self.decisions.len()).copied().unwrap_or(true);
         self.decisions.push((condition, answer));

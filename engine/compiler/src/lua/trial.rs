@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use mlua::{Error, Result};
 use num_complex::Complex64;
 
-use super::orbit::{LuaOrbit, Stepper};
+use super::orbit::{Key, LuaOrbit, Stepper, fault_in};
 use super::sandbox::Sandbox;
 use super::trace::Traced;
 use super::{Declarations, error};
@@ -18,6 +18,7 @@ const DEFAULT_BAILOUT: f64 = 2.0;
 const TOLERANCE: f64 = 1e-9;
 
 pub(super) struct Trial {
+    step: mlua::Function,
     orbits: Vec<Sample>,
     /// An error that only some orbits meet.
     failure: Option<Error>,
@@ -25,17 +26,23 @@ pub(super) struct Trial {
 }
 
 struct Sample {
-    seed: Complex64,
-    c: Complex64,
-    /// `z` and the numbers in `s`, at the start and after each step.
-    states: Vec<(Complex64, BTreeMap<String, Complex64>)>,
+    inputs: Inputs<Complex64>,
+    /// At the start and after each step.
+    states: Vec<State>,
+}
+
+struct State {
+    z: Complex64,
+    fields: BTreeMap<Key, Complex64>,
+    /// It is not asked of the start.
+    has_stopped: Option<bool>,
 }
 
 impl Trial {
     /// Fails if the script cannot take a single step, or hangs.
     pub(super) fn run(sandbox: &Sandbox, stepper: &Stepper, declared: &Declarations) -> Result<Self> {
-        let changed = sandbox.watch(stepper)?;
-        let mut trial = Self { orbits: Vec::new(), failure: None, keeps_state: false };
+        let changed = sandbox.watch(&stepper.functions())?;
+        let mut trial = Self { step: stepper.step.clone(), orbits: Vec::new(), failure: None, keeps_state: false };
         let mut random = fastrand::Rng::with_seed(0);
         let mut near = |center: Complex64, radius: f64| {
             center + Complex64::new(random.f64() * 2.0 - 1.0, random.f64() * 2.0 - 1.0) * radius
@@ -44,15 +51,16 @@ impl Trial {
         let radius = 2.0 / declared.zoom.as_ref().map_or(1.0, |zoom| zoom.to_f64());
         for orbit in 0..ORBITS {
             let pixel = if orbit % 2 == 0 { near(center, radius) } else { near(Complex64::ZERO, 2.0) };
-            let (seed, c) = match &declared.julia {
-                Some(c) if orbit % 4 < 2 => (pixel, c.to_complex()),
-                None if orbit % 4 < 2 => (Complex64::ZERO, pixel),
-                _ => (near(Complex64::ZERO, 1.4), near(Complex64::ZERO, 1.0)),
+            let (pixel, julia) = match &declared.julia {
+                julia if orbit % 4 < 2 => (pixel, julia.as_ref().map(|c| c.to_complex())),
+                Some(_) if orbit % 8 == 3 => (pixel, None),
+                _ => (near(Complex64::ZERO, 1.4), Some(near(Complex64::ZERO, 1.0))),
             };
-            let mut sample = Sample { seed, c, states: Vec::new() };
+            let inputs = Inputs::plain(pixel, julia, declared.bailout.unwrap_or(DEFAULT_BAILOUT));
+            let mut sample = Sample { inputs, states: Vec::new() };
             // One orbit is a single step, which shows up state that every second step puts back.
             let steps = if orbit == 1 { 1 } else { STEPS };
-            if let Err(error) = sample.follow(sandbox, stepper, steps, declared.bailout.unwrap_or(DEFAULT_BAILOUT)) {
+            if let Err(error) = sample.follow(sandbox, stepper, steps) {
                 if sandbox.check().is_err() || matches!(error, Error::MemoryError(_)) {
                     return Err(error);
                 }
@@ -78,19 +86,21 @@ impl Trial {
         if let Some(error) = &self.failure {
             return Err(error::explain(error, source));
         }
-        for &Sample { seed, c, ref states } in &self.orbits {
-            let inputs = Inputs { seed, c, bailout: DEFAULT_BAILOUT.into() };
-            let (mut traced, mut z) = (program.start.evaluate(&Plain, &inputs, &[]), seed);
-            for (next, named) in states {
-                let others = fields.iter().map(|name| named.get(name).copied().unwrap_or(f64::NAN.into()));
-                let state: Vec<Complex64> = [*next].into_iter().chain(others).collect();
-                if let Some((traced, real)) = traced.iter().zip(&state).find(|(traced, real)| differ(**traced, **real))
-                {
-                    let message =
-                        format!("at z = {z:.3}, c = {c:.3} the script gives {real:.3} but its trace {traced:.3}");
-                    return Err(Diagnostic::new(message));
+        for Sample { inputs, states } in &self.orbits {
+            let (mut traced, mut before) = (program.start.evaluate(&Plain, inputs, &[]), inputs.pixel);
+            for State { z, fields: named, has_stopped } in states {
+                let others = fields.iter().map(|key| named.get(key).copied().unwrap_or(f64::NAN.into()));
+                let state: Vec<Complex64> = [*z].into_iter().chain(others).collect();
+                let stops = program.stop.evaluate(&Plain, inputs, &state)[0].re != 0.0;
+                let fault = match traced.iter().zip(&state).find(|(traced, real)| differ(**traced, **real)) {
+                    Some((traced, real)) => Some(format!("gives {real:.3} but its trace {traced:.3}")),
+                    None => (*has_stopped == Some(!stops)).then(|| "and its trace disagree on whether to stop".into()),
+                };
+                if let Some(fault) = fault {
+                    let message = format!("at z = {before:.3}, c = {:.3} the script {fault}", inputs.c);
+                    return Err(error::explain(&fault_in(&self.step, message), source));
                 }
-                (traced, z) = (program.step.evaluate(&Plain, &inputs, &state), *next);
+                (traced, before) = (program.step.evaluate(&Plain, inputs, &state), *z);
             }
         }
         Ok(program)
@@ -98,14 +108,16 @@ impl Trial {
 }
 
 impl Sample {
-    fn follow(&mut self, sandbox: &Sandbox, stepper: &Stepper, steps: usize, bailout: f64) -> Result<()> {
-        let mut orbit = stepper.orbit(sandbox, self.seed, self.c)?;
-        let mut note = |orbit: &LuaOrbit| self.states.push((orbit.z, orbit.fields()));
-        note(&orbit);
+    fn follow(&mut self, sandbox: &Sandbox, stepper: &Stepper, steps: usize) -> Result<()> {
+        let mut orbit = stepper.orbit(sandbox, self.inputs)?;
+        let mut note =
+            |orbit: &LuaOrbit, has_stopped| self.states.push(State { z: orbit.z, fields: orbit.fields(), has_stopped });
+        note(&orbit, None);
         for _ in 0..steps {
-            let z = orbit.step(sandbox)?;
-            note(&orbit);
-            if z.is_nan() || z.norm() > bailout {
+            let (z, has_stopped) = (orbit.step(sandbox)?, orbit.has_stopped()?);
+            note(&orbit, Some(has_stopped));
+            // Evaluators need not agree on how a number overflows.
+            if has_stopped || z.is_nan() || z.norm() > 1e30 {
                 break;
             }
         }
@@ -113,7 +125,7 @@ impl Sample {
     }
 }
 
-fn differ(traced: Complex64, real: Complex64) -> bool {
+pub(super) fn differ(traced: Complex64, real: Complex64) -> bool {
     let agrees = (traced - real).norm() <= TOLERANCE * (1.0 + real.norm());
     !agrees && (traced.is_finite() || real.is_finite())
 }

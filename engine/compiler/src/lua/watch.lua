@@ -34,10 +34,10 @@ local function first_difference(these, those)
   end
 end
 
----@param ... function?
+---@param pending any[] The functions to watch.
 ---@return fun(): string?
-return function(...)
-  local before, pending, holds_coroutine = {}, { ... }, false
+return function(pending)
+  local before, holds_coroutine = {}, false
   while #pending > 0 do
     local holder = pending[#pending]
     pending[#pending] = nil

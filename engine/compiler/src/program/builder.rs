@@ -2,7 +2,7 @@ use std::collections::HashMap;
 
 use cardioid_numbers::Decimal;
 
-use super::{Block, Constant, Exact, Id, Node, Operator, Program};
+use super::{Constant, Exact, Id, Inputs, Node, Operator};
 use crate::Function;
 
 /// Longer constants are left for the evaluator, since exact products grow without bound.
@@ -11,7 +11,7 @@ const MAX_FOLDED_DIGITS: usize = 400;
 /// Collects nodes, sharing equal ones and folding constants exactly.
 #[derive(Default)]
 pub(crate) struct Builder {
-    nodes: Vec<Node>,
+    pub(super) nodes: Vec<Node>,
     ids: HashMap<Node, Id>,
 }
 
@@ -30,6 +30,22 @@ impl Builder {
             self.nodes.push(node.clone());
             self.nodes.len() - 1
         })
+    }
+
+    pub(crate) fn inputs(&mut self) -> Inputs<Id> {
+        let [pixel, c, is_dynamical, bailout] =
+            [Node::Pixel, Node::C, Node::IsDynamical, Node::Bailout].map(|node| self.add(node));
+        Inputs { pixel, c, is_dynamical, bailout }
+    }
+
+    pub(crate) fn variable(&mut self, index: usize) -> Id {
+        self.add(Node::Variable(index))
+    }
+
+    /// The first `z`: the pixel in the dynamical plane, and `otherwise` in the parameter plane.
+    pub(crate) fn seed(&mut self, otherwise: Id) -> Id {
+        let Inputs { pixel, is_dynamical, .. } = self.inputs();
+        self.select(is_dynamical, pixel, otherwise)
     }
 
     pub(crate) fn constant(&mut self, exact: Exact) -> Id {
@@ -71,18 +87,24 @@ impl Builder {
     }
 
     pub(crate) fn select(&mut self, condition: Id, then: Id, otherwise: Id) -> Id {
-        if then == otherwise { then } else { self.add(Node::Select([condition, then, otherwise])) }
+        match [condition, then, otherwise].map(|id| self.whole(id)) {
+            _ if then == otherwise => then,
+            [Some(0), ..] => otherwise,
+            [Some(_), ..] => then,
+            [_, Some(1), Some(0)] if self.is_truth(condition) => condition,
+            _ => self.add(Node::Select([condition, then, otherwise])),
+        }
     }
 
     pub(crate) fn binary(&mut self, operator: Operator, left: Id, right: Id) -> Id {
         if let Some(folded) = self.fold(operator, left, right) {
             return self.constant(Exact::Decimal(folded));
         }
-        let whole = |id| self.short_decimal(id).and_then(Decimal::to_i64);
-        match (operator, whole(left), whole(right)) {
+        match (operator, self.whole(left), self.whole(right)) {
             (Operator::Add | Operator::Subtract, _, Some(0)) | (Operator::Multiply, _, Some(1)) => left,
             (Operator::Add, Some(0), _) | (Operator::Multiply, Some(1), _) => right,
             (Operator::Multiply, _, Some(0)) => right,
+            (Operator::Multiply, Some(0), _) => left,
             (Operator::Power, ..) => self.power(left, right),
             _ => self.add(Node::Binary(operator, [left, right])),
         }
@@ -97,8 +119,20 @@ impl Builder {
             Operator::Divide => {
                 Decimal::from_f64(left.to_f64() / right.to_f64()).filter(|quotient| quotient * right == *left)
             }
-            _ => None,
+            Operator::Less => Some(i64::from((left - right).is_negative()).into()),
+            Operator::LessOrEqual => Some(i64::from(!(right - left).is_negative()).into()),
+            Operator::Equal => Some(i64::from((left - right).is_zero()).into()),
+            Operator::Power => None,
         }
+    }
+
+    fn whole(&self, id: Id) -> Option<i64> {
+        self.short_decimal(id).and_then(Decimal::to_i64)
+    }
+
+    /// Whether it is certain to be 0 or 1.
+    fn is_truth(&self, id: Id) -> bool {
+        matches!(self.nodes[id], Node::Binary(Operator::Less | Operator::LessOrEqual | Operator::Equal, _))
     }
 
     fn short_decimal(&self, id: Id) -> Option<&Decimal> {
@@ -136,56 +170,5 @@ impl Builder {
             _ => [self.whole_power(base, exponent / 2); 2],
         };
         self.binary(Operator::Multiply, factors[0], factors[1])
-    }
-
-    /// The program that gives each variable its `start`, and then its `next` until `z` escapes.
-    /// It drops the variables that `z` does not depend on, and lists those that it keeps.
-    pub(crate) fn escape_time(&mut self, start: &[Id], next: &[Id]) -> (Program, Vec<usize>) {
-        let (mut kept, mut examined) = (vec![0], 0);
-        while let Some(&variable) = kept.get(examined) {
-            for node in self.block(&[next[variable]], &[]).nodes {
-                kept.extend(if let Node::Variable(other) = node {
-                    Some(other).filter(|other| !kept.contains(other))
-                } else {
-                    None
-                });
-            }
-            examined += 1;
-        }
-        let [start, next] = [start, next].map(|all| kept.iter().map(|&variable| all[variable]).collect::<Vec<_>>());
-
-        let [z, bailout] = [Node::Variable(0), Node::Bailout].map(|node| self.add(node));
-        let [re, im] = [Function::RE, Function::IM].map(|part| self.call(part, z));
-        let [re2, im2, limit] = [re, im, bailout].map(|value| self.whole_power(value, 2));
-        let norm = self.binary(Operator::Add, re2, im2);
-        // "Not within" rather than "beyond", so that NaN escapes too.
-        let within = self.binary(Operator::LessOrEqual, norm, limit);
-        let zero = self.integer(0);
-        let escaped = self.binary(Operator::Equal, within, zero);
-        let [start, step, stop] = [&start[..], &next, &[escaped]].map(|outputs| self.block(outputs, &kept));
-        (Program { start, step, stop }, kept)
-    }
-
-    /// Each of `variables` is numbered anew, by its place there.
-    fn block(&self, outputs: &[Id], variables: &[usize]) -> Block {
-        let mut nodes = self.nodes.clone();
-        let mut needed = vec![false; nodes.len()];
-        outputs.iter().for_each(|&output| needed[output] = true);
-        for id in (0..nodes.len()).rev() {
-            if needed[id] {
-                nodes[id].operands_mut().iter().for_each(|&operand| needed[operand] = true);
-            }
-        }
-        let mut new_ids = vec![0; nodes.len()];
-        let mut kept = Vec::new();
-        for (id, mut node) in nodes.into_iter().enumerate().filter(|&(id, _)| needed[id]) {
-            node.operands_mut().iter_mut().for_each(|operand| *operand = new_ids[*operand]);
-            if let Node::Variable(index) = &mut node {
-                *index = variables.iter().position(|variable| variable == index).unwrap_or(*index);
-            }
-            new_ids[id] = kept.len();
-            kept.push(node);
-        }
-        Block { nodes: kept, outputs: outputs.iter().map(|&output| new_ids[output]).collect() }
     }
 }

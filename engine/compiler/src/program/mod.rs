@@ -1,8 +1,12 @@
 //! The one form that every formula and traced script takes.
 
+mod assembly;
 mod builder;
+mod conditions;
+mod derivative;
 
 use cardioid_numbers::Decimal;
+use num_complex::Complex64;
 
 pub(crate) use builder::Builder;
 
@@ -18,6 +22,8 @@ pub struct Program {
     pub step: Block,
     /// Gives one value, which is not zero when the orbit has ended.
     pub stop: Block,
+    /// Whether `stop` is anything other than that `z` has escaped.
+    pub has_own_stop: bool,
 }
 
 impl Program {
@@ -27,7 +33,7 @@ impl Program {
 
     /// Whether the state after any number of steps is an entire function of the pixel.
     pub fn is_entire(&self) -> bool {
-        let inputs = Inputs { seed: Regularity::Entire, c: Regularity::Entire, bailout: Regularity::Constant };
+        let inputs = Inputs::new(Regularity::Entire, None, 0.0, |_| Regularity::Constant);
         let state = vec![Regularity::Entire; self.variables()];
         let mut outputs =
             [&self.start, &self.step].into_iter().flat_map(|block| block.evaluate(&Analysis, &inputs, &state));
@@ -38,10 +44,30 @@ impl Program {
 /// What a program is given besides its variables.
 #[derive(Clone, Copy, Debug)]
 pub struct Inputs<T> {
-    /// Zero in the parameter plane, and the pixel in the dynamical plane.
-    pub seed: T,
+    pub pixel: T,
     pub c: T,
+    /// 1 where `c` is fixed, and 0 where it is the pixel.
+    pub is_dynamical: T,
     pub bailout: T,
+}
+
+impl<T: Clone> Inputs<T> {
+    /// With a `julia` constant, the pixel is in the dynamical plane.
+    pub fn new(pixel: T, julia: Option<T>, bailout: f64, number: impl Fn(f64) -> T) -> Self {
+        let (is_dynamical, bailout) = (number(julia.is_some().into()), number(bailout));
+        Self { c: julia.unwrap_or_else(|| pixel.clone()), pixel, is_dynamical, bailout }
+    }
+
+    /// For a block that reads none of them, or only `c`.
+    pub fn all(value: T) -> Self {
+        Self { pixel: value.clone(), c: value.clone(), is_dynamical: value.clone(), bailout: value }
+    }
+}
+
+impl Inputs<Complex64> {
+    pub fn plain(pixel: Complex64, julia: Option<Complex64>, bailout: f64) -> Self {
+        Self::new(pixel, julia, bailout, Complex64::from)
+    }
 }
 
 /// A node's place in its list. Operands come before the nodes that use them.
@@ -50,8 +76,9 @@ pub(crate) type Id = usize;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Node {
     Constant(Constant),
-    Seed,
+    Pixel,
     C,
+    IsDynamical,
     Bailout,
     Variable(usize),
     Negate(Id),
@@ -124,6 +151,25 @@ pub struct Block {
 }
 
 impl Block {
+    /// The number of its operations.
+    pub(crate) fn length(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub fn reads_c(&self) -> bool {
+        self.nodes.contains(&Node::C)
+    }
+
+    /// Whether it may depend on the pixel other than through the variables.
+    pub fn reads_pixel(&self) -> bool {
+        self.reads_c() || self.nodes.contains(&Node::Pixel)
+    }
+
+    /// The variables that it depends on.
+    pub fn variables(&self) -> impl Iterator<Item = usize> {
+        self.nodes.iter().filter_map(|node| if let Node::Variable(index) = node { Some(*index) } else { None })
+    }
+
     /// The block's outputs, in any kind of arithmetic.
     pub fn evaluate<A: Arithmetic>(&self, math: &A, inputs: &Inputs<A::Value>, state: &[A::Value]) -> Vec<A::Value> {
         self.evaluate_in(&mut Vec::new(), math, inputs, state).collect()
@@ -141,7 +187,8 @@ impl Block {
         for node in &self.nodes {
             let value = match *node {
                 Node::Constant(ref constant) => math.constant(constant),
-                Node::Seed => inputs.seed.clone(),
+                Node::Pixel => inputs.pixel.clone(),
+                Node::IsDynamical => inputs.is_dynamical.clone(),
                 Node::C => inputs.c.clone(),
                 Node::Bailout => inputs.bailout.clone(),
                 Node::Variable(index) => state[index].clone(),

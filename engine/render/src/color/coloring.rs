@@ -22,6 +22,8 @@ pub struct Coloring {
 pub enum Method {
     Smooth,
     EscapeTime,
+    /// By the script's `color`, if it has one.
+    Script,
 }
 
 /// Counts climb ever faster toward the set. A curve slows the colours down to match.
@@ -58,12 +60,13 @@ impl Coloring {
 }
 
 impl Method {
-    pub const ALL: [Self; 2] = [Self::Smooth, Self::EscapeTime];
+    pub const ALL: [Self; 3] = [Self::Smooth, Self::EscapeTime, Self::Script];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Smooth => "smooth",
             Self::EscapeTime => "escape-time",
+            Self::Script => "script",
         }
     }
 }

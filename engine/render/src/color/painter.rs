@@ -2,6 +2,9 @@ use std::borrow::Borrow;
 
 use crate::{Palette, Shades};
 
+/// The entries after the inside's, one of which is for [`Shades::WHITE`].
+const WHITES: usize = (Shades::WHITE - Shades::INSIDE) as usize;
+
 /// A palette as a table, ready to colour [`Shades`].
 #[derive(Clone)]
 pub struct Painter {
@@ -16,7 +19,7 @@ impl Painter {
     pub fn new(palette: &Palette) -> Self {
         let length = (palette.stops.len() * 512).next_power_of_two().clamp(4096, Shades::LEVELS);
         let gradient = palette.gradient(length).into_iter().map(|color| color.map(|channel| channel * 255.0));
-        let levels = gradient.chain([palette.inside.0.map(f32::from)]);
+        let levels = gradient.chain([palette.inside.0.map(f32::from)]).chain([[255.0; 3]; WHITES]);
         Self {
             light: levels.map(|[red, green, blue]| [red, green, blue, 255.0].map(|level| level * level)).collect(),
             dropped_bits: (Shades::LEVELS / length).ilog2(),
@@ -26,7 +29,7 @@ impl Painter {
     /// This painter with its palette moved on by `offset` turns.
     pub fn rotated(&self, offset: f64) -> Self {
         let mut rotated = self.clone();
-        let length = self.light.len() - 1;
+        let length = Shades::LEVELS >> self.dropped_bits;
         rotated.light[..length].rotate_left((offset.rem_euclid(1.0) * length as f64) as usize);
         rotated
     }
@@ -40,9 +43,11 @@ impl Painter {
         for row in 0..rect.height {
             sums.fill([0.0; 4]);
             for sample in samples {
-                for (sum, &shade) in sums.iter_mut().zip(&sample.borrow().shades[row * rect.width..]) {
-                    let light = self.light[usize::from(shade >> self.dropped_bits)];
-                    *sum = std::array::from_fn(|channel| sum[channel] + light[channel]);
+                let (Shades { shades, tints, .. }, first) = (sample.borrow(), row * rect.width);
+                let lights = shades[first..].iter().map(|&shade| self.light(shade));
+                match tints.get(first..).filter(|tints| !tints.is_empty()) {
+                    Some(tints) => add(&mut sums, lights.zip(tints).map(|(light, tint)| self.tinted(light, tint))),
+                    None => add(&mut sums, lights),
                 }
             }
             pixels.extend(sums.iter().zip(rect.x..).map(|(sum, x)| {
@@ -51,6 +56,26 @@ impl Painter {
             }));
         }
         pixels
+    }
+
+    #[inline]
+    fn light(&self, shade: u16) -> [f32; 4] {
+        self.light[usize::from(shade >> self.dropped_bits)]
+    }
+
+    #[inline]
+    fn tinted(&self, light: [f32; 4], tint: &[u8; 4]) -> [f32; 4] {
+        let ([red, green, blue, cover], inside) =
+            (tint.map(|level| (f32::from(level) / 255.0).powi(2)), self.light(Shades::INSIDE));
+        let kept = [red, green, blue, 1.0];
+        std::array::from_fn(|channel| inside[channel] + (light[channel] * kept[channel] - inside[channel]) * cover)
+    }
+}
+
+#[inline]
+fn add(sums: &mut [[f32; 4]], lights: impl Iterator<Item = [f32; 4]>) {
+    for (sum, light) in sums.iter_mut().zip(lights) {
+        *sum = std::array::from_fn(|channel| sum[channel] + light[channel]);
     }
 }
 

@@ -1,5 +1,6 @@
 //! Reading and writing files.
 
+pub mod folders;
 mod locations;
 mod npy;
 mod pending;
@@ -9,7 +10,7 @@ mod text;
 pub(crate) mod versioned;
 
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use cardioid_compiler::{Arguments, did_you_mean};
 
@@ -30,14 +31,20 @@ pub struct Opened {
     pub has_automatic_limit: bool,
     /// What a file held that Cardioid does not draw.
     pub warnings: Vec<String>,
+    /// The file that holds just the fractal's text, if it came from one.
+    pub script: Option<PathBuf>,
 }
 
 impl Opened {
     /// Compiles a source, and shows its home view.
     pub fn home(source: Source, seed: u64, cancel: &Cancel) -> Result<Self, Error> {
-        let fractal = Fractal::compile(source, seed, cancel)?;
+        Self::new(Fractal::compile(source, seed, cancel)?)
+    }
+
+    /// Shows a fractal's home view.
+    pub fn new(fractal: Fractal) -> Result<Self, Error> {
         let has_automatic_limit = fractal.declarations.iterations.is_none();
-        Ok(Self { scene: Scene::home(&fractal)?, fractal, has_automatic_limit, warnings: Vec::new() })
+        Ok(Self { scene: Scene::home(&fractal)?, fractal, has_automatic_limit, warnings: Vec::new(), script: None })
     }
 }
 
@@ -51,7 +58,7 @@ struct Loaded {
 
 /// What a file can hold.
 enum Contents {
-    Source(Source),
+    Source(Source, Option<PathBuf>),
     Scene(Box<Loaded>),
 }
 
@@ -59,11 +66,10 @@ type Reader = fn(&Path) -> Result<Contents, Error>;
 type Writer = fn(&Scene, &Fractal) -> Result<String, String>;
 
 /// The files that can be opened, by the end of their names. To read another kind, add it here.
-const READERS: [(&str, Reader); 5] = [
-    (".lua", |path| {
-        let name = path.file_name().unwrap_or_default().to_string_lossy();
-        Ok(Contents::Source(Source::lua(&name, &read_text(path)?)))
-    }),
+const READERS: [(&str, Reader); 7] = [
+    (".lua", script),
+    (".cds", script),
+    (".formula", script),
     (".kfr", |path| checked(path, kalles::parse(&read_text(path)?))),
     (".f3.toml", |path| checked(path, fraktaler::parse(&read_text(path)?))),
     (".toml", |path| checked(path, scene::parse(&read_text(path)?))),
@@ -78,6 +84,16 @@ fn by_ending<T: Copy>(table: &[(&str, T)], path: &Path) -> Option<T> {
     table.iter().find(|(ending, _)| name.ends_with(ending)).map(|&(_, entry)| entry)
 }
 
+fn script(path: &Path) -> Result<Contents, Error> {
+    Ok(Contents::Source(read_script(path)?, Some(path.canonicalize().map_err(|error| Error::read(path, error))?)))
+}
+
+/// The language is the one that the file's name says.
+pub fn read_script(path: &Path) -> Result<Source, Error> {
+    let language = folders::language_of(path).ok_or_else(|| Error::read(path, "it is not a script"))?;
+    Ok(Source::new(&path.file_name().unwrap_or_default().to_string_lossy(), language, &read_text(path)?))
+}
+
 fn checked(path: &Path, loaded: Result<Loaded, String>) -> Result<Contents, Error> {
     let loaded = loaded.map_err(|reason| Error::read(path, reason))?;
     loaded.scene.validate().map_err(|reason| Error::read(path, reason))?;
@@ -87,8 +103,9 @@ fn checked(path: &Path, loaded: Result<Loaded, String>) -> Result<Contents, Erro
 /// Opens a catalogue name or a file. A `seed` and `arguments` override those that it has.
 pub fn open(name_or_path: &Path, seed: Option<u64>, arguments: &Arguments, cancel: &Cancel) -> Result<Opened, Error> {
     let Loaded { mut scene, has_automatic_limit, left_out } = match read(name_or_path)? {
-        Contents::Source(source) => {
-            return Opened::home(Source { parameters: arguments.clone(), ..source }, seed.unwrap_or(0), cancel);
+        Contents::Source(source, script) => {
+            let source = Source { parameters: arguments.clone(), ..source };
+            return Ok(Opened { script, ..Opened::home(source, seed.unwrap_or(0), cancel)? });
         }
         Contents::Scene(loaded) => *loaded,
     };
@@ -101,6 +118,7 @@ pub fn open(name_or_path: &Path, seed: Option<u64>, arguments: &Arguments, cance
         scene,
         has_automatic_limit,
         warnings,
+        script: None,
     })
 }
 
@@ -113,7 +131,12 @@ pub fn can_save(path: &Path) -> bool {
 pub fn save(path: &Path, scene: &Scene, fractal: &Fractal) -> Result<(), Error> {
     let endings = || format!("the name must end in one of {}", WRITERS.map(|(ending, _)| ending).join(", "));
     let text = by_ending(&WRITERS, path).ok_or_else(endings).and_then(|writer| writer(scene, fractal));
-    let (text, file) = (text.map_err(|reason| Error::write(path, reason))?, PendingFile::create(path)?);
+    write_text(path, &text.map_err(|reason| Error::write(path, reason))?)
+}
+
+/// Any file of that name stays whole until the new one is.
+pub fn write_text(path: &Path, text: &str) -> Result<(), Error> {
+    let file = PendingFile::create(path)?;
     file.file().write_all(text.as_bytes()).map_err(|error| Error::write(path, error))?;
     file.commit()
 }
@@ -121,7 +144,7 @@ pub fn save(path: &Path, scene: &Scene, fractal: &Fractal) -> Result<(), Error> 
 fn read(path: &Path) -> Result<Contents, Error> {
     let name = path.to_string_lossy();
     if let Some(source) = catalogue::find(&name) {
-        return Ok(Contents::Source(source));
+        return Ok(Contents::Source(source, None));
     }
     if let Some(reader) = by_ending(&READERS, path) {
         return reader(path);
@@ -129,6 +152,9 @@ fn read(path: &Path) -> Result<Contents, Error> {
     if path.exists() {
         let kinds = READERS.map(|(ending, _)| ending).join(", ");
         return Err(Error::read(path, format!("Cardioid opens files that end in {kinds}")));
+    }
+    if let Some(own) = folders::user_scripts()?.iter().find(|own| own.file_stem() == Some(path.as_os_str())) {
+        return script(own);
     }
     let sources = catalogue::sources();
     let hint = match did_you_mean(&name, sources.iter().map(|source| source.name.as_str())) {

@@ -17,7 +17,7 @@ pub(super) struct Arrivals {
     pub(super) steps: Vec<u64>,
     /// Those that need only smoothing: the pixel, its point and its count.
     escaped: Vec<(u16, Complex64, u64)>,
-    /// For each of them, the state and then the norm before its last step.
+    /// For each of them, the columns that a step writes.
     escaped_states: Vec<f64>,
     /// How many are known never to escape.
     pub(super) periodic: usize,
@@ -56,18 +56,23 @@ impl Arrivals {
         self.steps.push(steps);
     }
 
-    pub(super) fn escaped(&mut self, pixel: u16, point: Complex64, count: u64, state: &[f64], norm_before: f64) {
+    /// `before` is the state before the last step.
+    pub(super) fn escaped(&mut self, pixel: u16, point: Complex64, count: u64, state: &[f64], before: &[f64]) {
         self.escaped.push((pixel, point, count));
-        self.escaped_states.extend(state.iter().chain([&norm_before]));
+        self.escaped_states.extend(state);
+        match self.layout.changing - self.layout.state {
+            1 => self.escaped_states.push(before[0].powi(2) + before[1].powi(2)),
+            kept => self.escaped_states.extend(&before[..kept]),
+        }
     }
 
     /// Gives lanes to the orbits that arrived escaped, after the others.
     pub(super) fn line_up_escaped(&mut self) {
         let states = std::mem::take(&mut self.escaped_states);
         for ((pixel, point, count), state) in
-            std::mem::take(&mut self.escaped).into_iter().zip(states.chunks(self.layout.state + 1))
+            std::mem::take(&mut self.escaped).into_iter().zip(states.chunks(self.layout.changing))
         {
-            self.going_on(pixel, point, count, &state[..self.layout.changing]);
+            self.going_on(pixel, point, count, state);
         }
     }
 }

@@ -3,10 +3,11 @@
 use cardioid_compiler::{Cancel, Canvas, Diagnostic, Interpreter, Mark, Script};
 
 use crate::field::INSIDE;
-use crate::{Field, Grid, Rect};
+use crate::{Field, Grid, Iteration, Rect};
 
 pub(super) fn tile(
     script: &Script,
+    iteration: &Iteration,
     iterations: u64,
     grid: &Grid,
     rect: Rect,
@@ -19,9 +20,12 @@ pub(super) fn tile(
         origin: grid.points()(0, 0),
         right: grid.right().to_complex(),
         iterations,
+        bailout: iteration.bailout,
+        julia: iteration.julia.as_ref().map(|julia| julia.to_complex()),
         marks: vec![Mark::Inside; rect.area()],
+        inks: Vec::new(),
     };
-    let marks = Interpreter::new(script, cancel)?.render(canvas)?.marks;
+    let Canvas { marks, inks, .. } = Interpreter::new(script, cancel)?.render(canvas)?;
     let (counts, fractions) = marks
         .into_iter()
         .map(|mark| match mark {
@@ -29,5 +33,7 @@ pub(super) fn tile(
             Mark::Count(count) => (count as u64, count.fract() as f32),
         })
         .unzip();
-    Ok(Field::new(rect, counts, fractions, 0))
+    let mut field = Field::new(rect, counts, fractions, 0);
+    field.inks = inks;
+    Ok(field)
 }

@@ -3,22 +3,21 @@
 use cardioid_compiler::{Cancel, Diagnostic, InterpretedOrbit, Interpreter, Script};
 use num_complex::Complex64;
 
+use super::Needs;
 use super::smoothing::Smoothing;
 use crate::field::INSIDE;
-use crate::{Field, Grid, Iteration, Rect};
+use crate::{Channel, Field, Grid, Iteration, Rect};
 
 pub(super) struct Interpreted {
     script: Script,
-    julia: Option<Complex64>,
-    /// The square of the bailout.
-    escape_norm: f64,
+    iteration: Iteration,
     smoothing: Smoothing,
+    needs: Needs,
 }
 
 impl Interpreted {
-    pub(super) fn new(script: &Script, iteration: &Iteration, smoothing: Smoothing) -> Self {
-        let julia = iteration.julia.as_ref().map(|julia| julia.to_complex());
-        Self { script: script.clone(), julia, escape_norm: iteration.bailout.powi(2), smoothing }
+    pub(super) fn new(script: &Script, iteration: &Iteration, smoothing: Smoothing, needs: Needs) -> Self {
+        Self { script: script.clone(), iteration: iteration.clone(), smoothing, needs }
     }
 
     /// Gives nothing if it was cancelled.
@@ -30,38 +29,28 @@ impl Interpreted {
         cancel: &Cancel,
     ) -> Result<Option<Field>, Diagnostic> {
         let (mut interpreter, point) = (Interpreter::new(&self.script, cancel)?, grid.points());
-        let (mut counts, mut fractions) = (Vec::new(), Vec::new());
+        let (mut counts, mut fractions, mut lasts) = (Vec::new(), Vec::new(), Vec::new());
         for (x, y) in rect.pixels() {
-            let (count, fraction) = self.pixel(&mut interpreter, point(x, y), limit, cancel)?;
+            let mut orbit = interpreter.orbit(self.iteration.inputs(point(x, y), |number| number))?;
+            let (count, before) = run(&mut orbit, limit, cancel)?;
             if cancel.is_cancelled() {
                 return Ok(None);
             }
             counts.push(count);
-            fractions.push(fraction as f32);
+            lasts.push(orbit.z());
+            let is_smooth = count != INSIDE && !self.script.has_own_stop;
+            fractions.push(if is_smooth { self.fraction(&mut orbit, before)? as f32 } else { 0.0 });
         }
-        Ok(Some(Field::new(rect, counts, fractions, 0)))
-    }
-
-    fn pixel(
-        &self,
-        interpreter: &mut Interpreter,
-        pixel: Complex64,
-        limit: u64,
-        cancel: &Cancel,
-    ) -> Result<(u64, f64), Diagnostic> {
-        let (seed, c) = self.julia.map_or((Complex64::ZERO, pixel), |julia| (pixel, julia));
-        let mut orbit = interpreter.orbit(seed, c)?;
-        for count in (1..=limit).take_while(|_| !cancel.is_cancelled()) {
-            let (before, z) = (orbit.z().norm_sqr(), orbit.step()?);
-            if z.is_nan() || z.norm_sqr() > self.escape_norm {
-                return Ok((count, self.fraction(&mut orbit, before)?));
-            }
+        let mut field = Field::new(rect, counts, fractions, 0);
+        if self.needs.last_z {
+            let part = |of: fn(&Complex64) -> f64| lasts.iter().map(|z| of(z) as f32).collect();
+            field.channels = vec![(Channel::LastRe, part(|z| z.re)), (Channel::LastIm, part(|z| z.im))];
         }
-        Ok((INSIDE, 0.0))
+        Ok(Some(field))
     }
 
     fn fraction(&self, orbit: &mut InterpretedOrbit, before: f64) -> Result<f64, Diagnostic> {
-        let mut before = if self.smoothing.extra_steps == 0 { before } else { self.escape_norm };
+        let mut before = if self.smoothing.extra_steps == 0 { before } else { self.iteration.bailout.powi(2) };
         let mut steps = 0;
         while steps < self.smoothing.extra_steps && orbit.z().norm_sqr() <= self.smoothing.circle {
             (before, steps) = (orbit.z().norm_sqr(), steps + 1);
@@ -69,4 +58,16 @@ impl Interpreted {
         }
         Ok(self.smoothing.fraction(steps as f64, before, orbit.z().norm_sqr()))
     }
+}
+
+/// Gives the count, and the norm before the last step.
+fn run(orbit: &mut InterpretedOrbit, limit: u64, cancel: &Cancel) -> Result<(u64, f64), Diagnostic> {
+    for count in (1..=limit).take_while(|_| !cancel.is_cancelled()) {
+        let before = orbit.z().norm_sqr();
+        orbit.step()?;
+        if orbit.has_stopped()? {
+            return Ok((count, before));
+        }
+    }
+    Ok((INSIDE, 0.0))
 }

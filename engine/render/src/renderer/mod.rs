@@ -2,9 +2,13 @@
 
 mod arrivals;
 mod automatic;
+mod batch;
 mod deep;
 mod free_form;
 mod interpreted;
+mod margin;
+mod needs;
+mod script_colors;
 mod skipping;
 mod smoothing;
 mod stage;
@@ -17,9 +21,11 @@ use cardioid_compiler::{Cancel, Program, Rule, Script};
 use cardioid_kernel::{Backend, KernelError};
 
 pub use deep::{Minibrot, find_minibrot};
+pub use needs::Needs;
 pub(crate) use smoothing::degree_at_infinity;
 pub use stage::{Caveat, Stage};
 
+use self::batch::BatchFunction;
 use self::deep::DeepRenderer;
 use self::interpreted::Interpreted;
 use self::smoothing::Smoothing;
@@ -32,6 +38,7 @@ const PLAIN_BITS: f64 = 40.0;
 /// A fractal made ready to draw, at any depth. It keeps its reference orbit from one view to the next.
 pub struct Renderer {
     route: Route,
+    color: Option<BatchFunction>,
     source: Source,
     iteration: Iteration,
 }
@@ -53,43 +60,63 @@ struct Compiled {
 }
 
 impl Renderer {
-    /// Uses the fastest vector code that this machine runs.
+    /// For counts alone.
     pub fn new(fractal: &Fractal, iteration: &Iteration) -> Result<Self, Error> {
-        match Self::with_backend(fractal, iteration, Backend::fastest()) {
+        Self::with_needs(fractal, iteration, Needs::default())
+    }
+
+    /// Uses the fastest vector code that this machine runs.
+    pub fn with_needs(fractal: &Fractal, iteration: &Iteration, needs: Needs) -> Result<Self, Error> {
+        match Self::with_backend(fractal, iteration, needs, Backend::fastest()) {
             // Hardened systems forbid generated code.
-            Err(Error::Kernel(KernelError::Refused(_))) => Self::with_backend(fractal, iteration, Backend::Portable),
+            Err(Error::Kernel(KernelError::Refused(_))) => {
+                Self::with_backend(fractal, iteration, needs, Backend::Portable)
+            }
             renderer => renderer,
         }
     }
 
-    pub fn with_backend(fractal: &Fractal, iteration: &Iteration, backend: Backend) -> Result<Self, Error> {
+    pub fn with_backend(
+        fractal: &Fractal,
+        iteration: &Iteration,
+        needs: Needs,
+        backend: Backend,
+    ) -> Result<Self, Error> {
         iteration.validate()?;
         let smoothing = Smoothing::new(fractal.degree, iteration.bailout);
         let route = match &fractal.rule {
             Rule::Program(program) => Route::Compiled(Box::new(Compiled {
-                plain: VectorRenderer::new(program, iteration, smoothing, backend)?,
+                plain: VectorRenderer::new(program, iteration, smoothing, needs, backend)?,
                 deep: OnceLock::new(),
                 program: program.clone(),
                 order: fractal.degree.unwrap_or(3.0).max(2.0),
                 backend,
             })),
-            Rule::Interpreted(script, _) => Route::Interpreted(Interpreted::new(script, iteration, smoothing)),
+            Rule::Interpreted(script, _) => Route::Interpreted(Interpreted::new(script, iteration, smoothing, needs)),
             Rule::FreeForm(script) => Route::FreeForm(script.clone()),
         };
-        Ok(Self { route, source: fractal.source.clone(), iteration: iteration.clone() })
+        let color = fractal.color.as_ref().filter(|_| needs.script_colors);
+        let color = color.map(|color| BatchFunction::new(color, script_colors::INK_PARTS, backend)).transpose()?;
+        Ok(Self { route, color, source: fractal.source.clone(), iteration: iteration.clone() })
     }
 
     /// Gets ready to draw `grid`, and coarser grids around it, with this iteration limit. In a
     /// deep view that takes a reference orbit, and `progress` hears how many steps that has.
     pub fn stage(&self, grid: &Grid, limit: u64, cancel: &Cancel, progress: &dyn Fn(u64)) -> Result<Stage<'_>, Error> {
         let deep = match &self.route {
-            Route::Compiled(compiled) if self.is_deep(grid, compiled.order) => {
+            Route::Compiled(compiled) if self.is_deep(grid, compiled) => {
                 let deep = compiled.deep(&self.iteration)?;
                 Some((deep, deep.guide(grid, limit, cancel, progress)?))
             }
             _ => None,
         };
-        Ok(Stage { renderer: self, limit, deep, depth: grid.depth() })
+        Ok(Stage { renderer: self, limit, deep, exact_bits: None, depth: grid.depth() })
+    }
+
+    /// Gets ready to iterate every pixel in big floats of so many bits. That is very slow, and is
+    /// what perturbation is checked against. It makes no difference to an interpreted script.
+    pub fn stage_exactly(&self, grid: &Grid, limit: u64, bits: usize) -> Stage<'_> {
+        Stage { renderer: self, limit, deep: None, exact_bits: Some(bits), depth: grid.depth() }
     }
 
     /// Stages `grid` with the renderer's own iteration limit, and renders one block of it.
@@ -97,10 +124,11 @@ impl Renderer {
         self.stage(grid, self.iteration.limit, cancel, &|_| {})?.tile(grid, rect, cancel)
     }
 
-    fn is_deep(&self, grid: &Grid, order: f64) -> bool {
+    fn is_deep(&self, grid: &Grid, compiled: &Compiled) -> bool {
         // A Julia set's pixels may start beside a critical point, where the first step draws them together.
-        let squeeze = (-(grid.pitch * 500.0).log2()).max(0.0) * (order - 1.0);
-        grid.depth() as f64 + if self.iteration.julia.is_some() { squeeze } else { 0.0 } > PLAIN_BITS
+        let squeeze = (-(grid.pitch * 32.0).log2()).max(0.0) * (compiled.order - 1.0);
+        let is_julia = self.iteration.julia.is_some() || !compiled.program.step.reads_pixel();
+        grid.depth() as f64 + if is_julia { squeeze } else { 0.0 } > PLAIN_BITS
     }
 }
 

@@ -6,7 +6,7 @@
 
 use std::f64::consts::E;
 
-use cardioid_compiler::{Cancel, Inputs, Interpreter, Plain, Rule};
+use cardioid_compiler::{Cancel, Inputs, Interpreter, Plain, Program, Rule, Script};
 use cardioid_kernel::Real;
 use num_complex::Complex64;
 
@@ -62,15 +62,19 @@ fn level(norm: f64) -> f64 {
 /// The `d > 1` for which a step is like `z^d` in every direction and for every `c` tried.
 pub(crate) fn degree_at_infinity(rule: &Rule, cancel: &Cancel) -> Option<f64> {
     match rule {
+        Rule::Program(Program { has_own_stop: true, .. }) | Rule::Interpreted(Script { has_own_stop: true, .. }, _) => {
+            None
+        }
         Rule::Program(program) => probe(|z, c| {
-            let inputs = Inputs { seed: z, c, bailout: Complex64::ONE };
+            let inputs = Inputs::plain(c, None, 1.0);
             Some(program.step.evaluate(&Plain, &inputs, &vec![z; program.variables()])[0])
         }),
         // A script that fails out there is then never asked to step beyond its bailout.
         Rule::Interpreted(script, _) => {
             let mut interpreter = Interpreter::new(script, cancel).ok()?;
+            interpreter.mute();
             probe(|z, c| {
-                let mut orbit = interpreter.orbit(c, c).ok()?;
+                let mut orbit = interpreter.orbit(Inputs::plain(c, Some(c), 2.0)).ok()?;
                 orbit.set_z(z);
                 orbit.step().ok()
             })

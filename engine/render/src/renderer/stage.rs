@@ -1,9 +1,11 @@
 use std::fmt;
 use std::sync::atomic::Ordering;
 
+use rayon::prelude::*;
+
 use super::deep::{DeepRenderer, Guide};
-use super::{Renderer, Route, free_form};
-use crate::{Cancel, Coloring, Error, Field, Grid, Rect, Shades};
+use super::{Renderer, Route, free_form, script_colors};
+use crate::{Cancel, Coloring, Diagnostic, Error, Field, Grid, Painter, Rect, Shades};
 
 /// Beyond this depth, in bits, the rounding of `f64` shows in a picture.
 const F64_BITS: usize = 49;
@@ -13,6 +15,7 @@ pub struct Stage<'r> {
     pub(super) renderer: &'r Renderer,
     pub(super) limit: u64,
     pub(super) deep: Option<(&'r DeepRenderer, Guide)>,
+    pub(super) exact_bits: Option<usize>,
     pub(super) depth: usize,
 }
 
@@ -63,30 +66,61 @@ impl Stage<'_> {
         (0..samples).map(|index| Ok(self.tile(&grid.sample(index), rect, cancel)?.shades(coloring))).collect()
     }
 
-    fn unmirrored_tile(&self, grid: &Grid, rect: Rect, cancel: &Cancel) -> Result<Field, Error> {
-        let field = match (&self.renderer.route, &self.deep) {
-            _ if cancel.is_cancelled() => Ok(None),
-            (Route::Compiled(compiled), Some((deep, guide))) => {
-                return deep.tile(&compiled.plain, guide, grid, rect, self.limit, cancel);
+    /// The whole of `grid` as opaque RGBA, row by row. It runs on the current rayon pool.
+    pub fn picture(
+        &self,
+        grid: &Grid,
+        samples: u32,
+        coloring: &Coloring,
+        painter: &Painter,
+        cancel: &Cancel,
+    ) -> Result<Vec<[u8; 4]>, Error> {
+        let (whole, painter) =
+            (Rect::new(0, 0, grid.size.width as usize, grid.size.height as usize), painter.rotated(coloring.offset));
+        let rects: Vec<Rect> = whole.tiles().collect();
+        let paint = |&rect: &Rect| Ok(painter.paint(&self.shades(grid, rect, samples, coloring, cancel)?));
+        let tiles: Vec<_> = rects.par_iter().with_max_len(1).map(paint).collect::<Result<_, Error>>()?;
+        let mut picture = vec![[0; 4]; whole.area()];
+        for (rect, pixels) in rects.iter().zip(tiles) {
+            for (y, colors) in (rect.y..).zip(pixels.chunks(rect.width)) {
+                picture[whole.index_of(rect.x, y)..][..rect.width].copy_from_slice(colors);
             }
-            (Route::Compiled(compiled), None) => Ok(compiled.plain.tile(grid, rect, self.limit, cancel)),
-            (Route::Interpreted(renderer), _) => renderer.tile(grid, rect, self.limit, cancel),
-            (Route::FreeForm(script), _) => free_form::tile(script, self.limit, grid, rect, cancel).map(Some),
+        }
+        Ok(picture)
+    }
+
+    fn unmirrored_tile(&self, grid: &Grid, rect: Rect, cancel: &Cancel) -> Result<Field, Error> {
+        let mut field = self.iterate(grid, rect, cancel)?;
+        if let Some(color) = &self.renderer.color {
+            self.blame(script_colors::ink(&mut field, color, grid, cancel).map(Some), cancel)?;
+        }
+        Ok(field)
+    }
+
+    fn iterate(&self, grid: &Grid, rect: Rect, cancel: &Cancel) -> Result<Field, Error> {
+        let (iteration, limit) = (&self.renderer.iteration, self.limit);
+        let field = match (&self.renderer.route, &self.deep, self.exact_bits) {
+            _ if cancel.is_cancelled() => Ok(None),
+            (Route::Compiled(compiled), _, Some(bits)) => {
+                Ok(compiled.deep(iteration)?.exact_tile(&compiled.plain, grid, rect, limit, bits, cancel))
+            }
+            (Route::Compiled(compiled), Some((deep, guide)), _) => {
+                return deep.tile(&compiled.plain, guide, grid, rect, limit, cancel);
+            }
+            (Route::Compiled(compiled), ..) => Ok(compiled.plain.tile(grid, rect, limit, cancel)),
+            (Route::Interpreted(renderer), ..) => renderer.tile(grid, rect, limit, cancel),
+            (Route::FreeForm(script), ..) => free_form::tile(script, iteration, limit, grid, rect, cancel).map(Some),
         };
-        match field {
-            Ok(Some(field)) => Ok(field),
+        self.blame(field, cancel)
+    }
+
+    /// Nothing means that it was cancelled.
+    fn blame<T>(&self, outcome: Result<Option<T>, Diagnostic>, cancel: &Cancel) -> Result<T, Error> {
+        match outcome {
+            Ok(Some(result)) => Ok(result),
             Err(diagnostic) if !cancel.is_cancelled() => Err(self.renderer.source.blame(diagnostic)),
             _ => Err(Error::Cancelled),
         }
-    }
-
-    /// Makes a deep view iterate every pixel in big floats. That is very slow, and is what
-    /// perturbation is checked against.
-    pub fn without_perturbation(mut self) -> Self {
-        if let Some((_, guide)) = &mut self.deep {
-            guide.is_exact = true;
-        }
-        self
     }
 
     /// It can change as tiles are rendered.

@@ -1,6 +1,6 @@
 //! Runs a program on a tile's pixels in `f64` vectors.
 
-use cardioid_compiler::{Cancel, Inputs, Program, Vector};
+use cardioid_compiler::{Cancel, Program, Vector};
 use cardioid_kernel::{Backend, Complex, Graph, Kernel, KernelError, Lanes, Real, Runner};
 use num_complex::Complex64;
 
@@ -8,16 +8,18 @@ use super::arrivals::Arrivals;
 use super::skipping::{NODES, Patch, Place, Probe, Ring, Skipper, read_ring, write_ring};
 use super::smoothing::Smoothing;
 use super::wavefront::{self, Layout, PERIODIC};
+use super::{Needs, margin};
 use crate::field::INSIDE;
-use crate::{Field, Grid, Iteration, Rect};
+use crate::{Channel, Field, Grid, Iteration, Rect};
 
 pub(super) struct VectorRenderer {
     /// These fill the state, and the hoisted columns, from the pixel's.
     start: Kernel,
     hoist: Kernel,
     step: Kernel,
-    /// Puts each stopped orbit's fraction in column 0.
+    /// Puts each orbit's fraction in column 0, and its channels in the next.
     finish: Kernel,
+    channels: Vec<Channel>,
     layout: Layout,
     /// Only for a program whose steps can be skipped.
     skipper: Option<Skipper>,
@@ -28,24 +30,28 @@ impl VectorRenderer {
         program: &Program,
         iteration: &Iteration,
         smoothing: Smoothing,
+        needs: Needs,
         backend: Backend,
     ) -> Result<Self, KernelError> {
         let graph = Graph::new();
         let math = Vector(&graph);
-        // The columns are the state, perhaps the norm before the last step, the pixel, and hoisted work.
+        // The columns are the state, what smoothing needs from before the last step, the pixel, and hoisted work.
         let state_columns = 2 * program.variables();
-        let keeps_norm = smoothing.extra_steps == 0;
-        let changing = state_columns + usize::from(keeps_norm);
-        let state: Vec<Complex> = (0..state_columns).step_by(2).map(|first| Complex::columns(&graph, first)).collect();
-        let pixel = Complex::columns(&graph, changing);
-        let bailout = Complex::constant(&graph, iteration.bailout, 0.0);
-        let inputs = match iteration.julia.as_ref().map(|julia| julia.to_complex()) {
-            Some(c) => Inputs { seed: pixel, c: Complex::constant(&graph, c.re, c.im), bailout },
-            None => Inputs { seed: Complex::constant(&graph, 0.0, 0.0), c: pixel, bailout },
+        let variables_from = |first: usize| -> Vec<Complex> {
+            (first..first + state_columns).step_by(2).map(|first| Complex::columns(&graph, first)).collect()
         };
+        let state = variables_from(0);
+        let keeps_norm = smoothing.extra_steps == 0;
+        let kept = if program.has_own_stop {
+            parts(&state)
+        } else {
+            keeps_norm.then(|| state[0].norm()).into_iter().collect()
+        };
+        let changing = state_columns + kept.len();
+        let inputs = iteration
+            .inputs(Complex::columns(&graph, changing), |number| Complex::constant(&graph, number.re, number.im));
 
-        let mut next = parts(&program.step.evaluate(&math, &inputs, &state));
-        next.extend(keeps_norm.then(|| state[0].norm()));
+        let next = [parts(&program.step.evaluate(&math, &inputs, &state)), kept].concat();
         let (next, hoisted) = graph.hoist(&next, |column| column < changing, changing + 2);
         let stop = !program.stop.evaluate(&math, &inputs, &state)[0].re.equals(0.0);
 
@@ -53,21 +59,30 @@ impl VectorRenderer {
         let layout = Layout { state: state_columns, changing, all: changing + 2 + hoisted.len() };
 
         let mut steps = graph.constant(0.0);
-        let mut before = if keeps_norm { graph.column(state_columns) } else { bailout.norm() };
-        let mut last = state;
+        let mut before = if keeps_norm { graph.column(state_columns) } else { inputs.bailout.norm() };
+        let mut last = state.clone();
         for _ in 0..smoothing.extra_steps {
             let is_within = last[0].norm().less_or_equal(smoothing.circle);
             (steps, before) = (steps + is_within.select(1.0, 0.0), is_within.select(last[0].norm(), before));
             let stepped = program.step.evaluate(&math, &inputs, &last);
             last = stepped.into_iter().zip(last).map(|(new, old)| Complex::select(is_within, new, old)).collect();
         }
-        let fraction = smoothing.vector_fraction(steps, before, last[0].norm());
+        let fraction = if program.has_own_stop {
+            margin::fraction(&program.stop, &inputs, [&variables_from(state_columns), &state])
+        } else {
+            smoothing.vector_fraction(steps, before, last[0].norm())
+        };
+        let last_z = [(Channel::LastRe, state[0].re), (Channel::LastIm, state[0].im)];
+        let (channels, values): (_, Vec<Real>) = last_z.into_iter().filter(|_| needs.last_z).unzip();
 
         let step = Kernel::compile(&in_columns(0, next), Some(stop), backend)?;
         Ok(Self {
             start: Kernel::compile(&first, None, backend)?,
-            finish: Kernel::compile(&[(0, fraction)], None, backend)?,
-            skipper: program.is_entire().then(|| Skipper::new(step.operations(), backend)).transpose()?,
+            finish: Kernel::compile(&in_columns(0, [vec![fraction], values].concat()), None, backend)?,
+            channels,
+            skipper: (program.is_entire() && !program.has_own_stop)
+                .then(|| Skipper::new(step.operations(), backend))
+                .transpose()?,
             step,
             layout,
             hoist: Kernel::compile(&in_columns(changing + 2, hoisted), None, backend)?,
@@ -132,12 +147,18 @@ impl VectorRenderer {
             self.finish.runner().step_all(&mut lanes, 0..pixels.len());
         }
         let (mut counts, mut fractions) = (vec![INSIDE; rect.area()], vec![0.0; rect.area()]);
-        for ((pixel, total), &fraction) in pixels.into_iter().zip(totals).zip(lanes.column(0)) {
+        let mut channels: Vec<_> = self.channels.iter().map(|&channel| (channel, vec![0.0; rect.area()])).collect();
+        for (lane, (pixel, total)) in pixels.into_iter().map(usize::from).zip(totals).enumerate() {
             if total <= limit {
-                (counts[usize::from(pixel)], fractions[usize::from(pixel)]) = (total, fraction as f32);
+                (counts[pixel], fractions[pixel]) = (total, lanes.column(0)[lane] as f32);
+                (1..)
+                    .zip(&mut channels)
+                    .for_each(|(column, (_, values))| values[pixel] = lanes.column(column)[lane] as f32);
             }
         }
-        Some(Field::new(rect, counts, fractions, periodic))
+        let mut field = Field::new(rect, counts, fractions, periodic);
+        field.channels = channels;
+        Some(field)
     }
 }
 

@@ -129,10 +129,10 @@ impl<'a> Front<'a> {
         for column in 0..self.layout.state {
             let [now, then] =
                 [column, self.layout.all + column].map(|column| &self.running.column(column)[first..][..width]);
-            if !now.iter().zip(then).fold(false, |any, (now, then)| any | (now == then)) {
+            if !now.iter().zip(then).fold(false, |any, (now, then)| any | is_same(now, then)) {
                 return 0;
             }
-            same &= now.iter().zip(then).rev().fold(0, |bits, (now, then)| bits << 1 | u64::from(now == then));
+            same &= now.iter().zip(then).rev().fold(0, |bits, (now, then)| bits << 1 | u64::from(is_same(now, then)));
         }
         same
     }
@@ -154,4 +154,10 @@ pub(super) fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
         bits &= bits.wrapping_sub(1);
         lowest
     })
+}
+
+/// By their bits, so that an orbit which has lost its value and does not stop is given up too.
+#[inline]
+fn is_same(a: &f64, b: &f64) -> bool {
+    a.to_bits() == b.to_bits()
 }

@@ -4,8 +4,7 @@
 use std::collections::BTreeMap;
 
 use cardioid_numbers::Wide;
-use cardioid_render::{Coloring, Error, Fractal, Grid, Painter, Palette, Rect, Renderer, Scene, Size, Stage};
-use rayon::prelude::*;
+use cardioid_render::{Coloring, Error, Fractal, Grid, Needs, Painter, Palette, Renderer, Scene, Size, Stage};
 
 use super::level::{Level, Style};
 use super::{Film, Frame};
@@ -89,7 +88,8 @@ impl Shot {
         let is_recompiled = deepest.fractal != film.fractal.source;
         let recompiled =
             is_recompiled.then(|| Fractal::compile(deepest.fractal.clone(), deepest.seed, film.cancel)).transpose()?;
-        let renderer = || Renderer::new(recompiled.as_ref().unwrap_or(film.fractal), &deepest.iteration);
+        let fractal = recompiled.as_ref().unwrap_or(film.fractal);
+        let renderer = || Renderer::with_needs(fractal, &deepest.iteration, Needs::of(fractal, &deepest.coloring));
         let progress = |steps| (film.report)(Report::Reference(steps));
         let mut ceiling = deepest.iteration.limit;
         if film.has_automatic_limit {
@@ -111,7 +111,10 @@ impl Shot {
         let (number, along) = (above.floor() as i64, above.fract());
         if !self.reuses_pictures {
             let grid = Grid::new(&scene.view, scene.size);
-            return exact_frame(&self.stages.stage(film, number, grid.pitch)?, &grid, scene, &style, film);
+            let stage = self.stages.stage(film, number, grid.pitch)?;
+            let frame = stage.picture(&grid, scene.samples, &scene.coloring, style.painter, film.cancel);
+            stage.caveat().into_iter().for_each(|caveat| (film.report)(Report::Caveat(caveat)));
+            return frame;
         }
 
         self.levels.retain(|&other, _| other == number || other == number + 1);
@@ -155,20 +158,4 @@ impl Stages {
         grid.pitch = pitch;
         self.renderer.stage(&grid, limit, film.cancel, &|_| {})
     }
-}
-
-fn exact_frame(stage: &Stage, grid: &Grid, scene: &Scene, style: &Style, film: &Film) -> Result<Frame, Error> {
-    let (width, painter) = (scene.size.width as usize, style.painter.rotated(scene.coloring.offset));
-    let rects: Vec<Rect> = Rect::new(0, 0, width, scene.size.height as usize).tiles().collect();
-    let paint =
-        |&rect: &Rect| Ok(painter.paint(&stage.shades(grid, rect, scene.samples, style.coloring, film.cancel)?));
-    let tiles: Vec<Frame> = rects.par_iter().with_max_len(1).map(paint).collect::<Result<_, Error>>()?;
-    stage.caveat().into_iter().for_each(|caveat| (film.report)(Report::Caveat(caveat)));
-    let mut frame = vec![[0; 4]; width * scene.size.height as usize];
-    for (rect, pixels) in rects.iter().zip(tiles) {
-        for (row, colors) in (rect.y as usize..).zip(pixels.chunks(rect.width)) {
-            frame[row * width + rect.x as usize..][..rect.width].copy_from_slice(colors);
-        }
-    }
-    Ok(frame)
 }

@@ -77,11 +77,12 @@ pub(super) fn identify(fractal: &Fractal, iteration: &Iteration) -> Result<(usiz
         let mut points = (0..40).map(|index| {
             [0.7, 2.3].map(|turn| Complex64::from_polar(0.1 + 0.04 * f64::from(index), turn * f64::from(index)))
         });
-        program.variables() == 1
+        let starts_at_zero =
+            program.start.evaluate(&Plain, &Inputs::plain(Complex64::I, None, 1.0), &[]) == [Complex64::ZERO];
+        starts_at_zero
+            && !program.has_own_stop
             && points.all(|[z, c]| {
-                let ours =
-                    program.step.evaluate(&Plain, &Inputs { seed: Complex64::ZERO, c, bailout: Complex64::ONE }, &[z])
-                        [0];
+                let ours = program.step.evaluate(&Plain, &Inputs::plain(c, None, 1.0), &[z])[0];
                 (ours - apply(&family.moves(power), z) - c).norm() <= 1e-12 * (1.0 + ours.norm())
             })
     };

@@ -5,7 +5,7 @@ use cardioid_numbers::Wide;
 use num_complex::Complex64;
 
 use super::matrix::power_of_two;
-use super::model::Model;
+use super::model::{Model, OwnStop};
 use super::reference::Reference;
 
 /// Differences above this power of two have squares that an `f64` holds, with room to shrink.
@@ -204,17 +204,32 @@ impl<'a> Convoy<'a> {
         self.row = row;
     }
 
+    /// Whether a lane at `row` meets the program's own stop condition.
+    pub(super) fn has_stopped(&mut self, stop: &OwnStop, lane: usize, row: usize) -> bool {
+        let mut differences = vec![Wide::ZERO; self.model.dimension() + 2];
+        self.read(lane, &mut differences);
+        stop.verdict
+            .run(&differences, &self.reference.wide_row(row).0, 0, &mut self.workspace)
+            .any(|verdict| !verdict.is_zero())
+    }
+
+    /// A lane's differences: its state's, and then its pixel's.
+    #[inline]
+    fn read(&self, lane: usize, differences: &mut [Wide]) {
+        for (column, part) in differences.iter_mut().enumerate() {
+            *part = match column.checked_sub(self.model.dimension()) {
+                None => Wide::new(self.lanes.column(column)[lane], self.scale),
+                Some(at) => Wide::new(self.lanes.column(self.model.columns.scaled_pixel + at)[lane], self.pixel_scale),
+            };
+        }
+    }
+
     /// Gives each lane new differences, which `push` makes from those of its state and its pixel.
     fn rewrite(&mut self, mut push: impl FnMut(&[Wide], &mut Vec<Wide>, &mut Workspace<Wide>)) {
-        let (dimension, columns) = (self.model.dimension(), self.model.columns);
+        let dimension = self.model.dimension();
         let (mut differences, mut next) = (vec![Wide::ZERO; dimension + 2], Vec::with_capacity(dimension * self.count));
         for lane in 0..self.count {
-            for (column, part) in differences.iter_mut().enumerate() {
-                *part = match column.checked_sub(dimension) {
-                    None => Wide::new(self.lanes.column(column)[lane], self.scale),
-                    Some(at) => Wide::new(self.lanes.column(columns.scaled_pixel + at)[lane], self.pixel_scale),
-                };
-            }
+            self.read(lane, &mut differences);
             push(&differences, &mut next, &mut self.workspace);
         }
         let finite = next.iter().filter(|part| part.is_finite());

@@ -13,6 +13,8 @@ use crate::{Cancel, Iteration};
 pub(super) struct Lowered<'g> {
     pub(super) start: Vec<Real<'g>>,
     pub(super) next: Vec<Real<'g>>,
+    /// 1 or 0, if the program has a stop condition of its own.
+    pub(super) own_stop: Option<Real<'g>>,
     constants: Vec<Exact>,
 }
 
@@ -20,18 +22,18 @@ impl<'g> Lowered<'g> {
     pub(super) fn new(graph: &'g Graph, program: &Program, iteration: &Iteration) -> Self {
         let dimension = 2 * program.variables();
         let math = ExactVector { vector: Vector(graph), first_column: dimension + 2, constants: RefCell::default() };
-        let (pixel, bailout) = (Complex::columns(graph, dimension), Complex::constant(graph, iteration.bailout, 0.0));
-        let inputs = match &iteration.julia {
-            Some(Point { re, im }) => {
-                let [re, im] = [re, im].map(|part| math.real(&Exact::Decimal(part.clone())));
-                Inputs { seed: pixel, c: Complex::new(re, im), bailout }
-            }
-            None => Inputs { seed: Complex::constant(graph, 0.0, 0.0), c: pixel, bailout },
-        };
+        let julia = iteration.julia.as_ref().map(|Point { re, im }| {
+            let [re, im] = [re, im].map(|part| math.real(&Exact::Decimal(part.clone())));
+            Complex::new(re, im)
+        });
+        let inputs = Inputs::new(Complex::columns(graph, dimension), julia, iteration.bailout, |real| {
+            graph.constant(real).into()
+        });
         let state: Vec<Complex> = (0..dimension).step_by(2).map(|first| Complex::columns(graph, first)).collect();
         let [start, next] = [&program.start, &program.step]
             .map(|block| block.evaluate(&math, &inputs, &state).into_iter().flat_map(Complex::parts).collect());
-        Self { start, next, constants: math.constants.into_inner() }
+        let own_stop = program.has_own_stop.then(|| program.stop.evaluate(&math, &inputs, &state)[0].re);
+        Self { start, next, own_stop, constants: math.constants.into_inner() }
     }
 
     /// The first column that nothing uses.
@@ -96,20 +98,22 @@ pub(super) struct ExactProgram {
     constants: Vec<Exact>,
     start: Routine,
     step: Routine,
+    own_stop: Option<Routine>,
 }
 
 /// How an exact orbit ended.
 pub(super) struct Escape {
     pub(super) count: u64,
     pub(super) state: Vec<f64>,
-    /// The norm of `z` before the last step.
-    pub(super) before: f64,
+    /// The state before the last step.
+    pub(super) before: Vec<f64>,
 }
 
 impl ExactProgram {
     pub(super) fn new(lowered: &Lowered, bailout: f64) -> Self {
         let (start, step) = (Routine::new(&lowered.start), Routine::new(&lowered.next));
-        Self { dimension: lowered.next.len(), bailout, constants: lowered.constants.clone(), start, step }
+        let own_stop = lowered.own_stop.map(|stop| Routine::new(&[stop]));
+        Self { dimension: lowered.next.len(), bailout, constants: lowered.constants.clone(), start, step, own_stop }
     }
 
     /// The columns of a [`Lowered`] program at the start of a pixel's orbit.
@@ -148,8 +152,16 @@ impl ExactProgram {
             self.step(&mut columns, bits, &mut workspace);
             let state = rounded(&columns);
             let length = state[0].hypot(state[1]);
-            if !length.is_finite() || (length > 0.99 * self.bailout && self.excess(&columns, bits) > Wide::ZERO) {
-                return Some(Escape { count, state, before: before[0].powi(2) + before[1].powi(2) });
+            let has_stopped = match &self.own_stop {
+                Some(stop) => !stop.results(&columns, &[], bits)[0].to_wide().is_zero(),
+                None => {
+                    !length.is_finite() || (length > 0.99 * self.bailout && self.excess(&columns, bits) > Wide::ZERO)
+                }
+            };
+            if has_stopped {
+                return Some(Escape { count, state, before });
+            } else if !length.is_finite() {
+                return None;
             }
             before = state;
         }

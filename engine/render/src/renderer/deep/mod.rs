@@ -58,8 +58,6 @@ pub(super) struct Guide {
     pitch: Wide,
     /// Whether many pixels have had to be iterated in big floats.
     pub(super) is_slow: AtomicBool,
-    /// Whether every pixel is to be. Perturbation is tested against that.
-    pub(super) is_exact: bool,
 }
 
 /// A tile, as seen from a reference.
@@ -112,7 +110,6 @@ impl DeepRenderer {
                     bits: survey.bits,
                     pitch: grid.pitch,
                     is_slow: false.into(),
-                    is_exact: false,
                 });
             }
             *survey = Survey::new(&self.model, survey.reference.point.clone(), depth + squeezed + NEW_GUARD_BITS);
@@ -130,12 +127,6 @@ impl DeepRenderer {
     ) -> Result<Field, Error> {
         let mut arrivals = plain.arrivals(rect);
         let frame = Frame::new(&self.model, &guide.reference, grid, rect, limit);
-        if guide.is_exact {
-            for pixel in 0..rect.area() as u16 {
-                frame.iterate_exactly(pixel, guide.bits + grid.depth(), &mut arrivals, cancel)?;
-            }
-            return plain.conclude(arrivals, limit, cancel).ok_or(Error::Cancelled);
-        }
         let parties = frame.skip(plain, &mut arrivals, cancel).ok_or(Error::Cancelled)?;
         let mut stranded = Voyage::new(&frame, &mut arrivals).run(parties, cancel).ok_or(Error::Cancelled)?;
 
@@ -143,7 +134,8 @@ impl DeepRenderer {
         let mut poor_references = 0;
         while !stranded.is_empty() {
             let pixel = stranded.swap_remove(stranded.len() / 2);
-            let point = frame.iterate_exactly(pixel, guide.bits, &mut arrivals, cancel)?;
+            let point = grid.exact_point(frame.position(pixel));
+            self.iterate_exactly(pixel, &point, guide.bits, limit, &mut arrivals, cancel).ok_or(Error::Cancelled)?;
             if poor_references == MAX_POOR_REFERENCES {
                 guide.is_slow.fetch_or(stranded.len() > rect.area() / 16, Ordering::Relaxed);
             } else if !stranded.is_empty() {
@@ -156,6 +148,38 @@ impl DeepRenderer {
             }
         }
         plain.conclude(arrivals, limit, cancel).ok_or(Error::Cancelled)
+    }
+
+    /// With no perturbation. Gives nothing if it was cancelled.
+    pub(super) fn exact_tile(
+        &self,
+        plain: &VectorRenderer,
+        grid: &Grid,
+        rect: Rect,
+        limit: u64,
+        bits: usize,
+        cancel: &Cancel,
+    ) -> Option<Field> {
+        let mut arrivals = plain.arrivals(rect);
+        for (pixel, (x, y)) in (0..).zip(rect.pixels()) {
+            self.iterate_exactly(pixel, &grid.exact_point(grid.pixels_to(x, y)), bits, limit, &mut arrivals, cancel)?;
+        }
+        plain.conclude(arrivals, limit, cancel)
+    }
+
+    fn iterate_exactly(
+        &self,
+        pixel: u16,
+        point: &Point,
+        bits: usize,
+        limit: u64,
+        arrivals: &mut Arrivals,
+        cancel: &Cancel,
+    ) -> Option<()> {
+        if let Some(escape) = self.model.exact.escape(point, bits, limit, cancel) {
+            arrivals.escaped(pixel, point.to_complex(), escape.count, &escape.state, &escape.before);
+        }
+        (!cancel.is_cancelled()).then_some(())
     }
 }
 
@@ -217,20 +241,5 @@ impl<'a> Frame<'a> {
             parties.push((party, place.steps));
         }
         Some(parties)
-    }
-
-    /// Gives the pixel's point.
-    fn iterate_exactly(
-        &self,
-        pixel: u16,
-        bits: usize,
-        arrivals: &mut Arrivals,
-        cancel: &Cancel,
-    ) -> Result<Point, Error> {
-        let point = self.grid.exact_point(self.position(pixel));
-        if let Some(escape) = self.model.exact.escape(&point, bits, self.limit, cancel) {
-            arrivals.escaped(pixel, self.point(pixel), escape.count, &escape.state, escape.before);
-        }
-        if cancel.is_cancelled() { Err(Error::Cancelled) } else { Ok(point) }
     }
 }

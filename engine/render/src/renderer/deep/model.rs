@@ -32,6 +32,13 @@ pub(super) struct Entries {
     pub(super) all: usize,
 }
 
+pub(super) struct OwnStop {
+    /// From a difference and the facts: 1 if that orbit stops, and 0 if not.
+    pub(super) verdict: Routine,
+    /// From the facts: the reference's verdict, and how large a difference can be and still share it.
+    pub(super) survey: Routine,
+}
+
 pub(super) struct Model {
     pub(super) program: Program,
     pub(super) iteration: Iteration,
@@ -43,6 +50,8 @@ pub(super) struct Model {
     /// From the facts: the slopes by each column of the state and the pixel, the gain and curvature
     /// of `z`, the curvature and clearance of the whole step, and its curvature in the pixel.
     pub(super) survey: Routine,
+    /// Only for a program with a stop condition of its own.
+    pub(super) own_stop: Option<OwnStop>,
     /// One step of a difference, in extended range and in vectors.
     pub(super) difference: Routine,
     pub(super) kernel: Kernel,
@@ -81,6 +90,7 @@ impl Model {
             facts.of(graph.column(column));
         }
         let differences = facts.differences(next, change);
+        let verdict = lowered.own_stop.map(|stop| facts.of(stop) + facts.differences(&[stop], change)[0]);
         let count = facts.list().len();
         let entries = Entries { facts: count, limit: count, leap: count + 1, all: count + 2 };
 
@@ -105,6 +115,11 @@ impl Model {
         let (in_pixel, _) = bounds(next, dimension..dimension + 2);
         survey.extend([of_z.gain, of_z.curvature, of_all.curvature, clearance, in_pixel.curvature]);
 
+        let own_stop = lowered.own_stop.zip(verdict).map(|(stop, verdict)| OwnStop {
+            verdict: Routine::new(&[verdict]),
+            survey: Routine::new(&[facts.of(stop), facts.bounds(&[stop], 0..dimension + 2).1]),
+        });
+
         let mut start_facts = Facts::new(&derived);
         let start_difference = Routine::new(&start_facts.differences(&lowered.start, change));
         Ok(Self {
@@ -115,6 +130,7 @@ impl Model {
             entries,
             step_with_facts: Routine::new(&[next, facts.list()].concat()),
             survey: Routine::new(&survey),
+            own_stop,
             difference: Routine::new(&differences),
             kernel: Kernel::compile(&updates, Some(stop), backend)?,
             start_facts: Routine::new(start_facts.list()),

@@ -11,7 +11,7 @@ use super::model::Entries;
 pub(super) enum End {
     /// It was cancelled, or has reached the iteration limit.
     Paused,
-    /// It is far beyond the bailout, or its next step has no value.
+    /// It is far beyond the bailout or well past its own stop condition, or its next step has no value.
     Escaped,
     /// For pixels at least this wide, it is back where it was, and the last row has a [`Return`].
     Periodic(Wide),

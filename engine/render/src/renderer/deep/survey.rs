@@ -49,6 +49,8 @@ pub(super) struct Survey {
     spread: Matrix,
     /// The least norm that it has had.
     least_spread: Wide,
+    /// For how many rows on end the program's own stop condition has held.
+    rows_stopped: usize,
 }
 
 /// What a row's facts say of its step.
@@ -95,6 +97,7 @@ impl Survey {
             open_leg: None,
             spread,
             least_spread: Wide::ONE,
+            rows_stopped: 0,
         }
     }
 
@@ -169,7 +172,16 @@ impl Survey {
         let (state, radius) = (&rounded[..model.dimension()], rounded[0].hypot(rounded[1]));
 
         let mut limit = Wide::from(if shape.is_delicate { 0.25 } else { model.plain_size } * radius.max(1.0));
-        if row > 0 && (radius / bailout - 1.0).abs() < 1e-6 {
+        if let Some(stop) = model.own_stop.as_ref().filter(|_| row > 0) {
+            let [verdict, clearance] = stop.survey.results(&[], &sample.facts, 0)[..] else {
+                unreachable!("it gives two")
+            };
+            self.rows_stopped = if verdict.is_zero() { 0 } else { self.rows_stopped + 1 };
+            // A limit is on the state's difference, and says nothing of the pixel's.
+            let is_clear =
+                verdict.is_zero() && !(model.program.stop.reads_pixel() && clearance < MAX_JUMP_RADIUS.into());
+            limit = limit.min(if is_clear { clearance } else { Wide::ZERO });
+        } else if row > 0 && (radius / bailout - 1.0).abs() < 1e-6 {
             let excess = *note.excess.insert(model.exact.excess(&sample.state, self.bits));
             limit = limit.min((-excess / (3.0 * bailout)).max(Wide::ZERO));
         } else if row > 0 {
@@ -183,7 +195,12 @@ impl Survey {
             begins_leg |= note.back.is_none();
         }
         let has_value = next.iter().all(|part| part.to_wide().abs() < 1e152.into());
-        let end = if has_value && (row == 0 || radius < 2.0 * bailout + 1.0) {
+        let is_over = if model.own_stop.is_some() {
+            self.rows_stopped > 1
+        } else {
+            radius >= 2.0 * bailout + 1.0 || radius.is_nan()
+        };
+        let end = if has_value && (row == 0 || !is_over) {
             self.end_at(model, row, sample, state, &mut note, pitch)
         } else {
             End::Escaped

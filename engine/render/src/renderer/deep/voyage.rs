@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 
-use cardioid_compiler::{Inputs, Plain};
+use cardioid_compiler::Plain;
 use cardioid_numbers::Wide;
 use num_complex::Complex64;
 use smallvec::SmallVec;
@@ -206,12 +206,13 @@ impl<'a> Voyage<'a> {
         let before = self.convoy.lanes.column(model.columns.before)[lane];
         let has_leapt =
             model.can_leap && norm > before * numbers[reference.entries.leap] && before < SAFE_LEAP * SAFE_LEAP;
-        let has_escaped = match note.and_then(|note| note.excess) {
-            Some(excess) => {
+        let has_escaped = match (&model.own_stop, note.and_then(|note| note.excess)) {
+            (Some(stop), _) => self.convoy.has_stopped(stop, lane, row),
+            (_, Some(excess)) => {
                 let (parts, facts) = (wide(), reference.wide_row(row).0);
                 excess + parts[0] * (facts[0] * 2.0 + parts[0]) + parts[1] * (facts[1] * 2.0 + parts[1]) > Wide::ZERO
             }
-            None => {
+            _ => {
                 (numbers[0] + scaled[0] * unit).powi(2) + (numbers[1] + scaled[1] * unit).powi(2)
                     > model.exact.bailout.powi(2)
             }
@@ -228,13 +229,12 @@ impl<'a> Voyage<'a> {
         } else if !norm.is_finite() {
             self.stranded.push(pixel);
         } else if has_escaped && steps > 0 {
-            let earlier = reference.row(row.saturating_sub(1));
             self.arrivals.escaped(
                 pixel,
                 self.frame.point(pixel),
                 steps,
                 &state(),
-                earlier[0].powi(2) + earlier[1].powi(2),
+                reference.row(row.saturating_sub(1)),
             );
         } else if steps == limit {
             return true;
@@ -255,13 +255,14 @@ impl<'a> Voyage<'a> {
     }
 
     fn escapes_next(&self, pixel: u16, state: &[f64]) -> bool {
-        let (model, point) = (self.frame.model, self.frame.point(pixel));
-        let (seed, c) =
-            model.iteration.julia.as_ref().map_or((Complex64::ZERO, point), |julia| (point, julia.to_complex()));
+        let model = self.frame.model;
         let state: Vec<Complex64> = state.chunks(2).map(|parts| Complex64::new(parts[0], parts[1])).collect();
-        let next =
-            model.program.step.evaluate(&Plain, &Inputs { seed, c, bailout: model.exact.bailout.into() }, &state)[0];
-        next.is_nan() || next.norm() > 2.0 * model.exact.bailout
+        let next = model.program.step.evaluate(
+            &Plain,
+            &model.iteration.inputs(self.frame.point(pixel), |number| number),
+            &state,
+        )[0];
+        next.is_nan() || next.norm() > if model.own_stop.is_some() { 1e150 } else { 2.0 * model.exact.bailout }
     }
 
     fn change_rows(&mut self, pixel: u16, row: usize, back: &Return, mut parts: Parts<Wide>) {

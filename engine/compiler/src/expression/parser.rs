@@ -1,40 +1,22 @@
-//! formula = ["z" "="] sum
 //! sum     = product {("+" | "-") product}
 //! product = signed {("*" | "/") signed | power}
 //! signed  = ("+" | "-") signed | power
 //! power   = atom {superscript} ["^" signed]
 //! atom    = number ["i"] | name | function "(" sum ")" | "(" sum ")" | "|" sum "|"
 
-use super::lexer::{Kind, Token};
-use crate::program::{Builder, Id, Node};
-use crate::{Diagnostic, Exact, Function, Operator, Program, did_you_mean};
+use super::lexer::{Dialect, Kind, Token};
+use crate::program::{Builder, Id};
+use crate::{Block, Diagnostic, Exact, Function, Operator, did_you_mean};
 
 const MAX_DEPTH: usize = 200;
 
-pub(super) fn parse(source: &str, tokens: &[Token]) -> Result<Program, Diagnostic> {
-    let mut parser = Parser { source, tokens, builder: Builder::default(), depth: 0, in_bars: false };
-    if let [Token { kind: Kind::Name(name), .. }, Token { kind: Kind::Symbol('='), .. }, rest @ ..] = tokens
-        && name == "z"
-    {
-        parser.tokens = rest;
-    }
-    if parser.next().kind == Kind::End {
-        return Err(parser.error(parser.next(), "the formula is empty; try `z^2 + c`"));
-    }
-    let next = parser.sum()?;
-    match parser.next().kind {
-        Kind::End => {
-            let seed = parser.builder.add(Node::Seed);
-            Ok(parser.builder.escape_time(&[seed], &[next]).0)
-        }
-        _ => Err(parser.unexpected()),
-    }
-}
-
-struct Parser<'a> {
+pub(crate) struct Parser<'a> {
     source: &'a str,
     /// Those still to be read. Never empty.
-    tokens: &'a [Token],
+    pub(crate) tokens: &'a [Token],
+    dialect: Dialect,
+    /// The name of each variable. Without one called `c`, that is the input.
+    pub(crate) variables: Vec<String>,
     builder: Builder,
     depth: usize,
     /// Whether a `|` after a value closes a modulus, rather than opening a factor.
@@ -44,6 +26,31 @@ struct Parser<'a> {
 type Parsed = Result<Id, Diagnostic>;
 
 impl<'a> Parser<'a> {
+    pub(crate) fn new(source: &'a str, tokens: &'a [Token], dialect: Dialect, variables: Vec<String>) -> Self {
+        Self { source, tokens, dialect, variables, builder: Builder::default(), depth: 0, in_bars: false }
+    }
+
+    /// Reads as far as the arithmetic goes.
+    pub(crate) fn expression(&mut self) -> Result<Block, Diagnostic> {
+        let value = self.sum()?;
+        Ok(std::mem::take(&mut self.builder).block(&[value]))
+    }
+
+    /// All recursion passes through here and [`Self::ascend`], so that its depth is limited.
+    pub(crate) fn descend(&mut self) -> Result<(), Diagnostic> {
+        self.depth += 1;
+        let excess = match self.depth > MAX_DEPTH {
+            true => format!("is nested more than {MAX_DEPTH} deep"),
+            false if self.builder.is_overfull() => format!("has more than {} operations", Builder::MAX_NODES),
+            false => return Ok(()),
+        };
+        Err(self.error(self.next(), format!("the {} {excess}", self.dialect.noun())))
+    }
+
+    pub(crate) fn ascend(&mut self) {
+        self.depth -= 1;
+    }
+
     fn sum(&mut self) -> Parsed {
         let mut sum = self.product()?;
         loop {
@@ -73,16 +80,8 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// All recursion passes through here, so this is where the limits are held.
     fn signed(&mut self) -> Parsed {
-        if self.depth == MAX_DEPTH {
-            return Err(self.error(self.next(), format!("the formula is nested more than {MAX_DEPTH} deep")));
-        }
-        if self.builder.is_overfull() {
-            let message = format!("the formula has more than {} operations", Builder::MAX_NODES);
-            return Err(self.error(self.next(), message));
-        }
-        self.depth += 1;
+        self.descend()?;
         let value = if self.take('-') {
             self.signed().map(|operand| self.builder.negate(operand))
         } else if self.take('+') {
@@ -90,7 +89,7 @@ impl<'a> Parser<'a> {
         } else {
             self.power()
         };
-        self.depth -= 1;
+        self.ascend();
         value
     }
 
@@ -127,15 +126,19 @@ impl<'a> Parser<'a> {
             Kind::Name(name) => self.name(token, name),
             Kind::Symbol('(') => self.enclosed(token, ')'),
             Kind::Symbol('|') => self.enclosed(token, '|').map(|inner| self.builder.call(Function::ABS, inner)),
-            Kind::End => Err(self.error(token, "the formula ends where a value should follow")),
+            Kind::End => {
+                Err(self.error(token, format!("the {} ends where a value should follow", self.dialect.noun())))
+            }
             _ => Err(self.error(token, format!("expected a value, found `{}`", &self.source[token.span.clone()]))),
         }
     }
 
     fn name(&mut self, token: &Token, name: &str) -> Parsed {
+        if let Some(index) = self.variables.iter().position(|variable| variable == name) {
+            return Ok(self.builder.variable(index));
+        }
         match name {
-            "z" => Ok(self.builder.add(Node::Variable(0))),
-            "c" => Ok(self.builder.add(Node::C)),
+            "c" => Ok(self.builder.inputs().c),
             "i" => Ok(self.builder.constant(Exact::I)),
             "pi" => Ok(self.builder.constant(Exact::Pi)),
             _ => {
@@ -145,6 +148,9 @@ impl<'a> Parser<'a> {
                     return Err(self.error(token, format!("`{name}` needs its argument in brackets: `{name}(z)`")));
                 }
                 let wrong_count = format!("`{name}` takes one argument");
+                if self.next().kind == Kind::Symbol(')') {
+                    return Err(self.error(self.next(), wrong_count));
+                }
                 let argument = self.enclosed(open, ')').map_err(|error| match self.next().kind {
                     Kind::Symbol(',') => self.error(self.next(), wrong_count),
                     _ => error,
@@ -159,7 +165,9 @@ impl<'a> Parser<'a> {
         let inner = self.sum()?;
         self.in_bars = outer;
         match self.next().kind {
-            Kind::End => Err(self.error(open, format!("this `{}` is never closed", &self.source[open.span.clone()]))),
+            Kind::End | Kind::Keyword(_) | Kind::Symbol('.') => {
+                Err(self.error(open, format!("this `{}` is never closed", &self.source[open.span.clone()])))
+            }
             _ if self.take(close) => Ok(inner),
             _ => Err(self.unexpected()),
         }
@@ -167,9 +175,12 @@ impl<'a> Parser<'a> {
 
     fn unknown_name(&self, token: &Token, name: &str) -> Diagnostic {
         let functions = Function::ALL.map(Function::name);
-        let hint = match did_you_mean(name, functions) {
+        let variables = self.variables.iter().map(String::as_str).filter(|variable| variable.len() > 1);
+        let known = functions.into_iter().chain(["pi"]).chain(variables).chain(self.dialect.keywords().iter().copied());
+        let hint = match did_you_mean(name, known) {
             _ if name == "ln" => "; the natural logarithm is `log`".into(),
             _ if name == "e" => "; write `exp(z)` for a power of e".into(),
+            hint if hint.is_empty() && self.dialect == Dialect::CdScript => "; nothing sets it".into(),
             hint if hint.is_empty() => format!("; a formula can use z, c, i, pi, {}", functions.join(", ")),
             hint => hint,
         };
@@ -177,25 +188,27 @@ impl<'a> Parser<'a> {
     }
 
     /// The error for a token that follows a complete value.
-    fn unexpected(&self) -> Diagnostic {
+    pub(crate) fn unexpected(&self) -> Diagnostic {
         let message = match self.next().kind {
             Kind::Symbol(')') => "this `)` has no `(` to match",
-            Kind::Symbol('=') => "only `z` can stand before `=`, as in `z = z^2 + c`",
+            Kind::Symbol('=') if self.dialect == Dialect::Formula => {
+                "only `z` can stand before `=`, as in `z = z^2 + c`"
+            }
             Kind::Symbol(',') => "unexpected `,`; write decimals with a point, as in `0.5`",
             _ => "expected an operator such as `+` or `*` before this",
         };
         self.error(self.next(), message)
     }
 
-    fn error(&self, token: &Token, message: impl Into<String>) -> Diagnostic {
+    pub(crate) fn error(&self, token: &Token, message: impl Into<String>) -> Diagnostic {
         Diagnostic::at(self.source, token.span.clone(), message)
     }
 
-    fn next(&self) -> &'a Token {
+    pub(crate) fn next(&self) -> &'a Token {
         &self.tokens[0]
     }
 
-    fn advance(&mut self) -> &'a Token {
+    pub(crate) fn advance(&mut self) -> &'a Token {
         let token = self.next();
         if token.kind != Kind::End {
             self.tokens = &self.tokens[1..];
@@ -203,7 +216,7 @@ impl<'a> Parser<'a> {
         token
     }
 
-    fn take(&mut self, symbol: char) -> bool {
+    pub(crate) fn take(&mut self, symbol: char) -> bool {
         let found = self.next().kind == Kind::Symbol(symbol);
         if found {
             self.advance();

@@ -1,0 +1,23 @@
+//! cdScript, the language of Fractal Voyager: `iterate z^2 + c until z escapes.`
+
+mod lower;
+mod realness;
+mod syntax;
+
+use crate::parameters::Asker;
+use crate::{Arguments, Compiled, Declarations, Diagnostic};
+
+const MAX_RADIUS: f64 = 4.0;
+const MIN_RADIUS: f64 = 0.1;
+
+/// The max radius is the bailout. `min_radius` and `epsilon` are parameters.
+pub fn compile_cdscript(source: &str, arguments: &Arguments) -> Result<Compiled, Diagnostic> {
+    let (script, mut asker) = (syntax::parse(source)?, Asker::new(arguments));
+    let min_radius = asker.radius("min_radius", MIN_RADIUS).map_err(Diagnostic::new)?;
+    let epsilon = asker.epsilon().map_err(Diagnostic::new)?;
+    let program = lower::lower(&script, min_radius, epsilon)?;
+    let declarations = Declarations { bailout: Some(MAX_RADIUS), ..Declarations::default() };
+    let warning = "no loop ends on a condition, so every pixel's count is 1";
+    let warnings = if script.has_loop { Vec::new() } else { vec![warning.into()] };
+    Ok(Compiled { parameters: asker.asked, declarations, warnings, ..program.into() })
+}

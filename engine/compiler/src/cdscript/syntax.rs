@@ -1,0 +1,262 @@
+//! command   = "set" name "to" sum | ("par" | "dyn") command | ("block" | ":") {command} "end"
+//!           | "if" condition "then" command ["else" command] | "repeat" number "times" command
+//!           | "iterate" sum ["on" name] ["until" condition] | "do" {command} "until" condition
+//! condition = test {("and" | "xor" | "or") test}, which bind in that order
+//! test      = sum ("escapes" | "vanishes" | "stops" | comparison sum) | "(" condition ")"
+//!
+//! Full stops may follow any command, and are never needed.
+
+use crate::expression::{Dialect, Kind, Parser, Token, tokens};
+use crate::program::Builder;
+use crate::{Block, Diagnostic, Function, did_you_mean};
+
+pub(super) const Z: usize = 0;
+pub(super) const C: usize = 1;
+const MAX_VARIABLES: usize = 64;
+const COMMANDS: [&str; 8] = ["set", "iterate", "do", "repeat", "if", "par", "dyn", "block"];
+
+pub(super) struct Script {
+    pub(super) commands: Vec<Command>,
+    pub(super) variables: usize,
+    /// The variable that the last `iterate` is on.
+    pub(super) orbit: usize,
+    pub(super) mentions_c: bool,
+    pub(super) has_loop: bool,
+}
+
+pub(super) enum Command {
+    Set(usize, Block),
+    Block(Vec<Command>),
+    If { condition: Condition, branches: [Vec<Command>; 2] },
+    Repeat(u64, Vec<Command>),
+    Loop { body: Vec<Command>, until: Condition },
+}
+
+pub(super) enum Condition {
+    IsDynamical,
+    Escapes(Block),
+    Vanishes(Block),
+    Stops(Block),
+    /// One of `< > ≤ ≥ =`.
+    Compare(char, [Block; 2]),
+    /// Two or more, joined by `and`, `or` or `xor`.
+    Join(&'static str, Vec<Condition>),
+}
+
+type Parsed<T> = Result<T, Diagnostic>;
+
+pub(super) fn parse(source: &str) -> Parsed<Script> {
+    let tokens = tokens(source, Dialect::CdScript)?;
+    let parser = Parser::new(source, &tokens, Dialect::CdScript, variable_names(source, &tokens)?);
+    let mut reader = Reader { parser, orbit: Z, open_loops: 0, has_loop: false };
+    let commands = reader.commands(Kind::End)?;
+    if commands.is_empty() {
+        return Err(reader.complain("the script is empty; try `iterate z^2 + c until z escapes.`"));
+    }
+    let mentions_c = tokens.iter().any(|token| token.kind == Kind::Name("c".into()));
+    let Reader { parser, orbit, has_loop, .. } = reader;
+    Ok(Script { commands, variables: parser.variables.len(), orbit, mentions_c, has_loop })
+}
+
+/// Whatever is set anywhere is a variable everywhere, so any other name is a slip.
+fn variable_names(source: &str, tokens: &[Token]) -> Parsed<Vec<String>> {
+    let mut names: Vec<String> = vec!["z".into(), "c".into()];
+    for [before, token] in tokens.array_windows() {
+        let (Kind::Keyword("set" | "on"), Kind::Name(name)) = (&before.kind, &token.kind) else { continue };
+        let fault = match names.len() {
+            _ if names.contains(name) => continue,
+            _ if name == "i" || Function::named(name).is_some() => format!("`{name}` cannot be a variable"),
+            MAX_VARIABLES => format!("a script may have up to {MAX_VARIABLES} variables"),
+            _ => {
+                names.push(name.clone());
+                continue;
+            }
+        };
+        return Err(Diagnostic::at(source, token.span.clone(), fault));
+    }
+    Ok(names)
+}
+
+struct Reader<'a> {
+    parser: Parser<'a>,
+    orbit: usize,
+    open_loops: usize,
+    has_loop: bool,
+}
+
+impl Reader<'_> {
+    /// Reads up to `closer`, and past it.
+    fn commands(&mut self, closer: Kind) -> Parsed<Vec<Command>> {
+        let mut commands = Vec::new();
+        loop {
+            self.skip_full_stops();
+            match (&self.parser.next().kind, &closer) {
+                (next, _) if *next == closer => break,
+                (Kind::End, Kind::Keyword(word)) => return Err(self.complain(format!("`{word}` is missing"))),
+                _ => commands.push(self.command()?),
+            }
+        }
+        self.parser.advance();
+        Ok(commands)
+    }
+
+    fn command(&mut self) -> Parsed<Command> {
+        self.parser.descend()?;
+        let token = self.parser.advance();
+        let command = match &token.kind {
+            Kind::Keyword("set") => {
+                let variable = self.variable()?;
+                self.expect("to")?;
+                Command::Set(variable, self.parser.expression()?)
+            }
+            Kind::Keyword("block") | Kind::Symbol(':') => Command::Block(self.commands(Kind::Keyword("end"))?),
+            Kind::Keyword(plane @ ("par" | "dyn")) => {
+                let mut branches = [Vec::new(), Vec::new()];
+                branches[usize::from(*plane == "par")].push(self.command()?);
+                Command::If { condition: Condition::IsDynamical, branches }
+            }
+            Kind::Keyword("if") => self.branch()?,
+            Kind::Keyword("repeat") => self.repeat()?,
+            Kind::Keyword("iterate") => self.looping(Self::iterate)?,
+            Kind::Keyword("do") => self.looping(|reader| {
+                Ok(Command::Loop { body: reader.commands(Kind::Keyword("until"))?, until: reader.condition()? })
+            })?,
+            other => {
+                let hint = match other {
+                    Kind::Name(name) => did_you_mean(name, COMMANDS),
+                    Kind::Symbol(')') => "; this `)` has no `(` to match".into(),
+                    _ => String::new(),
+                };
+                return Err(self.parser.error(token, format!("expected a command such as `set` or `iterate`{hint}")));
+            }
+        };
+        self.parser.ascend();
+        Ok(command)
+    }
+
+    fn branch(&mut self) -> Parsed<Command> {
+        let condition = self.condition()?;
+        self.expect("then")?;
+        let then = vec![self.command()?];
+        self.skip_full_stops();
+        let otherwise = if self.take("else") { vec![self.command()?] } else { Vec::new() };
+        Ok(Command::If { condition, branches: [then, otherwise] })
+    }
+
+    fn repeat(&mut self) -> Parsed<Command> {
+        let count = match &self.parser.next().kind {
+            Kind::Number(count) => count.to_i64().and_then(|count| u64::try_from(count).ok()),
+            _ => None,
+        };
+        let count = count.ok_or_else(|| self.complain("expected how many times, as a whole number"))?;
+        self.parser.advance();
+        self.expect("times")?;
+        Ok(Command::Repeat(count, vec![self.command()?]))
+    }
+
+    fn looping(&mut self, read: fn(&mut Self) -> Parsed<Command>) -> Parsed<Command> {
+        (self.open_loops, self.has_loop) = (self.open_loops + 1, true);
+        let command = read(self);
+        self.open_loops -= 1;
+        command
+    }
+
+    fn iterate(&mut self) -> Parsed<Command> {
+        let next = self.parser.expression()?;
+        let variable = if self.take("on") { self.variable()? } else { Z };
+        self.orbit = variable;
+        let until = if matches!(self.parser.next().kind, Kind::End | Kind::Symbol('.')) {
+            let mut builder = Builder::default();
+            let value = builder.variable(variable);
+            Condition::Escapes(builder.block(&[value]))
+        } else {
+            self.expect("until")?;
+            self.condition()?
+        };
+        Ok(Command::Loop { body: vec![Command::Set(variable, next)], until })
+    }
+
+    fn condition(&mut self) -> Parsed<Condition> {
+        self.joined(&["or", "xor", "and"])
+    }
+
+    /// The first of `words` binds most loosely.
+    fn joined(&mut self, words: &[&'static str]) -> Parsed<Condition> {
+        let [word, tighter @ ..] = words else { return self.test() };
+        let mut parts = vec![self.joined(tighter)?];
+        while self.take(word) {
+            parts.push(self.joined(tighter)?);
+        }
+        Ok(if parts.len() == 1 { parts.remove(0) } else { Condition::Join(word, parts) })
+    }
+
+    fn test(&mut self) -> Parsed<Condition> {
+        if self.opens_condition() {
+            self.parser.descend()?;
+            let (open, inner) = (self.parser.advance(), self.condition()?);
+            self.parser.ascend();
+            return if self.parser.take(')') {
+                Ok(inner)
+            } else {
+                Err(self.parser.error(open, "this `(` is never closed"))
+            };
+        }
+        let (value, token) = (self.parser.expression()?, self.parser.advance());
+        match token.kind {
+            Kind::Keyword("escapes") => Ok(Condition::Escapes(value)),
+            Kind::Keyword("vanishes") => Ok(Condition::Vanishes(value)),
+            Kind::Keyword("stops") if self.open_loops > 0 => Ok(Condition::Stops(value)),
+            Kind::Keyword("stops") => Err(self.parser.error(token, "`stops` has a meaning only inside a loop")),
+            Kind::Symbol(sign @ ('<' | '>' | '≤' | '≥' | '=')) => {
+                Ok(Condition::Compare(sign, [value, self.parser.expression()?]))
+            }
+            _ => Err(self.parser.error(token, "expected `escapes`, `vanishes`, `stops` or a comparison")),
+        }
+    }
+
+    /// Whether a bracket comes next that holds more than arithmetic.
+    fn opens_condition(&self) -> bool {
+        let mut depth = 0;
+        for token in self.parser.tokens {
+            match token.kind {
+                Kind::Symbol('(') => depth += 1,
+                Kind::Symbol(')') => depth -= 1,
+                Kind::Keyword("escapes" | "vanishes" | "stops") | Kind::Symbol('<' | '>' | '≤' | '≥' | '=') => {
+                    return depth > 0;
+                }
+                _ => {}
+            }
+            if depth <= 0 {
+                break;
+            }
+        }
+        false
+    }
+
+    fn variable(&mut self) -> Parsed<usize> {
+        let token = self.parser.advance();
+        let index =
+            self.parser.variables.iter().position(|name| matches!(&token.kind, Kind::Name(typed) if typed == name));
+        index.ok_or_else(|| self.parser.error(token, "expected the name of a variable"))
+    }
+
+    fn skip_full_stops(&mut self) {
+        while self.parser.take('.') {}
+    }
+
+    fn take(&mut self, word: &'static str) -> bool {
+        let found = self.parser.next().kind == Kind::Keyword(word);
+        if found {
+            self.parser.advance();
+        }
+        found
+    }
+
+    fn expect(&mut self, word: &'static str) -> Parsed<()> {
+        if self.take(word) { Ok(()) } else { Err(self.complain(format!("expected `{word}`"))) }
+    }
+
+    fn complain(&self, message: impl Into<String>) -> Diagnostic {
+        self.parser.error(self.parser.next(), message)
+    }
+}

@@ -1,0 +1,31 @@
+use crate::{Animation, Console, Declarations, Diagnostic, Parameter, Program, PureFunction, Script};
+
+/// How a fractal's pixels are computed.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Rule {
+    Program(Program),
+    /// A `step` that could not be traced, and why.
+    Interpreted(Script, Diagnostic),
+    /// A `render` function.
+    FreeForm(Script),
+}
+
+/// What a source in any of the languages comes to.
+#[derive(Clone, Debug)]
+pub struct Compiled {
+    pub rule: Rule,
+    /// A script's own colouring.
+    pub color: Option<PureFunction>,
+    pub declarations: Declarations,
+    pub parameters: Vec<Parameter>,
+    pub animation: Option<Animation>,
+    pub warnings: Vec<String>,
+    pub console: Console,
+}
+
+impl From<Program> for Compiled {
+    fn from(program: Program) -> Self {
+        let (declarations, parameters, warnings, console) = Default::default();
+        Self { rule: Rule::Program(program), color: None, declarations, parameters, animation: None, warnings, console }
+    }
+}

@@ -1,0 +1,140 @@
+use std::ops::Range;
+
+use cardioid_numbers::{Decimal, NumberError};
+
+use crate::Diagnostic;
+
+const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹";
+
+const MAX_LENGTH: usize = 100_000;
+
+/// The words of cdScript that are not values.
+const KEYWORDS: [&str; 21] = [
+    "set", "to", "par", "dyn", "if", "then", "else", "block", "end", "iterate", "on", "until", "do", "repeat", "times",
+    "escapes", "vanishes", "stops", "and", "or", "xor",
+];
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Dialect {
+    Formula,
+    /// It adds keywords, comments, comparisons and full stops.
+    CdScript,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Kind {
+    Number(Decimal),
+    /// In lower case.
+    Name(String),
+    Keyword(&'static str),
+    /// A raised exponent, as in `z²`.
+    Superscript(Decimal),
+    /// One of `+ - * / ^ ( ) | = , . : < > ≤ ≥`.
+    Symbol(char),
+    Comment,
+    End,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Token {
+    pub(crate) kind: Kind,
+    pub(crate) span: Range<usize>,
+}
+
+impl Dialect {
+    /// What messages call a text in it.
+    pub(crate) fn noun(self) -> &'static str {
+        if self == Self::Formula { "formula" } else { "script" }
+    }
+
+    pub(crate) fn keywords(self) -> &'static [&'static str] {
+        if self == Self::Formula { &[] } else { &KEYWORDS }
+    }
+}
+
+/// The tokens of `source` without its comments. The last is [`Kind::End`].
+pub(crate) fn tokens(source: &str, dialect: Dialect) -> Result<Vec<Token>, Diagnostic> {
+    if source.len() > MAX_LENGTH {
+        return Err(Diagnostic::new(format!("the {} is longer than the limit of {MAX_LENGTH} bytes", dialect.noun())));
+    }
+    let mut tokens = Vec::new();
+    for (span, kind) in scan(source, dialect) {
+        let kind = kind.map_err(|message| Diagnostic::at(source, span.clone(), message))?;
+        tokens.extend((kind != Kind::Comment).then_some(Token { kind, span }));
+    }
+    let end = tokens.last().map_or(0, |last| last.span.end);
+    tokens.push(Token { kind: Kind::End, span: end..end });
+    Ok(tokens)
+}
+
+/// Each token of `source`, or what is wrong with it.
+pub(crate) fn scan(source: &str, dialect: Dialect) -> impl Iterator<Item = (Range<usize>, Result<Kind, String>)> {
+    let mut rest = source;
+    std::iter::from_fn(move || {
+        rest = rest.trim_start();
+        let (first, start) = (rest.chars().next()?, source.len() - rest.len());
+        let of_script = if dialect == Dialect::CdScript { script_token(rest, first) } else { None };
+        let (length, kind) = of_script.unwrap_or_else(|| next_token(rest, first, dialect));
+        rest = &rest[length..];
+        Some((start..start + length, kind))
+    })
+}
+
+fn script_token(text: &str, first: char) -> Option<(usize, Result<Kind, String>)> {
+    let (length, kind) = match (first, text.as_bytes().get(1)) {
+        ('/', Some(b'/')) => (text.find('\n').unwrap_or(text.len()), Kind::Comment),
+        ('<', Some(b'=')) => (2, Kind::Symbol('≤')),
+        ('>', Some(b'=')) => (2, Kind::Symbol('≥')),
+        ('.', Some(b'0'..=b'9')) => return None,
+        ('.' | ':' | '<' | '>' | '≤' | '≥', _) => (first.len_utf8(), Kind::Symbol(first)),
+        _ => return None,
+    };
+    Some((length, Ok(kind)))
+}
+
+/// The token at the start of `text`, and its length in bytes.
+fn next_token(text: &str, first: char, dialect: Dialect) -> (usize, Result<Kind, String>) {
+    let number = |text: &str| text.parse().map_err(|error: NumberError| error.to_string());
+    let symbol = |symbol| (first.len_utf8(), Ok(Kind::Symbol(symbol)));
+    match first {
+        '0'..='9' | '.' => {
+            let length = number_length(text, dialect);
+            (length, number(&text[..length]).map(Kind::Number))
+        }
+        'a'..='z' | 'A'..='Z' | '_' => {
+            let name = leading(text, |next| next.is_ascii_alphanumeric() || next == '_');
+            let keyword = dialect.keywords().iter().find(|keyword| keyword.eq_ignore_ascii_case(name));
+            (name.len(), Ok(keyword.map_or_else(|| Kind::Name(name.to_lowercase()), |keyword| Kind::Keyword(keyword))))
+        }
+        'π' => (first.len_utf8(), Ok(Kind::Name("pi".into()))),
+        _ if first == '⁻' || SUPERSCRIPTS.contains(first) => {
+            let raised = leading(text, |next| next == '⁻' || SUPERSCRIPTS.contains(next));
+            let lower = |raised| SUPERSCRIPTS.chars().zip('0'..='9').find(|pair| pair.0 == raised);
+            let digits: String = raised.chars().map(|raised| lower(raised).map_or('-', |pair| pair.1)).collect();
+            (raised.len(), number(&digits).map(Kind::Superscript))
+        }
+        '*' if text.starts_with("**") => (2, Ok(Kind::Symbol('^'))),
+        '+' | '-' | '*' | '/' | '^' | '(' | ')' | '|' | '=' | ',' => symbol(first),
+        '−' | '–' => symbol('-'),
+        '×' | '·' | '⋅' => symbol('*'),
+        '÷' => symbol('/'),
+        _ => (first.len_utf8(), Err(format!("`{}` has no meaning in a {}", first.escape_debug(), dialect.noun()))),
+    }
+}
+
+fn leading(text: &str, belongs: impl Fn(char) -> bool) -> &str {
+    &text[..text.find(|next| !belongs(next)).unwrap_or(text.len())]
+}
+
+/// An `e` belongs to a number only when digits follow it: `2exp(z)` is a product.
+fn number_length(text: &str, dialect: Dialect) -> usize {
+    let digits = leading(text, |next| next.is_ascii_digit() || next == '.');
+    // In a script, a point that no digit follows is a full stop.
+    let mantissa = if dialect == Dialect::CdScript { digits.trim_end_matches('.') } else { digits }.len();
+    let Some(power) = text[mantissa..].strip_prefix(['e', 'E']) else { return mantissa };
+    let unsigned = power.strip_prefix(['+', '-']).unwrap_or(power);
+    match leading(unsigned, |next| next.is_ascii_digit()).len() {
+        0 => mantissa,
+        digits => text.len() - unsigned.len() + digits,
+    }
+}

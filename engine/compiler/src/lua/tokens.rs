@@ -1,0 +1,75 @@
+//! Cuts Lua into tokens, which is enough to tell its code from its comments and text.
+
+use std::ops::Range;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Class {
+    Comment,
+    Text,
+    Number,
+    Name,
+    /// A comparison operator, `..`, or any one character.
+    Other,
+}
+
+/// The tokens cover all of `source`.
+pub(crate) fn scan(source: &str) -> impl Iterator<Item = (Range<usize>, Class)> {
+    let mut start = 0;
+    std::iter::from_fn(move || {
+        let (length, class) = first_token(source.get(start..).filter(|rest| !rest.is_empty())?);
+        start += length;
+        Some((start - length..start, class))
+    })
+}
+
+/// The names in `source`, and the contents of its strings.
+pub(super) fn words(source: &str) -> impl Iterator<Item = &str> {
+    let words = scan(source).filter(|(_, class)| matches!(class, Class::Name | Class::Text));
+    words.map(|(span, _)| source[span].trim_matches(['"', '\'']))
+}
+
+fn first_token(text: &str) -> (usize, Class) {
+    if let Some(comment) = text.strip_prefix("--") {
+        return (
+            2 + long_bracket_length(comment).or(comment.find(['\n', '\r'])).unwrap_or(comment.len()),
+            Class::Comment,
+        );
+    }
+    let length_while = |belongs: fn(u8, u8) -> bool| {
+        1 + text.as_bytes().array_windows().take_while(|&&[last, next]| belongs(last, next)).count()
+    };
+    match text.as_bytes() {
+        [b'=' | b'~' | b'<' | b'>', b'=', ..] | [b'.', b'.', ..] => (2, Class::Other),
+        [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => {
+            let belongs = |last, next| matches!((last, next), (b'e' | b'E', b'+' | b'-') | (_, b'.')) || is_name(next);
+            (length_while(belongs), Class::Number)
+        }
+        [first, ..] if is_name(*first) => (length_while(|_, next| is_name(next)), Class::Name),
+        [quote @ (b'"' | b'\''), inside @ ..] => {
+            let mut is_escaped = false;
+            let close = inside.iter().position(|byte| {
+                let closes = byte == quote && !is_escaped;
+                is_escaped = *byte == b'\\' && !is_escaped;
+                closes
+            });
+            (close.map_or(text.len(), |close| close + 2), Class::Text)
+        }
+        _ => match long_bracket_length(text) {
+            Some(length) => (length, Class::Text),
+            None => (text.chars().next().map_or(0, char::len_utf8), Class::Other),
+        },
+    }
+}
+
+fn is_name(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || byte == b'_'
+}
+
+/// The length of the `[==[ … ]==]` that `text` starts with, if it does.
+fn long_bracket_length(text: &str) -> Option<usize> {
+    let after_bracket = text.strip_prefix('[')?;
+    let level = after_bracket.len() - after_bracket.trim_start_matches('=').len();
+    let inside = after_bracket[level..].strip_prefix('[')?;
+    let close = format!("]{}]", "=".repeat(level));
+    Some(inside.find(&close).map_or(text.len(), |end| end + 2 * close.len()))
+}

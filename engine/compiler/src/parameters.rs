@@ -1,0 +1,141 @@
+//! The values that a fractal asks its user for.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use cardioid_numbers::Decimal;
+use num_complex::Complex64;
+
+use crate::Expression;
+
+const MAX_PARAMETERS: usize = 100;
+
+/// The values given for parameters, by name, as they were typed.
+pub type Arguments = BTreeMap<String, String>;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Parameter {
+    pub name: String,
+    pub value: Setting,
+    /// The ends of its slider. Other values are allowed.
+    pub range: Option<[f64; 2]>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Setting {
+    Real(f64),
+    Integer(i64),
+    Complex(Complex64),
+    Boolean(bool),
+    Choice {
+        chosen: usize,
+        choices: Vec<String>,
+    },
+    /// Any other can be typed in place of the presets.
+    Formula {
+        expression: Expression,
+        presets: Vec<String>,
+    },
+}
+
+impl Setting {
+    /// Reads a value of the same kind as this one.
+    pub fn parse_like(&self, text: &str) -> Result<Self, String> {
+        let (text, number) = (text.trim(), constant(text));
+        let real = number.filter(|number| number.im == 0.0).map(|number| number.re);
+        let (value, wanted) = match self {
+            Self::Real(_) => (real.map(Self::Real), "a real number".into()),
+            Self::Integer(_) => (
+                real.filter(|real| real.fract() == 0.0).map(|whole| Self::Integer(whole as i64)),
+                "a whole number".into(),
+            ),
+            Self::Complex(_) => (number.map(Self::Complex), "a complex number, such as 0.3+0.5i".into()),
+            Self::Boolean(_) => (text.to_lowercase().parse().ok().map(Self::Boolean), "true or false".into()),
+            Self::Formula { presets, .. } => {
+                let expression =
+                    Expression::parse(text).map_err(|fault| format!("is not a formula: {}", fault.message))?;
+                return Ok(Self::Formula { expression, presets: presets.clone() });
+            }
+            Self::Choice { choices, .. } => {
+                let chosen = choices.iter().position(|choice| choice.eq_ignore_ascii_case(text));
+                (
+                    chosen.map(|chosen| Self::Choice { chosen, choices: choices.clone() }),
+                    format!("one of {}", choices.join(", ")),
+                )
+            }
+        };
+        value.ok_or_else(|| format!("must be {wanted}, not `{text:.40}`"))
+    }
+
+    /// The value `fraction` of the way to `other`. What has nothing in between changes on arrival.
+    pub fn toward(&self, other: &Self, fraction: f64) -> Self {
+        match (self, other) {
+            _ if fraction >= 1.0 => other.clone(),
+            (&Self::Real(from), &Self::Real(to)) => Self::Real(from + (to - from) * fraction),
+            (&Self::Complex(from), &Self::Complex(to)) => Self::Complex(from + (to - from) * fraction),
+            (&Self::Integer(from), &Self::Integer(to)) => {
+                Self::Integer((from as f64 + (to as f64 - from as f64) * fraction).round() as i64)
+            }
+            _ => self.clone(),
+        }
+    }
+}
+
+/// A number, or a formula with no `z` or `c` in it.
+fn constant(text: &str) -> Option<Complex64> {
+    let unknown = Complex64::new(f64::NAN, f64::NAN);
+    let value = text.parse::<Decimal>().map(|real| real.to_f64().into());
+    let value = value.or_else(|_| Expression::parse(text).map(|expression| expression.value(unknown, unknown)));
+    value.ok().filter(|value| value.is_finite())
+}
+
+impl fmt::Display for Setting {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Real(real) => real.fmt(out),
+            Self::Integer(whole) => whole.fmt(out),
+            Self::Complex(complex) => (complex + Complex64::ZERO).fmt(out),
+            Self::Boolean(truth) => truth.fmt(out),
+            Self::Choice { chosen, choices } => choices[*chosen].fmt(out),
+            Self::Formula { expression, .. } => expression.text().fmt(out),
+        }
+    }
+}
+
+/// Answers a fractal's requests for parameters, and lists them.
+pub(crate) struct Asker {
+    arguments: Arguments,
+    pub(crate) asked: Vec<Parameter>,
+}
+
+impl Asker {
+    pub(crate) fn new(arguments: &Arguments) -> Self {
+        Self { arguments: arguments.clone(), asked: Vec::new() }
+    }
+
+    /// The user's value, or else the default.
+    pub(crate) fn ask(&mut self, name: &str, default: Setting, range: Option<[f64; 2]>) -> Result<Setting, String> {
+        let given = self.arguments.get(name).map(|text| default.parse_like(text)).transpose();
+        let value = given.map_err(|reason| format!("the parameter `{name}` {reason}"))?.unwrap_or(default);
+        if self.asked.iter().all(|known| known.name != name) {
+            if self.asked.len() == MAX_PARAMETERS {
+                return Err(format!("a script may have up to {MAX_PARAMETERS} parameters"));
+            }
+            self.asked.push(Parameter { name: name.into(), value: value.clone(), range });
+        }
+        Ok(value)
+    }
+
+    /// A small positive distance.
+    pub(crate) fn radius(&mut self, name: &str, default: f64) -> Result<f64, String> {
+        match self.ask(name, Setting::Real(default), Some([1e-12, 1.0]))? {
+            Setting::Real(radius) if (1e-150..=1e150).contains(&radius) => Ok(radius),
+            _ => Err(format!("the parameter `{name}` must be between 1e-150 and 1e150")),
+        }
+    }
+
+    /// How little a value must move to have stopped.
+    pub(crate) fn epsilon(&mut self) -> Result<f64, String> {
+        self.radius("epsilon", 1e-6)
+    }
+}

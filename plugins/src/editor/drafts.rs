@@ -1,0 +1,69 @@
+//! Keeps unsaved text on disk as it is typed, so that it outlives a crash.
+
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{Sender, channel};
+use std::time::SystemTime;
+
+use bevy::prelude::*;
+use cardioid_render::folders::Folder;
+use cardioid_render::{Error, write_text};
+
+use crate::frame::Notices;
+
+#[derive(Resource)]
+pub(crate) struct Drafts {
+    /// The newest of those that were there at the start, until the user has dealt with it.
+    pub(crate) left_over: Option<PathBuf>,
+    /// A file and its text, or no text to remove it. One thread takes them in order.
+    orders: Sender<(PathBuf, Option<String>)>,
+    notices: Notices,
+}
+
+impl FromWorld for Drafts {
+    fn from_world(world: &mut World) -> Self {
+        let (notices, (orders, queue)) = (world.resource::<Notices>().clone(), channel());
+        let theirs = notices.clone();
+        std::thread::spawn(move || {
+            for (path, text) in queue {
+                carry_out(path, text).unwrap_or_else(|error| theirs.post(format!("unsaved text is not safe: {error}")));
+            }
+        });
+        let left_over = Folder::Drafts.files().map_err(|error| notices.post(error)).unwrap_or_default().pop();
+        Self { left_over, orders, notices }
+    }
+}
+
+impl Drafts {
+    /// The names begin with the time, so they are in order and no two are alike.
+    pub(super) fn new_path(&self, file_name: &str) -> Option<PathBuf> {
+        let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_millis();
+        let folder = Folder::Drafts.path().map_err(|error| self.notices.post(error)).ok()?;
+        Some(folder.join(format!("{now}-{file_name}")))
+    }
+
+    pub(super) fn keep(&self, draft: PathBuf, text: String) {
+        self.order(draft, Some(text));
+    }
+
+    pub(crate) fn discard(&self, draft: PathBuf) {
+        self.order(draft, None);
+    }
+
+    fn order(&self, draft: PathBuf, text: Option<String>) {
+        self.orders.send((draft, text)).expect("the thread lasts as long as the sender");
+    }
+}
+
+fn carry_out(path: PathBuf, text: Option<String>) -> Result<(), Error> {
+    match text {
+        Some(text) => Folder::Drafts.created().and_then(|_| write_text(&path, &text)),
+        None if !path.exists() => Ok(()),
+        None => std::fs::remove_file(&path).map_err(|error| Error::Write { path, reason: error.to_string() }),
+    }
+}
+
+/// The name of what a draft is of, if `path` is one.
+pub(crate) fn name_of_draft(path: &Path) -> Option<String> {
+    let is_draft = path.parent()?.canonicalize().ok()? == Folder::Drafts.path().ok()?.canonicalize().ok()?;
+    Some(path.file_name().filter(|_| is_draft)?.to_str()?.split_once('-')?.1.into())
+}

@@ -1,0 +1,147 @@
+//! The text of a view's fractal as the user has it, which may be ahead of the last that compiled.
+
+mod drafts;
+
+use std::path::{Path, PathBuf};
+
+use bevy::prelude::*;
+use cardioid_render::{Language, Source, read_script, write_text};
+
+pub(crate) use drafts::{Drafts, name_of_draft};
+
+use crate::frame::{Notices, Phase};
+use crate::view::{Active, Load, Loading, Subject};
+use crate::watch::{FileChanged, Watch};
+
+const LUA_TEMPLATE: &str = "return {\n  step = function(z, c)\n    return z^2 + c\n  end,\n}\n";
+const CDSCRIPT_TEMPLATE: &str = "iterate z^2 + c until z escapes.\n";
+
+#[derive(Component)]
+pub(crate) struct Document {
+    /// It has no parameters. Those stay with the view's fractal.
+    pub(crate) source: Source,
+    pub(crate) file: Option<PathBuf>,
+    /// What another program has put in the file while there were edits here.
+    pub(crate) conflict: Option<String>,
+    /// The text as it was opened or last saved.
+    saved: String,
+    /// The text that was last sent to be compiled.
+    sent: Option<String>,
+    /// Where the edits are kept until they are saved.
+    draft: Option<PathBuf>,
+}
+
+#[derive(Message)]
+pub(crate) struct SaveScript(pub(crate) PathBuf);
+
+impl Document {
+    /// For text that has been compiled, or has failed to be.
+    pub(crate) fn opened(source: &Source, file: Option<PathBuf>) -> Self {
+        let mut document = Self { sent: Some(source.text.clone()), ..Self::new(source.clone()) };
+        match file.as_deref().and_then(name_of_draft) {
+            Some(name) => (document.source.name, document.saved, document.draft) = (name, String::new(), file),
+            None => document.file = file,
+        }
+        document
+    }
+
+    pub(crate) fn new(source: Source) -> Self {
+        let (saved, source) = (source.text.clone(), Source { parameters: default(), ..source });
+        Self { source, file: None, conflict: None, saved, sent: None, draft: None }
+    }
+
+    pub(crate) fn from_template(language: Language) -> Self {
+        Self::new(match language {
+            Language::Lua => Source::new("untitled", language, LUA_TEMPLATE),
+            Language::CdScript => Source::new("untitled", language, CDSCRIPT_TEMPLATE),
+            Language::Formula => Source::formula("z^2 + c"),
+        })
+    }
+
+    pub(crate) fn has_edits(&self) -> bool {
+        self.source.text != self.saved
+    }
+
+    pub(crate) fn revert(&mut self) {
+        self.saved = self.conflict.take().unwrap_or_else(|| self.saved.clone());
+        self.source.text = self.saved.clone();
+    }
+
+    /// The name to offer when it is saved.
+    pub(crate) fn file_name(&self) -> String {
+        let stem = Path::new(&self.source.name).file_stem().unwrap_or_default().to_string_lossy();
+        format!("{stem:.60}.{}", self.source.language.extension())
+    }
+}
+
+pub(super) fn plugin(app: &mut App) {
+    app.add_message::<SaveScript>()
+        .init_resource::<Drafts>()
+        .add_systems(Update, (save, follow_file, send_edits).chain().before(Loading).in_set(Phase::Edit));
+}
+
+fn save(
+    mut requests: MessageReader<SaveScript>,
+    mut document: Single<&mut Document, With<Active>>,
+    drafts: Res<Drafts>,
+    notices: Res<Notices>,
+) {
+    for SaveScript(path) in requests.read() {
+        if let Err(error) = write_text(path, &document.source.text) {
+            notices.post(error);
+            continue;
+        }
+        debug!("saved {}", path.display());
+        document.draft.take().into_iter().for_each(|draft| drafts.discard(draft));
+        let name = path.file_name().unwrap_or_default().to_string_lossy().into();
+        let file = path.canonicalize().unwrap_or_else(|_| path.clone());
+        **document = Document { file: Some(file), ..Document::new(Source { name, ..document.source.clone() }) };
+    }
+}
+
+fn follow_file(
+    mut changes: MessageReader<FileChanged>,
+    mut documents: Query<&mut Document>,
+    watch: Res<Watch>,
+    notices: Res<Notices>,
+) {
+    let changes: Vec<&PathBuf> = changes.read().map(|FileChanged(path)| path).collect();
+    for mut document in &mut documents {
+        let Some(file) = document.file.clone() else { continue };
+        if document.is_changed() {
+            watch.add(&file).unwrap_or_else(|reason| notices.post(reason));
+        }
+        // A file that is being replaced is missing for a moment.
+        if !changes.contains(&&file) || !file.exists() {
+            continue;
+        }
+        match read_script(&file) {
+            Ok(Source { text, .. }) if text == document.saved => {}
+            Ok(Source { text, .. }) if document.has_edits() => document.conflict = Some(text),
+            Ok(Source { text, .. }) => (document.source.text, document.saved) = (text.clone(), text),
+            Err(error) => notices.post(error),
+        }
+    }
+}
+
+fn send_edits(
+    active: Single<(&mut Document, &Subject), With<Active>>,
+    drafts: Res<Drafts>,
+    mut loads: MessageWriter<Load>,
+) {
+    let (mut document, subject) = active.into_inner();
+    if document.sent.as_ref() == Some(&document.source.text) {
+        return;
+    }
+    document.sent = Some(document.source.text.clone());
+    let is_same_language = subject.source.language == document.source.language;
+    let parameters = if is_same_language { subject.source.parameters.clone() } else { default() };
+    loads.write(Load::Edited(Source { parameters, ..document.source.clone() }));
+
+    if document.has_edits() {
+        let draft = document.draft.take().or_else(|| drafts.new_path(&document.file_name()));
+        document.draft = draft.inspect(|draft| drafts.keep(draft.clone(), document.source.text.clone()));
+    } else if let Some(draft) = document.draft.take() {
+        drafts.discard(draft);
+    }
+}

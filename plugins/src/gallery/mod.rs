@@ -1,0 +1,130 @@
+//! Everything that can be opened by a click, with thumbnails that are drawn while the gallery is on show.
+
+mod shelves;
+
+use std::path::PathBuf;
+use std::sync::mpsc::{Receiver, channel};
+use std::sync::{Mutex, PoisonError};
+
+use bevy::prelude::*;
+use bevy_egui::egui::TextureHandle;
+use cardioid_render::folders::Folder;
+use cardioid_render::{Cancel, Error, Size, open};
+
+use crate::frame::{Background, Notices, Phase, Waker};
+use crate::watch::{FileChanged, Watch};
+
+pub(crate) const THUMBNAIL: Size = Size { width: 240, height: 150 };
+
+#[derive(Resource, Default)]
+pub(crate) struct Gallery {
+    pub(crate) is_open: bool,
+    pub(crate) entries: Vec<Entry>,
+    /// Whether the entries are those that the folders hold.
+    is_current: bool,
+    stocking: Option<Stocking>,
+}
+
+pub(crate) struct Entry {
+    /// A name or a path.
+    pub(crate) target: PathBuf,
+    pub(crate) title: String,
+    pub(crate) category: String,
+    pub(crate) description: String,
+    /// Whether the file is Cardioid's own record of something, which the gallery may remove.
+    pub(crate) is_removable: bool,
+    pub(crate) thumbnail: Thumbnail,
+}
+
+pub(crate) enum Thumbnail {
+    Wanted,
+    Drawn(Vec<[u8; 4]>),
+    Uploaded(TextureHandle),
+    Failed(String),
+}
+
+enum News {
+    Entries(Vec<Entry>),
+    Thumbnail(PathBuf, Thumbnail),
+}
+
+struct Stocking {
+    news: Mutex<Receiver<News>>,
+    cancel: Cancel,
+}
+
+impl Drop for Stocking {
+    fn drop(&mut self) {
+        self.cancel.cancel();
+    }
+}
+
+pub(super) fn plugin(app: &mut App) {
+    app.init_resource::<Gallery>().add_systems(Update, (forget_changed, stock, receive).chain().in_set(Phase::Render));
+}
+
+fn forget_changed(mut changes: MessageReader<FileChanged>, mut gallery: ResMut<Gallery>) {
+    for FileChanged(path) in changes.read() {
+        gallery.entries.retain(|entry| entry.target.file_name() != path.file_name());
+        (gallery.is_current, gallery.stocking) = (false, None);
+    }
+}
+
+fn stock(mut gallery: ResMut<Gallery>, watch: Res<Watch>, waker: Res<Waker>, notices: Res<Notices>) {
+    if !gallery.is_open {
+        gallery.stocking = None;
+    }
+    if !gallery.is_open || gallery.stocking.is_some() {
+        return;
+    }
+    for folder in Folder::ALL {
+        let watched = folder.created().map_err(|error| error.to_string()).and_then(|path| watch.add(&path));
+        watched.unwrap_or_else(|reason| notices.post(reason));
+    }
+    let targets = |is_wanted: bool| {
+        let entries = gallery.entries.iter().filter(|entry| matches!(entry.thumbnail, Thumbnail::Wanted) == is_wanted);
+        entries.map(|entry| entry.target.clone()).collect::<Vec<_>>()
+    };
+    let (mut wanted, drawn, is_current) = (targets(true), targets(false), gallery.is_current);
+    let ((sender, news), cancel) = (channel(), Cancel::default());
+    gallery.stocking = Some(Stocking { news: news.into(), cancel: cancel.clone() });
+    let (notices, their_waker) = (notices.clone(), waker.clone());
+    Background::spawn(&waker, move || {
+        let tell = |news| sender.send(news).map(|()| their_waker.wake()).ok();
+        if !is_current {
+            let entries = shelves::entries(&cancel, &notices);
+            wanted =
+                entries.iter().map(|entry| entry.target.clone()).filter(|target| !drawn.contains(target)).collect();
+            tell(News::Entries(entries))?;
+        }
+        wanted.into_iter().try_for_each(|target| {
+            let thumbnail = match open(&target, None, &default(), &cancel)
+                .and_then(|opened| opened.thumbnail(THUMBNAIL, &cancel))
+            {
+                Ok(pixels) => Thumbnail::Drawn(pixels),
+                Err(Error::Cancelled) => return None,
+                Err(error) => Thumbnail::Failed(error.to_string()),
+            };
+            tell(News::Thumbnail(target, thumbnail))
+        })
+    });
+}
+
+fn receive(mut gallery: ResMut<Gallery>) {
+    let Gallery { entries, is_current, stocking: Some(stocking), .. } = &mut *gallery else { return };
+    let hang = |entries: &mut Vec<Entry>, target: PathBuf, thumbnail| {
+        if let Some(entry) = entries.iter_mut().find(|entry| entry.target == target) {
+            entry.thumbnail = thumbnail;
+        }
+    };
+    for news in stocking.news.get_mut().unwrap_or_else(PoisonError::into_inner).try_iter() {
+        match news {
+            News::Thumbnail(target, thumbnail) => hang(entries, target, thumbnail),
+            News::Entries(new) => {
+                debug!("gallery entries={}", new.len());
+                std::mem::replace(entries, new).into_iter().for_each(|old| hang(entries, old.target, old.thumbnail));
+                *is_current = true;
+            }
+        }
+    }
+}

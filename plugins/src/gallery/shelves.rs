@@ -1,0 +1,45 @@
+//! What the gallery holds, in the order in which it is shown.
+
+use std::path::{Path, PathBuf};
+
+use cardioid_render::folders::{Folder, user_scripts};
+use cardioid_render::{Cancel, Error, catalogue, open};
+
+use super::{Entry, Thumbnail};
+use crate::editor::name_of_draft;
+use crate::frame::Notices;
+
+pub(super) fn entries(cancel: &Cancel, notices: &Notices) -> Vec<Entry> {
+    let listed = |files: Result<Vec<PathBuf>, Error>| files.map_err(|error| notices.post(error)).unwrap_or_default();
+    let built_in =
+        |sources: Vec<cardioid_render::Source>| sources.into_iter().map(|source| described(source.name.into(), cancel));
+
+    let mut entries: Vec<Entry> = built_in(catalogue::sources()).collect();
+    entries.sort_by_key(|entry| (entry.category.clone(), entry.target != Path::new(catalogue::DEFAULT)));
+    let own = listed(user_scripts()).into_iter().map(|path| described(path, cancel));
+    entries.extend(own.map(|entry| Entry { category: "Your scripts".into(), ..entry }));
+    entries.extend(listed(Folder::Drafts.files()).into_iter().rev().filter_map(|path| {
+        Some(Entry { title: name_of_draft(&path)?, category: "Unsaved".into(), is_removable: true, ..plain(path) })
+    }));
+    entries.extend(built_in(catalogue::tutorial()));
+    entries
+}
+
+fn plain(target: PathBuf) -> Entry {
+    let title = target.file_stem().unwrap_or_default().to_string_lossy().into();
+    let (category, description) = Default::default();
+    Entry { target, title, category, description, is_removable: false, thumbnail: Thumbnail::Wanted }
+}
+
+/// A script with a fault keeps its file's name. Its thumbnail will tell of the fault.
+fn described(target: PathBuf, cancel: &Cancel) -> Entry {
+    let declared =
+        open(&target, None, &Default::default(), cancel).map(|opened| opened.fractal.declarations).unwrap_or_default();
+    let entry = plain(target);
+    Entry {
+        title: declared.name.unwrap_or(entry.title),
+        category: declared.category.unwrap_or_default(),
+        description: declared.description.unwrap_or_default(),
+        ..entry
+    }
+}
