@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail};
 use cardioid_numbers::{Decimal, Point};
-use cardioid_render::{Arguments, Cancel, Method, Opened, Palette, Size, Source, catalogue, limits, open};
+use cardioid_render::{Arguments, Cancel, Coloring, Opened, Palette, Size, Source, catalogue, limits, open};
 use clap::{ArgGroup, Args, ValueEnum};
 
 use crate::commands::report;
@@ -59,10 +59,10 @@ pub struct SceneOptions {
     /// The size in pixels, such as 1920x1080
     #[arg(long, value_name = "WxH", help_heading = "Picture")]
     pub size: Option<Size>,
-    /// smooth, escape-time for bands, or script
-    #[arg(long, value_name = "NAME", help_heading = "Picture")]
-    coloring: Option<Method>,
-    /// A name from `cardioid list --palettes`, or a palette file
+    /// A name from `cardioid list --colorings`, and any settings: orbit-trap,trap=cross,range=relative
+    #[arg(long, value_name = "NAME[,KEY=VALUE…]", help_heading = "Picture", value_parser = coloring)]
+    coloring: Option<String>,
+    /// A name from `cardioid list --palettes`, or a palette file: .toml, .map, .ggr, .gpl, .kfp or .ugr[#NAME]
     #[arg(long, value_name = "NAME|FILE", help_heading = "Picture")]
     palette: Option<PathBuf>,
     /// Samples for each pixel; more than 1 smooths edges
@@ -132,7 +132,7 @@ impl SceneOptions {
         set(&mut scene.view.rotation, self.rotate);
         set(&mut scene.size, self.size);
         set(&mut scene.samples, self.samples);
-        set(&mut scene.coloring.method, self.coloring);
+        scene.coloring = self.coloring.as_ref().map_or(Ok(scene.coloring), |changes| scene.coloring.with(changes))?;
         set(&mut scene.palette, self.palette.as_deref().map(Palette::open).transpose()?);
         report(&opened);
         Ok(opened)
@@ -171,6 +171,10 @@ pub fn whole<T: TryFrom<i64> + PartialOrd + Debug>(text: &str, range: RangeInclu
 fn argument(text: &str) -> anyhow::Result<(String, String)> {
     let (name, value) = text.split_once('=').context("write it like power=3")?;
     Ok((name.trim().into(), value.trim().into()))
+}
+
+fn coloring(text: &str) -> anyhow::Result<String> {
+    Ok(Coloring::default().with(text).map(|_| text.into())?)
 }
 
 fn limit(text: &str) -> anyhow::Result<Limit> {

@@ -63,7 +63,7 @@ fn saved_locations_open_as_they_were() {
     folder
         .write("celtic.lua", "return { step = function(z, c) z = z * z * z return complex(abs(z.re), z.im) + c end }");
     for source in [
-        "mandelbrot --center 1e-500 1 --zoom 3e499 --iterations 5000",
+        "mandelbrot --center 1e-500 1 --zoom 3e499 --iterations 5000 --coloring range=absolute",
         "celtic.lua --rotate 40 --iterations 90 --bailout 7",
     ] {
         let (counts, picture) =

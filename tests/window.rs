@@ -23,7 +23,7 @@ fn turn() -> MutexGuard<'static, ()> {
 
 /// The part that no panel covers.
 fn picture_part(screen: &RgbImage) -> RgbImage {
-    crop_imm(screen, 0, 40, screen.width().min(650), screen.height() - 200).to_image()
+    crop_imm(screen, 0, 40, screen.width().min(650), screen.height() - 230).to_image()
 }
 
 #[track_caller]
@@ -207,6 +207,38 @@ fn a_users_script_is_in_the_gallery_and_follows_its_file() {
     window.wait_for("loaded mine.lua", mark);
     let reloaded = window.settle();
     assert_shows(&window, "--formula z^5+c", &reloaded);
+}
+
+#[test]
+fn a_palette_is_edited_undone_kept_on_a_key_and_bookmarked() {
+    let _turn = turn();
+    let folder = Folder::new();
+    folder.write("red.map", "255 0 0\n0 0 255");
+    let mut window = Window::open(folder, SIZE, "julia --palette red.map --coloring stripes,range=equalized");
+    let (start, mark) = (window.act("mousemove 300 300 key l"), window.mark());
+    let source = "julia --coloring stripes,range=equalized --palette";
+    assert_shows(&window, &format!("{source} red.map"), &start);
+
+    // The strip runs from 19 to 641, so this takes the blue stop from the middle to a quarter.
+    window.act("mousemove 330 610 sleep 0.3 mousedown 1 sleep 0.3 mousemove 250 610 sleep 0.3 mousemove 174 610 sleep 0.3 mouseup 1");
+    window
+        .folder
+        .write("moved.ggr", "GIMP Gradient\n2\n0 0.125 0.25 1 0 0 1 0 0 1 1 0 0\n0.25 0.625 1 0 0 1 1 1 0 0 1 0 0");
+    assert_shows(&window, &format!("{source} moved.ggr"), &start);
+    window.act("key ctrl+4");
+    window.act("key ctrl+z");
+    assert_shows(&window, &format!("{source} red.map"), &start);
+    assert!(window.logged("job began", "passes", mark).is_empty());
+
+    window.act("key b");
+    let bookmark = window.folder.user_folder("bookmarks").join("Julia at 1.5.png");
+    window.wait_until("bookmark", |_| bookmark.exists().then_some(()));
+    let mut window = Window::open(window.crash(), SIZE, "logistic");
+    window.act("key g");
+    let opened = window.act("key Return");
+    assert_shows(&window, &format!("{source} red.map"), &opened);
+    window.act("key 4");
+    assert_shows(&window, &format!("{source} moved.ggr"), &opened);
 }
 
 #[test]

@@ -2,6 +2,7 @@
 //!
 //! `cargo bench --bench speed [-- PART…]` runs the parts named, or all of them.
 
+mod catalogue;
 mod deep;
 mod languages;
 mod shallow;
@@ -16,9 +17,10 @@ use std::time::Instant;
 /// Prints a table, and says whether every needed figure was met.
 type Part = fn() -> bool;
 
-const PARTS: [(&str, Part); 7] = [
+const PARTS: [(&str, Part); 8] = [
     ("shallow", shallow::run),
     ("languages", languages::run),
+    ("catalogue", catalogue::run),
     ("deep", deep::beside_peer),
     ("any", deep::any_formula),
     ("video", video::run),

@@ -113,7 +113,7 @@ fn compare_backends() {
         let renderer = Renderer::with_backend(
             &fractal,
             &Iteration { limit: 2000, bailout: 2.0, julia: None },
-            Default::default(),
+            &Default::default(),
             backend,
         )
         .unwrap();

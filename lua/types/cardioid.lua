@@ -54,6 +54,16 @@
 ---@field smooth number The count made continuous, or −1.
 ---@field point complex The pixel's place in the plane.
 ---@field z complex The last z.
+---@field distance number To the set, in the picture's heights.
+---@field trap number The least distance from the colouring's trap.
+---@field gaussian number The least distance from a Gaussian integer.
+---@field stripes number The stripe average, from 0 to 1.
+---@field triangle number The triangle inequality average, from 0 to 1.
+---@field nearest number The least modulus of z.
+---@field period integer Of the cycle that attracts the orbit, or 0.
+
+--- `{ a, b, c, d, e, f }` takes (x, y) to (ax + by + e, cx + dy + f).
+---@alias Affine number[]
 
 --- Settings that a script can name.
 ---@class Settings
@@ -65,7 +75,7 @@
 ---@field bailout? number
 ---@field julia? Point With this constant, the picture is of the dynamical plane.
 ---@field palette? string The name of a built-in palette.
----@field coloring? string The name of a colouring.
+---@field coloring? string A colouring and its settings, as for `--coloring`.
 ---@field color_density? number
 ---@field color_offset? number In turns of the palette.
 
@@ -73,7 +83,7 @@
 ---@class Pose: Settings
 ---@field params? table<string, complex|number|boolean|string>
 
---- What a script returns. It has either `step` or `render`.
+--- What a script returns. It has one of `step`, `render`, `map`, `family`, `maps` and `distance`.
 ---@class Fractal: Settings
 ---@field start? fun(z: complex, c: complex, s: State): complex|number The first z, given the usual one.
 ---@field step? fun(z: complex, c: complex, s: State): complex|number The next z.
@@ -83,6 +93,15 @@
 ---@field plane? "parameter"|"dynamical"
 ---@field color? fun(pixel: Pixel): number?, number?, number? RGB, or a place on the palette and a brightness.
 ---@field render? fun(tile: Tile) Draws anything.
+---@field map? fun(x: number, y: number): number, number A map of the plane, whose attractor is drawn.
+---@field family? fun(x: number, a: number): number A map of the line, whose bifurcation diagram is drawn.
+---@field x0? number Where the family's orbits start.
+---@field lyapunov? boolean Draws the family's Lyapunov exponent instead.
+---@field maps? Affine[] An iterated function system.
+---@field copies? Affine[] Where its attractor is drawn.
+---@field distance? fun(x: number, y: number, z: number): number How far a solid is at least.
+---@field yaw? number The angle from which the solid is seen, in degrees.
+---@field pitch? number The same, above the level.
 ---@field animate? fun(seconds: number, fraction: number): Pose The scene at each moment of a video.
 ---@field duration? number Of the animation, in seconds.
 ---@field name? string

@@ -1,4 +1,4 @@
-use cardioid_render::{Cancel, Fractal, Palette, catalogue};
+use cardioid_render::{Cancel, Fractal, Method, Palette, Source, catalogue};
 use clap::Args;
 use serde::Serialize;
 
@@ -10,8 +10,14 @@ pub struct List {
     #[arg(long)]
     json: bool,
     /// List the built-in palettes instead
-    #[arg(long)]
+    #[arg(long, group = "instead")]
     palettes: bool,
+    /// List the colourings instead
+    #[arg(long, group = "instead")]
+    colorings: bool,
+    /// List the example scenes and the tutorial instead
+    #[arg(long, group = "instead")]
+    examples: bool,
 }
 
 #[derive(Serialize)]
@@ -23,7 +29,24 @@ struct Entry {
 
 impl List {
     pub fn run(self) -> anyhow::Result<()> {
-        let entries = if self.palettes { palettes() } else { fractals()? };
+        let bare = |name: &str, category: &str| Entry {
+            name: name.into(),
+            category: category.into(),
+            description: String::new(),
+        };
+        let entries = if self.palettes {
+            Palette::all_built_in().iter().map(|palette| bare(&palette.name, "Palette")).collect()
+        } else if self.colorings {
+            Method::ALL.iter().map(|method| bare(method.name(), "Colouring")).collect()
+        } else if self.examples {
+            catalogue::examples()
+                .into_iter()
+                .map(|name| bare(name, "Example"))
+                .chain(fractals(catalogue::tutorial())?)
+                .collect()
+        } else {
+            fractals(catalogue::sources())?
+        };
         if self.json {
             return answer(serde_json::to_string_pretty(&entries)?);
         }
@@ -35,7 +58,7 @@ impl List {
     }
 }
 
-fn fractals() -> anyhow::Result<Vec<Entry>> {
+fn fractals(sources: Vec<Source>) -> anyhow::Result<Vec<Entry>> {
     let entry = |source| {
         let Fractal { source, declarations, .. } = Fractal::compile(source, 0, &Cancel::default())?;
         let (category, description) = (declarations.category, declarations.description);
@@ -45,14 +68,5 @@ fn fractals() -> anyhow::Result<Vec<Entry>> {
             description: description.unwrap_or_default(),
         })
     };
-    catalogue::sources().into_iter().map(entry).collect()
-}
-
-fn palettes() -> Vec<Entry> {
-    let entry = |palette: &Palette| Entry {
-        name: palette.name.clone(),
-        category: "Palette".into(),
-        description: format!("{} stops", palette.stops.len()),
-    };
-    Palette::all_built_in().iter().map(entry).collect()
+    sources.into_iter().map(entry).collect()
 }

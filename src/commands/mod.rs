@@ -40,7 +40,7 @@ enum Command {
     Render(Box<render::Render>),
     /// Record a dive, or a scene's zoom path, to video
     Record(Box<record::Record>),
-    /// Save a scene, or a location for another deep zoomer
+    /// Save a scene, a location for another deep zoomer, or a palette
     Convert(Box<convert::Convert>),
     /// Find a minibrot near the middle of a view
     Minibrot(Box<minibrot::FindMinibrot>),

@@ -1,4 +1,4 @@
-use crate::{Animation, Console, Declarations, Diagnostic, Parameter, Program, PureFunction, Script};
+use crate::{Animation, Console, Declarations, Diagnostic, Figure, Parameter, Program, PureFunction, Script};
 
 /// How a fractal's pixels are computed.
 #[derive(Clone, Debug, PartialEq)]
@@ -8,6 +8,7 @@ pub enum Rule {
     Interpreted(Script, Diagnostic),
     /// A `render` function.
     FreeForm(Script),
+    Figure(Figure),
 }
 
 /// What a source in any of the languages comes to.

@@ -38,8 +38,8 @@ pub use formula::{DullStart, compile_formula};
 pub use function::Function;
 pub use highlight::{Highlight, highlight_cdscript, highlight_lua};
 pub use lua::{
-    Animation, Canvas, Declarations, Ink, InterpretedOrbit, Interpreter, Mark, PixelValue, PureFunction, Script,
-    compile_script,
+    Affine, Animation, Canvas, Declarations, Figure, Ink, InterpretedOrbit, Interpreter, Mark, PixelValue,
+    PureFunction, Script, compile_script,
 };
 pub use orbit::Orbit;
 pub use parameters::{Arguments, Parameter, Setting};

@@ -86,7 +86,9 @@ fn sinh_cosh(x: Real<'_>) -> (Real<'_>, Real<'_>) {
     let rising = power_of_two(marked);
     let falling = x.graph.bits((2 * (BIAS as u64 - 1)) << 52).binary(Op::IntSub, rising);
     let (whole_sinh, whole_cosh) = (rising - falling, rising + falling);
-    (whole_sinh * cosh + whole_cosh * sinh, whole_cosh * cosh + whole_sinh * sinh)
+    // Without this, z ← cos z would have a false fixed point at the largest value.
+    let overflow = x.abs().greater(708.0).select(f64::INFINITY, 0.0);
+    (whole_sinh * cosh + whole_cosh * sinh, whole_cosh * cosh + (whole_sinh * sinh + overflow))
 }
 
 fn sin_cos(x: Real<'_>) -> (Real<'_>, Real<'_>) {

@@ -4,6 +4,7 @@
 pub(crate) struct Line(pub(crate) [f64; 8]);
 
 /// Numbers that start on a cache line.
+#[derive(Clone)]
 pub(crate) struct Aligned(Vec<Line>);
 
 #[allow(unsafe_code)]
@@ -30,6 +31,7 @@ impl Aligned {
 }
 
 /// A table of numbers with a lane for each point and a column for each variable.
+#[derive(Clone)]
 pub struct Lanes {
     pub(crate) table: Aligned,
     columns: usize,

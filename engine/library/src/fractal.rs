@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use cardioid_render::{self as engine, Cancel, Coloring, Field, Grid, Painter, Palette, Rect, Renderer};
+use cardioid_render::{self as engine, Cancel, Coloring, Field, Grid, Painter, Palette, Rect, Renderer, Scale};
 use rayon::prelude::*;
 
 use crate::drawing::Easel;
@@ -68,17 +68,22 @@ impl Plan {
             Some(bits) => self.renderer.stage_exactly(&self.grid, self.limit, bits),
             None => self.renderer.stage(&self.grid, self.limit, cancel, &|_| {})?,
         };
+        let scale = if self.color.is_none() {
+            stage.scale(&self.grid, &Coloring::default(), cancel)?
+        } else {
+            Scale::default()
+        };
         let (size, painter) = (self.grid.size, Painter::new(&Palette::default()));
         let tiles: Vec<Rect> = Rect::new(0, 0, size.width as usize, size.height as usize).tiles().collect();
         tiles.into_par_iter().with_max_len(1).try_for_each(|rect| {
-            easel.put(rect, self.colors(&stage.tile(&self.grid, rect, cancel)?, &painter));
+            easel.put(rect, self.colors(&stage.tile(&self.grid, rect, cancel)?, &painter, &scale));
             Ok(())
         })
     }
 
-    fn colors(&self, field: &Field, painter: &Painter) -> Vec<Rgb<u8>> {
+    fn colors(&self, field: &Field, painter: &Painter, scale: &Scale) -> Vec<Rgb<u8>> {
         let Some(color) = &self.color else {
-            let colors = painter.paint(&[field.shades(&Coloring::default())]);
+            let colors = painter.paint(&[field.shades(&Coloring::default(), scale)]);
             return colors.into_iter().map(|[red, green, blue, _]| Rgb([red, green, blue])).collect();
         };
         let pixels = field.rect.pixels().zip(field.counts().zip(field.smooth_counts()));

@@ -1,10 +1,12 @@
-//! The built-in fractals: every script at the top of `lua/`, and the tutorial.
+//! The built-in fractals: every script at the top of `lua/`, the tutorial, and the example scenes.
 
 use include_dir::{Dir, include_dir};
 
 use crate::Source;
 
 static SCRIPTS: Dir = include_dir!("$CARGO_MANIFEST_DIR/../../lua");
+
+static EXAMPLES: Dir = include_dir!("$CARGO_MANIFEST_DIR/../../assets/examples");
 
 /// The fractal that opens when none is named.
 pub const DEFAULT: &str = "mandelbrot";
@@ -21,6 +23,15 @@ pub fn tutorial() -> Vec<Source> {
 
 pub fn find(name: &str) -> Option<Source> {
     sources().into_iter().chain(tutorial()).find(|source| source.name.eq_ignore_ascii_case(name))
+}
+
+/// The names of the example scenes.
+pub fn examples() -> Vec<&'static str> {
+    EXAMPLES.files().filter_map(|file| file.path().file_stem()?.to_str()).collect()
+}
+
+pub(crate) fn example(name: &str) -> Option<&'static str> {
+    EXAMPLES.get_file(format!("{}.toml", name.to_lowercase()))?.contents_utf8()
 }
 
 fn scripts_in(folder: &Dir) -> Vec<Source> {

@@ -1,6 +1,6 @@
 use std::path::{Path, PathBuf};
 
-use cardioid_compiler::Diagnostic;
+use cardioid_compiler::{Diagnostic, did_you_mean};
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -21,6 +21,15 @@ pub enum Error {
 }
 
 impl Error {
+    /// For a `name` that is none of the `known` names of its kind.
+    pub(crate) fn unknown(kind: &str, name: &str, known: &[&str]) -> Self {
+        let hint = match did_you_mean(name, known.iter().copied()) {
+            hint if hint.is_empty() => format!("; choose from {}", known.join(", ")),
+            hint => hint,
+        };
+        Self::Invalid(format!("there is no {kind} called `{name:.40}`{hint}"))
+    }
+
     pub(crate) fn read(path: &Path, reason: impl ToString) -> Self {
         Self::Read { path: path.into(), reason: reason.to_string() }
     }

@@ -6,7 +6,7 @@ use std::sync::Once;
 use rayon::prelude::*;
 
 use crate::files::{CountsWriter, PendingFile, PictureWriter};
-use crate::{Cancel, Caveat, Error, Fractal, Grid, Needs, Painter, Rect, Renderer, Scene, Stage};
+use crate::{Cancel, Caveat, Error, Fractal, Grid, Needs, Painter, Rect, Renderer, Scale, Scene, Stage};
 
 /// Enough to keep the threads busy to the end of a strip.
 const TILES_PER_THREAD: usize = 48;
@@ -53,7 +53,7 @@ impl Export<'_> {
         let counts_file = self.counts.map(PendingFile::create).transpose()?;
 
         let (renderer, grid) = (
-            Renderer::with_needs(self.fractal, &scene.iteration, Needs::of(self.fractal, &scene.coloring))?,
+            Renderer::with_needs(self.fractal, &scene.iteration, &Needs::of(self.fractal, &scene.coloring))?,
             Grid::new(&scene.view, scene.size),
         );
         let progress = |steps| (self.report)(Report::Reference(steps));
@@ -62,8 +62,9 @@ impl Export<'_> {
         }
         let (stage, warning) = (renderer.stage(&grid, scene.iteration.limit, self.cancel, &progress)?, Once::new());
         let painter = Painter::new(&scene.palette).rotated(scene.coloring.offset);
+        let scale = stage.scale(&grid, &scene.coloring, self.cancel)?;
         let tile = |&rect: &Rect| {
-            let tile = self.tile(&stage, &painter, &grid, rect);
+            let tile = self.tile(&stage, &painter, &scale, &grid, rect);
             stage.caveat().into_iter().for_each(|caveat| warning.call_once(|| (self.report)(Report::Caveat(caveat))));
             tile
         };
@@ -105,14 +106,14 @@ impl Export<'_> {
         picture_file.commit()
     }
 
-    fn tile(&self, stage: &Stage, painter: &Painter, grid: &Grid, rect: Rect) -> Result<Tile, Error> {
+    fn tile(&self, stage: &Stage, painter: &Painter, scale: &Scale, grid: &Grid, rect: Rect) -> Result<Tile, Error> {
         let (mut samples, mut counts) = (Vec::new(), Vec::new());
-        for index in 0..self.scene.samples {
+        for index in 0..stage.useful_samples(self.scene.samples) {
             let field = stage.tile(&grid.sample(index), rect, self.cancel)?;
             if index == 0 && self.counts.is_some() {
                 counts = field.counts().collect();
             }
-            samples.push(field.shades(&self.scene.coloring));
+            samples.push(field.shades(&self.scene.coloring, scale));
         }
         (self.report)(Report::Pixels(rect.area() as u64));
         Ok(Tile { width: rect.width, pixels: painter.paint(&samples), counts })

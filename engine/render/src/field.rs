@@ -1,4 +1,6 @@
 use cardioid_compiler::Ink;
+use cardioid_numbers::Wide;
+use num_complex::Complex64;
 
 use crate::Rect;
 
@@ -6,6 +8,8 @@ use crate::Rect;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Field {
     pub rect: Rect,
+    /// The distance between its pixels.
+    pub(crate) pitch: Wide,
     /// The smallest count. The others are kept as differences from it, which halves the memory.
     base: u64,
     counts: Counts,
@@ -19,13 +23,32 @@ pub struct Field {
     pub(crate) inks: Vec<Option<Ink>>,
 }
 
-/// Something that can be measured for each pixel, besides its count.
+/// Something that can be measured for each pixel, besides its count. It is NaN where it is not known.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Channel {
-    /// The parts of `z` when the orbit ended.
+    /// The parts of `z` when the orbit ended. If it never did, of `z` at the limit; or, along with
+    /// the period, of the point of its cycle that is nearest 0.
     LastRe,
     LastIm,
+    /// How much the smooth count grows in a pixel's width.
+    SlopeRight,
+    SlopeUp,
+    /// The least distance from the trap, and from a Gaussian integer.
+    Trap,
+    Gaussian,
+    /// Averages along the orbit, from 0 to 1.
+    Stripes,
+    Triangle,
+    /// The logarithm of the least |z|.
+    Nearest,
+    /// Of the cycle that attracts the orbit, or 0 if none was found.
+    Period,
+    /// The steps that it took to come near that cycle.
+    Settling,
 }
+
+/// Stands in for 0 where a point on an axis, or at 0 itself, would make a tie.
+pub(crate) const OFF_CENTER: Complex64 = Complex64::new(0.013, 0.007);
 
 /// The largest value marks a pixel whose orbit never stopped.
 #[derive(Clone, Debug, PartialEq)]
@@ -47,7 +70,7 @@ impl Field {
         } else {
             Counts::Long(counts)
         };
-        Self { rect, base, counts, fractions, periodic, channels: Vec::new(), inks: Vec::new() }
+        Self { rect, pitch: Wide::ONE, base, counts, fractions, periodic, channels: Vec::new(), inks: Vec::new() }
     }
 
     /// Upside down, and at another place.
@@ -62,7 +85,10 @@ impl Field {
         }
         flip(&mut self.fractions, rect.width);
         flip(&mut self.inks, rect.width);
-        self.channels.iter_mut().for_each(|(_, values)| flip(values, rect.width));
+        for (channel, values) in &mut self.channels {
+            flip(values, rect.width);
+            values.iter_mut().filter(|_| *channel == Channel::SlopeUp).for_each(|slope| *slope = -*slope);
+        }
         Self { rect, ..self }
     }
 
@@ -81,8 +107,29 @@ impl Field {
             .map(|(count, &fraction)| Some((count? as f64 + f64::from(fraction)).max(0.0)))
     }
 
-    /// Gives nothing if it was not asked for, or has no meaning for the fractal.
-    pub fn channel(&self, wanted: Channel) -> Option<&[f32]> {
-        self.channels.iter().find(|(channel, _)| *channel == wanted).map(|(_, values)| &values[..])
+    /// A channel's value at each pixel. They are NaN if it was not asked for, or has no meaning for the fractal.
+    pub fn values(&self, wanted: Channel) -> impl Iterator<Item = f64> {
+        let values = self.channels.iter().find(|(channel, _)| *channel == wanted).map_or(&[][..], |(_, values)| values);
+        (0..self.fractions.len()).map(|pixel| values.get(pixel).map_or(f64::NAN, |&value| value.into()))
+    }
+
+    /// Does nothing if the field does not have the channel.
+    pub(crate) fn set(&mut self, wanted: Channel, pixel: usize, value: f64) {
+        if let Some((_, values)) = self.channels.iter_mut().find(|(channel, _)| *channel == wanted) {
+            values[pixel] = value as f32;
+        }
+    }
+
+    /// Adds channels, with no value known yet.
+    pub(crate) fn with_channels(mut self, channels: impl Iterator<Item = Channel>) -> Self {
+        self.channels.extend(channels.map(|channel| (channel, vec![f32::NAN; self.rect.area()])));
+        self
+    }
+
+    /// A figure: pixels that it has ink in are inside it, and the others have the count 0.
+    pub(crate) fn inked(rect: Rect, inks: impl Iterator<Item = Option<Ink>>) -> Self {
+        let blank = Ink::Palette { position: 0.0, brightness: 0.0 };
+        let (counts, inks) = inks.map(|ink| (if ink.is_some() { INSIDE } else { 0 }, ink.or(Some(blank)))).unzip();
+        Self { inks, ..Self::new(rect, counts, vec![0.0; rect.area()], 0) }
     }
 }

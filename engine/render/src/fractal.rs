@@ -1,7 +1,7 @@
 use std::ops::Range;
 
 use cardioid_compiler::{
-    Animation, Arguments, Cancel, Compiled, Console, Declarations, Diagnostic, DullStart, Highlight, Parameter,
+    Animation, Arguments, Cancel, Compiled, Console, Declarations, Diagnostic, DullStart, Figure, Highlight, Parameter,
     Program, PureFunction, Rule, compile_cdscript, compile_formula, compile_script, did_you_mean, highlight_cdscript,
     highlight_lua,
 };
@@ -165,16 +165,22 @@ impl Fractal {
     /// Each of a script's functions that could not be traced, and why.
     pub fn interpreted(&self) -> Vec<(&'static str, &Diagnostic)> {
         let step = if let Rule::Interpreted(_, reason) = &self.rule { Some(("step", reason)) } else { None };
-        let others = self.color.iter().filter_map(|function| Some((function.key(), function.traced.as_ref().err()?)));
+        let of_figure = if let Rule::Figure(figure) = &self.rule { figure.function() } else { None };
+        let others = self
+            .color
+            .iter()
+            .chain(of_figure)
+            .filter_map(|function| Some((function.key(), function.traced.as_ref().err()?)));
         step.into_iter().chain(others).collect()
     }
 
     /// How its pixels are computed, in a few words.
     pub fn route(&self) -> &'static str {
         match self.rule {
-            Rule::Program(_) => "compiled to vector code",
-            Rule::Interpreted(..) => "interpreted",
             Rule::FreeForm(_) => "free-form",
+            Rule::Figure(Figure::Ifs { .. }) => "an iterated function system",
+            _ if self.interpreted().iter().any(|&(key, _)| key != "color") => "interpreted",
+            _ => "compiled to vector code",
         }
     }
 
@@ -187,9 +193,9 @@ impl Fractal {
         view
     }
 
-    /// Whether a pixel depends on its point alone, and not on its place in the picture.
-    pub fn is_pointwise(&self) -> bool {
-        !matches!(self.rule, Rule::FreeForm(_))
+    /// Whether each pixel is coloured by the fate of an orbit.
+    pub fn has_orbits(&self) -> bool {
+        matches!(self.rule, Rule::Program(_) | Rule::Interpreted(..))
     }
 
     pub fn is_animated(&self) -> bool {

@@ -136,12 +136,31 @@ impl Grid {
         Self { pitch: self.pitch * f64::from(stride), size, focus: self.focus / f64::from(stride), ..self.clone() }
     }
 
+    /// The same picture, just coarse enough to be one tile, and that tile.
+    pub(crate) fn as_one_tile(&self) -> (Self, Rect) {
+        let coarse = self.coarser(self.size.width.max(self.size.height).div_ceil(Rect::TILE as u32));
+        let rect = Rect::new(0, 0, coarse.size.width as usize, coarse.size.height as usize);
+        (coarse, rect)
+    }
+
     /// The grid of each pixel's `index`th sample. The first is at the pixel's centre, and any
     /// number of them cover the pixel evenly.
     pub fn sample(&self, index: u32) -> Self {
         // Steps of the inverse powers of the plastic number: Roberts' R2 sequence.
         let jitter = [0.754_877_666_246_692_7, 0.569_840_290_998_053_2];
         Self { jitter: jitter.map(|step| (0.5 + step * f64::from(index)).fract() - 0.5), ..self.clone() }
+    }
+
+    /// With each sample moved by a part of a pixel.
+    pub(crate) fn nudged(&self, right: f64, up: f64) -> Self {
+        Self { jitter: [self.jitter[0] + right, self.jitter[1] - up], ..self.clone() }
+    }
+
+    /// Takes a point to its place in pixels, right and down, such that a pixel's sample is in its middle.
+    pub(crate) fn places(&self) -> impl Fn(Complex64) -> Complex64 + use<> {
+        let (center, inverse, corner) =
+            (self.center.to_complex(), self.right().to_complex().inv(), self.pixels_to(0, 0));
+        move |point| ((point - center) * inverse - corner).conj() + Complex64::new(0.5, 0.5)
     }
 
     /// How many pixels right and up from the centre a pixel's sample lies.

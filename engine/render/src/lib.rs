@@ -33,11 +33,14 @@ mod view;
 pub use cardioid_compiler::{Arguments, Cancel, Diagnostic, DullStart, Highlight, Parameter, Rule, Setting};
 pub use cardioid_kernel::Backend;
 
-pub use self::color::{Coloring, Curve, Method, Painter, Palette, Rgb, Shades, Stop};
+pub use self::color::{
+    Bell, Blend, Coloring, Curve, Glimpse, Interior, Method, Painter, Palette, Range, Rgb, Sample, Scale, Shades, Stop,
+    Trap, TrapShape,
+};
 pub use error::Error;
 pub use export::{Export, Report};
 pub use field::{Channel, Field};
-pub use files::{Opened, can_save, folders, open, read_script, save, write_text};
+pub use files::{Opened, can_save, folders, open, read_pixels, read_script, save, write_text};
 pub use fractal::{Fractal, Language, Source};
 pub use grid::{Grid, Rect, Size};
 pub use path::{Easing, Keyframe, Timeline, ZoomPath, find_detail};

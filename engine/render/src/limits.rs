@@ -17,6 +17,8 @@ pub const COORDINATE: RangeInclusive<f64> = -1e15..=1e15;
 pub const ROTATION: RangeInclusive<f64> = -1e9..=1e9;
 pub const COLOR_DENSITY: RangeInclusive<f64> = 1e-9..=1e9;
 pub const COLOR_OFFSET: RangeInclusive<f64> = -1e9..=1e9;
+pub const STRIPES: RangeInclusive<f64> = 0.0..=1000.0;
+pub const MEMORY: RangeInclusive<f64> = 2.0..=1e15;
 /// TOML's integers are signed.
 pub const SEED: RangeInclusive<u64> = 0..=i64::MAX as u64;
 pub const PALETTE_STOPS: RangeInclusive<usize> = 1..=65_536;
@@ -28,6 +30,8 @@ pub const KEYFRAMES: RangeInclusive<usize> = 0..=50_000;
 /// A frame is held in memory whole, and so are the larger pictures that it is cut from.
 pub const VIDEO_SIDE: RangeInclusive<u32> = 1..=8192;
 pub const REFERENCE_BYTES: usize = 2 << 30;
+/// A picture of a density is held in memory whole.
+pub const DENSITY_BYTES: u64 = 2 << 30;
 pub const TEXT_FILE_BYTES: u64 = 32 << 20;
 
 /// Passes `value` on if it lies in `range`. `what` names it in the error.

@@ -75,9 +75,7 @@ impl Scene {
             follow(&mut self.palette, old.palette, new.palette);
         }
         follow(&mut self.iteration.bailout, old.iteration.bailout, new.iteration.bailout);
-        follow(&mut self.coloring.method, old.coloring.method, new.coloring.method);
-        follow(&mut self.coloring.density, old.coloring.density, new.coloring.density);
-        follow(&mut self.coloring.offset, old.coloring.offset, new.coloring.offset);
+        follow(&mut self.coloring, old.coloring, new.coloring);
         self.fractal = after.source.clone();
         Ok(())
     }
@@ -97,8 +95,8 @@ impl Scene {
         self.iteration.julia = declared.julia.or(self.iteration.julia.take());
         self.coloring.density = declared.color_density.unwrap_or(self.coloring.density);
         self.coloring.offset = declared.color_offset.unwrap_or(self.coloring.offset);
-        if let Some(name) = declared.coloring {
-            self.coloring.method = name.parse()?;
+        if let Some(changes) = declared.coloring {
+            self.coloring = self.coloring.with(&changes)?;
         }
         if let Some(name) = declared.palette {
             self.palette = Palette::built_in(&name)?;

@@ -237,7 +237,7 @@ fn every_backend_draws_a_deep_view_alike() {
     let expected = subject.counts(&view, size, false);
     for backend in Backend::available() {
         let renderer =
-            Renderer::with_backend(&subject.fractal, &subject.iteration, Default::default(), backend).unwrap();
+            Renderer::with_backend(&subject.fractal, &subject.iteration, &Default::default(), backend).unwrap();
         let field = renderer.tile(&Grid::new(&view, size), Rect::new(0, 0, 64, 64), &Cancel::default()).unwrap();
         assert!(field.counts().zip(&expected).filter(|(ours, theirs)| ours != *theirs).count() < 10, "{backend:?}");
     }

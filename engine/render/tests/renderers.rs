@@ -47,7 +47,7 @@ fn every_backend_counts_as_the_plain_evaluator_does() {
         for backend in Backend::available() {
             let iteration = Iteration { limit, bailout, julia: julia.clone() };
             let fields =
-                render(&Renderer::with_backend(&fractal, &iteration, Default::default(), backend).unwrap(), &grid);
+                render(&Renderer::with_backend(&fractal, &iteration, &Default::default(), backend).unwrap(), &grid);
             let wrong =
                 fields.iter().flat_map(Field::counts).zip(&expected).filter(|(ours, plain)| ours != *plain).count();
             // A few pixels are so chaotic that any change in rounding moves them.

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use bevy::math::I64Vec2;
 use bevy::prelude::*;
-use cardioid_render::{Cancel, Caveat, Error, Grid, Rect, Size, Stage, View};
+use cardioid_render::{Cancel, Caveat, Error, Glimpse, Grid, Rect, Size, Stage, View};
 
 use super::placement::TileSpan;
 use super::sheet::{Recipe, Sheet, TILE};
@@ -52,6 +52,7 @@ struct Shared {
     /// The iteration limit that the view wants. The sheets may have been begun with another.
     limit: OnceLock<u64>,
     caveat: OnceLock<Caveat>,
+    glimpse: OnceLock<Glimpse>,
     cancel: Cancel,
     cancelled_at: OnceLock<Instant>,
     is_draining: AtomicBool,
@@ -80,6 +81,7 @@ impl Job {
             reference_steps: 0.into(),
             limit: OnceLock::new(),
             caveat: OnceLock::new(),
+            glimpse: OnceLock::new(),
             first_pass_left: passes[0].span.tiles().count().into(),
             passes,
             cancel: Cancel::default(),
@@ -148,6 +150,11 @@ impl Job {
         self.shared.caveat.get().copied()
     }
 
+    /// It is there before any tile is.
+    pub(super) fn glimpse(&self) -> Option<&Glimpse> {
+        self.shared.glimpse.get()
+    }
+
     /// The iteration limit of the picture, once it is known.
     pub(super) fn limit(&self) -> Option<u64> {
         Some(*self.shared.limit.get()?.max(self.shared.full_sheet().limit.get()?))
@@ -203,6 +210,8 @@ impl Shared {
         let stage = renderer.stage(&self.grid, sheet_limit, &self.cancel, &progress)?;
         let reference_steps = self.reference_steps.swap(0, Relaxed);
         debug!("staged reference_steps={reference_steps}");
+        let glimpse = stage.glimpse(&self.grid, &self.cancel)?;
+        self.glimpse.get_or_init(|| glimpse);
 
         let work = self
             .passes

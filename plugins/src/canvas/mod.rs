@@ -3,6 +3,7 @@
 //! A picture is a stack of layers, each a grid of tiles at some pitch and place. A job fills new
 //! layers from coarse to fine. Old layers stay, scaled and moved, until sharper ones cover them.
 
+mod fitting;
 mod job;
 mod layer;
 mod paint;
@@ -19,6 +20,7 @@ use cardioid_render::{self as engine, Caveat, Error};
 
 pub(crate) use job::Progress;
 
+use self::fitting::Fitting;
 use self::job::Job;
 use self::layer::Layer;
 use self::paint::Painting;
@@ -38,6 +40,7 @@ pub(crate) struct Canvas {
     job: Option<Job>,
     /// The job before, which is finishing the tiles that it had begun.
     draining: Option<Job>,
+    fitting: Fitting,
     painting: Painting,
 }
 
@@ -67,14 +70,20 @@ pub(super) fn plugin(app: &mut App) {
             Update,
             (schedule::stop_on_request, schedule::start_jobs, schedule::publish_limits).chain().in_set(Phase::Render),
         )
-        .add_systems(Update, (paint::receive, stack::arrange, paint::start, log_rest).chain().in_set(Phase::Present));
+        .add_systems(
+            Update,
+            (paint::receive, stack::arrange, fitting::follow, paint::start, log_rest).chain().in_set(Phase::Present),
+        );
 }
 
 /// Logs each time that a picture is complete and nothing more will change.
 fn log_rest(views: Query<(&Canvas, &View, &Shown)>, mut logged: Local<Option<(Instant, u64)>>) {
     for (canvas, view, shown) in &views {
         let Some(job) = canvas.job.as_ref().filter(|job| job.is_over() && job.view == view.0) else { continue };
-        let is_still = canvas.draining.is_none() && !canvas.painting.is_busy() && shown.view == view.0;
+        let is_still = canvas.draining.is_none()
+            && !canvas.painting.is_busy()
+            && !canvas.fitting.is_easing()
+            && shown.view == view.0;
         let picture = Some((job.began, canvas.painting.style_serial()));
         if is_still && *logged != picture {
             *logged = picture;

@@ -6,7 +6,7 @@ use bevy::asset::RenderAssetUsages;
 use bevy::math::I64Vec2;
 use bevy::prelude::*;
 use bevy::render::render_resource::{Extent3d, TextureDimension, TextureFormat};
-use cardioid_render::{self as engine, Painter, Rect};
+use cardioid_render::{self as engine, Painter, Rect, Scale};
 use rayon::ThreadPool;
 use rayon::prelude::*;
 
@@ -25,8 +25,9 @@ static PAINTERS: LazyLock<Option<ThreadPool>> = LazyLock::new(|| {
 
 #[derive(Default)]
 pub(super) struct Painting {
-    /// Grows with each change of palette or colouring.
+    /// Grows with each change of palette, colouring or scale.
     style_serial: u64,
+    scale: Scale,
     /// Made by the first task that needs it.
     painter: Arc<OnceLock<Painter>>,
     /// One at a time, so that all sprites change colour in the same frame.
@@ -59,11 +60,13 @@ impl Painting {
 
 pub(super) fn start(mut views: Query<(&mut Canvas, Ref<Palette>, Ref<Coloring>)>, waker: Res<Waker>) {
     for (mut canvas, palette, coloring) in &mut views {
-        let Canvas { layers, painting, .. } = &mut *canvas;
+        let Canvas { layers, painting, fitting, .. } = &mut *canvas;
         if palette.is_changed() {
             painting.painter = Arc::default();
         }
-        painting.style_serial += u64::from(palette.is_changed() || coloring.is_changed());
+        painting.style_serial +=
+            u64::from(palette.is_changed() || coloring.is_changed() || painting.scale != fitting.scale);
+        painting.scale.clone_from(&fitting.scale);
         if painting.is_busy() {
             continue;
         }
@@ -79,10 +82,12 @@ pub(super) fn start(mut views: Query<(&mut Canvas, Ref<Palette>, Ref<Coloring>)>
         }
         painting.in_task = chunks.iter().map(|(sheet, _)| sheet.clone()).collect();
         let (painter, palette, coloring) = (painting.painter.clone(), palette.0.clone(), coloring.0);
+        let scale = painting.scale.clone();
         painting.task = Some(Background::spawn(&waker, move || {
             let painter = painter.get_or_init(|| Painter::new(&palette)).rotated(coloring.offset);
-            let paint =
-                |(sheet, (place, tiles)): (_, (_, Vec<Tile>))| paint_chunk(sheet, place, &tiles, &painter, &coloring);
+            let paint = |(sheet, (place, tiles)): (_, (_, Vec<Tile>))| {
+                paint_chunk(sheet, place, &tiles, &painter, &coloring, &scale)
+            };
             let paint_all = || chunks.into_par_iter().map(paint).collect();
             match &*PAINTERS {
                 Some(pool) => pool.install(paint_all),
@@ -124,6 +129,7 @@ fn paint_chunk(
     tiles: &[Tile],
     painter: &Painter,
     coloring: &engine::Coloring,
+    scale: &Scale,
 ) -> PaintedChunk {
     let places = || tiles.iter().map(|&(tile, _)| tile);
     let span =
@@ -133,7 +139,7 @@ fn paint_chunk(
     let mut pixels = vec![[0; 4]; size.x * size.y];
     for (tile, samples) in tiles {
         let (corner, shades) =
-            (corner_of(*tile), samples.iter().map(|sample| sample.shades(coloring)).collect::<Vec<_>>());
+            (corner_of(*tile), samples.iter().map(|sample| sample.shades(coloring, scale)).collect::<Vec<_>>());
         for (row, colors) in painter.paint(&shades).chunks(Rect::TILE).enumerate() {
             pixels[(corner.y + row) * size.x + corner.x..][..Rect::TILE].copy_from_slice(colors);
         }

@@ -81,7 +81,7 @@ pub(super) fn start_jobs(mut views: Query<(&mut Canvas, Wanted)>, waker: Res<Wak
             }
         }
 
-        let levels: &[Level] = match (recipe.fractal.is_pointwise(), wanted.flying.0) {
+        let levels: &[Level] = match (recipe.needs.is_pointwise(), wanted.flying.0) {
             (false, _) => &[FIRST, QUARTER, FULL],
             (true, false) => &[FIRST, QUARTER, BACKDROP, FULL],
             (true, true) => &[FIRST, QUARTER, BACKDROP, HALF, FULL],
@@ -144,9 +144,9 @@ impl Canvas {
         let mut new = Recipe {
             fractal: wanted.subject.0.clone(),
             iteration: wanted.iteration.0.clone(),
+            samples: if needs.gains_by_samples(&wanted.subject) { wanted.samples.0 } else { 1 },
             needs,
             has_automatic_limit: wanted.automatic.0,
-            samples: wanted.samples.0,
             renderer: Arc::default(),
         };
         if let Some(old) = self.recipe.as_ref().filter(|old| old.has_orbits_of(&new)) {
@@ -160,7 +160,7 @@ impl Canvas {
     fn reusable(&self, recipe: &Arc<Recipe>, view: &engine::View, size: Size, level: Level) -> Option<usize> {
         self.layers.iter().rposition(|layer| {
             let is_live = layer.is_reusable && layer.frozen_in.is_none() && Arc::ptr_eq(&layer.sheet.recipe, recipe);
-            is_live && recipe.fractal.is_pointwise() && {
+            is_live && recipe.needs.is_pointwise() && {
                 let placement = Placement::new(&layer.sheet.grid, view, size);
                 placement.has_stride(level.stride) && (level.stride > 1 || placement.is_aligned())
             }

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use bevy::math::I64Vec2;
-use cardioid_render::{Coloring, Error, Field, Fractal, Grid, Iteration, Needs, Rect, Renderer, Shades};
+use cardioid_render::{Error, Field, Fractal, Grid, Iteration, Needs, Rect, Renderer, Sample};
 
 /// Tiles along the side of a chunk, which is what one sprite shows.
 pub(super) const CHUNK_TILES: i64 = 8;
@@ -26,7 +26,7 @@ impl Recipe {
     pub(super) fn has_orbits_of(&self, other: &Self) -> bool {
         let (ours, theirs) = (&self.iteration, &other.iteration);
         Arc::ptr_eq(&self.fractal, &other.fractal)
-            && (ours.bailout, &ours.julia, self.needs) == (theirs.bailout, &theirs.julia, other.needs)
+            && (ours.bailout, &ours.julia, &self.needs) == (theirs.bailout, &theirs.julia, &other.needs)
     }
 
     pub(super) fn draws_as(&self, other: &Self) -> bool {
@@ -39,24 +39,8 @@ impl Recipe {
         if let Some(renderer) = self.renderer.get() {
             return Ok(renderer);
         }
-        let renderer = Renderer::with_needs(&self.fractal, &self.iteration, self.needs)?;
+        let renderer = Renderer::with_needs(&self.fractal, &self.iteration, &self.needs)?;
         Ok(self.renderer.get_or_init(|| renderer))
-    }
-}
-
-/// One sample of each pixel of a tile.
-pub(super) struct Sample {
-    field: Field,
-    /// Kept so that rotating the palette is only a table look-up.
-    shaded: Mutex<Option<(Coloring, Arc<Shades>)>>,
-}
-
-impl Sample {
-    pub(super) fn shades(&self, coloring: &Coloring) -> Arc<Shades> {
-        let coloring = Coloring { offset: 0.0, ..*coloring };
-        let mut shaded = self.shaded.lock().unwrap_or_else(PoisonError::into_inner);
-        shaded.take_if(|(used, _)| *used != coloring);
-        shaded.get_or_insert_with(|| (coloring, Arc::new(self.field.shades(&coloring)))).1.clone()
     }
 }
 
@@ -95,7 +79,7 @@ impl Sheet {
 
     pub(super) fn insert(&self, tile: I64Vec2, field: Field) {
         if let Some(chunk) = self.chunks().get_mut(&chunk_of(tile)) {
-            chunk.tiles.entry(tile).or_default().push(Arc::new(Sample { field, shaded: Mutex::default() }));
+            chunk.tiles.entry(tile).or_default().push(Arc::new(Sample::new(field)));
             chunk.is_unpainted = true;
         }
     }

@@ -64,6 +64,5 @@ fn carry_out(path: PathBuf, text: Option<String>) -> Result<(), Error> {
 
 /// The name of what a draft is of, if `path` is one.
 pub(crate) fn name_of_draft(path: &Path) -> Option<String> {
-    let is_draft = path.parent()?.canonicalize().ok()? == Folder::Drafts.path().ok()?.canonicalize().ok()?;
-    Some(path.file_name().filter(|_| is_draft)?.to_str()?.split_once('-')?.1.into())
+    Some(path.file_name().filter(|_| Folder::Drafts.holds(path))?.to_str()?.split_once('-')?.1.into())
 }

@@ -5,9 +5,13 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use bevy::prelude::*;
+use cardioid_numbers::Decimal;
+use cardioid_render::folders::{Folder, unused_name};
 use cardioid_render::{Cancel, Error, Export, Report, can_save, save};
 
-use crate::frame::{Background, Phase, Waker};
+use crate::frame::{Background, Notices, Phase, Waker};
+use crate::gallery::THUMBNAIL;
+use crate::input::Action;
 use crate::view::{Active, Settings};
 
 #[derive(Message)]
@@ -31,7 +35,22 @@ impl Saving {
 }
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_message::<SavePicture>().add_systems(Update, (begin, finish).in_set(Phase::Render));
+    app.add_message::<SavePicture>().add_systems(Update, (bookmark, begin, finish).chain().in_set(Phase::Render));
+}
+
+/// A bookmark is a thumbnail that carries its scene.
+fn bookmark(
+    mut actions: MessageReader<Action>,
+    settings: Single<Settings, With<Active>>,
+    notices: Res<Notices>,
+    mut saves: MessageWriter<SavePicture>,
+) {
+    if actions.read().filter(|&&action| action == Action::Bookmark).count() > 0 {
+        let name =
+            format!("{:.30} at {}", settings.subject.title(), Decimal::from_wide(settings.view.zoom.to_wide(), 2));
+        let path = Folder::Bookmarks.path_for(&name, "png").map_err(|error| notices.post(error));
+        saves.write_batch(path.map(|path| SavePicture(unused_name(&path))));
+    }
 }
 
 fn begin(
@@ -41,7 +60,10 @@ fn begin(
     mut commands: Commands,
 ) {
     for SavePicture(path) in requests.read() {
-        let (scene, fractal) = (settings.scene(), settings.subject.0.clone());
+        let (mut scene, fractal) = (settings.scene(), settings.subject.0.clone());
+        if Folder::Bookmarks.holds(path) {
+            scene.size = THUMBNAIL;
+        }
         let pixels = u64::from(scene.size.width) * u64::from(scene.size.height);
         let (cancel, pixels_done) = (Cancel::default(), Arc::new(AtomicU64::new(0)));
         let task = Background::spawn(&waker, {

@@ -2,14 +2,14 @@
 
 mod shelves;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::mpsc::{Receiver, channel};
 use std::sync::{Mutex, PoisonError};
 
 use bevy::prelude::*;
 use bevy_egui::egui::TextureHandle;
 use cardioid_render::folders::Folder;
-use cardioid_render::{Cancel, Error, Size, open};
+use cardioid_render::{Cancel, Error, Size, open, read_pixels};
 
 use crate::frame::{Background, Notices, Phase, Waker};
 use crate::watch::{FileChanged, Watch};
@@ -77,7 +77,7 @@ fn stock(mut gallery: ResMut<Gallery>, watch: Res<Watch>, waker: Res<Waker>, not
     if !gallery.is_open || gallery.stocking.is_some() {
         return;
     }
-    for folder in Folder::ALL {
+    for folder in [Folder::Scripts, Folder::Drafts, Folder::Bookmarks] {
         let watched = folder.created().map_err(|error| error.to_string()).and_then(|path| watch.add(&path));
         watched.unwrap_or_else(|reason| notices.post(reason));
     }
@@ -98,9 +98,7 @@ fn stock(mut gallery: ResMut<Gallery>, watch: Res<Watch>, waker: Res<Waker>, not
             tell(News::Entries(entries))?;
         }
         wanted.into_iter().try_for_each(|target| {
-            let thumbnail = match open(&target, None, &default(), &cancel)
-                .and_then(|opened| opened.thumbnail(THUMBNAIL, &cancel))
-            {
+            let thumbnail = match draw_thumbnail(&target, &cancel) {
                 Ok(pixels) => Thumbnail::Drawn(pixels),
                 Err(Error::Cancelled) => return None,
                 Err(error) => Thumbnail::Failed(error.to_string()),
@@ -108,6 +106,14 @@ fn stock(mut gallery: ResMut<Gallery>, watch: Res<Watch>, waker: Res<Waker>, not
             tell(News::Thumbnail(target, thumbnail))
         })
     });
+}
+
+fn draw_thumbnail(target: &Path, cancel: &Cancel) -> Result<Vec<[u8; 4]>, Error> {
+    let is_picture = target.extension().is_some_and(|extension| extension == "png");
+    match is_picture.then(|| read_pixels(target, THUMBNAIL)).transpose()?.flatten() {
+        Some(pixels) => Ok(pixels),
+        None => open(target, None, &default(), cancel)?.thumbnail(THUMBNAIL, cancel),
+    }
 }
 
 fn receive(mut gallery: ResMut<Gallery>) {

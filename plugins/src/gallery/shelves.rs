@@ -8,14 +8,30 @@ use cardioid_render::{Cancel, Error, catalogue, open};
 use super::{Entry, Thumbnail};
 use crate::editor::name_of_draft;
 use crate::frame::Notices;
+use crate::panels::capitalized;
 
 pub(super) fn entries(cancel: &Cancel, notices: &Notices) -> Vec<Entry> {
     let listed = |files: Result<Vec<PathBuf>, Error>| files.map_err(|error| notices.post(error)).unwrap_or_default();
     let built_in =
         |sources: Vec<cardioid_render::Source>| sources.into_iter().map(|source| described(source.name.into(), cancel));
 
-    let mut entries: Vec<Entry> = built_in(catalogue::sources()).collect();
-    entries.sort_by_key(|entry| (entry.category.clone(), entry.target != Path::new(catalogue::DEFAULT)));
+    let bookmarks = listed(Folder::Bookmarks.files()).into_iter().map(plain);
+    let mut entries: Vec<Entry> =
+        bookmarks.map(|entry| Entry { category: "Bookmarks".into(), is_removable: true, ..entry }).collect();
+    let mut fractals: Vec<Entry> = built_in(catalogue::sources()).collect();
+    // The default comes first, and its category with it.
+    let is_default = |entry: &Entry| entry.target == Path::new(catalogue::DEFAULT);
+    let first_category = fractals.iter().find(|entry| is_default(entry)).map(|entry| entry.category.clone());
+    fractals.sort_by_key(|entry| {
+        (Some(&entry.category) != first_category.as_ref(), entry.category.clone(), !is_default(entry))
+    });
+    entries.extend(fractals);
+    let example = |name: &str| Entry {
+        title: capitalized(&name.replace('-', " ")),
+        category: "Examples".into(),
+        ..plain(name.into())
+    };
+    entries.extend(catalogue::examples().into_iter().map(example));
     let own = listed(user_scripts()).into_iter().map(|path| described(path, cancel));
     entries.extend(own.map(|entry| Entry { category: "Your scripts".into(), ..entry }));
     entries.extend(listed(Folder::Drafts.files()).into_iter().rev().filter_map(|path| {

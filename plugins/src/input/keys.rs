@@ -32,14 +32,16 @@ pub(crate) const CONTROLS: [(&str, &[(&str, &str)]); 3] = [
             ("+, −", "Double or halve the iterations"),
             ("P", "Rotate the palette, or stop it"),
             ("Shift + P", "Rotate it the other way"),
-            ("C", "Next palette"),
+            ("C, Shift + C", "The next palette, or a random one"),
+            ("1 to 9", "A favourite palette; with Ctrl, make it this one"),
+            ("L", "The palette editor"),
             ("Shift + Esc", "Stop computing"),
         ],
     ),
     (
         "Window",
         &[
-            ("G", "The gallery"),
+            ("G, B", "The gallery, and bookmark this view in it"),
             ("Ctrl + E", "The script editor"),
             ("Ctrl + O", "Open a script, scene or picture"),
             ("Ctrl + S", "Save the picture, or the script that you are typing"),
@@ -73,6 +75,17 @@ pub(crate) enum Action {
     ToggleCycle,
     ReverseCycle,
     NextPalette,
+    RandomPalette,
+    /// From 0, for the key 1.
+    Favorite(usize),
+    SetFavorite(usize),
+    UndoPalette,
+    RedoPalette,
+    SavePalette,
+    ImportPalette,
+    ExportPalette,
+    TogglePaletteEditor,
+    Bookmark,
     Open,
     Save,
     TogglePanels,
@@ -126,16 +139,35 @@ fn send_actions(
     let modifiers = Modifiers::of(&keys);
     let is_ours = !cover.has_keyboard() || (modifiers.command && !cover.is_modal);
     let presses = presses.read().filter(|press| is_ours && press.state.is_pressed() && !press.repeat);
-    actions.write_batch(presses.filter_map(|press| action_for(&press.logical_key, modifiers)).collect::<Vec<_>>());
+    actions.write_batch(
+        presses.filter_map(|press| action_for(&press.logical_key, modifiers, cover.is_typing)).collect::<Vec<_>>(),
+    );
 }
 
-fn action_for(key: &Key, modifiers: Modifiers) -> Option<Action> {
+fn action_for(key: &Key, modifiers: Modifiers, is_typing: bool) -> Option<Action> {
     Some(match key {
         Key::Character(text) => match (text.to_lowercase().as_str(), modifiers.command) {
             ("o", true) => Action::Open,
             ("s", true) => Action::Save,
             ("e", true) => Action::ToggleEditor,
+            ("z", true) if !is_typing => {
+                if modifiers.shift {
+                    Action::RedoPalette
+                } else {
+                    Action::UndoPalette
+                }
+            }
+            (digit, is_setting) if let Ok(number @ 1..=9) = digit.parse::<usize>() => {
+                if is_setting {
+                    Action::SetFavorite(number - 1)
+                } else {
+                    Action::Favorite(number - 1)
+                }
+            }
             (_, true) => return None,
+            ("b", _) => Action::Bookmark,
+            ("l", _) => Action::TogglePaletteEditor,
+            ("c", _) if modifiers.shift => Action::RandomPalette,
             ("g", _) => Action::ToggleGallery,
             ("h", _) => Action::Home,
             ("r", _) => Action::Upright,

@@ -1,8 +1,13 @@
 //! A view's colours, and their rotation.
 
+mod collection;
+mod undo;
+
 use bevy::prelude::*;
 use cardioid_render as engine;
 
+pub(crate) use self::collection::{Collection, ImportPalettes};
+pub(crate) use self::undo::PaletteUndo;
 use crate::frame::{Animation, Phase};
 use crate::input::Action;
 use crate::view::Active;
@@ -29,20 +34,26 @@ impl Default for Cycle {
 }
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_systems(Update, (follow_actions.in_set(Phase::Edit), rotate.in_set(Phase::Animate)));
+    app.add_plugins((collection::plugin, undo::plugin))
+        .add_systems(Update, (follow_actions.in_set(Phase::Edit), rotate.in_set(Phase::Animate)));
 }
 
-fn follow_actions(mut actions: MessageReader<Action>, active: Single<(&mut Cycle, &mut Palette), With<Active>>) {
+fn follow_actions(
+    mut actions: MessageReader<Action>,
+    active: Single<(&mut Cycle, &mut Palette), With<Active>>,
+    collection: Res<Collection>,
+) {
     let (mut cycle, mut palette) = active.into_inner();
     for action in actions.read() {
         match action {
             Action::ToggleCycle => cycle.is_running = !cycle.is_running,
             Action::ReverseCycle => *cycle = Cycle { is_running: true, is_inward: !cycle.is_inward, ..*cycle },
             Action::NextPalette => {
-                let all = engine::Palette::all_built_in();
-                let next = all.iter().position(|other| *other == palette.0).map_or(0, |index| index + 1);
+                let all: Vec<_> = collection.all().collect();
+                let next = all.iter().position(|other| **other == palette.0).map_or(0, |index| index + 1);
                 palette.0 = all[next % all.len()].clone();
             }
+            Action::RandomPalette => palette.0 = engine::Palette::random(fastrand::u64(..)),
             _ => {}
         }
     }

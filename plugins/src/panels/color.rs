@@ -1,27 +1,36 @@
 //! The side panel's Colour section.
 
 use bevy::prelude::Mut;
-use bevy_egui::egui::{Color32, ComboBox, Mesh, Rect, Sense, Slider, SliderClamping, Ui, pos2, vec2};
-use cardioid_render::{Curve, Method, Palette, limits};
+use bevy_egui::egui::{ComboBox, DragValue, Sense, Slider, Ui, vec2};
+use cardioid_render::{Coloring, Curve, Interior, Method, Palette, Range, Trap, TrapShape};
 
-use super::widgets::{choice, edit, row};
-use crate::palette::Cycle;
+use super::palette::swatch;
+use super::widgets::{choice, edit, row, slider};
+use crate::input::Action;
+use crate::palette::{Collection, Cycle};
 use crate::view::SettingsItem;
 
-const SWATCH_STEPS: usize = 48;
-
-pub(super) fn draw(ui: &mut Ui, settings: &mut SettingsItem, cycle: &mut Mut<Cycle>) {
-    edit(&mut settings.palette, |palette| draw_palette(ui, palette));
+pub(super) fn draw(
+    ui: &mut Ui,
+    settings: &mut SettingsItem,
+    cycle: &mut Mut<Cycle>,
+    collection: &Collection,
+) -> Option<Action> {
+    let mut action = None;
+    edit(&mut settings.palette, |palette| action = draw_palette(ui, palette, collection));
+    let has_orbits = settings.subject.has_orbits();
     edit(&mut settings.coloring, |coloring| {
-        choice(ui, "Colouring", &mut coloring.method, &Method::ALL, |method| method.name().into());
-        choice(ui, "Curve", &mut coloring.curve, &Curve::ALL, |curve| curve.name().into());
-        let (least, most) = limits::COLOR_DENSITY.into_inner();
+        let before = coloring.0;
+        if has_orbits {
+            draw_method(ui, coloring);
+        }
         slider(ui, "Density", &mut coloring.density, |value| Slider::new(value, 0.05..=20.0).logarithmic(true));
-        coloring.density = coloring.density.clamp(least, most);
         let mut offset = coloring.offset.rem_euclid(1.0);
         if slider(ui, "Offset", &mut offset, |value| Slider::new(value, 0.0..=0.999)) {
             coloring.offset = offset.rem_euclid(1.0);
         }
+        // A number that is typed past its limits springs back.
+        coloring.0 = coloring.validate().map_or(before, |()| coloring.0);
     });
     edit(cycle, |cycle| {
         row(ui, "Rotate", |ui| {
@@ -30,8 +39,10 @@ pub(super) fn draw(ui: &mut Ui, settings: &mut SettingsItem, cycle: &mut Mut<Cyc
             ui.selectable_value(&mut cycle.is_inward, false, "Outward");
             ui.selectable_value(&mut cycle.is_inward, true, "Inward");
         });
-        slider(ui, "Speed", &mut cycle.turns_per_second, |value| Slider::new(value, 0.01..=2.0).logarithmic(true));
-        cycle.turns_per_second = cycle.turns_per_second.clamp(0.0, 100.0);
+        if cycle.is_running {
+            slider(ui, "Speed", &mut cycle.turns_per_second, |value| Slider::new(value, 0.01..=2.0).logarithmic(true));
+            cycle.turns_per_second = cycle.turns_per_second.clamp(0.0, 100.0);
+        }
     });
     edit(&mut settings.samples, |samples| {
         choice(ui, "Anti-alias", &mut samples.0, &[1, 4, 9, 16], |samples| match samples {
@@ -39,44 +50,76 @@ pub(super) fn draw(ui: &mut Ui, settings: &mut SettingsItem, cycle: &mut Mut<Cyc
             _ => format!("{samples} samples"),
         });
     });
+    action
 }
 
-/// Whether it was moved. Values beyond the slider's ends can be typed.
-fn slider(ui: &mut Ui, label: &str, value: &mut f64, make: impl FnOnce(&mut f64) -> Slider) -> bool {
-    let mut copy = *value;
-    let slider = make(&mut copy).clamping(SliderClamping::Never).custom_formatter(|value, _| format!("{value:.2}"));
-    let is_moved = row(ui, label, |ui| ui.add(slider)).changed() && copy.is_finite();
-    if is_moved {
-        *value = copy;
+/// The colouring, and only the settings that it has.
+fn draw_method(ui: &mut Ui, coloring: &mut Coloring) {
+    choice(ui, "Colouring", &mut coloring.method, Method::ALL, |method| method.name().into());
+    match coloring.method {
+        Method::Buddhabrot | Method::Nebulabrot => return,
+        Method::OrbitTrap => draw_trap(ui, &mut coloring.trap),
+        Method::Stripes => {
+            _ = slider(ui, "Stripes", &mut coloring.stripes, |value| Slider::new(value, 1.0..=20.0).step_by(1.0))
+        }
+        Method::EscapeAngle => _ = row(ui, "", |ui| ui.checkbox(&mut coloring.quadrants, "By quadrant")),
+        method if method.follows_count() => {
+            choice(ui, "Curve", &mut coloring.curve, Curve::ALL, |curve| curve.name().into())
+        }
+        _ => {}
     }
-    is_moved
+    if coloring.method.has_memory() {
+        slider(ui, "Memory", &mut coloring.memory, |value| Slider::new(value, 2.0..=500.0).logarithmic(true));
+    }
+    choice(ui, "Range", &mut coloring.range, Range::ALL, |range| range.name().into());
+    row(ui, "Interior", |ui| {
+        ui.add_enabled_ui(!coloring.method.covers_interior(), |ui| {
+            ComboBox::from_id_salt("interior").selected_text(coloring.interior.name()).width(110.0).show_ui(ui, |ui| {
+                Interior::ALL
+                    .iter()
+                    .for_each(|&interior| drop(ui.selectable_value(&mut coloring.interior, interior, interior.name())));
+            });
+        });
+        if coloring.method != Method::Distance {
+            ui.checkbox(&mut coloring.relief, "Relief").on_hover_text("Light the slope of the counts from the side");
+        }
+    });
 }
 
-fn draw_palette(ui: &mut Ui, palette: &mut Palette) {
-    row(ui, "Palette", |ui| {
-        ComboBox::from_id_salt("palette").selected_text(palette.name.as_str()).height(400.0).show_ui(ui, |ui| {
-            for option in Palette::all_built_in() {
-                let entry = ui.selectable_label(option == palette, &option.name);
-                swatch(ui, entry.rect.shrink(4.0).with_min_x(entry.rect.left() + 84.0), option);
+fn draw_trap(ui: &mut Ui, trap: &mut Trap) {
+    choice(ui, "Trap", &mut trap.shape, TrapShape::ALL, |shape| shape.name().into());
+    row(ui, "At", |ui| {
+        ui.add(DragValue::new(&mut trap.center[0]).speed(0.005));
+        ui.add(DragValue::new(&mut trap.center[1]).speed(0.005).suffix(" i"));
+    });
+    match trap.shape {
+        TrapShape::Point => false,
+        TrapShape::Circle => slider(ui, "Radius", &mut trap.radius, |value| Slider::new(value, 0.0..=2.0)),
+        TrapShape::Line | TrapShape::Cross => {
+            slider(ui, "Angle", &mut trap.angle, |value| Slider::new(value, -90.0..=90.0))
+        }
+    };
+}
+
+fn draw_palette(ui: &mut Ui, palette: &mut Palette, collection: &Collection) -> Option<Action> {
+    let is_clicked = row(ui, "Palette", |ui| {
+        let menu = ComboBox::from_id_salt("palette")
+            .selected_text(format!("{:.16}", palette.name))
+            .width(ui.available_width() - 48.0);
+        menu.height(420.0).show_ui(ui, |ui| {
+            ui.set_min_width(260.0);
+            for option in collection.all() {
+                let entry = ui.selectable_label(option == palette, format!("{:.16}", option.name));
+                swatch(ui, entry.rect.shrink(4.0).with_min_x(entry.rect.left() + 120.0), option);
                 if entry.clicked() {
                     palette.clone_from(option);
                 }
             }
         });
+        ui.spacing_mut().interact_size.x = 0.0;
+        ui.button("Edit").on_hover_text("The palette editor (L)").clicked()
     });
     let (rect, _) = ui.allocate_exact_size(vec2(ui.available_width(), 10.0), Sense::hover());
     swatch(ui, rect, palette);
-}
-
-fn swatch(ui: &Ui, rect: Rect, palette: &Palette) {
-    let (mut mesh, colors) = (Mesh::default(), palette.gradient(SWATCH_STEPS));
-    for (step, color) in colors.iter().chain(colors.first()).enumerate() {
-        let [red, green, blue] = color.map(|channel| (channel * 255.0).round() as u8);
-        let x = rect.left() + rect.width() * step as f32 / SWATCH_STEPS as f32;
-        for y in [rect.top(), rect.bottom()] {
-            mesh.colored_vertex(pos2(x, y), Color32::from_rgb(red, green, blue));
-        }
-    }
-    (0..2 * SWATCH_STEPS as u32).for_each(|first| mesh.add_triangle(first, first + 1, first + 2));
-    ui.painter().add(mesh);
+    is_clicked.then_some(Action::TogglePaletteEditor)
 }

@@ -12,6 +12,7 @@ use crate::editor::{Document, SaveScript};
 use crate::export::SavePicture;
 use crate::frame::Notices;
 use crate::input::Action;
+use crate::palette::{ImportPalettes, Palette};
 use crate::recorder::RecordVideo;
 use crate::view::{Active, Load, Subject};
 
@@ -21,6 +22,8 @@ pub(super) struct Dialogs {
     save: FileDialog,
     record: FileDialog,
     script: FileDialog,
+    import_palette: FileDialog,
+    export_palette: FileDialog,
 }
 
 impl Default for Dialogs {
@@ -31,6 +34,12 @@ impl Default for Dialogs {
         Self {
             open: dialog("Open a script, scene, picture or location"),
             script: dialog("Save the script"),
+            import_palette: dialog("Import a .map, .ggr, .gpl, .ugr, .kfp or .toml palette"),
+            export_palette: dialog("Export the palette")
+                .add_save_extension("Fractint map", "map")
+                .add_save_extension("GIMP gradient", "ggr")
+                .add_save_extension("Cardioid palette", "toml")
+                .default_save_extension("Fractint map"),
             record: dialog("Record a video")
                 .add_save_extension("MP4 video", "mp4")
                 .add_save_extension("WebM video", "webm")
@@ -48,19 +57,21 @@ impl Default for Dialogs {
 
 impl Dialogs {
     pub(super) fn is_open(&self) -> bool {
-        [&self.open, &self.save, &self.record, &self.script].iter().any(|dialog| *dialog.state() == DialogState::Open)
+        [&self.open, &self.save, &self.record, &self.script, &self.import_palette, &self.export_palette]
+            .iter()
+            .any(|dialog| *dialog.state() == DialogState::Open)
     }
 }
 
 pub(super) fn draw(
     root: Res<Root>,
     mut dialogs: ResMut<Dialogs>,
-    active: Single<(&Subject, &Document), With<Active>>,
+    active: Single<(&Subject, &Document, &Palette), With<Active>>,
     notices: Res<Notices>,
     mut actions: MessageReader<Action>,
     mut commands: Commands,
 ) {
-    let (subject, document) = *active;
+    let (subject, document, palette) = *active;
     for &action in actions.read() {
         let action = if action == Action::Save && editor::has_focus(root.ctx()) { Action::SaveScript } else { action };
         match action {
@@ -76,16 +87,23 @@ pub(super) fn draw(
                 dialogs.script.save_file();
             }
             Action::Open => dialogs.open.pick_file(),
-            Action::Save => ask_name(&mut dialogs.save, subject, "png"),
-            Action::Record => ask_name(&mut dialogs.record, subject, "mp4"),
+            Action::Save => ask_name(&mut dialogs.save, &subject.source.name, "png"),
+            Action::Record => ask_name(&mut dialogs.record, &subject.source.name, "mp4"),
+            Action::ImportPalette => dialogs.import_palette.pick_file(),
+            Action::ExportPalette => ask_name(&mut dialogs.export_palette, &palette.name, "map"),
             _ => {}
         }
     }
-    let Dialogs { open, save, record, script } = &mut *dialogs;
+    let Dialogs { open, save, record, script, import_palette, export_palette } = &mut *dialogs;
     let extension = document.source.language.extension();
     pass_on(&root, open, Load::Named, &mut commands);
     pass_on(&root, save, SavePicture, &mut commands);
     pass_on(&root, record, RecordVideo, &mut commands);
+    pass_on(&root, import_palette, ImportPalettes, &mut commands);
+    export_palette.update(root.ctx());
+    if let Some(path) = export_palette.take_picked() {
+        palette.save(&path).unwrap_or_else(|error| notices.post(error));
+    }
     // A script's language is known by the end of its name.
     let with_ending = |path: PathBuf| match path.extension() {
         Some(end) if end.eq_ignore_ascii_case(extension) => SaveScript(path),
@@ -102,8 +120,8 @@ fn pass_on<M: Message>(root: &Root, dialog: &mut FileDialog, message: impl Fn(Pa
 }
 
 /// The dialog itself asks before a file is replaced.
-fn ask_name(dialog: &mut FileDialog, subject: &Subject, extension: &str) {
-    let name = Path::new(&subject.source.name).with_extension(extension);
+fn ask_name(dialog: &mut FileDialog, name: &str, extension: &str) {
+    let name = Path::new(name).with_extension(extension);
     dialog.config_mut().default_file_name = name.file_name().unwrap_or_default().to_string_lossy().into();
     dialog.save_file();
 }

@@ -5,7 +5,7 @@ use std::sync::{Arc, Weak};
 use bevy::prelude::Mut;
 use bevy_egui::egui::{FontId, RichText, TextBuffer, TextEdit, Ui, vec2};
 use cardioid_numbers::{Decimal, Point};
-use cardioid_render::{self as engine, DullStart, Error, Fractal, Language, Source, limits};
+use cardioid_render::{self as engine, DullStart, Error, Fractal, Language, Rule, Source, limits};
 
 use super::overlay::sentence;
 use super::widgets::{edit, note, number_field};
@@ -72,6 +72,7 @@ impl FormulaBox {
 pub(super) fn draw_iteration(ui: &mut Ui, settings: &mut SettingsItem) {
     let was_julia = settings.iteration.julia.is_some();
     let bailout_label = if settings.subject.source.language == Language::CdScript { "Max radius" } else { "Bailout" };
+    let is_figure = matches!(settings.subject.rule, Rule::Figure(_));
     let center = settings.view.center.clone();
     let (old_limit, mut is_automatic) = (settings.iteration.limit, settings.automatic.0);
     edit(&mut settings.iteration, |iteration| {
@@ -80,6 +81,9 @@ pub(super) fn draw_iteration(ui: &mut Ui, settings: &mut SettingsItem) {
             let limit = limit.ok_or_else(|| Error::Invalid("the iteration limit is a whole number above 0".into()))?;
             limits::check("the iteration limit", limit, limits::ITERATIONS).map(|limit| iteration.limit = limit)
         });
+        if is_figure {
+            return;
+        }
         number_field(ui, bailout_label, Decimal::from_f64(iteration.bailout).unwrap_or_default(), |typed| {
             limits::check("the bailout", typed.to_f64(), limits::BAILOUT).map(|bailout| iteration.bailout = bailout)
         });

@@ -9,6 +9,7 @@ mod formula;
 mod gallery;
 mod help;
 mod overlay;
+mod palette;
 mod parameters;
 mod recorder;
 mod recordings;
@@ -22,6 +23,7 @@ mod widgets;
 use bevy::prelude::*;
 use bevy_egui::{EguiContexts, EguiPlugin, EguiPrimaryContextPass, egui};
 
+pub(crate) use self::widgets::capitalized;
 use crate::frame::{Animation, Busy, Phase};
 use crate::gallery::Gallery;
 use crate::input::{Action, PanelCover};
@@ -34,6 +36,7 @@ struct Showing {
     help: bool,
     recorder: bool,
     editor: bool,
+    palette_editor: bool,
 }
 
 /// The part of the window that no panel has taken yet in this frame.
@@ -41,12 +44,12 @@ struct Showing {
 struct Root(egui::Ui);
 
 pub(super) fn plugin(app: &mut App) {
-    let bars = (top_bar::draw, status_bar::draw, side::draw, editor::draw, recorder::draw)
+    let bars = (top_bar::draw, status_bar::draw, side::draw, editor::draw, recorder::draw, palette::draw)
         .chain()
         .run_if(|showing: Res<Showing>| showing.panels);
     let floating = (overlay::draw_zoom_box, overlay::draw_notices, gallery::draw, help::draw, files::draw).chain();
     app.add_plugins(EguiPlugin::default())
-        .insert_resource(Showing { panels: true, help: false, recorder: false, editor: false })
+        .insert_resource(Showing { panels: true, help: false, recorder: false, editor: false, palette_editor: false })
         .init_resource::<files::Dialogs>()
         .add_systems(Update, follow_actions.after(Loading).in_set(Phase::Edit))
         .add_systems(EguiPrimaryContextPass, (begin, bars, floating, end).chain());
@@ -61,6 +64,7 @@ fn follow_actions(mut actions: MessageReader<Action>, mut showing: ResMut<Showin
         }
         showing.panels ^= *action == Action::TogglePanels;
         showing.recorder ^= *action == Action::ToggleRecorder;
+        showing.palette_editor ^= *action == Action::TogglePaletteEditor;
         showing.help ^= *action == Action::ToggleHelp;
     }
 }

@@ -2,6 +2,7 @@
 
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Align2, Color32, Frame, Label, ProgressBar, RichText, Stroke, StrokeKind, pos2};
+use cardioid_render::folders::Folder;
 use cardioid_render::{Error, Minibrot};
 
 use super::widgets::capitalized;
@@ -66,8 +67,13 @@ pub(super) fn draw_notices(
                 Some(Err(Error::Cancelled)) => true,
                 Some(Err(error)) => notice(ui, |ui| complaint_with_button(ui, error)),
                 Some(Ok(())) => {
-                    notice(ui, |ui| with_close_button(ui, format!("Saved {}", saving.path.display())))
-                        || view.is_changed()
+                    let is_bookmark = Folder::Bookmarks.holds(&saving.path);
+                    let news = if is_bookmark {
+                        "Bookmarked. It is in the gallery (G).".into()
+                    } else {
+                        format!("Saved {}", saving.path.display())
+                    };
+                    notice(ui, |ui| with_close_button(ui, news)) || view.is_changed()
                 }
             };
             if is_dismissed {

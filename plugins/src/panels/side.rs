@@ -3,14 +3,17 @@ use bevy_egui::egui::{self, Margin, RichText};
 
 use super::{Root, color, formula, parameters, theme, view};
 use crate::editor::Document;
-use crate::palette::Cycle;
+use crate::input::Action;
+use crate::palette::{Collection, Cycle};
 use crate::view::{Active, Load, Loader, Settings};
 
 pub(super) fn draw(
     mut root: ResMut<Root>,
     active: Single<(Settings, &mut Cycle, &mut Document, &Loader), With<Active>>,
     mut formula_box: Local<formula::FormulaBox>,
+    collection: Res<Collection>,
     mut loads: MessageWriter<Load>,
+    mut actions: MessageWriter<Action>,
 ) {
     let (mut settings, mut cycle, mut document, loader) = active.into_inner();
     let panel = egui::Panel::right("side").resizable(false).exact_size(theme::SIDE_WIDTH);
@@ -28,7 +31,9 @@ pub(super) fn draw(
             ui.separator();
             section(ui, "View", |ui| view::draw(ui, &mut settings));
             ui.separator();
-            section(ui, "Colour", |ui| color::draw(ui, &mut settings, &mut cycle));
+            section(ui, "Colour", |ui| {
+                _ = actions.write_batch(color::draw(ui, &mut settings, &mut cycle, &collection))
+            });
         });
     });
 }

@@ -35,6 +35,7 @@ pub(super) fn draw(
             );
             let label = if autopilot.is_on() { "Stop autopilot" } else { "Autopilot" };
             button(ui, label, "Fly toward detail (F)", true, Action::Autopilot);
+            button(ui, "Bookmark", "Keep this view in the gallery (B)", true, Action::Bookmark);
             if loader.is_busy() {
                 ui.weak("Loading…");
             }

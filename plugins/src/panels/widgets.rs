@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use bevy::prelude::{Component, DetectChangesMut, Mut};
-use bevy_egui::egui::{self, Align, Label, Layout, RichText, TextEdit, TextStyle, Ui, vec2};
+use bevy_egui::egui::{self, Align, Label, Layout, RichText, Slider, SliderClamping, TextEdit, TextStyle, Ui, vec2};
 use cardioid_numbers::Decimal;
 
 use super::theme;
@@ -84,7 +84,7 @@ pub(super) fn choice<T: Copy + PartialEq>(
     name: impl Fn(T) -> String,
 ) {
     row(ui, label, |ui| {
-        egui::ComboBox::from_id_salt(label).selected_text(name(*value)).show_ui(ui, |ui| {
+        egui::ComboBox::from_id_salt(label).selected_text(name(*value)).height(420.0).show_ui(ui, |ui| {
             for &option in options {
                 ui.selectable_value(value, option, name(option));
             }
@@ -97,7 +97,18 @@ pub(super) fn note(ui: &mut Ui, text: RichText) {
     ui.add(Label::new(text.small()).wrap());
 }
 
-pub(super) fn capitalized(text: &str) -> String {
+pub(crate) fn capitalized(text: &str) -> String {
     let mut characters = text.chars();
     characters.next().into_iter().flat_map(char::to_uppercase).chain(characters).collect()
+}
+
+/// Whether it was moved. Values beyond the slider's ends can be typed.
+pub(super) fn slider(ui: &mut Ui, label: &str, value: &mut f64, make: impl FnOnce(&mut f64) -> Slider) -> bool {
+    let mut copy = *value;
+    let slider = make(&mut copy).clamping(SliderClamping::Never).custom_formatter(|value, _| format!("{value:.2}"));
+    let is_moved = row(ui, label, |ui| ui.add(slider)).changed() && copy.is_finite();
+    if is_moved {
+        *value = copy;
+    }
+    is_moved
 }

@@ -4,12 +4,13 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use bevy::prelude::*;
-use cardioid_render::{Cancel, Error, Fractal, Opened, Source, open, read_script};
+use cardioid_render::{Cancel, Error, Fractal, Opened, Palette, Source, open, read_script};
 
 use super::{Active, History, Settings, Shown, Subject};
 use crate::editor::Document;
 use crate::frame::{Background, Phase, Waker};
 use crate::input::Action;
+use crate::palette::ImportPalettes;
 
 /// Asks for the active view to show something else.
 #[derive(Message, Clone)]
@@ -67,8 +68,20 @@ fn open_dropped_files(mut drops: MessageReader<FileDragAndDrop>, mut loads: Mess
     }
 }
 
-fn begin(mut loads: MessageReader<Load>, active: Single<(&mut Loader, &Subject), With<Active>>, waker: Res<Waker>) {
-    let Some(request) = loads.read().last().cloned() else { return };
+fn begin(
+    mut loads: MessageReader<Load>,
+    active: Single<(&mut Loader, &Subject), With<Active>>,
+    waker: Res<Waker>,
+    mut imports: MessageWriter<ImportPalettes>,
+) {
+    let request = match loads.read().last().cloned() {
+        Some(Load::Named(path)) if Palette::is_import(&path) => {
+            imports.write(ImportPalettes(path));
+            return;
+        }
+        Some(request) => request,
+        None => return,
+    };
     let (mut loader, subject) = active.into_inner();
     let (cancel, seed) = (Cancel::default(), subject.seed);
     let task = Background::spawn(&waker, {

@@ -21,7 +21,7 @@ use crate::canvas::Canvas;
 use crate::editor::Document;
 use crate::frame::Phase;
 use crate::input::Action;
-use crate::palette::{Coloring, Cycle, Palette};
+use crate::palette::{Coloring, Cycle, Palette, PaletteUndo};
 use crate::recorder::{self, ZoomPath};
 
 /// Marks the view that fills the window and takes input.
@@ -78,7 +78,7 @@ pub(crate) fn components(Opened { scene, fractal, has_automatic_limit, warnings,
         ),
         (Loader::new(warnings), Hunt::default(), Autopilot::default(), recorder::components(scene.path)),
         (Shown::new(scene.view.clone()), History::new(scene.view.clone()), View(scene.view), Flying::default()),
-        (Palette(scene.palette), Coloring(scene.coloring), Cycle::default()),
+        (Palette(scene.palette), Coloring(scene.coloring), Cycle::default(), PaletteUndo::default()),
         (Viewport { pixels: scene.size, logical: Vec2::ONE }, Canvas::default()),
     )
 }

@@ -16,8 +16,9 @@ pub fn compile_cdscript(source: &str, arguments: &Arguments) -> Result<Compiled,
     let min_radius = asker.radius("min_radius", MIN_RADIUS).map_err(Diagnostic::new)?;
     let epsilon = asker.epsilon().map_err(Diagnostic::new)?;
     let program = lower::lower(&script, min_radius, epsilon)?;
-    let declarations = Declarations { bailout: Some(MAX_RADIUS), ..Declarations::default() };
-    let warning = "no loop ends on a condition, so every pixel's count is 1";
+    let coloring = (!script.has_loop).then(|| "final-z".into());
+    let declarations = Declarations { bailout: Some(MAX_RADIUS), coloring, ..Declarations::default() };
+    let warning = "no loop ends on a condition, so the picture is only of where z ends up";
     let warnings = if script.has_loop { Vec::new() } else { vec![warning.into()] };
     Ok(Compiled { parameters: asker.asked, declarations, warnings, ..program.into() })
 }

@@ -6,7 +6,7 @@ pub use start::DullStart;
 
 use crate::parameters::Asker;
 use crate::program::Builder;
-use crate::{Arguments, Compiled, Diagnostic, Expression, Operator, Setting};
+use crate::{Arguments, Compiled, Declarations, Diagnostic, Expression, Operator, Setting};
 
 const MODES: [&str; 3] = ["escape", "fixed-point", "newton"];
 const STARTS: [&str; 4] = ["0", "1", "c", "pi/2"];
@@ -42,5 +42,6 @@ pub fn compile_formula(source: &str, arguments: &Arguments) -> Result<Compiled, 
     let epsilon = (mode != "escape").then(|| asker.epsilon()).transpose().map_err(Diagnostic::new)?;
     let stop = epsilon.map(|epsilon| builder.are_near(z, previous, epsilon));
     let (program, _) = builder.program(&[first, first], &[next, z], stop);
-    Ok(Compiled { parameters: asker.asked, ..program.into() })
+    let declarations = Declarations { coloring: epsilon.map(|_| "basins".into()), ..Declarations::default() };
+    Ok(Compiled { parameters: asker.asked, declarations, ..program.into() })
 }

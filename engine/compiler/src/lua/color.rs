@@ -14,6 +14,13 @@ pub enum PixelValue {
     Smooth,
     Point,
     Z,
+    Distance,
+    Trap,
+    Gaussian,
+    Stripes,
+    Triangle,
+    Nearest,
+    Period,
 }
 
 /// A colour that a script or a renderer has chosen for a pixel.
@@ -28,7 +35,20 @@ pub enum Ink {
 }
 
 impl PixelValue {
-    pub const ALL: [Self; 5] = [Self::Inside, Self::Count, Self::Smooth, Self::Point, Self::Z];
+    pub const ALL: [Self; 12] = [
+        Self::Inside,
+        Self::Count,
+        Self::Smooth,
+        Self::Point,
+        Self::Z,
+        Self::Distance,
+        Self::Trap,
+        Self::Gaussian,
+        Self::Stripes,
+        Self::Triangle,
+        Self::Nearest,
+        Self::Period,
+    ];
 
     pub(super) fn name(self) -> &'static str {
         match self {
@@ -37,6 +57,13 @@ impl PixelValue {
             Self::Smooth => "smooth",
             Self::Point => "point",
             Self::Z => "z",
+            Self::Distance => "distance",
+            Self::Trap => "trap",
+            Self::Gaussian => "gaussian",
+            Self::Stripes => "stripes",
+            Self::Triangle => "triangle",
+            Self::Nearest => "nearest",
+            Self::Period => "period",
         }
     }
 
@@ -48,6 +75,7 @@ impl PixelValue {
         match self {
             Self::Inside => f64::from(random.u8(0..4) == 0).into(),
             Self::Count => f64::from(random.u8(1..)).into(),
+            Self::Period => f64::from(random.u8(0..5)).into(),
             Self::Smooth => (random.f64() * 300.0).into(),
             _ if self.is_real() => random.f64().into(),
             _ => Complex64::new(random.f64() * 4.0 - 2.0, random.f64() * 4.0 - 2.0),
@@ -73,7 +101,9 @@ pub(super) fn pixel_table(lua: &Lua, values: &[Number]) -> Result<Table> {
             (PixelValue::Inside, _) => {
                 table.raw_set(field.name(), value.compare(lua, Operator::Equal, Number::Real(1.0))?)?
             }
-            (PixelValue::Count, Number::Real(count)) => table.raw_set(field.name(), count as i64)?,
+            (PixelValue::Count | PixelValue::Period, Number::Real(count)) => {
+                table.raw_set(field.name(), count as i64)?
+            }
             _ => table.raw_set(field.name(), value)?,
         }
     }

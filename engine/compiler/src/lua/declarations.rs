@@ -3,13 +3,23 @@
 use cardioid_numbers::{Decimal, Point, Wide};
 use mlua::{Function, Table, Value};
 
+use super::Figure;
 use super::number::Number;
 use super::orbit::Stepper;
 use crate::{Diagnostic, did_you_mean};
 
 const MAX_TERMS: i64 = 16;
 
-const KEYS: [&str; 25] = [
+const KEYS: [&str; 34] = [
+    "map",
+    "family",
+    "maps",
+    "distance",
+    "copies",
+    "x0",
+    "lyapunov",
+    "yaw",
+    "pitch",
     "z0",
     "stop",
     "terms",
@@ -51,7 +61,7 @@ pub struct Declarations {
     pub bailout: Option<f64>,
     pub julia: Option<Point>,
     pub palette: Option<String>,
-    /// The name of a colouring.
+    /// The name of a colouring, and any of its settings.
     pub coloring: Option<String>,
     pub color_density: Option<f64>,
     pub color_offset: Option<f64>,
@@ -62,17 +72,21 @@ pub struct Declarations {
 pub(super) enum EntryPoint {
     Step(Stepper),
     Render(Function),
+    /// The key of a [`Figure`].
+    Figure(&'static str),
 }
 
 pub(super) fn entry_point(table: &Table) -> Result<EntryPoint, Diagnostic> {
-    match (function(table, "step")?, function(table, "render")?) {
-        (Some(step), None) => Ok(EntryPoint::Step(stepper(table, step)?)),
-        (None, Some(render)) => Ok(EntryPoint::Render(render)),
-        (None, None) => {
+    let figures: Vec<&str> = Figure::KEYS.into_iter().filter(|&key| !field(table, key).is_nil()).collect();
+    match (function(table, "step")?, function(table, "render")?, &figures[..]) {
+        (Some(step), None, []) => Ok(EntryPoint::Step(stepper(table, step)?)),
+        (None, Some(render), []) => Ok(EntryPoint::Render(render)),
+        (None, None, [key]) => Ok(EntryPoint::Figure(key)),
+        (None, None, []) => {
             let message = "the script's table has no `step = function(z, c)` and no `render = function(tile)`";
             Err(Diagnostic::new([vec![message.to_owned()], misspelt_keys(table)].concat().join("; ")))
         }
-        _ => Err(Diagnostic::new("a script has either `step` or `render`, not both")),
+        _ => Err(Diagnostic::new(format!("a script has only one of step, render, {}", Figure::KEYS.join(", ")))),
     }
 }
 
@@ -161,7 +175,7 @@ impl Reader<'_> {
 }
 
 /// Raw, so that reading runs none of the script's code.
-fn field(table: &Table, key: impl mlua::IntoLua) -> Value {
+pub(super) fn field(table: &Table, key: impl mlua::IntoLua) -> Value {
     table.raw_get(key).unwrap_or(Value::Nil)
 }
 
@@ -198,7 +212,7 @@ fn zoom_of_depth(value: &Value) -> Option<Decimal> {
     Some(Decimal::from_wide(Wide::power_of_ten(depth.floor() as i64) * 10f64.powf(depth - depth.floor()), 12))
 }
 
-fn float(value: &Value) -> Option<f64> {
+pub(super) fn float(value: &Value) -> Option<f64> {
     decimal(value).map(|decimal| decimal.to_f64()).filter(|float| float.is_finite())
 }
 

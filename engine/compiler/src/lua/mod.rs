@@ -6,6 +6,7 @@ mod color;
 mod declarations;
 mod error;
 mod explorer;
+mod figure;
 mod formula;
 mod interpreter;
 mod number;
@@ -25,6 +26,7 @@ pub use animation::Animation;
 pub use canvas::{Canvas, Mark};
 pub use color::{Ink, PixelValue};
 pub use declarations::Declarations;
+pub use figure::{Affine, Figure};
 pub use interpreter::{InterpretedOrbit, Interpreter};
 pub use pure::PureFunction;
 
@@ -78,6 +80,7 @@ fn compile(mut script: Script, cancel: &Cancel) -> Result<Compiled, Diagnostic> 
     }
     let rule = match entry {
         EntryPoint::Render(_) => Rule::FreeForm(script),
+        EntryPoint::Figure(key) => Rule::Figure(Figure::read(key, &table, &script, cancel)?),
         EntryPoint::Step(stepper) => {
             let trial = Trial::run(&sandbox, &stepper, &declarations).map_err(explain)?;
             (script.keeps_state, script.has_own_stop) = (trial.keeps_state, stepper.stop.is_some());

@@ -1,6 +1,6 @@
 //! A script's functions from numbers to numbers. Like `step`, they are traced where that is faithful.
 
-use mlua::{Function, Lua, MultiValue, Result};
+use mlua::{Function, Lua, MultiValue, Result, Variadic};
 use num_complex::Complex64;
 
 use super::color::{self, PixelValue};
@@ -21,6 +21,12 @@ const TRIALS: usize = 64;
 pub(super) enum Purpose {
     /// From each [`PixelValue`] to the parts of an [`Ink`](super::Ink).
     Color,
+    /// From x and y to the next x and y.
+    Map,
+    /// From x and a parameter to the next x.
+    Family,
+    /// From x, y and z to how far a solid is at least.
+    Distance,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -36,6 +42,9 @@ impl Purpose {
     pub(super) fn key(self) -> &'static str {
         match self {
             Self::Color => "color",
+            Self::Map => "map",
+            Self::Family => "family",
+            Self::Distance => "distance",
         }
     }
 
@@ -43,6 +52,16 @@ impl Purpose {
     fn arguments(self) -> Vec<bool> {
         match self {
             Self::Color => PixelValue::ALL.map(PixelValue::is_real).into(),
+            Self::Map | Self::Family => vec![true; 2],
+            Self::Distance => vec![true; 3],
+        }
+    }
+
+    fn results(self) -> usize {
+        match self {
+            Self::Color => 4,
+            Self::Map => 2,
+            Self::Family | Self::Distance => 1,
         }
     }
 
@@ -54,19 +73,20 @@ impl Purpose {
     }
 
     pub(super) fn call(self, lua: &Lua, function: &Function, arguments: &[Number]) -> Result<Vec<Number>> {
-        match self {
-            Self::Color => {
-                let results: MultiValue = function.call(color::pixel_table(lua, arguments)?)?;
-                Ok(color::ink_parts(results)
-                    .map_err(|reason| fault_in(function, format!("`color` must return {reason}")))?
-                    .into())
-            }
+        let refuse = |wanted: &str| fault_in(function, format!("`{}` must return {wanted}", self.key()));
+        if self == Self::Color {
+            return Ok(color::ink_parts(function.call(color::pixel_table(lua, arguments)?)?).map_err(refuse)?.into());
         }
+        let results: MultiValue = function.call(Variadic::from_iter(arguments.iter().copied()))?;
+        let numbers = results.iter().map(|value| Number::from_value(value).filter(|number| number.is_real()));
+        let numbers = numbers.collect::<Option<Vec<_>>>().filter(|numbers| numbers.len() == self.results());
+        numbers.ok_or_else(|| refuse(if self.results() == 1 { "one real number" } else { "two real numbers" }))
     }
 
     fn sample(self, random: &mut fastrand::Rng) -> Vec<Complex64> {
         match self {
             Self::Color => PixelValue::ALL.map(|value| value.sample(random)).into(),
+            _ => self.arguments().iter().map(|_| (random.f64() * 4.0 - 2.0).into()).collect(),
         }
     }
 }
@@ -104,6 +124,11 @@ impl PureFunction {
     /// Whether each argument is real.
     pub fn arguments(&self) -> Vec<bool> {
         self.purpose.arguments()
+    }
+
+    /// How many real numbers it gives.
+    pub fn results(&self) -> usize {
+        self.purpose.results()
     }
 
     /// Whether a colour function may look at `value`.

@@ -12,7 +12,8 @@ use super::{Declarations, error};
 use crate::{Diagnostic, Inputs, Plain, Program};
 
 const ORBITS: usize = 48;
-const STEPS: usize = 24;
+/// A few orbits are long. The others are short, so that a heavy step still compiles at once.
+const STEPS: [usize; 2] = [24, 6];
 /// A script may count on never being given a `z` that has escaped.
 const DEFAULT_BAILOUT: f64 = 2.0;
 const TOLERANCE: f64 = 1e-9;
@@ -59,7 +60,7 @@ impl Trial {
             let inputs = Inputs::plain(pixel, julia, declared.bailout.unwrap_or(DEFAULT_BAILOUT));
             let mut sample = Sample { inputs, states: Vec::new() };
             // One orbit is a single step, which shows up state that every second step puts back.
-            let steps = if orbit == 1 { 1 } else { STEPS };
+            let steps = if orbit == 1 { 1 } else { STEPS[usize::from(orbit > 4)] };
             if let Err(error) = sample.follow(sandbox, stepper, steps) {
                 if sandbox.check().is_err() || matches!(error, Error::MemoryError(_)) {
                     return Err(error);

@@ -7,6 +7,15 @@ use serde::{Deserialize, Serialize};
 pub struct Rgb(pub [u8; 3]);
 
 impl Rgb {
+    /// From levels between 0 and 1.
+    pub fn from_levels(levels: [f32; 3]) -> Self {
+        Self(levels.map(|level| (level * 255.0).round() as u8))
+    }
+
+    pub(crate) fn levels(self) -> [f32; 3] {
+        self.0.map(|level| f32::from(level) / 255.0)
+    }
+
     pub(super) fn to_oklab(self) -> [f32; 3] {
         let [red, green, blue] = self.0;
         OpaqueColor::from_rgb8(red, green, blue).convert::<Oklab>().components

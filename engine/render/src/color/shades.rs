@@ -1,6 +1,8 @@
+use std::sync::{Arc, Mutex, PoisonError};
+
 use cardioid_compiler::Ink;
 
-use crate::{Coloring, Field, Method, Rect};
+use crate::{Coloring, Field, Rect, Scale};
 
 /// A [`Field`] as places on a palette. Rotating or changing the palette needs only these.
 #[derive(Clone, Debug)]
@@ -19,35 +21,69 @@ impl Shades {
     /// Far enough from the inside to have its own entry in the shortest table.
     pub(super) const WHITE: u16 = Self::INSIDE + 8;
 
-    /// `position` is in turns of the palette.
+    /// `position` is in turns of the palette, or NaN for the colour of the inside.
     #[inline]
     fn at(position: f64) -> u16 {
-        (position * Self::LEVELS as f64) as i64 as u16 % Self::LEVELS as u16
+        if position.is_nan() {
+            Self::INSIDE
+        } else {
+            (position * Self::LEVELS as f64) as i64 as u16 % Self::LEVELS as u16
+        }
     }
 
     fn set(&mut self, pixel: usize, ink: Ink, density: f64) {
         self.tints.resize(self.shades.len(), [u8::MAX; 4]);
         (self.shades[pixel], self.tints[pixel]) = match ink {
             Ink::Rgb([red, green, blue]) => (Self::WHITE, [red, green, blue, u8::MAX]),
-            Ink::Palette { position, brightness } => {
-                (Self::at(f64::from(position) * density), [u8::MAX, u8::MAX, u8::MAX, (brightness * 255.0 + 0.5) as u8])
-            }
+            Ink::Palette { position, brightness } => (Self::at(f64::from(position) * density), tint_for(brightness)),
         };
     }
 }
 
+fn tint_for(brightness: f32) -> [u8; 4] {
+    [u8::MAX, u8::MAX, u8::MAX, (brightness * 255.0 + 0.5) as u8]
+}
+
 impl Field {
     /// Where each pixel falls on the palette, before any offset.
-    pub fn shades(&self, coloring: &Coloring) -> Shades {
-        let shade = |value: Option<f64>| value.map_or(Shades::INSIDE, |value| Shades::at(coloring.position(value)));
-        let shades = match coloring.method {
-            Method::Smooth | Method::Script => self.smooth_counts().map(shade).collect(),
-            Method::EscapeTime => self.counts().map(|count| shade(count.map(|count| count as f64))).collect(),
-        };
-        let mut shades = Shades { rect: self.rect, shades, tints: Vec::new() };
+    pub fn shades(&self, coloring: &Coloring, scale: &Scale) -> Shades {
+        let mut positions = self.measures(coloring, scale);
+        scale.apply(&mut positions);
+        let mut shades: Vec<u16> =
+            positions.into_iter().map(|position| Shades::at(position * coloring.density)).collect();
+        let interior = self.interior_positions(coloring.interior).filter(|_| !coloring.method.covers_interior());
+        for ((shade, position), count) in shades.iter_mut().zip(interior.into_iter().flatten()).zip(self.counts()) {
+            *shade = if count.is_none() { Shades::at(position) } else { *shade };
+        }
+        let tints = self
+            .brightnesses(coloring, scale)
+            .into_iter()
+            .flatten()
+            .map(|brightness| tint_for(brightness as f32))
+            .collect();
+        let mut shades = Shades { rect: self.rect, shades, tints };
         for (pixel, ink) in self.inks.iter().enumerate() {
             ink.iter().for_each(|&ink| shades.set(pixel, ink, coloring.density));
         }
         shades
+    }
+}
+
+/// A field that keeps its last shades, so that rotating the palette is only a table look-up.
+pub struct Sample {
+    field: Field,
+    shaded: Mutex<Option<(Coloring, Scale, Arc<Shades>)>>,
+}
+
+impl Sample {
+    pub fn new(field: Field) -> Self {
+        Self { field, shaded: Mutex::default() }
+    }
+
+    pub fn shades(&self, coloring: &Coloring, scale: &Scale) -> Arc<Shades> {
+        let coloring = Coloring { offset: 0.0, ..*coloring };
+        let mut shaded = self.shaded.lock().unwrap_or_else(PoisonError::into_inner);
+        shaded.take_if(|(used, used_scale, _)| *used != coloring || used_scale != scale);
+        shaded.get_or_insert_with(|| (coloring, scale.clone(), Arc::new(self.field.shades(&coloring, scale)))).2.clone()
     }
 }

@@ -11,16 +11,21 @@ pub enum Folder {
     Scripts,
     /// The editor's text that has not been saved.
     Drafts,
+    Bookmarks,
+    Palettes,
+    /// The palettes on the number keys.
+    Favorites,
 }
 
 impl Folder {
-    pub const ALL: [Self; 2] = [Self::Scripts, Self::Drafts];
-
     /// It need not exist.
     pub fn path(self) -> Result<PathBuf, Error> {
         let name = match self {
             Self::Scripts => "scripts",
             Self::Drafts => "drafts",
+            Self::Bookmarks => "bookmarks",
+            Self::Palettes => "palettes",
+            Self::Favorites => "favorites",
         };
         let data =
             dirs::data_dir().ok_or_else(|| Error::Invalid(format!("there is no home folder to keep {name} in")))?;
@@ -31,6 +36,18 @@ impl Folder {
     pub fn created(self) -> Result<PathBuf, Error> {
         let path = self.path()?;
         std::fs::create_dir_all(&path).and_then(|()| path.canonicalize()).map_err(|error| Error::write(&path, error))
+    }
+
+    pub fn holds(self, file: &Path) -> bool {
+        let real = |folder: Option<&Path>| folder.and_then(|folder| folder.canonicalize().ok());
+        real(file.parent()).is_some_and(|parent| real(self.path().ok().as_deref()) == Some(parent))
+    }
+
+    /// The file here for something called `name`, whatever characters that has.
+    pub fn path_for(self, name: &str, extension: &str) -> Result<PathBuf, Error> {
+        let stem = name.replace(|next: char| next.is_control() || "/\\:*?\"<>|".contains(next), "_");
+        let stem = Some(stem.trim_matches([' ', '.'])).filter(|stem| !stem.is_empty()).unwrap_or("untitled");
+        Ok(self.created()?.join(format!("{stem:.60}.{extension}")))
     }
 
     /// In order of their names, without the hidden ones that editors leave.

@@ -3,11 +3,12 @@
 pub mod folders;
 mod locations;
 mod npy;
+mod palettes;
 mod pending;
 mod picture;
 mod scene;
 mod text;
-pub(crate) mod versioned;
+mod versioned;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -17,10 +18,11 @@ use cardioid_compiler::{Arguments, did_you_mean};
 pub(crate) use npy::CountsWriter;
 pub(crate) use pending::PendingFile;
 pub(crate) use picture::PictureWriter;
-pub(crate) use text::read_text;
+pub use picture::read_pixels;
 
 use self::locations::{fraktaler, kalles};
-use crate::{Cancel, Error, Fractal, Scene, Source, catalogue};
+use self::text::read_text;
+use crate::{Cancel, Error, Fractal, Palette, Scene, Source, catalogue};
 
 /// A scene and its compiled fractal.
 #[derive(Clone, Debug)]
@@ -76,8 +78,13 @@ const READERS: [(&str, Reader); 7] = [
     (".png", |path| checked(path, scene::parse(&picture::read_scene(path)?))),
 ];
 
-const WRITERS: [(&str, Writer); 3] =
-    [(".kfr", kalles::to_text), (".f3.toml", fraktaler::to_text), (".toml", |scene, _| scene.to_toml())];
+const WRITERS: [(&str, Writer); 5] = [
+    (".map", |scene, _| scene.palette.to_map()),
+    (".ggr", |scene, _| scene.palette.to_ggr()),
+    (".kfr", kalles::to_text),
+    (".f3.toml", fraktaler::to_text),
+    (".toml", |scene, _| scene.to_toml()),
+];
 
 fn by_ending<T: Copy>(table: &[(&str, T)], path: &Path) -> Option<T> {
     let name = path.to_string_lossy().to_lowercase();
@@ -100,8 +107,13 @@ fn checked(path: &Path, loaded: Result<Loaded, String>) -> Result<Contents, Erro
     Ok(Contents::Scene(Box::new(loaded)))
 }
 
-/// Opens a catalogue name or a file. A `seed` and `arguments` override those that it has.
+/// Opens a catalogue name or a file; a palette, on the default fractal. A `seed` and `arguments` override those that it has.
 pub fn open(name_or_path: &Path, seed: Option<u64>, arguments: &Arguments, cancel: &Cancel) -> Result<Opened, Error> {
+    if Palette::is_import(name_or_path) {
+        let mut opened = open(Path::new(catalogue::DEFAULT), seed, arguments, cancel)?;
+        opened.scene.palette = Palette::read_all(name_or_path)?.swap_remove(0);
+        return Ok(opened);
+    }
     let Loaded { mut scene, has_automatic_limit, left_out } = match read(name_or_path)? {
         Contents::Source(source, script) => {
             let source = Source { parameters: arguments.clone(), ..source };
@@ -127,7 +139,7 @@ pub fn can_save(path: &Path) -> bool {
     by_ending(&WRITERS, path).is_some()
 }
 
-/// Saves a scene, or its location for another program, as the end of the name says.
+/// Saves a scene, or its location or palette for another program, as the end of the name says.
 pub fn save(path: &Path, scene: &Scene, fractal: &Fractal) -> Result<(), Error> {
     let endings = || format!("the name must end in one of {}", WRITERS.map(|(ending, _)| ending).join(", "));
     let text = by_ending(&WRITERS, path).ok_or_else(endings).and_then(|writer| writer(scene, fractal));
@@ -145,6 +157,9 @@ fn read(path: &Path) -> Result<Contents, Error> {
     let name = path.to_string_lossy();
     if let Some(source) = catalogue::find(&name) {
         return Ok(Contents::Source(source, None));
+    }
+    if let Some(text) = catalogue::example(&name) {
+        return checked(path, scene::parse(text));
     }
     if let Some(reader) = by_ending(&READERS, path) {
         return reader(path);

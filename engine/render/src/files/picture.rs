@@ -8,7 +8,7 @@ use std::rc::Rc;
 use png::{BitDepth, ColorType, Compression, Decoder, Encoder, Filter, Limits, SrgbRenderingIntent, StreamWriter};
 
 use super::{PendingFile, text};
-use crate::{Error, Scene, limits};
+use crate::{Error, Scene, Size, limits};
 
 const SCENE_KEYWORD: &str = "Cardioid scene";
 const CHUNK_BYTES: usize = 1 << 18;
@@ -89,4 +89,18 @@ pub(super) fn read_scene(path: &Path) -> Result<String, Error> {
     let chunk = reader.info().utf8_text.iter().find(|chunk| chunk.keyword == SCENE_KEYWORD);
     let mut chunk = chunk.ok_or_else(|| Error::read(path, "this picture holds no Cardioid scene"))?.clone();
     chunk.decompress_text_with_limit(most).and_then(|()| chunk.get_text()).map_err(|error| Error::read(path, error))
+}
+
+/// The opaque RGBA pixels of a PNG, if it is of this size and as Cardioid writes them.
+pub fn read_pixels(path: &Path, size: Size) -> Result<Option<Vec<[u8; 4]>>, Error> {
+    let unreadable = |error| Error::read(path, error);
+    let mut reader = Decoder::new(BufReader::new(text::open_regular(path)?)).read_info().map_err(unreadable)?;
+    if reader.info().size() != (size.width, size.height)
+        || reader.output_color_type() != (ColorType::Rgb, BitDepth::Eight)
+    {
+        return Ok(None);
+    }
+    let mut pixels = vec![[0; 3]; size.width as usize * size.height as usize];
+    reader.next_frame(pixels.as_flattened_mut()).map_err(unreadable)?;
+    Ok(Some(pixels.into_iter().map(|[red, green, blue]| [red, green, blue, u8::MAX]).collect()))
 }

@@ -12,6 +12,6 @@ pub(super) fn parse(text: &str) -> Result<Loaded, String> {
 impl Scene {
     /// The text of its file.
     pub fn to_toml(&self) -> Result<String, String> {
-        Ok(format!("version = {VERSION}\n{}", toml::to_string(self).map_err(|error| error.to_string())?))
+        versioned::to_text(self, VERSION)
     }
 }

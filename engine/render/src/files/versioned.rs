@@ -1,7 +1,7 @@
 //! TOML files that begin with the version of their format.
 
-use serde::Deserialize;
 use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
 use toml::de::{DeTable, Deserializer};
 
 #[derive(Deserialize)]
@@ -10,7 +10,7 @@ struct Header {
 }
 
 /// Reads a file of the `kind` named, unless it is newer than version `latest`.
-pub(crate) fn parse<T: DeserializeOwned>(text: &str, kind: &str, latest: u32) -> Result<T, String> {
+pub(super) fn parse<T: DeserializeOwned>(text: &str, kind: &str, latest: u32) -> Result<T, String> {
     let explain = |error| explain(error, text);
     let mut table = DeTable::parse(text).map_err(explain)?;
     match Header::deserialize(Deserializer::from(table.clone())).map_err(explain)?.version {
@@ -23,6 +23,10 @@ pub(crate) fn parse<T: DeserializeOwned>(text: &str, kind: &str, latest: u32) ->
         Some(_) => table.get_mut().remove("version"),
     };
     T::deserialize(Deserializer::from(table)).map_err(explain)
+}
+
+pub(super) fn to_text(value: &impl Serialize, version: u32) -> Result<String, String> {
+    Ok(format!("version = {version}\n{}", toml::to_string(value).map_err(|error| error.to_string())?))
 }
 
 /// With the line that it is about.

@@ -3,7 +3,9 @@ use std::ops::Range;
 use cardioid_kernel::Lanes;
 use num_complex::Complex64;
 
+use super::cycles::Cycle;
 use super::wavefront::Layout;
+use crate::field::INSIDE;
 use crate::{Grid, Rect};
 
 /// A tile's orbits as they come to the `f64` renderer, after skipping or perturbation has taken
@@ -15,18 +17,23 @@ pub(super) struct Arrivals {
     pub(super) lanes: Lanes,
     pub(super) pixels: Vec<u16>,
     pub(super) steps: Vec<u64>,
-    /// Those that need only smoothing: the pixel, its point and its count.
-    escaped: Vec<(u16, Complex64, u64)>,
+    /// Those that need only finishing: the pixel, its point and its count.
+    ended: Vec<(u16, Complex64, u64)>,
     /// For each of them, the columns that a step writes.
-    escaped_states: Vec<f64>,
+    ended_states: Vec<f64>,
     /// How many are known never to escape.
     pub(super) periodic: usize,
+    /// Those of them whose cycles are known, if the inside is to be coloured.
+    pub(super) cycles: Vec<(u16, Cycle)>,
+    looks_inside: bool,
 }
 
 impl Arrivals {
-    pub(super) fn new(rect: Rect, layout: Layout) -> Self {
-        let (lanes, escaped, escaped_states) = (Lanes::new(layout.all), Vec::new(), Vec::new());
-        Self { rect, layout, lanes, pixels: Vec::new(), steps: Vec::new(), escaped, escaped_states, periodic: 0 }
+    /// The lanes have at least so many `columns`.
+    pub(super) fn new(rect: Rect, layout: Layout, columns: usize, looks_inside: bool) -> Self {
+        let (lanes, (pixels, steps, ended, ended_states, cycles)) =
+            (Lanes::new(layout.all.max(columns)), Default::default());
+        Self { rect, layout, lanes, pixels, steps, ended, ended_states, periodic: 0, cycles, looks_inside }
     }
 
     /// Gives lanes to a block of pixels. The caller fills in their states.
@@ -46,33 +53,52 @@ impl Arrivals {
     }
 
     #[inline]
-    pub(super) fn going_on(&mut self, pixel: u16, point: Complex64, steps: u64, state: &[f64]) {
+    pub(super) fn going_on(&mut self, pixel: u16, point: Complex64, steps: u64, state: &[f64], tallies: &[f64]) {
         let lane = self.pixels.len();
         let place = [(self.layout.changing, &point.re), (self.layout.changing + 1, &point.im)];
-        for (column, &value) in state.iter().enumerate().chain(place) {
+        for (column, &value) in state.iter().enumerate().chain((self.layout.tallies..).zip(tallies)).chain(place) {
             self.lanes.column_mut(column)[lane] = value;
         }
         self.pixels.push(pixel);
         self.steps.push(steps);
     }
 
-    /// `before` is the state before the last step.
-    pub(super) fn escaped(&mut self, pixel: u16, point: Complex64, count: u64, state: &[f64], before: &[f64]) {
-        self.escaped.push((pixel, point, count));
-        self.escaped_states.extend(state);
-        match self.layout.changing - self.layout.state {
-            1 => self.escaped_states.push(before[0].powi(2) + before[1].powi(2)),
-            kept => self.escaped_states.extend(&before[..kept]),
+    /// `states` are those before and after the last step.
+    pub(super) fn escaped(
+        &mut self,
+        pixel: u16,
+        point: Complex64,
+        count: u64,
+        [before, state]: [&[f64]; 2],
+        tallies: &[f64],
+    ) {
+        self.ended.push((pixel, point, count));
+        self.ended_states.extend(state);
+        match self.layout.tallies - self.layout.state {
+            1 => self.ended_states.push(before[0].powi(2) + before[1].powi(2)),
+            kept => self.ended_states.extend(&before[..kept]),
+        }
+        self.ended_states.extend(tallies);
+    }
+
+    /// For an orbit that never escapes, and whose state `f64` cannot tell from its neighbours'.
+    #[inline]
+    pub(super) fn inside(&mut self, pixel: u16, tallies: &[f64], cycle: Option<Cycle>) {
+        self.periodic += usize::from(cycle.is_some());
+        if self.looks_inside {
+            self.cycles.extend(cycle.map(|cycle| (pixel, cycle)));
+            let unknown = vec![f64::NAN; self.layout.state];
+            self.escaped(pixel, Complex64::ZERO, INSIDE, [&unknown; 2], tallies);
         }
     }
 
-    /// Gives lanes to the orbits that arrived escaped, after the others.
-    pub(super) fn line_up_escaped(&mut self) {
-        let states = std::mem::take(&mut self.escaped_states);
+    /// Gives lanes to the orbits that arrived with nothing left to do, after the others.
+    pub(super) fn line_up_ended(&mut self) {
+        let states = std::mem::take(&mut self.ended_states);
         for ((pixel, point, count), state) in
-            std::mem::take(&mut self.escaped).into_iter().zip(states.chunks(self.layout.changing))
+            std::mem::take(&mut self.ended).into_iter().zip(states.chunks(self.layout.changing))
         {
-            self.going_on(pixel, point, count, state);
+            self.going_on(pixel, point, count, state, &[]);
         }
     }
 }

@@ -3,13 +3,11 @@
 use std::ops::RangeInclusive;
 
 use super::{Renderer, Route};
-use crate::{Cancel, Error, Field, Grid, Rect};
+use crate::{Cancel, Error, Field, Grid};
 
 /// The limits tried are this times a power of [`RUNG`].
 const LEAST: u64 = 1000;
 const RUNG: u64 = 4;
-/// The longer side of the trial picture.
-const TRIAL_SIDE: u32 = 64;
 /// A limit is too low if this share of the pixels needs its last rung.
 const LATE_SHARE: f64 = 0.002;
 /// Or, for a few rungs more, if this share is neither out nor known to be in.
@@ -27,28 +25,27 @@ impl Renderer {
     ) -> Result<u64, Error> {
         // Trials would take an interpreter as long as the picture.
         let Route::Compiled(_) = self.route else { return Ok(LEAST) };
-        let trial = grid.coarser(grid.size.width.max(grid.size.height).div_ceil(TRIAL_SIDE));
-        let rect = Rect::new(0, 0, trial.size.width as usize, trial.size.height as usize);
+        let (trial, rect) = grid.as_one_tile();
         // Counts can grow with the square of the depth, and faster beside a cusp.
         let patience = LEAST * (grid.depth() as u64).pow(2) / 4;
         let (mut limit, highest) = (rung_above(patience.min(*range.start())), *range.end());
         loop {
-            let tally = Tally::of(&self.stage(grid, limit, cancel, progress)?.tile(&trial, rect, cancel)?, limit);
-            let (Some(least), Some(most)) = (tally.counts.first(), tally.counts.last()) else {
-                if tally.undecided == 0.0 || limit >= patience || limit * RUNG > highest {
+            let found = Trial::of(&self.stage(grid, limit, cancel, progress)?.tile(&trial, rect, cancel)?, limit);
+            let (Some(least), Some(most)) = (found.counts.first(), found.counts.last()) else {
+                if found.undecided == 0.0 || limit >= patience || limit * RUNG > highest {
                     return Ok(LEAST);
                 }
                 limit *= RUNG;
                 continue;
             };
-            let is_too_low = tally.late > LATE_SHARE
-                || (tally.undecided > UNDECIDED_SHARE && limit < most.saturating_mul(RUNG.pow(2)));
-            if tally.undecided == 0.0
+            let is_too_low = found.late > LATE_SHARE
+                || (found.undecided > UNDECIDED_SHARE && limit < most.saturating_mul(RUNG.pow(2)));
+            if found.undecided == 0.0
                 || !is_too_low
                 || limit >= patience.max(least * RUNG.pow(3))
                 || limit * RUNG > highest
             {
-                return Ok(tally.enough(limit).min(highest));
+                return Ok(found.enough(limit).min(highest));
             }
             limit *= RUNG;
         }
@@ -60,7 +57,7 @@ fn rung_above(count: u64) -> u64 {
 }
 
 /// What a trial found. Shares are of all its pixels.
-struct Tally {
+struct Trial {
     /// Of the pixels that escaped, in order.
     counts: Vec<u64>,
     late: f64,
@@ -68,7 +65,7 @@ struct Tally {
     pixels: usize,
 }
 
-impl Tally {
+impl Trial {
     fn of(field: &Field, limit: u64) -> Self {
         let (mut counts, pixels): (Vec<u64>, _) = (field.counts().flatten().collect(), field.rect.area());
         counts.sort_unstable();

@@ -9,7 +9,6 @@ pub(super) struct BatchFunction {
     pub(super) function: PureFunction,
     kernel: Option<Kernel>,
     pub(super) first_result: usize,
-    results: usize,
 }
 
 /// What one thread needs to call a [`BatchFunction`].
@@ -25,7 +24,7 @@ enum Engine<'f> {
 }
 
 impl BatchFunction {
-    pub(super) fn new(function: &PureFunction, results: usize, backend: Backend) -> Result<Self, KernelError> {
+    pub(super) fn new(function: &PureFunction, backend: Backend) -> Result<Self, KernelError> {
         let (graph, are_real) = (Graph::new(), function.arguments());
         let argument = |(index, &is_real): (usize, &bool)| {
             if is_real { graph.column(2 * index).into() } else { Complex::columns(&graph, 2 * index) }
@@ -37,7 +36,11 @@ impl BatchFunction {
             let updates: Vec<_> = (first_result..).zip(values.into_iter().map(|value| value.re)).collect();
             Kernel::compile(&updates, None, backend)
         });
-        Ok(Self { function: function.clone(), kernel: kernel.transpose()?, first_result, results })
+        Ok(Self { function: function.clone(), kernel: kernel.transpose()?, first_result })
+    }
+
+    pub(super) fn is_compiled(&self) -> bool {
+        self.kernel.is_some()
     }
 
     /// `seed` starts `math.random`.
@@ -50,7 +53,7 @@ impl BatchFunction {
                 Engine::Lua(interpreter.into())
             }
         };
-        Ok(Caller { batch: self, engine, lanes: Lanes::new(self.first_result + self.results) })
+        Ok(Caller { batch: self, engine, lanes: Lanes::new(self.first_result + self.function.results()) })
     }
 }
 
@@ -72,6 +75,16 @@ impl Caller<'_> {
             }
         }
         Ok(())
+    }
+
+    /// For a real argument.
+    pub(super) fn argument_mut(&mut self, index: usize) -> &mut [f64] {
+        self.lanes.column_mut(2 * index)
+    }
+
+    /// Makes a result an argument of the next call.
+    pub(super) fn feed_back(&mut self, result: usize, argument: usize, count: usize) {
+        self.lanes.copy_column(self.batch.first_result + result, 2 * argument, count);
     }
 
     pub(super) fn result(&self, index: usize) -> &[f64] {

@@ -3,7 +3,10 @@
 mod arrivals;
 mod automatic;
 mod batch;
+mod cycles;
 mod deep;
+mod figures;
+mod finish;
 mod free_form;
 mod interpreted;
 mod margin;
@@ -12,6 +15,7 @@ mod script_colors;
 mod skipping;
 mod smoothing;
 mod stage;
+mod tally;
 mod vector;
 mod wavefront;
 
@@ -27,8 +31,10 @@ pub use stage::{Caveat, Stage};
 
 use self::batch::BatchFunction;
 use self::deep::DeepRenderer;
+use self::figures::{Buddhabrot, Cloud, Ifs, Solid};
 use self::interpreted::Interpreted;
 use self::smoothing::Smoothing;
+use self::tally::Tallies;
 use self::vector::VectorRenderer;
 use crate::{Error, Field, Fractal, Grid, Iteration, Rect, Source};
 
@@ -39,14 +45,20 @@ const PLAIN_BITS: f64 = 40.0;
 pub struct Renderer {
     route: Route,
     color: Option<BatchFunction>,
+    needs: Needs,
+    gains_by_samples: bool,
     source: Source,
+    seed: u64,
     iteration: Iteration,
 }
 
 enum Route {
     Compiled(Box<Compiled>),
-    Interpreted(Interpreted),
+    Interpreted(Box<Interpreted>),
     FreeForm(Script),
+    Cloud(Box<dyn Cloud>),
+    Ifs(Ifs),
+    Solid(Box<Solid>),
 }
 
 struct Compiled {
@@ -62,11 +74,11 @@ struct Compiled {
 impl Renderer {
     /// For counts alone.
     pub fn new(fractal: &Fractal, iteration: &Iteration) -> Result<Self, Error> {
-        Self::with_needs(fractal, iteration, Needs::default())
+        Self::with_needs(fractal, iteration, &Needs::default())
     }
 
     /// Uses the fastest vector code that this machine runs.
-    pub fn with_needs(fractal: &Fractal, iteration: &Iteration, needs: Needs) -> Result<Self, Error> {
+    pub fn with_needs(fractal: &Fractal, iteration: &Iteration, needs: &Needs) -> Result<Self, Error> {
         match Self::with_backend(fractal, iteration, needs, Backend::fastest()) {
             // Hardened systems forbid generated code.
             Err(Error::Kernel(KernelError::Refused(_))) => {
@@ -79,12 +91,26 @@ impl Renderer {
     pub fn with_backend(
         fractal: &Fractal,
         iteration: &Iteration,
-        needs: Needs,
+        needs: &Needs,
         backend: Backend,
     ) -> Result<Self, Error> {
         iteration.validate()?;
-        let smoothing = Smoothing::new(fractal.degree, iteration.bailout);
+        // Tallies are blended across the very step that escapes, so they need the fraction at the bailout itself.
+        let smoothing = Smoothing::new(fractal.degree.filter(|_| Tallies::new(needs).is_empty()), iteration.bailout);
+        let home = fractal.home_view(iteration.julia.is_some());
         let route = match &fractal.rule {
+            Rule::Program(program) if needs.densities > 0 => Route::Cloud(Box::new(Buddhabrot {
+                orbits: VectorRenderer::new(program, iteration, smoothing, needs, backend)?,
+                layers: needs.densities,
+                source: (home.center.to_complex(), 0.8 * home.height().to_f64()),
+            })),
+            Rule::Interpreted(_, reason) if needs.densities > 0 => {
+                let name = &fractal.source.name;
+                return Err(Error::Invalid(format!(
+                    "a Buddhabrot needs a step that can be traced, unlike that of {name}: {reason}"
+                )));
+            }
+            Rule::Figure(figure) => figures::route(figure, &home, backend)?,
             Rule::Program(program) => Route::Compiled(Box::new(Compiled {
                 plain: VectorRenderer::new(program, iteration, smoothing, needs, backend)?,
                 deep: OnceLock::new(),
@@ -92,12 +118,23 @@ impl Renderer {
                 order: fractal.degree.unwrap_or(3.0).max(2.0),
                 backend,
             })),
-            Rule::Interpreted(script, _) => Route::Interpreted(Interpreted::new(script, iteration, smoothing, needs)),
+            Rule::Interpreted(script, _) => {
+                Route::Interpreted(Interpreted::new(script, iteration, smoothing, needs).into())
+            }
             Rule::FreeForm(script) => Route::FreeForm(script.clone()),
         };
         let color = fractal.color.as_ref().filter(|_| needs.script_colors);
-        let color = color.map(|color| BatchFunction::new(color, script_colors::INK_PARTS, backend)).transpose()?;
-        Ok(Self { route, color, source: fractal.source.clone(), iteration: iteration.clone() })
+        let color = color.map(|color| BatchFunction::new(color, backend)).transpose()?;
+        let (gains_by_samples, source) = (needs.gains_by_samples(fractal), fractal.source.clone());
+        Ok(Self {
+            route,
+            color,
+            needs: needs.clone(),
+            gains_by_samples,
+            source,
+            seed: fractal.seed,
+            iteration: iteration.clone(),
+        })
     }
 
     /// Gets ready to draw `grid`, and coarser grids around it, with this iteration limit. In a
@@ -105,18 +142,25 @@ impl Renderer {
     pub fn stage(&self, grid: &Grid, limit: u64, cancel: &Cancel, progress: &dyn Fn(u64)) -> Result<Stage<'_>, Error> {
         let deep = match &self.route {
             Route::Compiled(compiled) if self.is_deep(grid, compiled) => {
-                let deep = compiled.deep(&self.iteration)?;
+                let deep = compiled.deep(self)?;
                 Some((deep, deep.guide(grid, limit, cancel, progress)?))
             }
             _ => None,
         };
-        Ok(Stage { renderer: self, limit, deep, exact_bits: None, depth: grid.depth() })
+        Ok(Stage { renderer: self, limit, deep, exact_bits: None, exposures: Default::default(), depth: grid.depth() })
     }
 
     /// Gets ready to iterate every pixel in big floats of so many bits. That is very slow, and is
     /// what perturbation is checked against. It makes no difference to an interpreted script.
     pub fn stage_exactly(&self, grid: &Grid, limit: u64, bits: usize) -> Stage<'_> {
-        Stage { renderer: self, limit, deep: None, exact_bits: Some(bits), depth: grid.depth() }
+        Stage {
+            renderer: self,
+            limit,
+            deep: None,
+            exact_bits: Some(bits),
+            exposures: Default::default(),
+            depth: grid.depth(),
+        }
     }
 
     /// Stages `grid` with the renderer's own iteration limit, and renders one block of it.
@@ -133,11 +177,11 @@ impl Renderer {
 }
 
 impl Compiled {
-    fn deep(&self, iteration: &Iteration) -> Result<&DeepRenderer, Error> {
+    fn deep(&self, renderer: &Renderer) -> Result<&DeepRenderer, Error> {
         if let Some(deep) = self.deep.get() {
             return Ok(deep);
         }
-        let deep = DeepRenderer::new(&self.program, iteration, self.order, self.backend)?;
+        let deep = DeepRenderer::new(&self.program, &renderer.iteration, self.order, &renderer.needs, self.backend)?;
         Ok(self.deep.get_or_init(|| deep))
     }
 }

@@ -3,19 +3,14 @@
 use cardioid_compiler::{Cancel, Diagnostic, Ink, PixelValue};
 
 use super::batch::BatchFunction;
-use crate::{Channel, Field, Grid};
-
-/// The results that make up an [`Ink`].
-pub(super) const INK_PARTS: usize = 4;
+use super::needs::channels_of;
+use crate::{Channel, Field, Grid, Scale};
 
 pub(super) fn ink(field: &mut Field, color: &BatchFunction, grid: &Grid, cancel: &Cancel) -> Result<(), Diagnostic> {
     let (point, area) = (grid.points(), field.rect.area());
     let mut caller = color.caller(point(field.rect.x, field.rect.y), cancel)?;
     for (index, value) in PixelValue::ALL.into_iter().enumerate() {
         let [re, im] = caller.lanes.pair_mut(2 * index);
-        let copy = |column: &mut [f64], channel| {
-            fill(column, field.channel(channel).unwrap_or_default().iter().map(|&value| value.into()))
-        };
         match value {
             PixelValue::Inside => fill(re, field.counts().map(|count| count.is_none().into())),
             PixelValue::Count => fill(re, field.counts().map(|count| count.map_or(-1.0, |count| count as f64))),
@@ -24,10 +19,13 @@ pub(super) fn ink(field: &mut Field, color: &BatchFunction, grid: &Grid, cancel:
                 fill(re, field.rect.pixels().map(|(x, y)| point(x, y).re));
                 fill(im, field.rect.pixels().map(|(x, y)| point(x, y).im));
             }
-            PixelValue::Z => {
-                copy(re, Channel::LastRe);
-                copy(im, Channel::LastIm);
-            }
+            PixelValue::Distance => fill(re, field.distances(&Scale::of_height(grid))),
+            PixelValue::Nearest => fill(re, field.values(Channel::Nearest).map(f64::exp)),
+            PixelValue::Period => fill(re, field.values(Channel::Period).map(|period| period.max(0.0))),
+            _ => [re, im]
+                .into_iter()
+                .zip(channels_of(value))
+                .for_each(|(column, &channel)| fill(column, field.values(channel))),
         }
     }
     caller.call(area)?;

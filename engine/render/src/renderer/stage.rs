@@ -4,11 +4,14 @@ use std::sync::atomic::Ordering;
 use rayon::prelude::*;
 
 use super::deep::{DeepRenderer, Guide};
+use super::figures::Exposures;
 use super::{Renderer, Route, free_form, script_colors};
-use crate::{Cancel, Coloring, Diagnostic, Error, Field, Grid, Painter, Rect, Shades};
+use crate::{Cancel, Channel, Coloring, Diagnostic, Error, Field, Glimpse, Grid, Painter, Rect, Scale};
 
 /// Beyond this depth, in bits, the rounding of `f64` shows in a picture.
 const F64_BITS: usize = 49;
+/// The part of a pixel over which the slope of the counts is measured.
+const SLOPE_STEP: f64 = 1.0 / 16.0;
 
 /// A [`Renderer`] that is ready for one view. Any number of threads can ask it for tiles at once.
 pub struct Stage<'r> {
@@ -16,6 +19,7 @@ pub struct Stage<'r> {
     pub(super) limit: u64,
     pub(super) deep: Option<(&'r DeepRenderer, Guide)>,
     pub(super) exact_bits: Option<usize>,
+    pub(super) exposures: Exposures,
     pub(super) depth: usize,
 }
 
@@ -30,8 +34,8 @@ impl fmt::Display for Caveat {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         out.write_str(match self {
             Self::OutOfPrecision => {
-                "this script runs in Lua's own numbers, and they have run out of precision: pixels merge into \
-                 blocks. Only a `step` that can be traced zooms without limit"
+                "this is drawn in ordinary floats, and they have run out of precision: pixels merge into \
+                 blocks. Only the counts of a `step` that can be traced zoom without limit"
             }
             Self::BigFloats => {
                 "perturbation does not hold for much of this view, so it is iterated in big floats, which is slow"
@@ -54,16 +58,31 @@ impl Stage<'_> {
         Ok(self.unmirrored_tile(grid, opposite, cancel)?.flipped_to(rect))
     }
 
-    /// A block's places on the palette, for each of so many samples.
-    pub fn shades(
-        &self,
-        grid: &Grid,
-        rect: Rect,
-        samples: u32,
-        coloring: &Coloring,
-        cancel: &Cancel,
-    ) -> Result<Vec<Shades>, Error> {
-        (0..samples).map(|index| Ok(self.tile(&grid.sample(index), rect, cancel)?.shades(coloring))).collect()
+    /// A field for each of up to so many samples of a block.
+    pub fn samples(&self, grid: &Grid, rect: Rect, samples: u32, cancel: &Cancel) -> Result<Vec<Field>, Error> {
+        (0..self.useful_samples(samples)).map(|index| self.tile(&grid.sample(index), rect, cancel)).collect()
+    }
+
+    pub(crate) fn useful_samples(&self, wanted: u32) -> u32 {
+        if self.renderer.gains_by_samples { wanted } else { 1 }
+    }
+
+    /// Renders `grid` as a single tile.
+    pub fn glimpse(&self, grid: &Grid, cancel: &Cancel) -> Result<Glimpse, Error> {
+        let has_counts = self.counts_steps() || matches!(self.renderer.route, Route::FreeForm(_));
+        let (coarse, rect) = grid.as_one_tile();
+        let field = has_counts.then(|| self.tile(&coarse, rect, cancel)).transpose()?;
+        Ok(Glimpse { field, ..Glimpse::blind(grid, self.counts_steps()) })
+    }
+
+    /// Takes a glimpse only if the colouring needs one.
+    pub fn scale(&self, grid: &Grid, coloring: &Coloring, cancel: &Cancel) -> Result<Scale, Error> {
+        let is_needed = coloring.looks_at_view(self.counts_steps());
+        Ok(if is_needed { self.glimpse(grid, cancel)? } else { Glimpse::blind(grid, false) }.scale(coloring))
+    }
+
+    fn counts_steps(&self) -> bool {
+        matches!(self.renderer.route, Route::Compiled(_) | Route::Interpreted(_))
     }
 
     /// The whole of `grid` as opaque RGBA, row by row. It runs on the current rayon pool.
@@ -71,14 +90,17 @@ impl Stage<'_> {
         &self,
         grid: &Grid,
         samples: u32,
-        coloring: &Coloring,
+        (coloring, scale): (&Coloring, &Scale),
         painter: &Painter,
         cancel: &Cancel,
     ) -> Result<Vec<[u8; 4]>, Error> {
         let (whole, painter) =
             (Rect::new(0, 0, grid.size.width as usize, grid.size.height as usize), painter.rotated(coloring.offset));
         let rects: Vec<Rect> = whole.tiles().collect();
-        let paint = |&rect: &Rect| Ok(painter.paint(&self.shades(grid, rect, samples, coloring, cancel)?));
+        let paint = |&rect: &Rect| {
+            let fields = self.samples(grid, rect, samples, cancel)?;
+            Ok(painter.paint(&fields.iter().map(|field| field.shades(coloring, scale)).collect::<Vec<_>>()))
+        };
         let tiles: Vec<_> = rects.par_iter().with_max_len(1).map(paint).collect::<Result<_, Error>>()?;
         let mut picture = vec![[0; 4]; whole.area()];
         for (rect, pixels) in rects.iter().zip(tiles) {
@@ -91,6 +113,22 @@ impl Stage<'_> {
 
     fn unmirrored_tile(&self, grid: &Grid, rect: Rect, cancel: &Cancel) -> Result<Field, Error> {
         let mut field = self.iterate(grid, rect, cancel)?;
+        field.pitch = grid.pitch;
+        // Measured, and not derived, so that it is there for any formula and on every route.
+        for (channel, [right, up]) in [(Channel::SlopeRight, [SLOPE_STEP, 0.0]), (Channel::SlopeUp, [0.0, SLOPE_STEP])]
+        {
+            if self.renderer.needs.has(channel) {
+                let beside = self.iterate(&grid.nudged(right, up), rect, cancel)?;
+                let rises: Vec<_> = field.smooth_counts().zip(beside.smooth_counts()).collect();
+                for (pixel, (here, there)) in rises.into_iter().enumerate() {
+                    field.set(
+                        channel,
+                        pixel,
+                        here.map_or(f64::NAN, |here| (there.unwrap_or(self.limit as f64) - here) / SLOPE_STEP),
+                    );
+                }
+            }
+        }
         if let Some(color) = &self.renderer.color {
             self.blame(script_colors::ink(&mut field, color, grid, cancel).map(Some), cancel)?;
         }
@@ -102,13 +140,16 @@ impl Stage<'_> {
         let field = match (&self.renderer.route, &self.deep, self.exact_bits) {
             _ if cancel.is_cancelled() => Ok(None),
             (Route::Compiled(compiled), _, Some(bits)) => {
-                Ok(compiled.deep(iteration)?.exact_tile(&compiled.plain, grid, rect, limit, bits, cancel))
+                Ok(compiled.deep(self.renderer)?.exact_tile(&compiled.plain, grid, rect, limit, bits, cancel))
             }
             (Route::Compiled(compiled), Some((deep, guide)), _) => {
                 return deep.tile(&compiled.plain, guide, grid, rect, limit, cancel);
             }
             (Route::Compiled(compiled), ..) => Ok(compiled.plain.tile(grid, rect, limit, cancel)),
             (Route::Interpreted(renderer), ..) => renderer.tile(grid, rect, limit, cancel),
+            (Route::Cloud(cloud), ..) => self.exposures.tile(&**cloud, grid, rect, [limit, self.renderer.seed], cancel),
+            (Route::Ifs(ifs), ..) => Ok(ifs.tile(grid, rect, cancel)),
+            (Route::Solid(solid), ..) => solid.tile(grid, rect, limit, cancel),
             (Route::FreeForm(script), ..) => free_form::tile(script, iteration, limit, grid, rect, cancel).map(Some),
         };
         self.blame(field, cancel)

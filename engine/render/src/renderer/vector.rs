@@ -4,25 +4,30 @@ use cardioid_compiler::{Cancel, Program, Vector};
 use cardioid_kernel::{Backend, Complex, Graph, Kernel, KernelError, Lanes, Real, Runner};
 use num_complex::Complex64;
 
+use super::Needs;
 use super::arrivals::Arrivals;
+use super::cycles::{self, CycleFinder, Orbits};
+use super::finish::Ended;
 use super::skipping::{NODES, Patch, Place, Probe, Ring, Skipper, read_ring, write_ring};
 use super::smoothing::Smoothing;
-use super::wavefront::{self, Layout, PERIODIC};
-use super::{Needs, margin};
+use super::tally::Tallies;
+use super::wavefront::{self, Ending, Layout, PERIODIC};
 use crate::field::INSIDE;
 use crate::{Channel, Field, Grid, Iteration, Rect};
 
 pub(super) struct VectorRenderer {
-    /// These fill the state, and the hoisted columns, from the pixel's.
+    /// These fill the state and the tallies, and the hoisted columns, from the pixel's.
     start: Kernel,
     hoist: Kernel,
     step: Kernel,
-    /// Puts each orbit's fraction in column 0, and its channels in the next.
+    /// Puts each orbit's fraction in column 0, and then each of `channels`.
     finish: Kernel,
     channels: Vec<Channel>,
+    needs: Needs,
     layout: Layout,
-    /// Only for a program whose steps can be skipped.
+    /// Only where steps can be skipped, and nothing is wanted of them.
     skipper: Option<Skipper>,
+    cycle_finder: Option<CycleFinder>,
 }
 
 impl VectorRenderer {
@@ -30,58 +35,50 @@ impl VectorRenderer {
         program: &Program,
         iteration: &Iteration,
         smoothing: Smoothing,
-        needs: Needs,
+        needs: &Needs,
         backend: Backend,
     ) -> Result<Self, KernelError> {
-        let graph = Graph::new();
+        let (graph, tallies) = (Graph::new(), Tallies::new(needs));
         let math = Vector(&graph);
-        // The columns are the state, what smoothing needs from before the last step, the pixel, and hoisted work.
-        let state_columns = 2 * program.variables();
-        let variables_from = |first: usize| -> Vec<Complex> {
-            (first..first + state_columns).step_by(2).map(|first| Complex::columns(&graph, first)).collect()
-        };
-        let state = variables_from(0);
-        let keeps_norm = smoothing.extra_steps == 0;
-        let kept = if program.has_own_stop {
-            parts(&state)
-        } else {
-            keeps_norm.then(|| state[0].norm()).into_iter().collect()
-        };
-        let changing = state_columns + kept.len();
+        // After those of the layout, the columns are the pixel and hoisted work.
+        let state: Vec<Complex> =
+            (0..program.variables()).map(|variable| Complex::columns(&graph, 2 * variable)).collect();
+        let kept = Ended::kept(program, &smoothing, &state);
+        let first_tally = 2 * state.len() + kept.len();
+        let (so_far, changing) = (tallies.columns(&graph, first_tally), first_tally + tallies.len());
         let inputs = iteration
             .inputs(Complex::columns(&graph, changing), |number| Complex::constant(&graph, number.re, number.im));
 
-        let next = [parts(&program.step.evaluate(&math, &inputs, &state)), kept].concat();
+        let next =
+            [parts(&program.step.evaluate(&math, &inputs, &state)), kept, tallies.after(&so_far, state[0], inputs.c)]
+                .concat();
         let (next, hoisted) = graph.hoist(&next, |column| column < changing, changing + 2);
         let stop = !program.stop.evaluate(&math, &inputs, &state)[0].re.equals(0.0);
+        let layout =
+            Layout { state: 2 * state.len(), tallies: first_tally, changing, all: changing + 2 + hoisted.len() };
 
-        let first = in_columns(0, parts(&program.start.evaluate(&math, &inputs, &[])));
-        let layout = Layout { state: state_columns, changing, all: changing + 2 + hoisted.len() };
+        let mut first = in_columns(0, parts(&program.start.evaluate(&math, &inputs, &[])));
+        first.extend(in_columns(
+            first_tally,
+            tallies.initial().into_iter().map(|tally| graph.constant(tally)).collect(),
+        ));
 
-        let mut steps = graph.constant(0.0);
-        let mut before = if keeps_norm { graph.column(state_columns) } else { inputs.bailout.norm() };
-        let mut last = state.clone();
-        for _ in 0..smoothing.extra_steps {
-            let is_within = last[0].norm().less_or_equal(smoothing.circle);
-            (steps, before) = (steps + is_within.select(1.0, 0.0), is_within.select(last[0].norm(), before));
-            let stepped = program.step.evaluate(&math, &inputs, &last);
-            last = stepped.into_iter().zip(last).map(|(new, old)| Complex::select(is_within, new, old)).collect();
-        }
-        let fraction = if program.has_own_stop {
-            margin::fraction(&program.stop, &inputs, [&variables_from(state_columns), &state])
-        } else {
-            smoothing.vector_fraction(steps, before, last[0].norm())
-        };
-        let last_z = [(Channel::LastRe, state[0].re), (Channel::LastIm, state[0].im)];
-        let (channels, values): (_, Vec<Real>) = last_z.into_iter().filter(|_| needs.last_z).unzip();
+        let kept: Vec<Real> = (layout.state..first_tally).map(|column| graph.column(column)).collect();
+        let ended = Ended { inputs: &inputs, state: &state, kept: &kept, tallies: &so_far };
+        let fraction = ended.fraction(program, &smoothing);
+        let (channels, values): (_, Vec<Real>) = ended.channels(fraction, &tallies, needs).into_iter().unzip();
 
         let step = Kernel::compile(&in_columns(0, next), Some(stop), backend)?;
+        let can_skip = program.is_entire() && !program.has_own_stop && tallies.is_empty() && !needs.looks_inside();
         Ok(Self {
             start: Kernel::compile(&first, None, backend)?,
             finish: Kernel::compile(&in_columns(0, [vec![fraction], values].concat()), None, backend)?,
             channels,
-            skipper: (program.is_entire() && !program.has_own_stop)
-                .then(|| Skipper::new(step.operations(), backend))
+            needs: needs.clone(),
+            skipper: can_skip.then(|| Skipper::new(step.operations(), backend)).transpose()?,
+            cycle_finder: needs
+                .has(Channel::Period)
+                .then(|| CycleFinder::new(program, iteration, backend))
                 .transpose()?,
             step,
             layout,
@@ -98,7 +95,7 @@ impl VectorRenderer {
         };
         let (mut arrivals, mut scratch) = (self.arrivals(rect), Skipper::scratch());
         patches.iter().for_each(|patch| self.admit(&mut arrivals, patch, grid, limit, &mut scratch));
-        self.conclude(arrivals, limit, cancel)
+        self.conclude(arrivals, grid, limit, cancel)
     }
 
     pub(super) fn skipper(&self) -> Option<&Skipper> {
@@ -111,7 +108,7 @@ impl VectorRenderer {
     }
 
     pub(super) fn arrivals(&self, rect: Rect) -> Arrivals {
-        Arrivals::new(rect, self.layout)
+        Arrivals::new(rect, self.layout, 1 + self.channels.len(), self.needs.looks_inside())
     }
 
     /// Adds the pixels of a patch, which is in plain `f64` or else periodic.
@@ -131,34 +128,96 @@ impl VectorRenderer {
     }
 
     /// Runs the orbits that are still going to their ends. Gives nothing if it was cancelled.
-    pub(super) fn conclude(&self, mut arrivals: Arrivals, limit: u64, cancel: &Cancel) -> Option<Field> {
-        let (going, mut totals) = (arrivals.pixels.len(), std::mem::take(&mut arrivals.steps));
-        if let Some(&fewest) = totals.iter().min() {
-            self.hoist.runner().step_all(&mut arrivals.lanes, 0..going);
-            let more = wavefront::run(&self.step, self.layout, &mut arrivals.lanes, going, limit - fewest, cancel)?;
-            arrivals.periodic += more.iter().filter(|&&steps| steps == PERIODIC).count();
-            totals.iter_mut().zip(more).for_each(|(total, more)| *total = total.saturating_add(more));
-        }
-        arrivals.line_up_escaped();
+    pub(super) fn conclude(&self, mut arrivals: Arrivals, grid: &Grid, limit: u64, cancel: &Cancel) -> Option<Field> {
+        let mut totals = self.run(&mut arrivals, grid, limit, cancel)?;
+        arrivals.line_up_ended();
         totals.append(&mut arrivals.steps);
 
-        let Arrivals { rect, mut lanes, pixels, periodic, .. } = arrivals;
-        if totals.iter().any(|&total| total <= limit) {
+        let Arrivals { rect, mut lanes, pixels, periodic, cycles, .. } = arrivals;
+        let is_wanted = |total: u64| total <= limit || self.needs.looks_inside();
+        if totals.iter().any(|&total| is_wanted(total)) {
             self.finish.runner().step_all(&mut lanes, 0..pixels.len());
         }
         let (mut counts, mut fractions) = (vec![INSIDE; rect.area()], vec![0.0; rect.area()]);
-        let mut channels: Vec<_> = self.channels.iter().map(|&channel| (channel, vec![0.0; rect.area()])).collect();
-        for (lane, (pixel, total)) in pixels.into_iter().map(usize::from).zip(totals).enumerate() {
+        for ((&pixel, &total), &fraction) in pixels.iter().zip(&totals).zip(lanes.column(0)) {
             if total <= limit {
-                (counts[pixel], fractions[pixel]) = (total, lanes.column(0)[lane] as f32);
-                (1..)
-                    .zip(&mut channels)
-                    .for_each(|(column, (_, values))| values[pixel] = lanes.column(column)[lane] as f32);
+                (counts[usize::from(pixel)], fractions[usize::from(pixel)]) = (total, fraction as f32);
             }
         }
-        let mut field = Field::new(rect, counts, fractions, periodic);
-        field.channels = channels;
+        let mut field =
+            Field::new(rect, counts, fractions, periodic).with_channels(self.needs.channels.iter().copied());
+        for (column, &channel) in (1..).zip(&self.channels) {
+            let is_known_inside = self.needs.is_known_inside(channel);
+            for ((&pixel, &total), &value) in pixels.iter().zip(&totals).zip(lanes.column(column)) {
+                if total <= limit || is_known_inside {
+                    field.set(channel, pixel.into(), value);
+                }
+            }
+        }
+        cycles.into_iter().for_each(|(pixel, cycle)| cycle.note_in(&mut field, pixel.into()));
         Some(field)
+    }
+
+    /// Gives each lane's count, which is above the limit if it has none.
+    fn run(&self, arrivals: &mut Arrivals, grid: &Grid, limit: u64, cancel: &Cancel) -> Option<Vec<u64>> {
+        let (going, steps) = (arrivals.pixels.len(), std::mem::take(&mut arrivals.steps));
+        let Some(&fewest) = steps.iter().min() else { return Some(steps) };
+        self.hoist.runner().step_all(&mut arrivals.lanes, 0..going);
+        let finder = self.cycle_finder.as_ref().map(|finder| (finder, arrivals.lanes.clone()));
+        let left: Vec<u64> = steps.iter().filter(|_| self.needs.runs_to_limit).map(|steps| limit - steps).collect();
+        let ending = match self.needs.looks_inside() {
+            true if self.needs.runs_to_limit => Ending::After(&left),
+            true => Ending::Kept,
+            false => Ending::Dropped,
+        };
+        let more = wavefront::run(&self.step, self.layout, &mut arrivals.lanes, going, limit - fewest, ending, cancel)?;
+        arrivals.periodic += more.iter().filter(|&&steps| steps == PERIODIC).count();
+
+        if let Some((finder, first)) = finder {
+            let has_value = |lane: usize| arrivals.lanes.column(0)[lane].is_finite();
+            let lanes: Vec<usize> = (0..going).filter(|&lane| more[lane] >= PERIODIC && has_value(lane)).collect();
+            let orbits =
+                Orbits { lanes: &lanes, first: &first, last: &arrivals.lanes, pixel_column: self.layout.changing };
+            let found =
+                finder.find(&orbits, cycles::tolerance(grid), limit, self.needs.has(Channel::Settling), cancel)?;
+            let cycles = lanes.iter().zip(found).filter_map(|(&lane, cycle)| Some((arrivals.pixels[lane], cycle?)));
+            arrivals.cycles.extend(cycles);
+        }
+        Some(steps.into_iter().zip(more).map(|(steps, more)| steps.saturating_add(more)).collect())
+    }
+
+    /// Tells `visit` of each point that is passed by the orbits of `pixels` which end within the limit, and of that
+    /// orbit's count. The first step is left out, since it only repeats the pixel. Gives nothing if it was cancelled.
+    pub(super) fn follow_escapes(
+        &self,
+        pixels: &[Complex64],
+        limit: u64,
+        cancel: &Cancel,
+        mut visit: impl FnMut(Complex64, u64),
+    ) -> Option<()> {
+        let mut lanes = Lanes::new(self.layout.all);
+        let begin = |lanes: &mut Lanes, pixels: &mut dyn ExactSizeIterator<Item = Complex64>| {
+            let (count, [re, im]) = (pixels.len(), lanes.pair_mut(self.layout.changing));
+            pixels.enumerate().for_each(|(lane, pixel)| Complex64 { re: re[lane], im: im[lane] } = pixel);
+            [&self.start, &self.hoist].into_iter().for_each(|kernel| kernel.runner().step_all(lanes, 0..count));
+        };
+        begin(&mut lanes, &mut pixels.iter().copied());
+        let counts = wavefront::run(&self.step, self.layout, &mut lanes, pixels.len(), limit, Ending::Dropped, cancel)?;
+        let mut escapes: Vec<(u64, Complex64)> =
+            counts.into_iter().zip(pixels.iter().copied()).filter(|&(count, _)| count <= limit).collect();
+        escapes.sort_unstable_by_key(|&(count, _)| std::cmp::Reverse(count));
+        begin(&mut lanes, &mut escapes.iter().map(|&(_, pixel)| pixel));
+        let mut runner = self.step.runner();
+        for step in 1.. {
+            escapes.truncate(escapes.partition_point(|&(count, _)| count > step));
+            if escapes.is_empty() || cancel.is_cancelled() {
+                break;
+            }
+            runner.step_all(&mut lanes, 0..escapes.len());
+            let points = lanes.column(0).iter().zip(lanes.column(1)).zip(&escapes).filter(|_| step > 1);
+            points.for_each(|((&re, &im), &(count, _))| visit(Complex64::new(re, im), count));
+        }
+        (!cancel.is_cancelled()).then_some(())
     }
 }
 

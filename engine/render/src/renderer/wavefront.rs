@@ -12,11 +12,23 @@ const BURSTS: [u64; 8] = [4, 12, 24, 60, 120, 240, 420, 840];
 /// The count of an orbit that is known never to stop.
 pub(super) const PERIODIC: u64 = INSIDE - 1;
 
+/// What becomes of the orbits that do not stop.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Ending<'a> {
+    Dropped,
+    /// Their lanes are left as they were at the limit, or when they were found to repeat.
+    Kept,
+    /// Each is left as it was after its own number of steps, which is at least 1.
+    After(&'a [u64]),
+}
+
 /// How many of the first columns are of each kind.
 #[derive(Clone, Copy)]
 pub(super) struct Layout {
     /// Those that determine the rest of the orbit, and can change.
     pub(super) state: usize,
+    /// Those before the tallies. After the state, they hold what smoothing needs from before the last step.
+    pub(super) tallies: usize,
     /// Those that a step writes.
     pub(super) changing: usize,
     pub(super) all: usize,
@@ -30,9 +42,10 @@ pub(super) fn run(
     lanes: &mut Lanes,
     count: usize,
     limit: u64,
+    ending: Ending,
     cancel: &Cancel,
 ) -> Option<Vec<u64>> {
-    let mut front = Front::new(kernel, layout, lanes, count);
+    let mut front = Front::new(kernel, layout, lanes, count, ending);
     // The stop condition is not asked of the starting point.
     front.runner.step_all(&mut front.running, 0..count);
     let (mut steps, mut next_checkpoint, mut pace) = (1, 0, 0);
@@ -52,6 +65,7 @@ pub(super) fn run(
         front.retire();
         let ended = before - front.pixels.len();
         if front.pixels.is_empty() || steps == limit {
+            (0..front.pixels.len()).filter(|_| ending != Ending::Dropped).for_each(|lane| front.record(lane, INSIDE));
             return Some(front.counts);
         } else if ended * 16 < before {
             pace = (pace + 1).min(BURSTS.len() - 1);
@@ -73,16 +87,17 @@ struct Front<'a> {
     /// A lane for each pixel.
     results: &'a mut Lanes,
     counts: Vec<u64>,
+    ending: Ending<'a>,
 }
 
 impl<'a> Front<'a> {
-    fn new(kernel: &'a Kernel, layout: Layout, results: &'a mut Lanes, count: usize) -> Self {
+    fn new(kernel: &'a Kernel, layout: Layout, results: &'a mut Lanes, count: usize, ending: Ending<'a>) -> Self {
         let mut running = Lanes::new(layout.all + layout.state);
         for column in 0..layout.all {
             running.column_mut(column)[..count].copy_from_slice(&results.column(column)[..count]);
         }
         let (pixels, counts) = ((0..count as u16).collect(), vec![INSIDE; count]);
-        Self { runner: kernel.runner(), layout, running, pixels, ended: Vec::new(), results, counts }
+        Self { runner: kernel.runner(), layout, running, pixels, ended: Vec::new(), results, counts, ending }
     }
 
     fn save_checkpoint(&mut self) {
@@ -96,25 +111,46 @@ impl<'a> Front<'a> {
         let all = self.runner.live_mask(width);
         let (mut live, mut steps) = (all, 0);
         loop {
-            let halt = self.runner.run(&mut self.running, first, live, burst - steps);
+            let until = burst.min(self.first_due(first, live).saturating_sub(steps_before));
+            let halt = self.runner.run(&mut self.running, first, live, until - steps);
             steps += halt.steps;
             live &= !halt.stopped;
             for lane in set_bits(halt.stopped) {
                 self.record(first + lane, steps_before + steps);
             }
+            if let Ending::After(lengths) = self.ending {
+                for lane in set_bits(live) {
+                    if lengths[usize::from(self.pixels[first + lane])] <= steps_before + steps {
+                        self.record(first + lane, INSIDE);
+                        live &= !(1 << lane);
+                    }
+                }
+            }
             if live == 0 || steps == burst {
                 break;
             }
         }
-        if live != 0 {
+        if live != 0 && !matches!(self.ending, Ending::After(_)) {
             let periodic = live & self.back_at_checkpoint(first, width);
-            set_bits(periodic).for_each(|lane| self.counts[usize::from(self.pixels[first + lane])] = PERIODIC);
+            for lane in set_bits(periodic) {
+                match self.ending {
+                    Ending::Dropped => self.counts[usize::from(self.pixels[first + lane])] = PERIODIC,
+                    _ => self.record(first + lane, PERIODIC),
+                }
+            }
             live &= !periodic;
         }
         self.ended.extend(set_bits(all & !live).map(|lane| first + lane));
     }
 
+    /// The fewest steps after which one of a batch's `live` lanes must be left.
     #[inline]
+    fn first_due(&self, first: usize, live: u64) -> u64 {
+        let Ending::After(lengths) = self.ending else { return u64::MAX };
+        set_bits(live).map(|lane| lengths[usize::from(self.pixels[first + lane])]).min().unwrap_or(u64::MAX)
+    }
+
+    #[inline(always)]
     fn record(&mut self, lane: usize, count: u64) {
         let pixel = usize::from(self.pixels[lane]);
         self.counts[pixel] = count;

@@ -3,7 +3,9 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use cardioid_render::{Cancel, Coloring, Error, Grid, Painter, Palette, Placement, Rect, Shades, Size, Stage, View};
+use cardioid_render::{
+    Cancel, Coloring, Error, Grid, Painter, Palette, Placement, Rect, Sample, Scale, Size, Stage, View,
+};
 use num_complex::Complex64;
 use rayon::prelude::*;
 
@@ -18,6 +20,7 @@ pub(super) struct Style<'a> {
     pub(super) palette: &'a Palette,
     pub(super) painter: &'a Painter,
     pub(super) coloring: &'a Coloring,
+    pub(super) scale: &'a Scale,
 }
 
 /// Ranges of columns and rows.
@@ -27,14 +30,15 @@ pub(super) struct Level {
     grid: Grid,
     samples: u32,
     /// They hold no colours, so the palette can change without any being rendered again.
-    tiles: HashMap<[i64; 2], Vec<Shades>>,
+    tiles: HashMap<[i64; 2], Vec<Sample>>,
     painted: Option<Painted>,
 }
 
 struct Painted {
     tiles: Span,
     palette: Palette,
-    offset: f64,
+    coloring: Coloring,
+    scale: Scale,
     pixels: Frame,
 }
 
@@ -62,7 +66,9 @@ impl Level {
         let painted = self.painted.take().filter(|painted| {
             let covers =
                 painted.tiles.iter().zip(&tiles).all(|(has, needs)| has.start <= needs.start && needs.end <= has.end);
-            covers && painted.offset == style.coloring.offset && painted.palette == *style.palette
+            covers
+                && (&painted.coloring, &painted.scale) == (style.coloring, style.scale)
+                && painted.palette == *style.palette
         });
         let painted = match painted {
             Some(painted) => painted,
@@ -85,7 +91,7 @@ impl Level {
         let missing: Vec<[i64; 2]> = places.filter(|place| !self.tiles.contains_key(place)).collect();
         let render = |&[x, y]: &[i64; 2]| {
             let rect = Rect::new(x * TILE, y * TILE, Rect::TILE, Rect::TILE);
-            Ok(([x, y], stage.shades(&self.grid, rect, self.samples, style.coloring, cancel)?))
+            Ok(([x, y], stage.samples(&self.grid, rect, self.samples, cancel)?.into_iter().map(Sample::new).collect()))
         };
         let rendered: Vec<_> = missing.par_iter().with_max_len(1).map(render).collect::<Result<_, Error>>()?;
         self.tiles.extend(rendered);
@@ -94,12 +100,20 @@ impl Level {
         let mut pixels = vec![[0; 4]; width * rows.clone().count() * Rect::TILE];
         pixels.par_chunks_mut(width * Rect::TILE).enumerate().for_each(|(row, band)| {
             for (column, x) in columns.clone().enumerate() {
-                let colors = painter.paint(&self.tiles[&[x, rows.start + row as i64]]);
+                let samples = self.tiles[&[x, rows.start + row as i64]].iter();
+                let colors = painter
+                    .paint(&samples.map(|sample| sample.shades(style.coloring, style.scale)).collect::<Vec<_>>());
                 for (line, colors) in band.chunks_mut(width).zip(colors.chunks(Rect::TILE)) {
                     line[column * Rect::TILE..][..Rect::TILE].copy_from_slice(colors);
                 }
             }
         });
-        Ok(Painted { tiles, palette: style.palette.clone(), offset: style.coloring.offset, pixels })
+        Ok(Painted {
+            tiles,
+            palette: style.palette.clone(),
+            coloring: *style.coloring,
+            scale: style.scale.clone(),
+            pixels,
+        })
     }
 }

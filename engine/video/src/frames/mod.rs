@@ -4,10 +4,15 @@ mod level;
 mod resample;
 mod shot;
 
-use cardioid_render::{Cancel, Error, Fractal, Scene, Timeline};
+use std::collections::BTreeMap;
+
+use cardioid_render::{Cancel, Error, Fractal, Scale, Scene, Timeline};
 
 use self::shot::{Shot, ShotPlan};
 use crate::Report;
+
+/// Colours are fitted to the view once in so many frames, and eased between, so that they never flicker.
+const FITTING_FRAMES: u64 = 24;
 
 /// Opaque RGBA, row by row.
 pub(crate) type Frame = Vec<[u8; 4]>;
@@ -38,11 +43,13 @@ pub(crate) struct Frames<'a> {
     shot: Option<Shot>,
     /// The first frame that no shot has been planned for.
     planned: u64,
+    /// By the frame, and whether its own shot took them.
+    scales: BTreeMap<(u64, bool), Scale>,
 }
 
 impl<'a> Frames<'a> {
     pub(crate) fn new(film: &'a Film<'a>) -> Self {
-        Self { film, shot: None, planned: 0 }
+        Self { film, shot: None, planned: 0, scales: BTreeMap::new() }
     }
 
     /// Frames must be asked for in rising order. Any may be left out.
@@ -50,11 +57,30 @@ impl<'a> Frames<'a> {
         while self.planned <= frame {
             self.shot = None;
             let plan = ShotPlan::from_frame(self.film, self.planned)?;
-            self.planned = plan.end;
-            if frame < plan.end {
+            self.planned = plan.frames.end;
+            if frame < self.planned {
                 self.shot = Some(Shot::new(self.film, plan)?);
             }
         }
-        self.shot.as_mut().expect("a shot holds every planned frame").frame(self.film, &self.film.scene(frame)?)
+        let (film, shot) = (self.film, self.shot.as_mut().expect("a shot holds every planned frame"));
+        let before = frame - frame % FITTING_FRAMES;
+        let after = (before + FITTING_FRAMES).min(film.length - 1);
+        self.scales.retain(|&(other, _), _| other >= before);
+        let mut scale_at = |key: u64| {
+            let is_own = shot.frames.contains(&key);
+            if let Some(scale) = self.scales.get(&(key, is_own)) {
+                return Ok::<_, Error>(scale.clone());
+            }
+            let scene = film.scene(key)?;
+            let scale = if is_own {
+                shot.scale(film, &scene)
+            } else {
+                Shot::new(film, ShotPlan::of_one_frame(film, key)?)?.scale(film, &scene)
+            }?;
+            Ok(self.scales.entry((key, is_own)).or_insert(scale).clone())
+        };
+        let scale =
+            scale_at(before)?.toward(&scale_at(after)?, (frame - before) as f64 / (after - before).max(1) as f64);
+        shot.frame(film, &film.scene(frame)?, &scale)
     }
 }

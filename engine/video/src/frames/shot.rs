@@ -2,9 +2,10 @@
 //! orbit, and pictures at each doubling of the zoom from which the frames are cut.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use cardioid_numbers::Wide;
-use cardioid_render::{Coloring, Error, Fractal, Grid, Needs, Painter, Palette, Renderer, Scene, Size, Stage};
+use cardioid_render::{Coloring, Error, Fractal, Grid, Needs, Painter, Palette, Renderer, Scale, Scene, Size, Stage};
 
 use super::level::{Level, Style};
 use super::{Film, Frame};
@@ -22,13 +23,16 @@ const LEVEL_COST: f64 = 2.0 / (COARSEST * COARSEST);
 const LEAST_CEILING: u64 = 256_000;
 
 pub(super) struct ShotPlan {
-    /// The frame after its last.
-    pub(super) end: u64,
+    pub(super) frames: Range<u64>,
     deepest: Scene,
     reuses_pictures: bool,
 }
 
 impl ShotPlan {
+    pub(super) fn of_one_frame(film: &Film, frame: u64) -> Result<Self, Error> {
+        Ok(Self { frames: frame..frame + 1, deepest: film.scene(frame)?, reuses_pictures: false })
+    }
+
     pub(super) fn from_frame(film: &Film, first: u64) -> Result<Self, Error> {
         let mut deepest = film.scene(first)?;
         // How far the deepest view may still move before some frame is out of reach.
@@ -51,8 +55,9 @@ impl ShotPlan {
                 deepest = scene;
             }
         }
+        let is_pointwise = Needs::of(film.fractal, &deepest.coloring).is_pointwise();
         let pays = (end - first) as f64 > doublings * LEVEL_COST;
-        Ok(Self { end, deepest, reuses_pictures: pays && !film.is_exact && film.fractal.is_pointwise() })
+        Ok(Self { frames: first..end, deepest, reuses_pictures: pays && !film.is_exact && is_pointwise })
     }
 }
 
@@ -66,6 +71,7 @@ fn has_same_shades(a: &Scene, b: &Scene) -> bool {
 }
 
 pub(super) struct Shot {
+    pub(super) frames: Range<u64>,
     stages: Stages,
     reuses_pictures: bool,
     /// By their doublings above the deepest.
@@ -84,12 +90,12 @@ struct Stages {
 }
 
 impl Shot {
-    pub(super) fn new(film: &Film, ShotPlan { deepest, reuses_pictures, .. }: ShotPlan) -> Result<Self, Error> {
+    pub(super) fn new(film: &Film, ShotPlan { frames, deepest, reuses_pictures }: ShotPlan) -> Result<Self, Error> {
         let is_recompiled = deepest.fractal != film.fractal.source;
         let recompiled =
             is_recompiled.then(|| Fractal::compile(deepest.fractal.clone(), deepest.seed, film.cancel)).transpose()?;
         let fractal = recompiled.as_ref().unwrap_or(film.fractal);
-        let renderer = || Renderer::with_needs(fractal, &deepest.iteration, Needs::of(fractal, &deepest.coloring));
+        let renderer = || Renderer::with_needs(fractal, &deepest.iteration, &Needs::of(fractal, &deepest.coloring));
         let progress = |steps| (film.report)(Report::Reference(steps));
         let mut ceiling = deepest.iteration.limit;
         if film.has_automatic_limit {
@@ -99,20 +105,30 @@ impl Shot {
         let painter = (deepest.palette.clone(), Painter::new(&deepest.palette));
         let stages = Stages { renderer: renderer()?, deepest, ceiling, limits: BTreeMap::new() };
         stages.renderer.stage(&stages.grid(0), ceiling, film.cancel, &progress)?;
-        Ok(Self { stages, reuses_pictures, levels: BTreeMap::new(), painter })
+        Ok(Self { frames, stages, reuses_pictures, levels: BTreeMap::new(), painter })
     }
 
-    pub(super) fn frame(&mut self, film: &Film, scene: &Scene) -> Result<Frame, Error> {
+    /// The scale that a frame of the shot would have as a picture on its own.
+    pub(super) fn scale(&mut self, film: &Film, scene: &Scene) -> Result<Scale, Error> {
+        let (grid, number) = (Grid::new(&scene.view, scene.size), self.doublings_above(scene) as i64);
+        self.stages.stage(film, number, grid.pitch)?.scale(&grid, &scene.coloring, film.cancel)
+    }
+
+    fn doublings_above(&self, scene: &Scene) -> f64 {
+        (scene.view.height() / self.stages.deepest.view.height()).log2().max(0.0)
+    }
+
+    pub(super) fn frame(&mut self, film: &Film, scene: &Scene, scale: &Scale) -> Result<Frame, Error> {
         if self.painter.0 != scene.palette {
             self.painter = (scene.palette.clone(), Painter::new(&scene.palette));
         }
-        let style = Style { palette: &scene.palette, painter: &self.painter.1, coloring: &scene.coloring };
-        let above = (scene.view.height() / self.stages.deepest.view.height()).log2().max(0.0);
+        let style = Style { palette: &scene.palette, painter: &self.painter.1, coloring: &scene.coloring, scale };
+        let above = self.doublings_above(scene);
         let (number, along) = (above.floor() as i64, above.fract());
         if !self.reuses_pictures {
             let grid = Grid::new(&scene.view, scene.size);
             let stage = self.stages.stage(film, number, grid.pitch)?;
-            let frame = stage.picture(&grid, scene.samples, &scene.coloring, style.painter, film.cancel);
+            let frame = stage.picture(&grid, scene.samples, (&scene.coloring, scale), style.painter, film.cancel);
             stage.caveat().into_iter().for_each(|caveat| (film.report)(Report::Caveat(caveat)));
             return frame;
         }

@@ -9,7 +9,7 @@ use cardioid_numbers::{Decimal, Point};
 
 use super::folded_power::{self, FAMILIES, MAX_POWER};
 use crate::files::Loaded;
-use crate::{Coloring, Curve, Fractal, Method, Palette, Rgb, Scene, Source, Stop, View};
+use crate::{Blend, Coloring, Curve, Fractal, Method, Palette, Rgb, Scene, Source, View};
 
 const PALETTE_STEPS: f64 = 1024.0;
 /// Of those that are saved.
@@ -50,7 +50,18 @@ const OTHER_TYPES: [(u64, &str); 17] = [
 /// Keys are in lower case.
 struct Entries<'t>(HashMap<String, &'t str>);
 
-impl Entries<'_> {
+impl<'t> Entries<'t> {
+    fn new(text: &'t str) -> Self {
+        let pairs = text.lines().filter_map(|line| line.split_once(':'));
+        Self(pairs.map(|(key, value)| (key.trim().to_lowercase(), value.trim())).collect())
+    }
+
+    fn palette(&self) -> Result<Option<Palette>, String> {
+        let (colors, inside) =
+            (self.colors("Colors")?, self.colors("InteriorColor")?.first().copied().unwrap_or_default());
+        Ok((!colors.is_empty()).then(|| Palette { inside, ..Palette::even("", Blend::Smooth, &colors) }))
+    }
+
     fn text(&self, key: &str) -> Option<&str> {
         self.0.get(&key.to_lowercase()).copied().filter(|text| !text.is_empty())
     }
@@ -86,9 +97,13 @@ impl Entries<'_> {
     }
 }
 
+/// The colours of a `.kfp` or a `.kfr`.
+pub(in crate::files) fn parse_palette(text: &str) -> Result<Vec<Palette>, String> {
+    Ok(vec![Entries::new(text).palette()?.ok_or("it has no `Colors:` line")?])
+}
+
 pub(in crate::files) fn parse(text: &str) -> Result<Loaded, String> {
-    let pairs = text.lines().filter_map(|line| line.split_once(':'));
-    let entries = Entries(pairs.map(|(key, value)| (key.trim().to_lowercase(), value.trim())).collect());
+    let entries = Entries::new(text);
     if ["Re", "Im", "Zoom"].iter().all(|key| entries.text(key).is_none()) {
         return Err("it has no `Re:`, `Im:` or `Zoom:` line, so it is not a Kalles Fraktaler location".into());
     }
@@ -142,17 +157,8 @@ fn fractal(entries: &Entries, power: u64) -> Result<Source, String> {
 }
 
 fn read_colors(entries: &Entries, scene: &mut Scene, left_out: &mut Vec<String>) -> Result<(), String> {
-    let colors = entries.colors("Colors")?;
-    if colors.is_empty() {
-        return Ok(());
-    }
-    let stops = colors
-        .iter()
-        .enumerate()
-        .map(|(index, &color)| Stop { at: index as f64 / colors.len() as f64, color })
-        .collect();
-    let inside = entries.colors("InteriorColor")?.first().copied().unwrap_or_default();
-    scene.palette = Palette { name: "from the file".into(), inside, stops };
+    let Some(palette) = entries.palette()? else { return Ok(()) };
+    scene.palette = Palette { name: "from the file".into(), ..palette };
 
     let (method, divisor) = (entries.number("ColorMethod", 0.0)?, entries.number("IterDiv", 1.0)?);
     let Some(&(_, curve)) = CURVES.iter().find(|&&(number, _)| number == method) else {
@@ -166,6 +172,7 @@ fn read_colors(entries: &Entries, scene: &mut Scene, left_out: &mut Vec<String>)
         curve,
         density: turns / slope,
         offset: (entries.number("ColorOffset", 0.0)? / PALETTE_STEPS - start * turns / slope).rem_euclid(1.0),
+        ..Coloring::absolute()
     };
     Ok(())
 }
@@ -177,9 +184,9 @@ fn line_of(curve: Curve) -> (f64, f64) {
         Curve::SquareRoot => count.sqrt(),
         Curve::Logarithm => count.ln(),
     };
-    let (ours, near, far) = (Coloring { curve, ..Coloring::default() }, 1e9, 1e10);
-    let slope = (ours.position(far) - ours.position(near)) / (theirs(far) - theirs(near));
-    (slope, ours.position(near) - slope * theirs(near))
+    let (near, far) = (1e9, 1e10);
+    let slope = (curve.turns(far) - curve.turns(near)) / (theirs(far) - theirs(near));
+    (slope, curve.turns(near) - slope * theirs(near))
 }
 
 pub(in crate::files) fn to_text(scene: &Scene, fractal: &Fractal) -> Result<String, String> {

@@ -3,6 +3,7 @@
 use cardioid_kernel::{Halt, Lanes, Runner, Workspace};
 use cardioid_numbers::Wide;
 use num_complex::Complex64;
+use smallvec::SmallVec;
 
 use super::matrix::power_of_two;
 use super::model::{Model, OwnStop};
@@ -78,6 +79,9 @@ impl<'a> Convoy<'a> {
     pub(super) fn start(&mut self) {
         let (routine, facts) = (&self.model.start_difference, &self.reference.start_facts);
         self.row = 0;
+        for (column, tally) in (self.model.columns.tallies..).zip(self.model.tallies.initial()) {
+            self.lanes.column_mut(column)[..self.count].fill(tally);
+        }
         self.rewrite(|differences, next, workspace| next.extend(routine.run(differences, facts, 0, workspace)));
     }
 
@@ -116,6 +120,9 @@ impl<'a> Convoy<'a> {
         }
         for (part, sums) in self.spare.chunks(count).enumerate() {
             self.lanes.column_mut(part)[..count].copy_from_slice(sums);
+        }
+        for (column, change) in (self.model.columns.tallies..).zip(&jump.tallies) {
+            self.lanes.column_mut(column)[..count].iter_mut().for_each(|tally| *tally = change.apply(*tally));
         }
         (self.row, self.scale) = (row, scale);
         self.forget_last_step();
@@ -182,6 +189,16 @@ impl<'a> Convoy<'a> {
         let (facts, _) = reference.wide_row(self.row);
         let taylor = reference.note(self.row).and_then(|note| note.taylor.as_ref());
         let dimension = model.dimension();
+        for lane in (0..self.count).filter(|_| !model.tallies.is_empty()) {
+            let (mut tallies, z) = (
+                self.tallies(lane),
+                [0, 1].map(|part| facts[part] + Wide::new(self.lanes.column(part)[lane], self.scale)),
+            );
+            model.tallies.take_in(&mut tallies, z, reference.c);
+            (model.columns.tallies..)
+                .zip(tallies)
+                .for_each(|(column, tally)| self.lanes.column_mut(column)[lane] = tally);
+        }
         self.rewrite(|differences, next, workspace| {
             let first = next.len();
             match taylor.filter(|(_, holds)| differences.iter().all(|part| part.abs() < *holds)) {
@@ -202,6 +219,11 @@ impl<'a> Convoy<'a> {
             next.extend(differences.iter().zip(offset).map(|(&part, &offset)| part + offset))
         });
         self.row = row;
+    }
+
+    #[inline]
+    pub(super) fn tallies(&self, lane: usize) -> SmallVec<[f64; 4]> {
+        (self.model.columns.tallies..self.model.columns.all).map(|column| self.lanes.column(column)[lane]).collect()
     }
 
     /// Whether a lane at `row` meets the program's own stop condition.

@@ -13,6 +13,7 @@ use crate::{Cancel, Iteration};
 pub(super) struct Lowered<'g> {
     pub(super) start: Vec<Real<'g>>,
     pub(super) next: Vec<Real<'g>>,
+    pub(super) c: Complex<'g>,
     /// 1 or 0, if the program has a stop condition of its own.
     pub(super) own_stop: Option<Real<'g>>,
     constants: Vec<Exact>,
@@ -33,7 +34,7 @@ impl<'g> Lowered<'g> {
         let [start, next] = [&program.start, &program.step]
             .map(|block| block.evaluate(&math, &inputs, &state).into_iter().flat_map(Complex::parts).collect());
         let own_stop = program.has_own_stop.then(|| program.stop.evaluate(&math, &inputs, &state)[0].re);
-        Self { start, next, own_stop, constants: math.constants.into_inner() }
+        Self { start, next, c: inputs.c, own_stop, constants: math.constants.into_inner() }
     }
 
     /// The first column that nothing uses.
@@ -142,13 +143,22 @@ impl ExactProgram {
     }
 
     /// Gives nothing if the pixel does not escape within the limit, or if it was cancelled.
-    pub(super) fn escape(&self, pixel: &Point, bits: usize, limit: u64, cancel: &Cancel) -> Option<Escape> {
+    /// `visit` sees each `z` that is stepped from.
+    pub(super) fn escape(
+        &self,
+        pixel: &Point,
+        bits: usize,
+        limit: u64,
+        cancel: &Cancel,
+        mut visit: impl FnMut([Wide; 2]),
+    ) -> Option<Escape> {
         let (mut columns, mut workspace) = (self.begin(exactly(pixel, bits), bits), Workspace::default());
         let rounded = |columns: &[Big]| -> Vec<f64> {
             columns[..self.dimension].iter().map(|part| part.to_wide().to_f64()).collect()
         };
         let mut before = rounded(&columns);
         for count in (1..=limit).take_while(|_| !cancel.is_cancelled()) {
+            visit([0, 1].map(|part| columns[part].to_wide()));
             self.step(&mut columns, bits, &mut workspace);
             let state = rounded(&columns);
             let length = state[0].hypot(state[1]);

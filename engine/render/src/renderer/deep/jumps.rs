@@ -3,6 +3,7 @@
 use cardioid_numbers::Wide;
 
 use super::matrix::Matrix;
+use crate::renderer::tally::Changes;
 
 /// Takes a difference `z` with the pixel's difference `c` to `by_state·z + by_pixel·c`.
 #[derive(Clone, Debug)]
@@ -12,6 +13,8 @@ pub(super) struct Jump {
     /// It holds while `|z|·state_strain + |c|·pixel_strain < 1`. In this form it serves every view.
     pub(super) state_strain: Wide,
     pub(super) pixel_strain: Wide,
+    /// What it does to the tallies. The differences are so small that these are the reference's.
+    pub(super) tallies: Changes,
 }
 
 impl Jump {
@@ -21,6 +24,7 @@ impl Jump {
             by_pixel: next.by_state.times(&self.by_pixel, Some(&next.by_pixel)),
             state_strain: self.state_strain.max(self.by_state.norm() * next.state_strain),
             pixel_strain: self.pixel_strain.max(self.by_pixel.norm() * next.state_strain + next.pixel_strain),
+            tallies: self.tallies.iter().zip(&next.tallies).map(|(first, &second)| first.then(second)).collect(),
         }
     }
 

@@ -29,8 +29,10 @@ use self::reference::Reference;
 use self::ring::DeepNodes;
 use self::survey::Survey;
 use self::voyage::{Party, Voyage};
+use super::Needs;
 use super::arrivals::Arrivals;
 use super::skipping::{Patch, Skipper};
+use super::tally::Tallies;
 use super::vector::VectorRenderer;
 use crate::{Cancel, Error, Field, Grid, Iteration, Rect};
 
@@ -80,9 +82,13 @@ impl DeepRenderer {
         program: &Program,
         iteration: &Iteration,
         order: f64,
+        needs: &Needs,
         backend: Backend,
     ) -> Result<Self, KernelError> {
-        Ok(Self { model: Model::new(program, iteration, order, backend)?, survey: Mutex::default() })
+        Ok(Self {
+            model: Model::new(program, iteration, order, Tallies::new(needs), backend)?,
+            survey: Mutex::default(),
+        })
     }
 
     /// Finds, extends or computes a reference for `grid`. `progress` hears of its length.
@@ -147,7 +153,7 @@ impl DeepRenderer {
                 poor_references += usize::from(before - stranded.len() < 4);
             }
         }
-        plain.conclude(arrivals, limit, cancel).ok_or(Error::Cancelled)
+        plain.conclude(arrivals, grid, limit, cancel).ok_or(Error::Cancelled)
     }
 
     /// With no perturbation. Gives nothing if it was cancelled.
@@ -164,7 +170,7 @@ impl DeepRenderer {
         for (pixel, (x, y)) in (0..).zip(rect.pixels()) {
             self.iterate_exactly(pixel, &grid.exact_point(grid.pixels_to(x, y)), bits, limit, &mut arrivals, cancel)?;
         }
-        plain.conclude(arrivals, limit, cancel)
+        plain.conclude(arrivals, grid, limit, cancel)
     }
 
     fn iterate_exactly(
@@ -176,8 +182,13 @@ impl DeepRenderer {
         arrivals: &mut Arrivals,
         cancel: &Cancel,
     ) -> Option<()> {
-        if let Some(escape) = self.model.exact.escape(point, bits, limit, cancel) {
-            arrivals.escaped(pixel, point.to_complex(), escape.count, &escape.state, &escape.before);
+        let (Model { exact, tallies, .. }, c) = (&self.model, self.model.c_at(point));
+        let mut so_far = tallies.initial();
+        match exact.escape(point, bits, limit, cancel, |z| tallies.take_in(&mut so_far, z, c)) {
+            Some(escape) => {
+                arrivals.escaped(pixel, point.to_complex(), escape.count, [&escape.before, &escape.state], &so_far)
+            }
+            None => arrivals.inside(pixel, &so_far, None),
         }
         (!cancel.is_cancelled()).then_some(())
     }

@@ -3,11 +3,13 @@
 use std::sync::OnceLock;
 
 use cardioid_compiler::Program;
-use cardioid_kernel::{Backend, Bounds, Facts, Graph, Kernel, KernelError, Real, Routine, can_leap};
+use cardioid_kernel::{Backend, Bounds, Complex, Facts, Graph, Kernel, KernelError, Real, Routine, can_leap};
+use cardioid_numbers::{Point, Wide};
 
 use super::exact::{ExactProgram, Lowered};
 use super::taylor::Expansion;
 use crate::Iteration;
+use crate::renderer::tally::Tallies;
 
 /// Where things are in the lanes that the kernel runs. The first columns are the state's difference.
 #[derive(Clone, Copy)]
@@ -18,6 +20,8 @@ pub(super) struct Columns {
     pub(super) before: usize,
     /// The pixel's difference again, in units that never underflow. The kernel does not use it.
     pub(super) scaled_pixel: usize,
+    /// The tallies come last. They are whole values, and not differences.
+    pub(super) tallies: usize,
     pub(super) all: usize,
 }
 
@@ -43,6 +47,7 @@ pub(super) struct Model {
     pub(super) program: Program,
     pub(super) iteration: Iteration,
     pub(super) exact: ExactProgram,
+    pub(super) tallies: Tallies,
     pub(super) columns: Columns,
     pub(super) entries: Entries,
     /// In big floats: the next state, then the facts. Those past a row's are only for `survey`.
@@ -75,13 +80,19 @@ impl Model {
         program: &Program,
         iteration: &Iteration,
         order: f64,
+        tallies: Tallies,
         backend: Backend,
     ) -> Result<Self, KernelError> {
         let (graph, derived) = (Graph::exact(), Graph::new());
         let lowered = Lowered::new(&graph, program, iteration);
         let (next, dimension) = (&lowered.next, lowered.next.len());
-        let columns =
-            Columns { pixel: dimension, before: dimension + 2, scaled_pixel: dimension + 3, all: dimension + 5 };
+        let columns = Columns {
+            pixel: dimension,
+            before: dimension + 2,
+            scaled_pixel: dimension + 3,
+            tallies: dimension + 5,
+            all: dimension + 5 + tallies.len(),
+        };
         let change =
             |column: usize| if column < dimension + 2 { derived.column(column) } else { derived.constant(0.0) };
 
@@ -91,12 +102,19 @@ impl Model {
         }
         let differences = facts.differences(next, change);
         let verdict = lowered.own_stop.map(|stop| facts.of(stop) + facts.differences(&[stop], change)[0]);
+        let mut tallied = Vec::new();
+        if !tallies.is_empty() {
+            let [re, im] = [0, 1].map(|part| derived.streamed(part) + change(part));
+            let c = Complex::new(facts.of(lowered.c.re), facts.of(lowered.c.im));
+            tallied = tallies.after(&tallies.columns(&derived, columns.tallies), Complex::new(re, im), c);
+        }
         let count = facts.list().len();
         let entries = Entries { facts: count, limit: count, leap: count + 1, all: count + 2 };
 
         let norm_of =
             |count| (0..count).map(|column| change(column) * change(column)).fold(derived.constant(0.0), |a, b| a + b);
-        let mut updates: Vec<(usize, Real)> = differences.iter().copied().enumerate().collect();
+        let mut updates: Vec<(usize, Real)> =
+            differences.iter().copied().enumerate().chain((columns.tallies..).zip(tallied)).collect();
         let mut stop = !norm_of(dimension).less(derived.streamed(entries.limit));
         let can_leap = can_leap(next);
         if can_leap {
@@ -126,6 +144,7 @@ impl Model {
             program: program.clone(),
             iteration: iteration.clone(),
             exact: ExactProgram::new(&lowered, iteration.bailout),
+            tallies,
             columns,
             entries,
             step_with_facts: Routine::new(&[next, facts.list()].concat()),
@@ -145,6 +164,12 @@ impl Model {
 
     pub(super) fn dimension(&self) -> usize {
         self.exact.dimension
+    }
+
+    /// The `c` of a pixel's orbit, rounded.
+    pub(super) fn c_at(&self, pixel: &Point) -> [Wide; 2] {
+        let Point { re, im } = self.iteration.julia.as_ref().unwrap_or(pixel);
+        [re.to_wide(), im.to_wide()]
     }
 
     /// Derived on first use, since few formulas need it.

@@ -44,6 +44,7 @@ pub(super) struct Note {
 #[derive(Clone)]
 pub(super) struct Reference {
     pub(super) point: Point,
+    pub(super) c: [Wide; 2],
     pub(super) start_facts: Vec<Wide>,
     pub(super) entries: Entries,
     pub(super) numbers: Vec<f64>,

@@ -12,6 +12,7 @@ use super::matrix::{Matrix, length};
 use super::model::Model;
 use super::reference::{End, Note, Reference};
 use super::taylor;
+use crate::renderer::tally::Changes;
 use crate::{Cancel, Error, limits};
 
 /// The error, relative to a difference, that one step of a jump may make.
@@ -76,6 +77,7 @@ impl Survey {
         });
         let spread = Matrix::new(model.dimension(), &slopes.into_iter().flatten().collect::<Vec<_>>());
         let reference = Reference {
+            c: model.c_at(&point),
             point,
             start_facts,
             entries: model.entries,
@@ -211,7 +213,8 @@ impl Survey {
         if begins_leg || row.is_power_of_two() && row >= LEG_ROWS {
             self.close_leg(row);
         }
-        self.last_step = Some((shape.jump(model, limit), shape.is_delicate));
+        let tallies = model.tallies.changes([sample.facts[0], sample.facts[1]], self.reference.c, row > 0);
+        self.last_step = Some((shape.jump(model, limit, tallies), shape.is_delicate));
 
         let is_lost = |value: &Wide| !value.is_zero() && value.exponent() < -480;
         if sample.facts[..entries.facts].iter().chain([&limit]).any(is_lost) {
@@ -322,7 +325,7 @@ impl Survey {
 
 impl Shape {
     /// The step as a jump. It holds only for differences below `limit`, so it skips nothing that must be looked at.
-    fn jump(&self, model: &Model, limit: Wide) -> Jump {
+    fn jump(&self, model: &Model, limit: Wide, tallies: Changes) -> Jump {
         let (slope, pixel_slope) = (self.by_state.norm(), self.by_pixel.norm());
         let radius = limit.min(self.clearance).min(MAX_JUMP_RADIUS.into());
         let is_sound = slope > Wide::ZERO && [slope, pixel_slope, self.curvature].iter().all(|value| value.is_finite());
@@ -332,6 +335,7 @@ impl Shape {
         Jump {
             by_state: self.by_state.clone(),
             by_pixel: self.by_pixel.clone(),
+            tallies,
             state_strain,
             pixel_strain: if model.step_uses_pixel { pixel_strain } else { Wide::ZERO },
         }

@@ -15,6 +15,7 @@ use super::reference::{End, Return};
 use super::survey::LEAP;
 use crate::Cancel;
 use crate::renderer::arrivals::Arrivals;
+use crate::renderer::cycles::Cycle;
 use crate::renderer::wavefront::set_bits;
 
 const BURST_ROWS: usize = 32;
@@ -33,7 +34,7 @@ pub(super) struct Party {
     pub(super) row: usize,
     pub(super) scale: i64,
     pub(super) pixels: Vec<u16>,
-    /// For each part of the state, each pixel's difference. With none, they are at the start.
+    /// For each part of the state, each pixel's difference, and then each tally. With none, they are at the start.
     pub(super) columns: Vec<Vec<f64>>,
 }
 
@@ -43,8 +44,8 @@ struct Log {
     /// Its steps, less the row that it is at.
     steps_behind: u64,
     returns: u32,
-    /// The row and the difference after an earlier return.
-    checkpoint: Option<(usize, SmallVec<[Wide; 2]>)>,
+    /// The row, the steps and the difference after an earlier return.
+    checkpoint: Option<(usize, u64, SmallVec<[Wide; 2]>)>,
 }
 
 pub(super) struct Voyage<'a> {
@@ -97,7 +98,7 @@ impl<'a> Voyage<'a> {
         let frame = self.frame;
         self.convoy.board(party.pixels.iter().map(|&pixel| frame.scaled_difference(frame.position(pixel))));
         (self.convoy.row, self.convoy.scale) = (party.row, party.scale);
-        for (column, values) in party.columns.iter().enumerate() {
+        for (column, values) in (0..frame.model.dimension()).chain(frame.model.columns.tallies..).zip(&party.columns) {
             self.convoy.lanes.column_mut(column)[..values.len()].copy_from_slice(values);
         }
         if party.columns.is_empty() {
@@ -123,6 +124,9 @@ impl<'a> Voyage<'a> {
                 let is_over =
                     |&lane: &usize| self.logs[usize::from(self.pixels[lane])].steps_behind + row > frame.limit;
                 self.left = (0..self.pixels.len()).filter(is_over).collect();
+                for &lane in &self.left {
+                    self.arrivals.inside(self.pixels[lane], &self.convoy.tallies(lane), None);
+                }
                 self.pack();
             }
         }
@@ -224,8 +228,9 @@ impl<'a> Voyage<'a> {
         let has_reached =
             |size: Wide| if norm > 0.0 && scale == 0 { norm.sqrt() >= size.to_f64() } else { length(&wide()) >= size };
 
+        let tallies = self.convoy.tallies(lane);
         if steps > limit {
-            return true;
+            self.arrivals.inside(pixel, &tallies, None);
         } else if !norm.is_finite() {
             self.stranded.push(pixel);
         } else if has_escaped && steps > 0 {
@@ -233,21 +238,21 @@ impl<'a> Voyage<'a> {
                 pixel,
                 self.frame.point(pixel),
                 steps,
-                &state(),
-                reference.row(row.saturating_sub(1)),
+                [reference.row(row.saturating_sub(1)), &state()],
+                &tallies,
             );
         } else if steps == limit {
-            return true;
+            self.arrivals.inside(pixel, &tallies, None);
         } else if has_leapt {
             self.stranded.push(pixel);
         } else if let Some(back) =
             back.filter(|back| !is_large && (matches!(end, Some(End::Periodic(_))) || has_reached(back.limit)))
         {
-            self.change_rows(pixel, row, back, wide());
+            self.change_rows(pixel, row, back, wide(), &tallies);
         } else if end == Some(End::Escaped) && norm < SAFE_LEAP * SAFE_LEAP && !self.escapes_next(pixel, &state()) {
             self.stranded.push(pixel);
         } else if is_large || end.is_some() {
-            self.arrivals.going_on(pixel, self.frame.point(pixel), steps, &state());
+            self.arrivals.going_on(pixel, self.frame.point(pixel), steps, &state(), &tallies);
         } else {
             return false;
         }
@@ -265,29 +270,32 @@ impl<'a> Voyage<'a> {
         next.is_nan() || next.norm() > if model.own_stop.is_some() { 1e150 } else { 2.0 * model.exact.bailout }
     }
 
-    fn change_rows(&mut self, pixel: u16, row: usize, back: &Return, mut parts: Parts<Wide>) {
+    fn change_rows(&mut self, pixel: u16, row: usize, back: &Return, mut parts: Parts<Wide>, tallies: &[f64]) {
         parts.iter_mut().zip(&back.offset).for_each(|(part, &offset)| *part = *part + offset);
         let size = parts.iter().fold(Wide::ZERO, |largest, part| largest.max(part.abs()));
         let log = &mut self.logs[usize::from(pixel)];
-        if let Some((then_row, then)) = &log.checkpoint
+        let steps = log.steps_behind + row as u64;
+        if let Some((then_row, then_steps, then)) = &log.checkpoint
             && *then_row == back.row
             && parts.iter().zip(then).all(|(&now, &then)| (now - then).abs() <= size * CYCLE_TOLERANCE)
         {
-            self.arrivals.periodic += 1;
-            return;
+            let anchor = self.frame.reference.row(back.row);
+            let cycle = Cycle { period: steps - then_steps, point: [anchor[0], anchor[1]], settling: 0 };
+            return self.arrivals.inside(pixel, tallies, Some(cycle));
         }
         (log.steps_behind, log.returns) = (log.steps_behind + (row - back.row) as u64, log.returns.wrapping_add(1));
         if log.returns.is_power_of_two() {
-            log.checkpoint = Some((back.row, parts[..].into()));
+            log.checkpoint = Some((back.row, steps, parts[..].into()));
         }
         let band = size.exponent().div_euclid(PARTY_SPREAD);
         let party = self.waiting.entry((band, back.row)).or_insert_with(|| Party {
             row: back.row,
             scale: unit_for(size),
             pixels: Vec::new(),
-            columns: vec![Vec::new(); parts.len()],
+            columns: vec![Vec::new(); parts.len() + tallies.len()],
         });
         party.pixels.push(pixel);
-        party.columns.iter_mut().zip(parts).for_each(|(column, part)| column.push(part.scaled(-party.scale).to_f64()));
+        let values = parts.iter().map(|part| part.scaled(-party.scale).to_f64()).chain(tallies.iter().copied());
+        party.columns.iter_mut().zip(values).for_each(|(column, value)| column.push(value));
     }
 }

@@ -1,0 +1,47 @@
+//! Each built-in fractal's home view.
+
+use std::path::Path;
+use std::time::Instant;
+
+use cardioid_render::{Cancel, Grid, Needs, Opened, Painter, Renderer, Scene, catalogue, open};
+
+use crate::support::Folder;
+use crate::{time, verdict};
+
+const FIRST_PICTURE_MS: f64 = 100.0;
+/// The pixels of the window's first picture are this many times as wide as the screen's.
+const FIRST_STRIDE: u32 = 16;
+
+pub fn run() -> bool {
+    println!("\nThe catalogue at 1920×1080, two threads");
+    println!("{:<24}{:>15}{:>15}", "entry", "whole process", "first picture");
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
+    let measure = |name: &str| {
+        let folder = Folder::new();
+        let (whole, _) = time(&mut folder.command(&format!("render {name} --threads 2 -o timed.png")), 1);
+        let mut firsts = [(); 5].map(|()| pool.install(|| first_picture(name)));
+        firsts.sort_by(f64::total_cmp);
+        println!("{name:<24}{whole:>13.2} s{:>12.1} ms  {}", firsts[2], verdict(firsts[2] <= FIRST_PICTURE_MS));
+        firsts[2] <= FIRST_PICTURE_MS
+    };
+    catalogue::sources().iter().filter(|source| !measure(&source.name)).count() == 0
+}
+
+/// All that the window does between a name and its first colours, in milliseconds.
+fn first_picture(name: &str) -> f64 {
+    let (began, cancel) = (Instant::now(), Cancel::default());
+    let Opened { scene, fractal, has_automatic_limit, .. } =
+        open(Path::new(name), None, &Default::default(), &cancel).unwrap();
+    let Scene { view, size, iteration, coloring, palette, .. } = scene;
+    let (renderer, grid) =
+        (Renderer::with_needs(&fractal, &iteration, &Needs::of(&fractal, &coloring)).unwrap(), Grid::new(&view, size));
+    let limit = if has_automatic_limit {
+        renderer.automatic_limit(&grid, 0..=u64::MAX, &cancel, &|_| {}).unwrap()
+    } else {
+        iteration.limit
+    };
+    let stage = renderer.stage(&grid, limit, &cancel, &|_| {}).unwrap();
+    let scale = stage.glimpse(&grid, &cancel).unwrap().scale(&coloring);
+    stage.picture(&grid.coarser(FIRST_STRIDE), 1, (&coloring, &scale), &Painter::new(&palette), &cancel).unwrap();
+    began.elapsed().as_secs_f64() * 1e3
+}

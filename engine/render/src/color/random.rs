@@ -1,0 +1,36 @@
+//! Random palettes that hold together.
+
+use color::{Oklch, OpaqueColor, Srgb};
+
+use crate::{Blend, Palette, Rgb, Stop};
+
+/// The lightness of each stop. It rises once and falls once, which is what gives a picture its form.
+const LIGHTNESS: [f32; 8] = [0.16, 0.33, 0.55, 0.78, 0.96, 0.8, 0.58, 0.34];
+
+impl Palette {
+    /// One family of hues on the way up to the light, and a contrasting one on the way down.
+    pub fn random(seed: u64) -> Self {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let rising = 360.0 * random.f32();
+        let families = [rising, rising + 110.0 + 140.0 * random.f32()].map(|hue| (hue, 0.11 + 0.09 * random.f32()));
+        let stop = |(index, &lightness): (usize, &f32)| {
+            let (hue, chroma) = families[usize::from(index > 3)];
+            // Painters move lights toward yellow and shadows toward blue. Dark yellow is mud.
+            let toward_yellow = (100.0 - hue + 180.0).rem_euclid(360.0) - 180.0;
+            let drift = (lightness - 0.6) * toward_yellow.signum() * (140.0 - 0.4 * toward_yellow.abs());
+            let chroma = chroma * (1.0 - (2.0 * lightness - 1.15).powi(2)).max(0.15);
+            let at = if index == 0 { 0.0 } else { (index as f64 + 0.5 * random.f64() - 0.25) / LIGHTNESS.len() as f64 };
+            Stop { at: (at * 1e3).round() / 1e3, color: in_gamut(lightness, chroma, hue + drift.clamp(-70.0, 70.0)) }
+        };
+        Self::new("random", Blend::Smooth, LIGHTNESS.iter().enumerate().map(stop).collect())
+    }
+}
+
+/// With as much of the chroma as a screen can show.
+fn in_gamut(lightness: f32, chroma: f32, hue: f32) -> Rgb {
+    let levels = |share: u8| {
+        OpaqueColor::<Oklch>::new([lightness, chroma * f32::from(share) / 32.0, hue]).convert::<Srgb>().components
+    };
+    let fits = |levels: &[f32; 3]| levels.iter().all(|level| (0.0..=1.0).contains(level));
+    Rgb::from_levels((0..=32).rev().map(levels).find(fits).unwrap_or_default())
+}

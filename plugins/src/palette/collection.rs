@@ -1,0 +1,119 @@
+//! The palettes to choose from: the user's own, those imported, and the favourites on the number keys.
+
+use std::path::{Path, PathBuf};
+
+use bevy::prelude::*;
+use cardioid_render::folders::Folder;
+use cardioid_render::{self as engine, Error};
+
+use super::Palette;
+use crate::frame::{Notices, Phase};
+use crate::input::Action;
+use crate::view::Active;
+use crate::watch::{FileChanged, Watch};
+
+const FIRST_FAVORITES: [&str; 9] =
+    ["cardioid", "ember", "aurora", "dusk", "copper", "neon", "forest", "viridis", "ink"];
+
+#[derive(Resource)]
+pub(crate) struct Collection {
+    pub(crate) own: Vec<engine::Palette>,
+    /// From the last file that was opened.
+    pub(crate) imported: Vec<engine::Palette>,
+    /// For the keys from 1 to 9.
+    pub(crate) favorites: Vec<engine::Palette>,
+}
+
+/// Asks for a file's palettes to be offered, and its first to be used.
+#[derive(Message)]
+pub(crate) struct ImportPalettes(pub(crate) PathBuf);
+
+impl FromWorld for Collection {
+    fn from_world(world: &mut World) -> Self {
+        let notices = world.resource::<Notices>();
+        let favorite = |(index, first): (usize, &str)| {
+            let saved = Folder::Favorites
+                .path()
+                .ok()
+                .map(|folder| folder.join(format!("{}.toml", index + 1)))
+                .filter(|path| path.exists());
+            saved
+                .and_then(|path| read(&path, notices).pop())
+                .unwrap_or_else(|| engine::Palette::built_in(first).expect("the window's tests open with these"))
+        };
+        Self {
+            own: read_own(notices),
+            imported: Vec::new(),
+            favorites: FIRST_FAVORITES.into_iter().enumerate().map(favorite).collect(),
+        }
+    }
+}
+
+impl Collection {
+    pub(crate) fn all(&self) -> impl Iterator<Item = &engine::Palette> {
+        self.imported.iter().chain(&self.own).chain(engine::Palette::all_built_in())
+    }
+}
+
+fn read(path: &Path, notices: &Notices) -> Vec<engine::Palette> {
+    engine::Palette::read_all(path).map_err(|error| notices.post(error)).unwrap_or_default()
+}
+
+fn read_own(notices: &Notices) -> Vec<engine::Palette> {
+    let files = Folder::Palettes.files().map_err(|error| notices.post(error)).unwrap_or_default();
+    files.iter().flat_map(|path| read(path, notices)).collect()
+}
+
+pub(super) fn plugin(app: &mut App) {
+    app.add_message::<ImportPalettes>()
+        .init_resource::<Collection>()
+        .add_systems(Startup, watch_own)
+        .add_systems(Update, (follow_actions, follow_files).in_set(Phase::Edit));
+}
+
+/// A folder that cannot be made has no palettes to watch, and saving one there will say why.
+fn watch_own(watch: Res<Watch>, notices: Res<Notices>) {
+    if let Ok(folder) = Folder::Palettes.created() {
+        watch.add(&folder).unwrap_or_else(|reason| notices.post(reason));
+    }
+}
+
+fn follow_actions(
+    mut actions: MessageReader<Action>,
+    mut palette: Single<&mut Palette, With<Active>>,
+    mut collection: ResMut<Collection>,
+    notices: Res<Notices>,
+) {
+    for &action in actions.read() {
+        let saved: Result<(), Error> = match action {
+            Action::Favorite(index) => {
+                palette.0 = collection.favorites[index].clone();
+                continue;
+            }
+            Action::SetFavorite(index) => {
+                collection.favorites[index] = palette.0.clone();
+                Folder::Favorites.path_for(&(index + 1).to_string(), "toml").and_then(|path| palette.save(&path))
+            }
+            Action::SavePalette => palette.own_path().and_then(|path| palette.save(&path)),
+            _ => continue,
+        };
+        saved.unwrap_or_else(|error| notices.post(error));
+    }
+}
+
+fn follow_files(
+    mut imports: MessageReader<ImportPalettes>,
+    mut changes: MessageReader<FileChanged>,
+    mut palette: Single<&mut Palette, With<Active>>,
+    mut collection: ResMut<Collection>,
+    notices: Res<Notices>,
+) {
+    for palettes in
+        imports.read().map(|ImportPalettes(path)| read(path, &notices)).filter(|palettes| !palettes.is_empty())
+    {
+        (palette.0, collection.imported) = (palettes[0].clone(), palettes);
+    }
+    if changes.read().filter(|FileChanged(path)| Folder::Palettes.holds(path)).count() > 0 {
+        collection.own = read_own(&notices);
+    }
+}
