@@ -71,7 +71,7 @@ fn without_panic<T>(work: impl FnOnce() -> T) -> Result<(), String> {
     panic::set_hook(printing_hook);
     // winit's errors end with the cause, after its own place in the source.
     let last_clause = |message: &String| {
-        message.rsplit("error: ").next().unwrap_or_default().trim_end_matches([' ', '}', ')']).into()
+        message.rsplit("error: ").next().unwrap_or_default().trim_end_matches([' ', '}', ')']).replace('(', ": ")
     };
     outcome.map(drop).map_err(|payload| payload.downcast_ref().map(last_clause).unwrap_or_default())
 }

@@ -17,7 +17,7 @@ const MAX_THREADS: u64 = 1024;
 #[derive(Args)]
 pub struct SceneOptions {
     /// A name from `cardioid list`, a .lua or .cds script, a scene, a PNG that Cardioid saved, a .kfr or a .f3.toml
-    source: Option<PathBuf>,
+    pub source: Option<PathBuf>,
 
     /// The formula for the next z, in place of SOURCE, such as "z^3 + c"
     #[arg(long, value_name = "EXPR", conflicts_with = "source", allow_hyphen_values = true, help_heading = "Fractal")]
@@ -37,7 +37,7 @@ pub struct SceneOptions {
     /// Draw the Julia set of this constant
     #[arg(long, num_args = 2, value_names = ["RE", "IM"], overrides_with = "julia", help_heading = "Fractal")]
     #[arg(value_parser = coordinate)]
-    julia: Option<Vec<Decimal>>,
+    pub julia: Option<Vec<Decimal>>,
     /// A value for one of a script's parameters; may be repeated
     #[arg(long, value_name = "NAME=VALUE", help_heading = "Fractal", value_parser = argument)]
     param: Vec<(String, String)>,
@@ -118,7 +118,6 @@ impl SceneOptions {
         };
         opened.has_automatic_limit = self.iterations.map_or(opened.has_automatic_limit, |Limit(limit)| limit.is_none());
         let scene = &mut opened.scene;
-        let point = |parts: &Vec<Decimal>| Point { re: parts[0].clone(), im: parts[1].clone() };
         if let Some(julia) = &self.julia {
             // A home view in the parameter plane means nothing in the other one.
             if scene.iteration.julia.replace(point(julia)).is_none() {
@@ -127,7 +126,7 @@ impl SceneOptions {
         }
         set(&mut scene.iteration.limit, self.iterations.and_then(|Limit(limit)| limit));
         set(&mut scene.iteration.bailout, self.bailout);
-        set(&mut scene.view.center, self.center.as_ref().map(point));
+        set(&mut scene.view.center, self.center.as_deref().map(point));
         set(&mut scene.view.zoom, self.zoom.clone());
         set(&mut scene.view.rotation, self.rotate);
         set(&mut scene.size, self.size);
@@ -137,6 +136,11 @@ impl SceneOptions {
         report(&opened);
         Ok(opened)
     }
+}
+
+/// From the two values of a flag.
+pub fn point(parts: &[Decimal]) -> Point {
+    Point { re: parts[0].clone(), im: parts[1].clone() }
 }
 
 fn set<T>(setting: &mut T, flag: Option<T>) {
@@ -185,7 +189,7 @@ pub fn real(text: &str, range: RangeInclusive<f64>) -> anyhow::Result<f64> {
     Ok(limits::check("it", text.parse::<Decimal>()?.to_f64(), range)?)
 }
 
-fn coordinate(text: &str) -> anyhow::Result<Decimal> {
+pub fn coordinate(text: &str) -> anyhow::Result<Decimal> {
     let value: Decimal = text.parse()?;
     limits::check("it", value.to_wide().to_f64(), limits::COORDINATE)?;
     Ok(value)

@@ -3,23 +3,16 @@
 mod support;
 
 use std::fs;
-use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use image::RgbImage;
 use image::imageops::crop_imm;
-use support::window::{Rest, Window, virtual_display};
+use support::window::{Rest, Window, turn, virtual_display};
 use support::{Folder, difference, finish};
 
 const SIZE: &str = "960x720";
 /// Places in the panels.
 const FORMULA_BOX: &str = "800 83";
 const ZOOM_FIELD: &str = "850 351";
-
-/// Software rendering needs all the cores, so the windows take turns.
-fn turn() -> MutexGuard<'static, ()> {
-    static TURN: Mutex<()> = Mutex::new(());
-    TURN.lock().unwrap_or_else(PoisonError::into_inner)
-}
 
 /// The part that no panel covers.
 fn picture_part(screen: &RgbImage) -> RgbImage {

@@ -4,6 +4,7 @@
 
 mod catalogue;
 mod deep;
+mod inset;
 mod languages;
 mod shallow;
 #[path = "../../tests/support/mod.rs"]
@@ -17,10 +18,11 @@ use std::time::Instant;
 /// Prints a table, and says whether every needed figure was met.
 type Part = fn() -> bool;
 
-const PARTS: [(&str, Part); 8] = [
+const PARTS: [(&str, Part); 9] = [
     ("shallow", shallow::run),
     ("languages", languages::run),
     ("catalogue", catalogue::run),
+    ("inset", inset::run),
     ("deep", deep::beside_peer),
     ("any", deep::any_formula),
     ("video", video::run),

@@ -5,14 +5,19 @@
 
 mod camera;
 mod canvas;
+mod dimension;
 mod editor;
 mod export;
 mod frame;
 mod gallery;
 mod input;
+mod julia;
+mod marker;
+mod orbit;
 mod palette;
 mod panels;
 mod recorder;
+mod tabs;
 mod view;
 mod watch;
 
@@ -38,8 +43,10 @@ impl Plugin for ExplorerPlugin {
             canvas::plugin,
             export::plugin,
             recorder::plugin,
+            (tabs::plugin, marker::plugin, orbit::plugin, julia::plugin, dimension::plugin),
             panels::plugin,
         ));
-        app.world_mut().spawn((view::components(self.0.clone()), view::Active));
+        let first = app.world_mut().spawn((view::components(self.0.clone()), view::Active)).id();
+        app.insert_resource(tabs::Tabs::new(first));
     }
 }

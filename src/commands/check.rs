@@ -1,14 +1,14 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::ensure;
-use cardioid_render::{Cancel, Error, Grid, Opened, Rect, Renderer, Rule, open};
+use cardioid_render::{Cancel, Error, Grid, Opened, Palette, Rect, Renderer, Rule, open};
 use clap::Args;
 
 use super::{answer, report, report_error};
 
 #[derive(Args)]
 pub struct Check {
-    /// Scripts, scenes, PNGs or catalogue names
+    /// Scripts, scenes, PNGs, palettes or catalogue names
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
 }
@@ -32,6 +32,9 @@ impl Check {
 
 /// Says how the file would be drawn.
 fn check(path: &Path) -> Result<&'static str, Error> {
+    if Palette::is_import(path) {
+        return Palette::read_all(path).map(|_| "a palette");
+    }
     let cancel = Cancel::default();
     let opened = open(path, None, &Default::default(), &cancel)?;
     report(&opened);

@@ -1,6 +1,6 @@
 use std::path::PathBuf;
 
-use cardioid_render::{Cancel, Grid, Opened, Renderer, save};
+use cardioid_render::{Cancel, Opened, save};
 use clap::Args;
 
 use crate::options::SceneOptions;
@@ -8,7 +8,7 @@ use crate::options::SceneOptions;
 #[derive(Args)]
 #[command(group(SceneOptions::fractal_required()))]
 pub struct Convert {
-    /// The file to write: a scene (.toml), or a location for Kalles Fraktaler (.kfr) or Fraktaler 3 (.f3.toml)
+    /// The file to write: a scene (.toml), a location (.kfr, .f3.toml), or the palette (.map, .ggr)
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     #[command(flatten)]
@@ -20,8 +20,7 @@ impl Convert {
         let cancel = Cancel::default();
         let Opened { mut scene, fractal, has_automatic_limit, .. } = self.scene.open(&cancel)?;
         if has_automatic_limit {
-            let (renderer, grid) = (Renderer::new(&fractal, &scene.iteration)?, Grid::new(&scene.view, scene.size));
-            scene.iteration.limit = renderer.automatic_limit(&grid, 0..=u64::MAX, &cancel, &|_| {})?;
+            scene.iteration.limit = scene.automatic_limit(&fractal, &cancel)?;
         }
         Ok(save(&self.output, &scene, &fractal)?)
     }

@@ -2,9 +2,12 @@
 
 mod check;
 mod convert;
+mod dimension;
 mod explore;
+mod julia_line;
 mod list;
 mod minibrot;
+mod orbit;
 mod record;
 mod render;
 
@@ -44,6 +47,12 @@ enum Command {
     Convert(Box<convert::Convert>),
     /// Find a minibrot near the middle of a view
     Minibrot(Box<minibrot::FindMinibrot>),
+    /// Print the orbit of a point, and the cycle that attracts it
+    Orbit(Box<orbit::PrintOrbit>),
+    /// Draw the Julia sets along a line: a contact sheet, a video, or a solid to print
+    JuliaLine(Box<julia_line::DrawLine>),
+    /// Measure the box-counting dimension of a view or a picture
+    Dimension(Box<dimension::Measure>),
     /// Read and compile files, without rendering them
     Check(check::Check),
     /// List the built-in fractals
@@ -58,6 +67,9 @@ impl Cli {
             Some(Command::Record(record)) => record.run(),
             Some(Command::Convert(convert)) => convert.run(),
             Some(Command::Minibrot(minibrot)) => minibrot.run(),
+            Some(Command::Orbit(orbit)) => orbit.run(),
+            Some(Command::JuliaLine(line)) => line.run(),
+            Some(Command::Dimension(dimension)) => dimension.run(),
             Some(Command::Check(check)) => check.run(),
             Some(Command::List(list)) => list.run(),
         }

@@ -1,9 +1,9 @@
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Once;
 
 use anyhow::{Context, bail, ensure};
-use cardioid_render::{Error, Opened, limits};
+use cardioid_render::{Cancel, Error, Fractal, Opened, Scene, limits};
 use cardioid_video::{Recording, RecordingError, Report};
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
@@ -12,7 +12,7 @@ use super::{cancel_on_interrupt, say};
 use crate::options::{self, SceneOptions};
 
 /// Fewer make detail sparkle as it moves.
-const SAMPLES: u32 = 4;
+pub(super) const SAMPLES: u32 = 4;
 
 #[derive(Args)]
 #[command(group(SceneOptions::fractal_required()))]
@@ -20,6 +20,14 @@ pub struct Record {
     /// The file to write: .mp4, .webm or .gif, or numbered frames such as frames/%05d.png
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
+    #[command(flatten)]
+    video: VideoOptions,
+    #[command(flatten)]
+    scene: SceneOptions,
+}
+
+#[derive(Args)]
+pub(super) struct VideoOptions {
     /// The length [default: the path's own, or a second for each doubling of the zoom]
     #[arg(long, value_name = "S", value_parser = |text: &str| options::real(text, limits::SECONDS))]
     seconds: Option<f64>,
@@ -38,8 +46,6 @@ pub struct Record {
     /// Start over, instead of resuming an interrupted recording
     #[arg(long)]
     restart: bool,
-    #[command(flatten)]
-    scene: SceneOptions,
 }
 
 fn frames(text: &str) -> anyhow::Result<Range<u64>> {
@@ -55,6 +61,19 @@ impl Record {
         let cancel = cancel_on_interrupt()?;
         let Opened { mut scene, fractal, has_automatic_limit, .. } = self.scene.open(&cancel)?;
         scene.samples = self.scene.samples.unwrap_or(scene.samples.max(SAMPLES));
+        self.video.record(scene, &fractal, has_automatic_limit, &self.output, &cancel)
+    }
+}
+
+impl VideoOptions {
+    pub(super) fn record(
+        self,
+        mut scene: Scene,
+        fractal: &Fractal,
+        has_automatic_limit: bool,
+        output: &Path,
+        cancel: &Cancel,
+    ) -> anyhow::Result<()> {
         let path = &mut scene.path;
         (path.seconds, path.fps) = (self.seconds.or(path.seconds), self.fps.or(path.fps));
         path.palette_speed = self.palette_speed.unwrap_or(path.palette_speed);
@@ -83,13 +102,13 @@ impl Record {
         };
         let recording = Recording {
             scene: &scene,
-            fractal: &fractal,
-            output: &self.output,
+            fractal,
+            output,
             frames: self.frames,
             is_exact: self.exact,
             has_automatic_limit,
             restarts: self.restart,
-            cancel: &cancel,
+            cancel,
             report: &show,
         };
         let outcome = recording.run();
@@ -103,7 +122,7 @@ impl Record {
         }
         say(format_args!(
             "wrote {} ({} frames) in {:.1} s",
-            self.output.display(),
+            output.display(),
             bar.length().unwrap_or(0),
             bar.elapsed().as_secs_f64()
         ));

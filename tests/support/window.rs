@@ -2,7 +2,7 @@
 
 use std::io::{BufRead, BufReader};
 use std::process::{Child, Command, Stdio};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread;
 use std::time::{Duration, Instant};
 
@@ -12,6 +12,12 @@ use super::{Folder, finish};
 
 /// Only a hang comes near this.
 const PATIENCE: Duration = Duration::from_secs(120);
+
+/// Software rendering needs all the cores, so the windows take turns.
+pub fn turn() -> MutexGuard<'static, ()> {
+    static TURN: Mutex<()> = Mutex::new(());
+    TURN.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
 /// A process that ends with its owner.
 pub struct Running(pub Child);

@@ -9,6 +9,7 @@ use num_complex::Complex64;
 use crate::Expression;
 
 const MAX_PARAMETERS: usize = 100;
+const MAX_CYCLE: i64 = 32;
 
 /// The values given for parameters, by name, as they were typed.
 pub type Arguments = BTreeMap<String, String>;
@@ -137,5 +138,13 @@ impl Asker {
     /// How little a value must move to have stopped.
     pub(crate) fn epsilon(&mut self) -> Result<f64, String> {
         self.radius("epsilon", 1e-6)
+    }
+
+    /// The longest cycle that a value can fall into, and count as having stopped.
+    pub(crate) fn longest_cycle(&mut self) -> Result<usize, String> {
+        match self.ask("longest_cycle", Setting::Integer(1), Some([1.0, MAX_CYCLE as f64]))? {
+            Setting::Integer(steps @ 1..=MAX_CYCLE) => Ok(steps as usize),
+            _ => Err(format!("the parameter `longest_cycle` must be between 1 and {MAX_CYCLE}")),
+        }
     }
 }

@@ -22,6 +22,11 @@ impl Point {
         Complex64::new(self.re.to_f64(), self.im.to_f64())
     }
 
+    /// The decimal places of the part that has more.
+    pub fn places(&self) -> i64 {
+        (-self.re.parts().1).max(-self.im.parts().1).max(0)
+    }
+
     /// The nearest point with so many decimal places.
     pub fn rounded(&self, places: i64) -> Self {
         Self { re: self.re.rounded(places), im: self.im.rounded(places) }

@@ -30,11 +30,11 @@ impl Error {
         Self::Invalid(format!("there is no {kind} called `{name:.40}`{hint}"))
     }
 
-    pub(crate) fn read(path: &Path, reason: impl ToString) -> Self {
+    pub fn read(path: &Path, reason: impl ToString) -> Self {
         Self::Read { path: path.into(), reason: reason.to_string() }
     }
 
-    pub(crate) fn write(path: &Path, reason: impl ToString) -> Self {
+    pub fn write(path: &Path, reason: impl ToString) -> Self {
         Self::Write { path: path.into(), reason: reason.to_string() }
     }
 }

@@ -112,6 +112,7 @@ impl Fractal {
             return Ok(fractal);
         };
         let hint = match did_you_mean(unknown, names.iter().copied()) {
+            _ if ["mode", "start"].contains(&unknown.as_str()) => "; that is for a formula".into(),
             _ if names.is_empty() => "; it has none".into(),
             hint if hint.is_empty() => format!("; it has {}", names.join(", ")),
             hint => hint,
@@ -196,6 +197,24 @@ impl Fractal {
     /// Whether each pixel is coloured by the fate of an orbit.
     pub fn has_orbits(&self) -> bool {
         matches!(self.rule, Rule::Program(_) | Rule::Interpreted(..))
+    }
+
+    /// Whether there is a Julia set for each `c`.
+    pub fn has_julia_sets(&self) -> bool {
+        match &self.rule {
+            Rule::Program(program) => program.step.reads_c() || program.start.reads_c(),
+            Rule::Interpreted(..) | Rule::FreeForm(_) => true,
+            Rule::Figure(_) => false,
+        }
+    }
+
+    /// Whether orbits end on anything other than escaping.
+    pub fn has_own_stop(&self) -> bool {
+        match &self.rule {
+            Rule::Program(program) => program.has_own_stop,
+            Rule::Interpreted(script, _) => script.has_own_stop,
+            _ => false,
+        }
     }
 
     pub fn is_animated(&self) -> bool {

@@ -27,10 +27,12 @@ mod path;
 mod placement;
 mod renderer;
 mod scene;
-mod thumbnail;
 mod view;
+mod whole;
 
-pub use cardioid_compiler::{Arguments, Cancel, Diagnostic, DullStart, Highlight, Parameter, Rule, Setting};
+pub use cardioid_compiler::{
+    Arguments, Cancel, Diagnostic, DullStart, Expression, Highlight, Parameter, Rule, Setting,
+};
 pub use cardioid_kernel::Backend;
 
 pub use self::color::{
@@ -40,11 +42,13 @@ pub use self::color::{
 pub use error::Error;
 pub use export::{Export, Report};
 pub use field::{Channel, Field};
-pub use files::{Opened, can_save, folders, open, read_pixels, read_script, save, write_text};
+pub use files::{
+    Opened, can_save, folders, has_scene, open, open_regular, read_pixels, read_script, save, write_bytes, write_text,
+};
 pub use fractal::{Fractal, Language, Source};
 pub use grid::{Grid, Rect, Size};
 pub use path::{Easing, Keyframe, Timeline, ZoomPath, find_detail};
 pub use placement::Placement;
-pub use renderer::{Caveat, Minibrot, Needs, Renderer, Stage, find_minibrot};
+pub use renderer::{Caveat, Dynamics, Minibrot, Needs, Renderer, Stage, Walker, find_minibrot};
 pub use scene::{Iteration, Scene};
 pub use view::View;

@@ -32,6 +32,11 @@ pub const VIDEO_SIDE: RangeInclusive<u32> = 1..=8192;
 pub const REFERENCE_BYTES: usize = 2 << 30;
 /// A picture of a density is held in memory whole.
 pub const DENSITY_BYTES: u64 = 2 << 30;
+/// The pictures that boxes are counted on, and contact sheets, are held in memory whole.
+pub const WHOLE_PIXELS: RangeInclusive<u64> = 1..=100_000_000;
+pub const SLICES: RangeInclusive<u32> = 2..=512;
+/// The cells across the solid that Julia sets are stacked into.
+pub const SOLID_CELLS: RangeInclusive<u32> = 8..=512;
 pub const TEXT_FILE_BYTES: u64 = 32 << 20;
 
 /// Passes `value` on if it lies in `range`. `what` names it in the error.

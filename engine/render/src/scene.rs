@@ -80,6 +80,12 @@ impl Scene {
         Ok(())
     }
 
+    /// The whole Julia set of `constant`, in the same colours.
+    pub fn julia_set(&self, fractal: &Fractal, constant: Point) -> Self {
+        let iteration = Iteration { julia: Some(constant), ..self.iteration };
+        Self { iteration, view: fractal.home_view(true), path: ZoomPath::default(), ..self.clone() }
+    }
+
     /// With the default for every setting.
     pub(crate) fn new(fractal: Source) -> Self {
         let (view, coloring, palette, path) = Default::default();

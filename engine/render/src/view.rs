@@ -58,7 +58,13 @@ impl View {
     }
 
     pub fn spot_of(&self, point: &Point) -> Complex64 {
-        self.flip(((point - &self.center) * (Wide::ONE / self.height())).to_complex() / self.heading())
+        self.spot_of_offset()(point - &self.center)
+    }
+
+    /// Gives the spot of the point at an offset from the centre.
+    pub fn spot_of_offset(&self) -> impl Fn(Offset) -> Complex64 {
+        let (scale, heading) = (Wide::ONE / self.height(), self.heading());
+        move |offset| self.flip((offset * scale).to_complex() / heading)
     }
 
     /// The decimal places that tell apart points `fraction` of the picture's height from each other.

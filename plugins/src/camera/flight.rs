@@ -36,7 +36,8 @@ fn fly(
         animation.keep_running();
     }
     if dive != 0.0 {
-        let spot = if pointer.may_zoom() { viewport.spot(pointer.position) } else { Complex64::ZERO };
+        let is_aimed = pointer.may_zoom() && viewport.area.contains(pointer.position);
+        let spot = if is_aimed { viewport.spot(pointer.position) } else { Complex64::ZERO };
         view.0 = view.zoomed(Wide::exp2(dive * DOUBLINGS_PER_SECOND * seconds), spot);
     }
     if steering.turn != 0.0 {

@@ -29,12 +29,12 @@ pub(super) fn plugin(app: &mut App) {
 /// Zooms to a box, or at a double click.
 fn zoom_to_target(pointer: Res<Pointer>, active: Single<(&mut View, &Shown, &Viewport, &mut History), With<Active>>) {
     let (mut view, shown, viewport, mut history) = active.into_inner();
-    if let Some([first, second]) = pointer.finished_box {
-        let factor = (viewport.logical / (second - first).abs()).min_element();
+    if let Some([first, second]) = pointer.did.finished_box {
+        let factor = (viewport.area.size() / (second - first).abs()).min_element();
         history.end_move();
         view.0 =
             shown.view.panned(viewport.spot(first.midpoint(second))).zoomed(f64::from(factor).into(), Complex64::ZERO);
-    } else if pointer.double_clicked {
+    } else if pointer.did.double_click {
         view.0 = view.zoomed(DOUBLE_CLICK_ZOOM.into(), viewport.spot(pointer.position));
     }
 }

@@ -53,9 +53,9 @@ fn fold_into_view(
 
     let moved = std::mem::take(&mut transform.translation);
     // PanCam skips the frames in which the button goes down or up, and the picture would slip.
-    let dragged = pointer.drag_at_edge.unwrap_or(Vec2::new(-moved.x, moved.y));
+    let dragged = pointer.did.drag_at_edge.unwrap_or(Vec2::new(-moved.x, moved.y));
     if dragged != Vec2::ZERO {
-        let spot = whole_pixels.take(viewport.spot(viewport.logical / 2.0 - dragged), viewport);
+        let spot = whole_pixels.take(viewport.spot(viewport.area.center() - dragged), viewport);
         // The picture sticks to the cursor, so this is not eased.
         (view.0, shown.view) = (view.panned(spot), shown.view.panned(spot));
     }

@@ -15,6 +15,9 @@ use crate::frame::{Background, Waker};
 /// Tiles are shown in batches, since each frame takes time from the render.
 const WAKE_EVERY: Duration = Duration::from_millis(50);
 
+/// In flight a job is given this long, or no tile would ever be finished.
+const TURN: Duration = Duration::from_millis(180);
+
 /// Fractions are from 0 to 1.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Progress {
@@ -55,6 +58,7 @@ struct Shared {
     glimpse: OnceLock<Glimpse>,
     cancel: Cancel,
     cancelled_at: OnceLock<Instant>,
+    sharp_after: OnceLock<Duration>,
     is_draining: AtomicBool,
     /// The tiles dealt with, and those of them that had to be rendered.
     visited: AtomicUsize,
@@ -86,6 +90,7 @@ impl Job {
             passes,
             cancel: Cancel::default(),
             cancelled_at: OnceLock::new(),
+            sharp_after: OnceLock::new(),
             is_draining: false.into(),
             visited: 0.into(),
             rendered: 0.into(),
@@ -118,8 +123,17 @@ impl Job {
         self.outcome.is_some()
     }
 
-    pub(super) fn has_first_picture(&self) -> bool {
-        self.is_over() || self.shared.first_pass_left.load(Relaxed) == 0
+    pub(super) fn has_had_its_turn(&self) -> bool {
+        self.is_over() || (self.shared.first_pass_left.load(Relaxed) == 0 && self.began.elapsed() > TURN)
+    }
+
+    pub(super) fn is_sharp(&self) -> bool {
+        matches!(self.progress(), Progress::Smoothing(_) | Progress::Done(_))
+    }
+
+    /// Whether its whole picture came so soon that the next one of its kind needs no coarse ones.
+    pub(super) fn is_quick(&self) -> bool {
+        self.shared.sharp_after.get().is_some_and(|&time| time < TURN)
     }
 
     pub(super) fn uses(&self, sheet: &Arc<Sheet>) -> bool {
@@ -224,6 +238,9 @@ impl Shared {
         // next job, and this one could not end before that did.
         let results = rayon::broadcast(|_| {
             while let Some((index, pass, tile)) = next() {
+                if pass.sample > 0 {
+                    self.sharp_after.get_or_init(|| began.elapsed());
+                }
                 self.visit(&stage, pass, tile).inspect_err(|_| self.cancel.cancel())?;
                 if index == 0 && self.first_pass_left.fetch_sub(1, Relaxed) == 1 {
                     debug!("first picture after_ms={:.2}", milliseconds(began));
@@ -233,6 +250,9 @@ impl Shared {
             }
             Ok::<(), Error>(())
         });
+        if !self.is_draining.load(Relaxed) {
+            self.sharp_after.get_or_init(|| began.elapsed());
+        }
         // The thread that met an error has cancelled the others.
         let errors = results.into_iter().filter_map(Result::err);
         errors.min_by_key(|error| matches!(error, Error::Cancelled)).map_or(Ok(()), Err)

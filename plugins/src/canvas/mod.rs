@@ -26,9 +26,17 @@ use self::layer::Layer;
 use self::paint::Painting;
 use self::sheet::Recipe;
 use crate::frame::Phase;
-use crate::view::{Shown, View};
+use crate::view::{Active, Shown, View};
+
+/// Where a canvas puts its sprites.
+#[derive(Component, Default, PartialEq)]
+pub(crate) struct Easel {
+    pub(crate) middle: Vec2,
+    pub(crate) render_layer: usize,
+}
 
 #[derive(Component, Default)]
+#[require(Easel)]
 pub(crate) struct Canvas {
     /// Oldest first.
     layers: Vec<Layer>,
@@ -47,6 +55,32 @@ pub(crate) struct Canvas {
 impl Canvas {
     pub(crate) fn progress(&self) -> Progress {
         self.job.as_ref().map_or(Progress::Rendering(0.0), Job::progress)
+    }
+
+    /// Whether its picture is sharp, or has been given as long as one in motion can be.
+    pub(crate) fn has_had_its_turn(&self) -> bool {
+        self.job.as_ref().is_none_or(|job| job.is_sharp() || job.has_had_its_turn())
+    }
+
+    /// Stops its work and hides its sprites. They show again once the view is enabled.
+    pub(crate) fn put_away(&mut self, commands: &mut Commands) {
+        if self.job.iter().chain(&self.draining).any(|job| !job.is_over()) {
+            self.abandon_jobs();
+        }
+        for sprite in self.layers.iter().flat_map(|layer| layer.sprites.values()) {
+            commands.entity(sprite.entity).insert(Visibility::Hidden);
+        }
+    }
+
+    pub(crate) fn clear(&mut self, commands: &mut Commands) {
+        self.abandon_jobs();
+        self.layers.drain(..).for_each(|layer| layer.despawn(commands));
+    }
+
+    fn abandon_jobs(&mut self) {
+        self.job.take().iter().chain(&self.draining.take()).for_each(Job::cancel);
+        // A job that was cancelled, or failed, leaves claims that will never be filled.
+        self.layers.iter_mut().for_each(|layer| layer.is_reusable = false);
     }
 
     /// Why the picture is incomplete, if a script failed while drawing it.
@@ -76,20 +110,21 @@ pub(super) fn plugin(app: &mut App) {
         );
 }
 
-/// Logs each time that a picture is complete and nothing more will change.
-fn log_rest(views: Query<(&Canvas, &View, &Shown)>, mut logged: Local<Option<(Instant, u64)>>) {
-    for (canvas, view, shown) in &views {
-        let Some(job) = canvas.job.as_ref().filter(|job| job.is_over() && job.view == view.0) else { continue };
-        let is_still = canvas.draining.is_none()
-            && !canvas.painting.is_busy()
-            && !canvas.fitting.is_easing()
-            && shown.view == view.0;
-        let picture = Some((job.began, canvas.painting.style_serial()));
-        if is_still && *logged != picture {
-            *logged = picture;
-            let engine::View { center, zoom, rotation, .. } = &view.0;
-            let iterations = job.limit().unwrap_or_default();
-            debug!("at rest re={} im={} zoom={zoom} rotation={rotation} iterations={iterations}", center.re, center.im);
-        }
+/// Logs each time that the pictures are complete and nothing more will change.
+fn log_rest(views: Query<(&Canvas, &View, &Shown, Has<Active>)>, mut logged: Local<Vec<(Instant, u64, bool)>>) {
+    let at_rest = |(canvas, view, shown, is_active): (&Canvas, &View, &Shown, bool)| {
+        let job = canvas.job.as_ref().filter(|job| job.is_over() && job.view == view.0 && shown.view == view.0)?;
+        let is_still = canvas.draining.is_none() && !canvas.painting.is_busy() && !canvas.fitting.is_easing();
+        is_still.then_some((job.began, canvas.painting.style_serial(), is_active))
+    };
+    let Some(pictures) = views.iter().map(at_rest).collect::<Option<Vec<_>>>().filter(|now| *now != *logged) else {
+        return;
+    };
+    *logged = pictures;
+    for (canvas, View(engine::View { center, zoom, rotation, .. }), ..) in
+        views.iter().filter(|(.., is_active)| *is_active)
+    {
+        let iterations = canvas.job.as_ref().and_then(Job::limit).unwrap_or_default();
+        debug!("at rest re={} im={} zoom={zoom} rotation={rotation} iterations={iterations}", center.re, center.im);
     }
 }

@@ -3,6 +3,7 @@
 use std::sync::{Arc, LazyLock, OnceLock};
 
 use bevy::asset::RenderAssetUsages;
+use bevy::camera::visibility::RenderLayers;
 use bevy::math::I64Vec2;
 use bevy::prelude::*;
 use bevy::render::render_resource::{Extent3d, TextureDimension, TextureFormat};
@@ -111,8 +112,12 @@ pub(super) fn receive(
             };
             let sprite = layer.sprites.entry(place).or_insert_with(|| {
                 let image = images.reserve_handle();
-                let entity =
-                    commands.spawn(Sprite { image: image.clone(), custom_size: Some(Vec2::ONE), ..default() }).id();
+                let entity = commands
+                    .spawn((
+                        Sprite { image: image.clone(), custom_size: Some(Vec2::ONE), ..default() },
+                        RenderLayers::default(),
+                    ))
+                    .id();
                 ChunkSprite { entity, image, span, painted }
             });
             (sprite.span, sprite.painted) = (span, painted);

@@ -1,7 +1,6 @@
 //! Decides when a view needs a new job, and what that job must render.
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use bevy::ecs::query::QueryData;
 use bevy::prelude::*;
@@ -17,9 +16,6 @@ use crate::frame::Waker;
 use crate::input::Action;
 use crate::palette::Coloring;
 use crate::view::{Active, AutomaticLimit, Flying, Iteration, Samples, Shown, Subject, View, Viewport};
-
-/// In flight a job is given this long, or no tile would ever be finished.
-const FLIGHT_JOB: Duration = Duration::from_millis(180);
 
 #[derive(Clone, Copy)]
 struct Level {
@@ -57,11 +53,17 @@ pub(super) fn start_jobs(mut views: Query<(&mut Canvas, Wanted)>, waker: Res<Wak
         let (view, size) = (&wanted.view.0, wanted.viewport.pixels);
 
         let focus = canvas.job.as_ref().map_or(Complex64::ZERO, |job| fixed_spot(&job.view, view));
+        let is_morphing = canvas.job.as_ref().is_some_and(|job| {
+            let has_other_constant = job.recipe.iteration.julia != recipe.iteration.julia;
+            has_other_constant
+                && job.view == *view
+                && Arc::ptr_eq(&job.recipe.fractal, &recipe.fractal)
+                && job.is_quick()
+        });
         if let Some(job) = &canvas.job {
             let is_same_recipe = Arc::ptr_eq(&job.recipe, &recipe) && !job.has_outgrown_its_sheets();
             let is_current = is_same_recipe && job.view == *view && job.size == size;
-            let has_had_its_turn = job.has_first_picture() && (job.is_over() || job.began.elapsed() > FLIGHT_JOB);
-            if is_current || (is_same_recipe && wanted.flying.0 && !has_had_its_turn) {
+            if is_current || (is_same_recipe && wanted.flying.0 && !job.has_had_its_turn()) {
                 continue;
             }
             let is_pan = is_same_recipe
@@ -74,14 +76,12 @@ pub(super) fn start_jobs(mut views: Query<(&mut Canvas, Wanted)>, waker: Res<Wak
                 job.drain();
                 canvas.draining = canvas.job.take();
             } else {
-                canvas.job.iter().chain(&canvas.draining).for_each(Job::cancel);
-                // A job that was cancelled, or failed, leaves claims that will never be filled.
-                canvas.layers.iter_mut().for_each(|layer| layer.is_reusable = false);
-                canvas.draining = None;
+                canvas.abandon_jobs();
             }
         }
 
         let levels: &[Level] = match (recipe.needs.is_pointwise(), wanted.flying.0) {
+            _ if is_morphing => &[FULL],
             (false, _) => &[FIRST, QUARTER, FULL],
             (true, false) => &[FIRST, QUARTER, BACKDROP, FULL],
             (true, true) => &[FIRST, QUARTER, BACKDROP, HALF, FULL],

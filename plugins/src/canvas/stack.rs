@@ -2,12 +2,13 @@
 
 use std::cmp::Reverse;
 
+use bevy::camera::visibility::RenderLayers;
 use bevy::prelude::*;
 
-use super::Canvas;
 use super::layer::Layer;
 use super::placement::Placement;
 use super::sheet::TILE;
+use super::{Canvas, Easel};
 use crate::view::{Shown, Viewport};
 
 /// The most layers of earlier jobs that are kept for their detail. This is what bounds memory.
@@ -15,14 +16,15 @@ const MAX_OLD_LAYERS: usize = 5;
 /// A layer that has shrunk below this scale is a speck.
 const MIN_SCALE: f64 = 1.0 / 16.0;
 
-type Sprites<'w, 's> = Query<'w, 's, (&'static mut Transform, &'static mut Visibility), With<Sprite>>;
+type Sprites<'w, 's> =
+    Query<'w, 's, (&'static mut Transform, &'static mut Visibility, &'static mut RenderLayers), With<Sprite>>;
 
 pub(super) fn arrange(
-    mut views: Query<(&mut Canvas, &Shown, &Viewport)>,
+    mut views: Query<(&mut Canvas, &Shown, &Viewport, &Easel)>,
     mut sprites: Sprites,
     mut commands: Commands,
 ) {
-    for (mut canvas, shown, viewport) in &mut views {
+    for (mut canvas, shown, viewport, easel) in &mut views {
         let place = |layer: &Layer| {
             Placement::new(&layer.sheet.grid, layer.frozen_in.as_ref().unwrap_or(&shown.view), viewport.pixels)
         };
@@ -50,7 +52,13 @@ pub(super) fn arrange(
             old_layers += usize::from(adds_detail);
             is_kept[index] =
                 is_in_use || depth == floor || backdrop == Some(index) || (adds_detail && old_layers <= MAX_OLD_LAYERS);
-            place_sprites(layer, placement, viewport, (depth <= floor).then_some(-(depth as f32)), &mut sprites);
+            place_sprites(
+                layer,
+                placement,
+                (viewport, easel),
+                (depth <= floor).then_some(-(depth as f32)),
+                &mut sprites,
+            );
         }
         let mut is_kept = is_kept.into_iter();
         for layer in canvas.layers.extract_if(.., |_| is_kept.next() == Some(false)) {
@@ -60,14 +68,22 @@ pub(super) fn arrange(
 }
 
 /// With no `z`, the layer is wholly covered and need not be drawn.
-fn place_sprites(layer: &Layer, placement: &Placement, viewport: &Viewport, z: Option<f32>, sprites: &mut Sprites) {
-    let to_logical = f64::from(viewport.logical.y) / f64::from(viewport.pixels.height);
+fn place_sprites(
+    layer: &Layer,
+    placement: &Placement,
+    (viewport, easel): (&Viewport, &Easel),
+    z: Option<f32>,
+    sprites: &mut Sprites,
+) {
+    let to_logical = f64::from(viewport.area.height()) / f64::from(viewport.pixels.height);
     for sprite in layer.sprites.values() {
-        let Ok((mut transform, mut visibility)) = sprites.get_mut(sprite.entity) else { continue };
+        let Ok((mut transform, mut visibility, mut layers)) = sprites.get_mut(sprite.entity) else { continue };
         visibility.set_if_neq(if z.is_some() { Visibility::Visible } else { Visibility::Hidden });
+        layers.set_if_neq(RenderLayers::layer(easel.render_layer));
         let [start, end] = [sprite.span.first, sprite.span.last + 1].map(|tile| (tile * TILE).as_dvec2());
         transform.set_if_neq(Transform {
-            translation: (placement.offset_of(start.midpoint(end)) * to_logical).as_vec2().extend(z.unwrap_or(0.0)),
+            translation: (easel.middle + (placement.offset_of(start.midpoint(end)) * to_logical).as_vec2())
+                .extend(z.unwrap_or(0.0)),
             rotation: Quat::from_rotation_z(placement.angle() as f32),
             scale: ((end - start) * placement.scale() * to_logical).as_vec2().extend(1.0),
         });

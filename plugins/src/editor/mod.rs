@@ -4,12 +4,13 @@ mod drafts;
 
 use std::path::{Path, PathBuf};
 
+use bevy::ecs::entity_disabling::Disabled;
 use bevy::prelude::*;
 use cardioid_render::{Language, Source, read_script, write_text};
 
 pub(crate) use drafts::{Drafts, name_of_draft};
 
-use crate::frame::{Notices, Phase};
+use crate::frame::{Animation, Notices, Phase};
 use crate::view::{Active, Load, Loading, Subject};
 use crate::watch::{FileChanged, Watch};
 
@@ -87,7 +88,10 @@ fn save(
     notices: Res<Notices>,
 ) {
     for SaveScript(path) in requests.read() {
-        if let Err(error) = write_text(path, &document.source.text) {
+        if document.conflict.is_some() && document.file.as_ref() == Some(path) {
+            notices.post("another program has changed the file; choose Load it or Keep mine in the editor first");
+            continue;
+        } else if let Err(error) = write_text(path, &document.source.text) {
             notices.post(error);
             continue;
         }
@@ -101,9 +105,10 @@ fn save(
 
 fn follow_file(
     mut changes: MessageReader<FileChanged>,
-    mut documents: Query<&mut Document>,
+    mut documents: Query<&mut Document, Allow<Disabled>>,
     watch: Res<Watch>,
     notices: Res<Notices>,
+    mut animation: ResMut<Animation>,
 ) {
     let changes: Vec<&PathBuf> = changes.read().map(|FileChanged(path)| path).collect();
     for mut document in &mut documents {
@@ -115,6 +120,8 @@ fn follow_file(
         if !changes.contains(&&file) || !file.exists() {
             continue;
         }
+        // The editor takes a second frame to make room for the offer.
+        animation.keep_running();
         match read_script(&file) {
             Ok(Source { text, .. }) if text == document.saved => {}
             Ok(Source { text, .. }) if document.has_edits() => document.conflict = Some(text),

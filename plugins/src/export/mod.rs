@@ -1,15 +1,17 @@
 //! Saves the active view as a picture, a scene or a location, in the background.
 
+mod saving;
+
 use std::path::PathBuf;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use bevy::prelude::*;
 use cardioid_numbers::Decimal;
 use cardioid_render::folders::{Folder, unused_name};
-use cardioid_render::{Cancel, Error, Export, Report, can_save, save};
+use cardioid_render::{Export, Report, can_save, save};
 
-use crate::frame::{Background, Notices, Phase, Waker};
+pub(crate) use self::saving::Saving;
+use crate::frame::{Notices, Phase, Waker};
 use crate::gallery::THUMBNAIL;
 use crate::input::Action;
 use crate::view::{Active, Settings};
@@ -17,25 +19,9 @@ use crate::view::{Active, Settings};
 #[derive(Message)]
 pub(crate) struct SavePicture(pub(crate) PathBuf);
 
-/// A picture being saved. The entity stays until the user has seen how it ended.
-#[derive(Component)]
-pub(crate) struct Saving {
-    pub(crate) path: PathBuf,
-    pub(crate) cancel: Cancel,
-    pub(crate) outcome: Option<Result<(), Error>>,
-    pixels_done: Arc<AtomicU64>,
-    pixels: u64,
-    task: Background<Result<(), Error>>,
-}
-
-impl Saving {
-    pub(crate) fn fraction_done(&self) -> f32 {
-        self.pixels_done.load(Ordering::Relaxed) as f32 / self.pixels as f32
-    }
-}
-
 pub(super) fn plugin(app: &mut App) {
-    app.add_message::<SavePicture>().add_systems(Update, (bookmark, begin, finish).chain().in_set(Phase::Render));
+    app.add_message::<SavePicture>()
+        .add_systems(Update, (bookmark, begin, saving::finish).chain().in_set(Phase::Render));
 }
 
 /// A bookmark is a thumbnail that carries its scene.
@@ -64,39 +50,18 @@ fn begin(
         if Folder::Bookmarks.holds(path) {
             scene.size = THUMBNAIL;
         }
-        let pixels = u64::from(scene.size.width) * u64::from(scene.size.height);
-        let (cancel, pixels_done) = (Cancel::default(), Arc::new(AtomicU64::new(0)));
-        let task = Background::spawn(&waker, {
-            let (path, cancel, pixels_done, waker) = (path.clone(), cancel.clone(), pixels_done.clone(), waker.clone());
-            move || {
-                if can_save(&path) {
-                    return save(&path, &scene, &fractal);
-                }
-                let report = |report| {
-                    let Report::Pixels(more) = report else { return };
-                    let before = pixels_done.fetch_add(more, Ordering::Relaxed);
-                    if before * 20 / pixels != (before + more) * 20 / pixels {
-                        waker.wake();
-                    }
-                };
-                Export {
-                    scene: &scene,
-                    fractal: &fractal,
-                    picture: &path,
-                    counts: None,
-                    cancel: &cancel,
-                    has_automatic_limit: false,
-                    report: &report,
-                }
-                .run()
+        commands.spawn(Saving::begin(path, &waker, move |path, cancel, progress| {
+            if can_save(path) {
+                return save(path, &scene, &fractal);
             }
-        });
-        commands.spawn(Saving { path: path.clone(), cancel, outcome: None, pixels_done, pixels, task });
-    }
-}
-
-fn finish(mut savings: Query<&mut Saving>) {
-    for mut saving in savings.iter_mut().filter(|saving| saving.outcome.is_none()) {
-        saving.outcome = saving.task.try_take();
+            let (pixels, done) = (scene.size.width as f32 * scene.size.height as f32, AtomicU64::new(0));
+            let report = |report| {
+                if let Report::Pixels(more) = report {
+                    progress((done.fetch_add(more, Ordering::Relaxed) + more) as f32 / pixels);
+                }
+            };
+            let (scene, fractal, report) = (&scene, &*fractal, &report);
+            Export { scene, fractal, picture: path, counts: None, cancel, has_automatic_limit: false, report }.run()
+        }));
     }
 }

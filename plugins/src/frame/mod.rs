@@ -1,6 +1,7 @@
 //! The order of a frame, and when there is one: the app sleeps until input or finished work wakes it.
 
 mod background;
+mod latest;
 mod notices;
 mod timing;
 
@@ -15,6 +16,7 @@ use bevy_egui::EguiPrimaryContextPass;
 
 pub use background::BACKGROUND_THREADS;
 pub(crate) use background::{Background, Waker};
+pub(crate) use latest::Latest;
 pub(crate) use notices::Notices;
 pub(crate) use timing::Busy;
 
@@ -26,6 +28,8 @@ const WARM_UP_FRAMES: u32 = 20;
 pub(crate) enum Phase {
     /// Raw input becomes gestures and actions.
     Input,
+    /// Tabs open, close and take their places.
+    Arrange,
     /// Gestures, actions and finished work change the components of views.
     Edit,
     /// What is shown moves toward what was asked for.
@@ -56,7 +60,10 @@ pub(super) fn plugin(app: &mut App) {
         .init_resource::<Animation>()
         .init_resource::<Waker>()
         .init_resource::<Notices>()
-        .configure_sets(Update, (Phase::Input, Phase::Edit, Phase::Animate, Phase::Render, Phase::Present).chain())
+        .configure_sets(
+            Update,
+            (Phase::Input, Phase::Arrange, Phase::Edit, Phase::Animate, Phase::Render, Phase::Present).chain(),
+        )
         .add_systems(PreUpdate, begin_frame)
         .add_systems(Last, request_next_frame)
         .add_plugins(timing::plugin);

@@ -8,7 +8,7 @@ use super::PanelCover;
 use crate::frame::Phase;
 
 /// Groups of inputs and what they do.
-pub(crate) const CONTROLS: [(&str, &[(&str, &str)]); 3] = [
+pub(crate) const CONTROLS: [(&str, &[(&str, &str)]); 4] = [
     (
         "Fly",
         &[
@@ -24,6 +24,16 @@ pub(crate) const CONTROLS: [(&str, &[(&str, &str)]); 3] = [
             ("Home, H", "See the whole fractal"),
             ("F", "Autopilot"),
             ("M", "Find a minibrot, and fly there"),
+        ],
+    ),
+    (
+        "Study",
+        &[
+            ("O", "The orbit under the cursor; a click pins it"),
+            ("J", "The Julia set under the cursor"),
+            ("Right click", "Open that Julia set in a tab"),
+            ("Shift + J", "Both planes side by side"),
+            ("T", "The tools"),
         ],
     ),
     (
@@ -46,6 +56,7 @@ pub(crate) const CONTROLS: [(&str, &[(&str, &str)]); 3] = [
             ("Ctrl + O", "Open a script, scene or picture"),
             ("Ctrl + S", "Save the picture, or the script that you are typing"),
             ("V", "The video recorder"),
+            ("Ctrl + T, W, Tab", "Copy this tab, close it, or go to the next"),
             ("Tab", "Hide or show the panels"),
             ("?, F1", "This list"),
         ],
@@ -88,6 +99,14 @@ pub(crate) enum Action {
     Bookmark,
     Open,
     Save,
+    CopyTab,
+    CloseTab,
+    NextTab,
+    PreviousTab,
+    ToggleOrbit,
+    ToggleInset,
+    ToggleSideBySide,
+    ToggleTools,
     TogglePanels,
     ToggleHelp,
 }
@@ -150,6 +169,8 @@ fn action_for(key: &Key, modifiers: Modifiers, is_typing: bool) -> Option<Action
             ("o", true) => Action::Open,
             ("s", true) => Action::Save,
             ("e", true) => Action::ToggleEditor,
+            ("t", true) => Action::CopyTab,
+            ("w", true) if !is_typing => Action::CloseTab,
             ("z", true) if !is_typing => {
                 if modifiers.shift {
                     Action::RedoPalette
@@ -168,6 +189,10 @@ fn action_for(key: &Key, modifiers: Modifiers, is_typing: bool) -> Option<Action
             ("b", _) => Action::Bookmark,
             ("l", _) => Action::TogglePaletteEditor,
             ("c", _) if modifiers.shift => Action::RandomPalette,
+            ("o", _) => Action::ToggleOrbit,
+            ("j", _) if modifiers.shift => Action::ToggleSideBySide,
+            ("j", _) => Action::ToggleInset,
+            ("t", _) => Action::ToggleTools,
             ("g", _) => Action::ToggleGallery,
             ("h", _) => Action::Home,
             ("r", _) => Action::Upright,
@@ -182,6 +207,9 @@ fn action_for(key: &Key, modifiers: Modifiers, is_typing: bool) -> Option<Action
             ("?", _) => Action::ToggleHelp,
             _ => return None,
         },
+        Key::Tab if modifiers.command && modifiers.shift => Action::PreviousTab,
+        Key::Tab | Key::PageDown if modifiers.command => Action::NextTab,
+        Key::PageUp if modifiers.command => Action::PreviousTab,
         _ if modifiers.command => return None,
         Key::Home => Action::Home,
         Key::ArrowLeft if modifiers.alt => Action::Back,

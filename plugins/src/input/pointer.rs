@@ -5,11 +5,15 @@ use bevy::window::WindowEvent;
 
 use super::keys::Modifiers;
 use super::{Action, PanelCover};
-use crate::frame::Phase;
+use crate::frame::{Animation, Phase};
 
 const DOUBLE_CLICK_SECONDS: f64 = 0.35;
 /// In logical pixels.
 const CLICK_SLOP: f32 = 4.0;
+/// How near a marker a press takes hold of it.
+const GRIP: f32 = 10.0;
+/// The right button dives once it has been down for this long.
+const HOLD_SECONDS: f64 = 0.22;
 
 /// What a button that went down on the picture is doing.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -17,6 +21,12 @@ pub(crate) enum Gesture {
     Pan,
     /// Dragging out a box from this corner.
     Box(Vec2),
+    /// Drawing a line from here.
+    Line(Vec2),
+    /// Moving a marker.
+    Drag(Entity),
+    /// The right button, since this time. It may yet be a click.
+    Undecided(f64),
     /// In at 1, and out at −1.
     Dive(f64),
 }
@@ -29,11 +39,14 @@ pub(crate) struct Pointer {
     /// Whether it is in the window, and not over a panel.
     pub(crate) is_on_picture: bool,
     pub(crate) gesture: Option<Gesture>,
-    /// How far it was dragged in this frame, if a pan began or ended in it.
-    pub(crate) drag_at_edge: Option<Vec2>,
-    /// The corners of a box that was let go in this frame.
-    pub(crate) finished_box: Option<[Vec2; 2]>,
-    pub(crate) double_clicked: bool,
+    /// What it did in this frame.
+    pub(crate) did: Deeds,
+    /// Where each marker that can be dragged is.
+    pub(crate) grips: Vec<(Entity, Vec2)>,
+    /// Whether the next drag draws a line.
+    pub(crate) draws_line: bool,
+    /// Where the button that is down was pressed, until the cursor strays from there.
+    click: Option<Vec2>,
     is_in_window: bool,
     /// The button that is down, wherever it was pressed.
     held: Option<MouseButton>,
@@ -41,32 +54,68 @@ pub(crate) struct Pointer {
     last_press: Option<(Vec2, f64)>,
 }
 
+#[derive(Default)]
+pub(crate) struct Deeds {
+    /// How far it was dragged, if a pan began or ended.
+    pub(crate) drag_at_edge: Option<Vec2>,
+    /// The corners of a box that was let go, or the ends of a line.
+    pub(crate) finished_box: Option<[Vec2; 2]>,
+    pub(crate) finished_line: Option<[Vec2; 2]>,
+    pub(crate) moved_marker: Option<(Entity, Vec2)>,
+    /// Where a button went down on the picture, or the wheel turned.
+    pub(crate) touch: Option<Vec2>,
+    pub(crate) click: Option<Vec2>,
+    pub(crate) right_click: Option<Vec2>,
+    pub(crate) double_click: bool,
+}
+
 impl Pointer {
+    /// The marker that a press would take hold of.
+    pub(crate) fn marker_in_reach(&self) -> Option<Entity> {
+        let distances = self.grips.iter().map(|&(marker, position)| (marker, position.distance(self.position)));
+        distances.filter(|&(_, distance)| distance < GRIP).min_by(|a, b| a.1.total_cmp(&b.1)).map(|(marker, _)| marker)
+    }
+
     /// Whether the wheel is the picture's to use.
     pub(crate) fn may_zoom(&self) -> bool {
         self.gesture.is_some() || (self.is_on_picture && self.held.is_none())
     }
 
     fn press(&mut self, button: MouseButton, shift: bool, now: f64) {
+        (self.did.touch, self.click) = (Some(self.position), Some(self.position));
         self.gesture = match button {
             MouseButton::Left if shift => Some(Gesture::Box(self.position)),
+            MouseButton::Left if self.draws_line => Some(Gesture::Line(self.position)),
+            MouseButton::Left if let Some(marker) = self.marker_in_reach() => Some(Gesture::Drag(marker)),
             MouseButton::Left | MouseButton::Middle => Some(Gesture::Pan),
-            MouseButton::Right => Some(Gesture::Dive(if shift { -1.0 } else { 1.0 })),
+            MouseButton::Right if shift => Some(Gesture::Dive(-1.0)),
+            MouseButton::Right => Some(Gesture::Undecided(now)),
             _ => None,
         };
         if button == MouseButton::Left && !shift {
-            self.double_clicked = self.last_press.is_some_and(|(position, time)| {
+            self.did.double_click = self.last_press.is_some_and(|(position, time)| {
                 position.distance(self.position) < CLICK_SLOP && now - time < DOUBLE_CLICK_SECONDS
             });
-            self.last_press = (!self.double_clicked).then_some((self.position, now));
+            self.last_press = (!self.did.double_click).then_some((self.position, now));
+        }
+    }
+
+    fn move_to(&mut self, position: Vec2) {
+        (self.position, self.is_in_window) = (position, true);
+        self.click.take_if(|click| click.distance(position) > CLICK_SLOP);
+        if let Some(Gesture::Drag(marker)) = self.gesture {
+            self.did.moved_marker = Some((marker, position));
         }
     }
 
     fn release(&mut self) {
-        self.held = None;
-        if let Some(Gesture::Box(corner)) = self.gesture.take() {
-            self.finished_box =
-                Some([corner, self.position]).filter(|_| corner.distance(self.position) > 2.0 * CLICK_SLOP);
+        let span = |start: Vec2| (start.distance(self.position) > 2.0 * CLICK_SLOP).then_some([start, self.position]);
+        match (self.held.take(), self.gesture.take()) {
+            (_, Some(Gesture::Box(corner))) => self.did.finished_box = span(corner),
+            (_, Some(Gesture::Line(start))) => self.did.finished_line = span(start),
+            (_, Some(Gesture::Undecided(_))) => self.did.right_click = self.click,
+            (Some(MouseButton::Left), Some(Gesture::Pan)) => self.did.click = self.click,
+            _ => {}
         }
     }
 }
@@ -81,9 +130,10 @@ fn follow(
     cover: Res<PanelCover>,
     time: Res<Time<Real>>,
     mut pointer: ResMut<Pointer>,
+    mut animation: ResMut<Animation>,
     mut actions: MessageWriter<Action>,
 ) {
-    (pointer.finished_box, pointer.double_clicked) = (None, false);
+    pointer.did = Deeds::default();
     let (mut dragged, mut is_edge) = (Vec2::ZERO, false);
     for event in events.read() {
         let was_panning = pointer.gesture == Some(Gesture::Pan);
@@ -92,8 +142,9 @@ fn follow(
                 if was_panning {
                     dragged += moved.position - pointer.position;
                 }
-                (pointer.position, pointer.is_in_window) = (moved.position, true);
+                pointer.move_to(moved.position);
             }
+            WindowEvent::MouseWheel(_) if !cover.covers(pointer.position) => pointer.did.touch = Some(pointer.position),
             WindowEvent::CursorLeft(_) => pointer.is_in_window = false,
             WindowEvent::MouseButtonInput(input) => match (input.button, input.state.is_pressed()) {
                 (MouseButton::Back, true) => drop(actions.write(Action::Back)),
@@ -114,8 +165,13 @@ fn follow(
         is_edge |= was_panning != (pointer.gesture == Some(Gesture::Pan));
     }
     if keys.just_pressed(KeyCode::Escape) {
-        pointer.gesture = None;
+        (pointer.gesture, pointer.draws_line) = (None, false);
     }
-    pointer.drag_at_edge = is_edge.then_some(dragged);
+    if let Some(Gesture::Undecided(since)) = pointer.gesture {
+        pointer.gesture =
+            if time.elapsed_secs_f64() - since > HOLD_SECONDS { Some(Gesture::Dive(1.0)) } else { pointer.gesture };
+        animation.keep_running();
+    }
+    pointer.did.drag_at_edge = is_edge.then_some(dragged);
     pointer.is_on_picture = pointer.is_in_window && !cover.covers(pointer.position);
 }

@@ -94,7 +94,7 @@ fn follow_actions(
                 collection.favorites[index] = palette.0.clone();
                 Folder::Favorites.path_for(&(index + 1).to_string(), "toml").and_then(|path| palette.save(&path))
             }
-            Action::SavePalette => palette.own_path().and_then(|path| palette.save(&path)),
+            Action::SavePalette => palette.keep(),
             _ => continue,
         };
         saved.unwrap_or_else(|error| notices.post(error));

@@ -1,66 +1,78 @@
-//! The dialogs for opening and saving.
+//! The dialog for opening and saving.
 
 use std::path::{Path, PathBuf};
 
 use bevy::prelude::*;
 use bevy_egui::egui::Align2;
+use cardioid_render::Error;
 use cardioid_render::folders::{Folder, unused_name};
 use egui_file_dialog::{DialogState, FileDialog};
 
 use super::{Root, editor};
 use crate::editor::{Document, SaveScript};
-use crate::export::SavePicture;
-use crate::frame::Notices;
+use crate::export::{SavePicture, Saving};
+use crate::frame::{Notices, Waker};
 use crate::input::Action;
 use crate::palette::{ImportPalettes, Palette};
 use crate::recorder::RecordVideo;
 use crate::view::{Active, Load, Subject};
 
-#[derive(Resource)]
-pub(super) struct Dialogs {
-    open: FileDialog,
-    save: FileDialog,
-    record: FileDialog,
-    script: FileDialog,
-    import_palette: FileDialog,
-    export_palette: FileDialog,
-}
+/// What each kind of file is called, and its extension. The first is the default.
+pub(super) type Kinds = &'static [(&'static str, &'static str)];
 
-impl Default for Dialogs {
-    fn default() -> Self {
-        let dialog = |title| {
-            FileDialog::new().title(title).anchor(Align2::CENTER_CENTER, [0.0, 0.0]).default_size([700.0, 420.0])
-        };
-        Self {
-            open: dialog("Open a script, scene, picture or location"),
-            script: dialog("Save the script"),
-            import_palette: dialog("Import a .map, .ggr, .gpl, .ugr, .kfp or .toml palette"),
-            export_palette: dialog("Export the palette")
-                .add_save_extension("Fractint map", "map")
-                .add_save_extension("GIMP gradient", "ggr")
-                .add_save_extension("Cardioid palette", "toml")
-                .default_save_extension("Fractint map"),
-            record: dialog("Record a video")
-                .add_save_extension("MP4 video", "mp4")
-                .add_save_extension("WebM video", "webm")
-                .add_save_extension("Animated GIF", "gif")
-                .default_save_extension("MP4 video"),
-            save: dialog("Save a picture, scene or location")
-                .add_save_extension("PNG picture", "png")
-                .add_save_extension("Cardioid scene", "toml")
-                .add_save_extension("Kalles Fraktaler", "kfr")
-                .add_save_extension("Fraktaler 3", "f3.toml")
-                .default_save_extension("PNG picture"),
-        }
-    }
+pub(super) const VIDEOS: Kinds = &[("MP4 video", "mp4"), ("WebM video", "webm"), ("Animated GIF", "gif")];
+const PICTURES: Kinds =
+    &[("PNG picture", "png"), ("Cardioid scene", "toml"), ("Kalles Fraktaler", "kfr"), ("Fraktaler 3", "f3.toml")];
+const PALETTES: Kinds = &[("Fractint map", "map"), ("GIMP gradient", "ggr"), ("Cardioid palette", "toml")];
+
+/// What is done with the file that the user picks.
+type Reply = Box<dyn FnOnce(PathBuf, &mut World) + Send + Sync>;
+
+#[derive(Resource, Default)]
+pub(super) struct Dialogs {
+    open: Option<(FileDialog, Reply)>,
+    /// Where the last file was picked.
+    folder: Option<PathBuf>,
 }
 
 impl Dialogs {
     pub(super) fn is_open(&self) -> bool {
-        [&self.open, &self.save, &self.record, &self.script, &self.import_palette, &self.export_palette]
-            .iter()
-            .any(|dialog| *dialog.state() == DialogState::Open)
+        self.open.is_some()
     }
+
+    pub(super) fn ask_for_file(&mut self, title: &str, reply: Reply) {
+        let mut dialog = self.dialog(title);
+        dialog.pick_file();
+        self.open = Some((dialog, reply));
+    }
+
+    /// The dialog itself asks before a file is replaced.
+    pub(super) fn ask_for_name(&mut self, title: &str, name: &str, kinds: Kinds, reply: Reply) {
+        let dialog = kinds.iter().fold(self.dialog(title), |dialog, (kind, end)| dialog.add_save_extension(kind, end));
+        let name = Path::new(name).with_extension(kinds[0].1);
+        let name = name.file_name().unwrap_or_default().to_string_lossy();
+        self.save_with(dialog.default_save_extension(kinds[0].0).default_file_name(&name), reply);
+    }
+
+    fn save_with(&mut self, mut dialog: FileDialog, reply: Reply) {
+        dialog.save_file();
+        self.open = Some((dialog, reply));
+    }
+
+    fn dialog(&self, title: &str) -> FileDialog {
+        let dialog =
+            FileDialog::new().title(title).anchor(Align2::CENTER_CENTER, [0.0, 0.0]).default_size([700.0, 420.0]);
+        self.folder.iter().fold(dialog, |dialog, folder| dialog.initial_directory(folder.clone()))
+    }
+}
+
+pub(super) fn send<M: Message>(message: impl FnOnce(PathBuf) -> M + Send + Sync + 'static) -> Reply {
+    Box::new(|path, world| _ = world.write_message(message(path)))
+}
+
+/// Writes the file in the background, and tells the user how that went.
+pub(super) fn write(write: impl FnOnce(&Path) -> Result<(), Error> + Send + Sync + 'static) -> Reply {
+    Box::new(|path, world| _ = world.spawn(Saving::begin(&path, world.resource::<Waker>(), |path, _, _| write(path))))
 }
 
 pub(super) fn draw(
@@ -74,54 +86,50 @@ pub(super) fn draw(
     let (subject, document, palette) = *active;
     for &action in actions.read() {
         let action = if action == Action::Save && editor::has_focus(root.ctx()) { Action::SaveScript } else { action };
+        let name = &subject.source.name;
         match action {
             Action::SaveScript if let Some(file) = &document.file => {
                 _ = commands.write_message(SaveScript(file.clone()))
             }
-            Action::SaveScript | Action::SaveScriptAs => {
-                let config = dialogs.script.config_mut();
-                config.default_file_name = document.file_name();
-                Folder::Scripts
-                    .created()
-                    .map_or_else(|error| notices.post(error), |folder| config.initial_directory = folder);
-                dialogs.script.save_file();
+            Action::SaveScript | Action::SaveScriptAs => ask_for_script_name(&mut dialogs, document, &notices),
+            Action::Open => dialogs.ask_for_file("Open a script, scene, picture or location", send(Load::Named)),
+            Action::Save => {
+                dialogs.ask_for_name("Save a picture, scene or location", name, PICTURES, send(SavePicture))
             }
-            Action::Open => dialogs.open.pick_file(),
-            Action::Save => ask_name(&mut dialogs.save, &subject.source.name, "png"),
-            Action::Record => ask_name(&mut dialogs.record, &subject.source.name, "mp4"),
-            Action::ImportPalette => dialogs.import_palette.pick_file(),
-            Action::ExportPalette => ask_name(&mut dialogs.export_palette, &palette.name, "map"),
+            Action::Record => dialogs.ask_for_name("Record a video", name, VIDEOS, send(RecordVideo)),
+            Action::ImportPalette => {
+                dialogs.ask_for_file("Import a .map, .ggr, .gpl, .ugr, .kfp or .toml palette", send(ImportPalettes));
+            }
+            Action::ExportPalette => {
+                let copy = palette.clone();
+                dialogs.ask_for_name("Export the palette", &palette.name, PALETTES, write(move |path| copy.save(path)));
+            }
             _ => {}
         }
     }
-    let Dialogs { open, save, record, script, import_palette, export_palette } = &mut *dialogs;
-    let extension = document.source.language.extension();
-    pass_on(&root, open, Load::Named, &mut commands);
-    pass_on(&root, save, SavePicture, &mut commands);
-    pass_on(&root, record, RecordVideo, &mut commands);
-    pass_on(&root, import_palette, ImportPalettes, &mut commands);
-    export_palette.update(root.ctx());
-    if let Some(path) = export_palette.take_picked() {
-        palette.save(&path).unwrap_or_else(|error| notices.post(error));
+    let Some((dialog, _)) = &mut dialogs.open else { return };
+    dialog.update(root.ctx());
+    let picked = dialog.take_picked();
+    if let (Some((_, reply)), Some(path)) =
+        (dialogs.open.take_if(|(dialog, _)| *dialog.state() != DialogState::Open), picked)
+    {
+        dialogs.folder =
+            path.parent().filter(|_| !Folder::Scripts.holds(&path)).map(Into::into).or(dialogs.folder.take());
+        commands.queue(|world: &mut World| reply(path, world));
+    }
+}
+
+fn ask_for_script_name(dialogs: &mut Dialogs, document: &Document, notices: &Notices) {
+    let mut dialog = dialogs.dialog("Save the script").default_file_name(&document.file_name());
+    match Folder::Scripts.created() {
+        Ok(folder) => dialog = dialog.initial_directory(folder),
+        Err(error) => notices.post(error),
     }
     // A script's language is known by the end of its name.
-    let with_ending = |path: PathBuf| match path.extension() {
+    let extension = document.source.language.extension();
+    let with_ending = move |path: PathBuf| match path.extension() {
         Some(end) if end.eq_ignore_ascii_case(extension) => SaveScript(path),
         _ => SaveScript(unused_name(&path.with_added_extension(extension))),
     };
-    pass_on(&root, script, with_ending, &mut commands);
-}
-
-fn pass_on<M: Message>(root: &Root, dialog: &mut FileDialog, message: impl Fn(PathBuf) -> M, commands: &mut Commands) {
-    dialog.update(root.ctx());
-    if let Some(path) = dialog.take_picked() {
-        commands.write_message(message(path));
-    }
-}
-
-/// The dialog itself asks before a file is replaced.
-fn ask_name(dialog: &mut FileDialog, name: &str, extension: &str) {
-    let name = Path::new(name).with_extension(extension);
-    dialog.config_mut().default_file_name = name.file_name().unwrap_or_default().to_string_lossy().into();
-    dialog.save_file();
+    dialogs.save_with(dialog, send(with_ending));
 }

@@ -8,7 +8,7 @@ pub(super) fn draw(root: Res<Root>, mut showing: ResMut<Showing>) {
     showing.help &= !root.input(|input| input.key_pressed(egui::Key::Escape));
     let window = egui::Window::new("Controls").open(&mut showing.help).collapsible(false).resizable(false);
     window.pivot(Align2::CENTER_CENTER).fixed_pos(root.ctx().content_rect().center()).show(root.ctx(), |ui| {
-        let (flying, others) = CONTROLS.split_at(1);
+        let (flying, others) = CONTROLS.split_at(2);
         let height = root.ctx().content_rect().height() - 110.0;
         egui::ScrollArea::vertical().max_height(height).min_scrolled_height(height).show(ui, |ui| {
             if root.ctx().content_rect().width() < 1150.0 {

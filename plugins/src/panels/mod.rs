@@ -8,6 +8,7 @@ mod files;
 mod formula;
 mod gallery;
 mod help;
+mod marks;
 mod overlay;
 mod palette;
 mod parameters;
@@ -15,7 +16,9 @@ mod recorder;
 mod recordings;
 mod side;
 mod status_bar;
+mod tab_bar;
 mod theme;
+mod tools;
 mod top_bar;
 mod view;
 mod widgets;
@@ -30,13 +33,15 @@ use crate::input::{Action, PanelCover};
 use crate::view::Loading;
 
 /// Which of the panels are on show.
-#[derive(Resource)]
+#[derive(Resource, Default)]
 struct Showing {
     panels: bool,
     help: bool,
     recorder: bool,
     editor: bool,
     palette_editor: bool,
+    /// In the place of the side panel.
+    tools: bool,
 }
 
 /// The part of the window that no panel has taken yet in this frame.
@@ -44,15 +49,20 @@ struct Showing {
 struct Root(egui::Ui);
 
 pub(super) fn plugin(app: &mut App) {
-    let bars = (top_bar::draw, status_bar::draw, side::draw, editor::draw, recorder::draw, palette::draw)
+    let side = (
+        side::draw.run_if(|showing: Res<Showing>| !showing.tools),
+        tools::draw.run_if(|showing: Res<Showing>| showing.tools),
+    );
+    let marks = (marks::draw_orbits, marks::draw_julia_marks, marks::draw_inset).chain();
+    let bars = (top_bar::draw, tab_bar::draw, status_bar::draw, side, editor::draw, recorder::draw, palette::draw)
         .chain()
         .run_if(|showing: Res<Showing>| showing.panels);
     let floating = (overlay::draw_zoom_box, overlay::draw_notices, gallery::draw, help::draw, files::draw).chain();
     app.add_plugins(EguiPlugin::default())
-        .insert_resource(Showing { panels: true, help: false, recorder: false, editor: false, palette_editor: false })
+        .insert_resource(Showing { panels: true, ..default() })
         .init_resource::<files::Dialogs>()
         .add_systems(Update, follow_actions.after(Loading).in_set(Phase::Edit))
-        .add_systems(EguiPrimaryContextPass, (begin, bars, floating, end).chain());
+        .add_systems(EguiPrimaryContextPass, (begin, bars, marks, floating, end).chain());
 }
 
 fn follow_actions(mut actions: MessageReader<Action>, mut showing: ResMut<Showing>, mut gallery: ResMut<Gallery>) {
@@ -65,6 +75,9 @@ fn follow_actions(mut actions: MessageReader<Action>, mut showing: ResMut<Showin
         showing.panels ^= *action == Action::TogglePanels;
         showing.recorder ^= *action == Action::ToggleRecorder;
         showing.palette_editor ^= *action == Action::TogglePaletteEditor;
+        if *action == Action::ToggleTools {
+            (showing.tools, showing.panels) = (!(showing.tools && showing.panels), true);
+        }
         showing.help ^= *action == Action::ToggleHelp;
     }
 }
@@ -88,6 +101,7 @@ fn begin(
 fn end(world: &mut World) {
     let Some(root) = world.remove_resource::<Root>() else { return };
     let context = root.ctx();
+    let has_moved = world.resource::<PanelCover>().free != root.available_rect_before_wrap();
     *world.resource_mut::<PanelCover>() = PanelCover {
         free: root.available_rect_before_wrap(),
         is_modal: context.any_popup_open()
@@ -96,8 +110,8 @@ fn end(world: &mut World) {
         is_typing: context.text_edit_focused(),
         context: Some(context.clone()),
     };
-    // Whatever the input changed is acted on in the next frame.
-    if context.input(|input| !input.events.is_empty()) {
+    // Whatever the input changed is acted on in the next frame, and a panel that has grown is drawn whole only then.
+    if has_moved || context.input(|input| !input.events.is_empty()) {
         world.resource_mut::<Animation>().keep_running();
     }
     world.resource_mut::<Busy>().end();

@@ -35,9 +35,9 @@ pub(super) fn draw(
                 ui.separator();
                 ui.label(format!("Zoom {}", Decimal::from_wide(view.zoom.to_wide(), 3)));
                 ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
-                    let text = if pointer.is_on_picture {
-                        let places = view.places_for(1.0 / f64::from(viewport.pixels.height));
-                        RichText::new(readout(&view.point_at(viewport.spot(pointer.position)), places)).monospace()
+                    let text = if pointer.is_on_picture && viewport.area.contains(pointer.position) {
+                        RichText::new(readout(&view.point_at(viewport.spot(pointer.position)), viewport.places(view)))
+                            .monospace()
                     } else {
                         RichText::new("Drag to pan, scroll to zoom, hold Space to dive. Press ? for more.").weak()
                     };

@@ -19,6 +19,11 @@ pub(super) const LABEL_WIDTH: f32 = 74.0;
 
 pub(super) fn apply(context: &egui::Context) {
     context.set_theme(egui::Theme::Dark);
+    // The fixed-width font has the arrows and primes that the other lacks.
+    let mut fonts = egui::FontDefinitions::default();
+    let fixed_width = fonts.families[&egui::FontFamily::Monospace][0].clone();
+    fonts.families.entry(egui::FontFamily::Proportional).or_default().push(fixed_width);
+    context.set_fonts(fonts);
     context.all_styles_mut(|style| {
         for (text_style, font) in [
             (TextStyle::Body, FontId::proportional(14.0)),

@@ -19,8 +19,10 @@ pub(super) fn draw(
     };
     egui::Panel::top("top bar").frame(theme::panel_frame(Margin::symmetric(12, 6))).show(&mut root, |ui| {
         ui.horizontal(|ui| {
-            ui.label(RichText::new("Cardioid").heading().color(theme::ACCENT));
-            ui.add_space(8.0);
+            if ui.available_width() > 1100.0 {
+                ui.label(RichText::new("Cardioid").heading().color(theme::ACCENT));
+                ui.add_space(8.0);
+            }
             button(ui, &format!("{:.18}  ⏷", subject.title()), "The gallery (G)", true, Action::ToggleGallery);
             ui.add_space(8.0);
             button(ui, "⏴", "Back (Backspace)", history.can_go_back(), Action::Back);
@@ -41,6 +43,7 @@ pub(super) fn draw(
             }
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 button(ui, "?", "The controls (?)", true, Action::ToggleHelp);
+                button(ui, "Tools", "Orbits, Julia sets and dimension (T)", true, Action::ToggleTools);
                 button(ui, "Video", "Make a zoom path, and record it (V)", true, Action::ToggleRecorder);
                 button(ui, "Editor", "Edit this fractal, or write another (Ctrl + E)", true, Action::ToggleEditor);
                 button(ui, "Save…", "Save the picture or its location (Ctrl + S)", true, Action::Save);

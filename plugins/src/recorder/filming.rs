@@ -30,9 +30,9 @@ pub(crate) struct Filming {
 /// What to record. It is a copy, so the view is free to move on.
 pub(crate) struct Order {
     pub(crate) path: PathBuf,
-    scene: Scene,
-    fractal: Arc<Fractal>,
-    has_automatic_limit: bool,
+    pub(crate) scene: Scene,
+    pub(crate) fractal: Arc<Fractal>,
+    pub(crate) has_automatic_limit: bool,
 }
 
 #[derive(Clone, Copy, Default)]

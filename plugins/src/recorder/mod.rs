@@ -8,7 +8,7 @@ use bevy::prelude::*;
 use cardioid_render::{self as engine, Size};
 
 pub(crate) use capture::Capture;
-pub(crate) use filming::{Filming, RecordVideo};
+pub(crate) use filming::{Filming, Order, RecordVideo};
 pub(crate) use preview::Playhead;
 
 #[derive(Component, Clone, PartialEq, Deref, DerefMut)]

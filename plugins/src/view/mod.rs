@@ -3,18 +3,19 @@
 mod glide;
 mod history;
 mod loading;
+mod viewport;
 
 use std::borrow::Cow;
 use std::sync::Arc;
 
 use bevy::ecs::query::QueryData;
 use bevy::prelude::*;
-use bevy::window::PrimaryWindow;
-use cardioid_render::{self as engine, Fractal, Opened, Scene, Size, limits};
+use cardioid_render::{self as engine, Fractal, Opened, Scene, limits};
 
 pub(crate) use glide::Shown;
 pub(crate) use history::History;
 pub(crate) use loading::{Load, Loader, Loading};
+pub(crate) use viewport::Viewport;
 
 use crate::camera::{Autopilot, Hunt};
 use crate::canvas::Canvas;
@@ -24,13 +25,19 @@ use crate::input::Action;
 use crate::palette::{Coloring, Cycle, Palette, PaletteUndo};
 use crate::recorder::{self, ZoomPath};
 
-/// Marks the view that fills the window and takes input.
+/// Marks the view that the panels and keys act on.
 #[derive(Component)]
 pub(crate) struct Active;
 
 /// The fractal that a view draws.
-#[derive(Component, Deref)]
+#[derive(Component, Clone, Deref)]
 pub(crate) struct Subject(pub(crate) Arc<Fractal>);
+
+impl PartialEq for Subject {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(self, other)
+    }
+}
 
 /// Where a view is headed. [`Shown`] follows it.
 #[derive(Component, Clone, PartialEq, Deref, DerefMut)]
@@ -47,25 +54,9 @@ pub(crate) struct AutomaticLimit(pub(crate) bool);
 #[derive(Component, Clone, Copy, PartialEq)]
 pub(crate) struct Samples(pub(crate) u32);
 
-/// The size of a view on screen.
-#[derive(Component, Clone, Copy, PartialEq)]
-pub(crate) struct Viewport {
-    pub(crate) pixels: Size,
-    /// In logical pixels, which are the units of the cursor and of sprites.
-    pub(crate) logical: Vec2,
-}
-
 /// Whether a held key or button is changing the view on every frame.
 #[derive(Component, Default, PartialEq)]
 pub(crate) struct Flying(pub(crate) bool);
-
-impl Viewport {
-    /// A position from the top left corner, as a spot of an [`engine::View`].
-    pub(crate) fn spot(&self, position: Vec2) -> num_complex::Complex64 {
-        let from_middle = (position - self.logical / 2.0).as_dvec2() / f64::from(self.logical.y);
-        num_complex::Complex64::new(from_middle.x, -from_middle.y)
-    }
-}
 
 pub(crate) fn components(Opened { scene, fractal, has_automatic_limit, warnings, script }: Opened) -> impl Bundle {
     (
@@ -79,7 +70,7 @@ pub(crate) fn components(Opened { scene, fractal, has_automatic_limit, warnings,
         (Loader::new(warnings), Hunt::default(), Autopilot::default(), recorder::components(scene.path)),
         (Shown::new(scene.view.clone()), History::new(scene.view.clone()), View(scene.view), Flying::default()),
         (Palette(scene.palette), Coloring(scene.coloring), Cycle::default(), PaletteUndo::default()),
-        (Viewport { pixels: scene.size, logical: Vec2::ONE }, Canvas::default()),
+        (Viewport::new(scene.size), Canvas::default()),
     )
 }
 
@@ -95,14 +86,51 @@ pub(crate) struct Settings {
     pub(crate) palette: &'static mut Palette,
     pub(crate) coloring: &'static mut Coloring,
     pub(crate) path: &'static mut ZoomPath,
-    pub(crate) viewport: &'static Viewport,
+    pub(crate) viewport: &'static mut Viewport,
+}
+
+/// Bevy makes one type for reading them and another for writing, and no way from the one to the other.
+macro_rules! impl_reading {
+    ($($item:ident),*) => {$(
+        impl $item<'_, '_> {
+            pub(crate) fn scene(&self) -> Scene {
+                Scene { path: self.path.0.clone(), ..self.still_scene() }
+            }
+
+            pub(crate) fn still_scene(&self) -> Scene {
+                Scene {
+                    path: engine::ZoomPath::default(),
+                    seed: self.subject.seed,
+                    samples: self.samples.0,
+                    size: self.viewport.pixels,
+                    fractal: self.subject.source.clone(),
+                    iteration: self.iteration.0.clone(),
+                    view: self.view.0.clone(),
+                    coloring: self.coloring.0,
+                    palette: self.palette.0.clone(),
+                }
+            }
+
+            /// The whole of the fractal, in the plane that is on show.
+            pub(crate) fn home_view(&self) -> engine::View {
+                self.viewport.fitted(self.subject.home_view(self.iteration.julia.is_some()))
+            }
+
+        }
+    )*};
+}
+
+impl_reading!(SettingsItem, SettingsReadOnlyItem);
+
+impl SettingsReadOnlyItem<'_, '_> {
+    /// For a new tab on `scene`, with this fractal.
+    pub(crate) fn reopened(&self, scene: Scene) -> Opened {
+        let (fractal, has_automatic_limit) = (Fractal::clone(self.subject), self.automatic.0);
+        Opened { scene, fractal, has_automatic_limit, warnings: Vec::new(), script: None }
+    }
 }
 
 impl SettingsItem<'_, '_> {
-    pub(crate) fn scene(&self) -> Scene {
-        Scene { path: self.path.0.clone(), ..self.still_scene() }
-    }
-
     /// The path, with the keyframes of a plain dive filled in.
     pub(crate) fn explicit_path(&self) -> Cow<'_, engine::ZoomPath> {
         let mut path = Cow::Borrowed(&self.path.0);
@@ -118,20 +146,6 @@ impl SettingsItem<'_, '_> {
         }
     }
 
-    pub(crate) fn still_scene(&self) -> Scene {
-        Scene {
-            path: engine::ZoomPath::default(),
-            seed: self.subject.seed,
-            samples: self.samples.0,
-            size: self.viewport.pixels,
-            fractal: self.subject.source.clone(),
-            iteration: self.iteration.0.clone(),
-            view: self.view.0.clone(),
-            coloring: self.coloring.0,
-            palette: self.palette.0.clone(),
-        }
-    }
-
     /// Takes on all of a scene but its fractal, path, size and samples. What is the same is not marked as changed.
     fn adopt(&mut self, scene: Scene) {
         self.view.set_if_neq(View(scene.view));
@@ -139,24 +153,11 @@ impl SettingsItem<'_, '_> {
         self.palette.set_if_neq(Palette(scene.palette));
         self.coloring.set_if_neq(Coloring(scene.coloring));
     }
-
-    /// The whole of the fractal, in the plane that is on show.
-    pub(crate) fn home_view(&self) -> engine::View {
-        self.subject.home_view(self.iteration.julia.is_some())
-    }
 }
 
 pub(super) fn plugin(app: &mut App) {
     app.add_plugins((glide::plugin, history::plugin, loading::plugin))
-        .add_systems(Update, (fit_window.in_set(Phase::Input), follow_actions.in_set(Phase::Edit)));
-}
-
-fn fit_window(window: Single<&Window, With<PrimaryWindow>>, mut viewport: Single<&mut Viewport, With<Active>>) {
-    let pixels = Size { width: window.physical_width(), height: window.physical_height() };
-    // A minimised window has no size.
-    if pixels.validate().is_ok() {
-        viewport.set_if_neq(Viewport { pixels, logical: window.size() });
-    }
+        .add_systems(Update, follow_actions.in_set(Phase::Edit));
 }
 
 fn follow_actions(mut actions: MessageReader<Action>, active: Single<(Settings, &mut History), With<Active>>) {

@@ -10,7 +10,12 @@ use crate::{Block, Diagnostic, Operator, Program};
 
 const MAX_COMMANDS: usize = 100_000;
 
-pub(super) fn lower(script: &Script, min_radius: f64, epsilon: f64) -> Result<Program, Diagnostic> {
+pub(super) fn lower(
+    script: &Script,
+    min_radius: f64,
+    epsilon: f64,
+    longest_cycle: usize,
+) -> Result<Program, Diagnostic> {
     let mut builder = Builder::default();
     let (mut inputs, zero, one) = (builder.inputs(), builder.integer(0), builder.integer(1));
     if !script.mentions_c {
@@ -26,7 +31,8 @@ pub(super) fn lower(script: &Script, min_radius: f64, epsilon: f64) -> Result<Pr
         waiting_at: zero,
         loops: 0,
         commands: 0,
-        pass_began: Vec::new(),
+        passes: Vec::new(),
+        history: Vec::new(),
         is_dynamical: inputs.is_dynamical,
         realness: Realness::of(script),
         min_radius,
@@ -43,19 +49,24 @@ pub(super) fn lower(script: &Script, min_radius: f64, epsilon: f64) -> Result<Pr
         }
     };
     let count = script.variables + 1;
-    let [state, earlier] =
-        [0, count].map(|first| (0..count).map(|index| run.builder.variable(first + place(index))).collect::<Vec<_>>());
+    let mut steps_ago = |back| (0..count).map(|index| run.builder.variable(back * count + place(index))).collect();
+    let history: Vec<Vec<Id>> = (0..=longest_cycle).map(&mut steps_ago).collect();
+    let state = history[0].clone();
+    run.history = history[1..longest_cycle].to_vec();
 
     let (start, next, stop);
     match script.commands.split_last() {
         Some((Command::Loop { body, until }, before)) if !has_loop(before) && !has_loop(body) => {
             run.commands(before)?;
             start = std::mem::replace(&mut run.values, state.clone());
-            run.pass_began = state.clone();
+            run.passes = history[..longest_cycle].to_vec();
             run.commands(body)?;
             next = std::mem::replace(&mut run.values, state.clone());
             // A variable that the loop leaves alone was the same a step ago.
-            run.pass_began = (0..count).map(|at| if next[at] == state[at] { state[at] } else { earlier[at] }).collect();
+            let settled = |earlier: &Vec<Id>| {
+                (0..count).map(|at| if next[at] == state[at] { state[at] } else { earlier[at] }).collect()
+            };
+            run.passes = history[1..].iter().map(settled).collect();
             stop = run.condition(until);
         }
         _ => {
@@ -67,9 +78,9 @@ pub(super) fn lower(script: &Script, min_radius: f64, epsilon: f64) -> Result<Pr
             stop = run.builder.not(state[count - 1]);
         }
     }
-    let [start, next, state] =
-        [start, next, state].map(|values| (0..count).map(|at| values[place(at)]).collect::<Vec<_>>());
-    Ok(run.builder.program(&start.repeat(2), &[next, state].concat(), Some(stop)).0)
+    let in_order = |values: &Vec<Id>| (0..count).map(|at| values[place(at)]).collect::<Vec<_>>();
+    let next: Vec<Id> = [&next].into_iter().chain(&history[..longest_cycle]).flat_map(in_order).collect();
+    Ok(run.builder.program(&in_order(&start).repeat(history.len()), &next, Some(stop)).0)
 }
 
 fn has_loop(commands: &[Command]) -> bool {
@@ -91,8 +102,10 @@ struct Run {
     waiting_at: Id,
     loops: i64,
     commands: usize,
-    /// The values that `stops` compares with.
-    pass_began: Vec<Id>,
+    /// What `stops` compares with: the values as this pass of the loop began, and as those before it did.
+    passes: Vec<Vec<Id>>,
+    /// The values as each earlier step began, as far back as a cycle is looked for.
+    history: Vec<Vec<Id>>,
     is_dynamical: Id,
     realness: Realness,
     min_radius: f64,
@@ -151,13 +164,24 @@ impl Run {
         let (number, wait) = (self.builder.integer(self.loops), self.values.len() - 1);
         self.assign(wait, self.is_running, number);
         self.is_running = self.builder.binary(Operator::Equal, self.waiting_at, number);
-        let outer = std::mem::replace(&mut self.pass_began, self.values.clone());
+        let mut passes = vec![self.values.clone()];
+        for earlier in &self.history {
+            let was_here = self.builder.binary(Operator::Equal, earlier[wait], number);
+            passes.push(
+                earlier
+                    .iter()
+                    .zip(&self.values)
+                    .map(|(&then, &now)| self.builder.select(was_here, then, now))
+                    .collect(),
+            );
+        }
+        let outer = std::mem::replace(&mut self.passes, passes);
         self.commands(body)?;
         let is_over = self.condition(until);
         let goes_on = self.builder.not(is_over);
         let [goes_on, is_over] = [goes_on, is_over].map(|verdict| self.builder.and(self.is_running, verdict));
         self.assign(wait, goes_on, number);
-        (self.is_running, self.pass_began) = (is_over, outer);
+        (self.is_running, self.passes) = (is_over, outer);
         Ok(())
     }
 
@@ -182,8 +206,10 @@ impl Run {
                 self.builder.is_shorter(value, self.min_radius)
             }
             Condition::Stops(value) => {
-                let (now, before) = (self.value(value), self.builder.inline(value, &self.pass_began)[0]);
-                self.builder.are_near(now, before, self.epsilon)
+                let now = self.value(value);
+                let before: Vec<Id> = self.passes.iter().map(|pass| self.builder.inline(value, pass)[0]).collect();
+                self.commands += before.len() * value.length() / 8;
+                self.builder.is_near_any(now, &before, self.epsilon)
             }
             Condition::Compare(sign, sides) => self.compare(*sign, sides),
             Condition::Join(word, parts) => {

@@ -22,6 +22,7 @@ pub(super) struct Script {
     pub(super) orbit: usize,
     pub(super) mentions_c: bool,
     pub(super) has_loop: bool,
+    pub(super) has_stops: bool,
 }
 
 pub(super) enum Command {
@@ -48,14 +49,14 @@ type Parsed<T> = Result<T, Diagnostic>;
 pub(super) fn parse(source: &str) -> Parsed<Script> {
     let tokens = tokens(source, Dialect::CdScript)?;
     let parser = Parser::new(source, &tokens, Dialect::CdScript, variable_names(source, &tokens)?);
-    let mut reader = Reader { parser, orbit: Z, open_loops: 0, has_loop: false };
+    let mut reader = Reader { parser, orbit: Z, open_loops: 0, has_loop: false, has_stops: false };
     let commands = reader.commands(Kind::End)?;
     if commands.is_empty() {
         return Err(reader.complain("the script is empty; try `iterate z^2 + c until z escapes.`"));
     }
     let mentions_c = tokens.iter().any(|token| token.kind == Kind::Name("c".into()));
-    let Reader { parser, orbit, has_loop, .. } = reader;
-    Ok(Script { commands, variables: parser.variables.len(), orbit, mentions_c, has_loop })
+    let Reader { parser, orbit, has_loop, has_stops, .. } = reader;
+    Ok(Script { commands, variables: parser.variables.len(), orbit, mentions_c, has_loop, has_stops })
 }
 
 /// Whatever is set anywhere is a variable everywhere, so any other name is a slip.
@@ -82,6 +83,7 @@ struct Reader<'a> {
     orbit: usize,
     open_loops: usize,
     has_loop: bool,
+    has_stops: bool,
 }
 
 impl Reader<'_> {
@@ -205,7 +207,10 @@ impl Reader<'_> {
         match token.kind {
             Kind::Keyword("escapes") => Ok(Condition::Escapes(value)),
             Kind::Keyword("vanishes") => Ok(Condition::Vanishes(value)),
-            Kind::Keyword("stops") if self.open_loops > 0 => Ok(Condition::Stops(value)),
+            Kind::Keyword("stops") if self.open_loops > 0 => {
+                self.has_stops = true;
+                Ok(Condition::Stops(value))
+            }
             Kind::Keyword("stops") => Err(self.parser.error(token, "`stops` has a meaning only inside a loop")),
             Kind::Symbol(sign @ ('<' | '>' | '≤' | '≥' | '=')) => {
                 Ok(Condition::Compare(sign, [value, self.parser.expression()?]))

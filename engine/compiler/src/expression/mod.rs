@@ -23,14 +23,21 @@ pub struct Expression {
 impl Expression {
     /// It may begin with `z =`.
     pub fn parse(source: &str) -> Result<Self, Diagnostic> {
+        Self::parse_in("z", source)
+    }
+
+    /// With another name for `z`.
+    pub fn parse_in(variable: &str, source: &str) -> Result<Self, Diagnostic> {
         let tokens = lexer::tokens(source, Dialect::Formula)?;
         let tokens = match &tokens[..] {
-            [Token { kind: Kind::Name(name), .. }, Token { kind: Kind::Symbol('='), .. }, rest @ ..] if name == "z" => {
+            [Token { kind: Kind::Name(name), .. }, Token { kind: Kind::Symbol('='), .. }, rest @ ..]
+                if name == variable =>
+            {
                 rest
             }
             all => all,
         };
-        let mut parser = Parser::new(source, tokens, Dialect::Formula, vec!["z".into()]);
+        let mut parser = Parser::new(source, tokens, Dialect::Formula, vec![variable.into()]);
         if parser.next().kind == Kind::End {
             return Err(parser.error(parser.next(), "the formula is empty; try `z^2 + c`"));
         }

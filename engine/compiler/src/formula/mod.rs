@@ -11,7 +11,7 @@ use crate::{Arguments, Compiled, Declarations, Diagnostic, Expression, Operator,
 const MODES: [&str; 3] = ["escape", "fixed-point", "newton"];
 const STARTS: [&str; 4] = ["0", "1", "c", "pi/2"];
 
-/// Its parameters are `mode`, `start` and, where orbits converge, `epsilon`.
+/// Its parameters are `mode`, `start` and, where orbits converge, `epsilon` and `longest_cycle`.
 pub fn compile_formula(source: &str, arguments: &Arguments) -> Result<Compiled, Diagnostic> {
     let (formula, mut asker) = (Expression::parse(source)?, Asker::new(arguments));
     let modes = Setting::Choice { chosen: 0, choices: MODES.map(Into::into).into() };
@@ -23,7 +23,7 @@ pub fn compile_formula(source: &str, arguments: &Arguments) -> Result<Compiled, 
     }
 
     let mut builder = Builder::default();
-    let (inputs, z, previous) = (builder.inputs(), builder.variable(0), builder.variable(1));
+    let (inputs, z) = (builder.inputs(), builder.variable(0));
     // Without a `c` there is no parameter plane.
     let first = if formula.block().reads_c() {
         let start = start.record(&mut builder, z, inputs.c);
@@ -40,8 +40,10 @@ pub fn compile_formula(source: &str, arguments: &Arguments) -> Result<Compiled, 
         next = builder.binary(Operator::Subtract, z, correction);
     }
     let epsilon = (mode != "escape").then(|| asker.epsilon()).transpose().map_err(Diagnostic::new)?;
-    let stop = epsilon.map(|epsilon| builder.are_near(z, previous, epsilon));
-    let (program, _) = builder.program(&[first, first], &[next, z], stop);
+    let memory = if epsilon.is_some() { asker.longest_cycle().map_err(Diagnostic::new)? } else { 1 };
+    let terms: Vec<_> = (0..=memory).map(|back| builder.variable(back)).collect();
+    let stop = epsilon.map(|epsilon| builder.is_near_any(z, &terms[1..], epsilon));
+    let (program, _) = builder.program(&vec![first; terms.len()], &[&[next], &terms[..memory]].concat(), stop);
     let declarations = Declarations { coloring: epsilon.map(|_| "basins".into()), ..Declarations::default() };
     Ok(Compiled { parameters: asker.asked, declarations, ..program.into() })
 }

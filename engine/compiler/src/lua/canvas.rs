@@ -83,9 +83,9 @@ impl UserData for Canvas {
             }
             Ok(())
         });
-        methods.add_method_mut("paint", |_, tile, (x, y, color): (f64, f64, MultiValue)| {
-            let parts =
-                ink_parts(color).map_err(|wanted| Error::runtime(format!("after x and y, `paint` takes {wanted}")))?;
+        methods.add_method_mut("paint", |lua, tile, (x, y, color): (f64, f64, MultiValue)| {
+            let parts = ink_parts(lua, color)
+                .map_err(|wanted| Error::runtime(format!("after x and y, `paint` takes {wanted}")))?;
             if let Some(index) = tile.index(x, y) {
                 tile.inks.resize(tile.marks.len(), None);
                 tile.inks[index] = Ink::from_parts(parts.map(|part| part.known().unwrap_or_default().re));

@@ -111,10 +111,9 @@ pub(super) fn pixel_table(lua: &Lua, values: &[Number]) -> Result<Table> {
 }
 
 /// The parts for [`Ink::from_parts`], or what was wanted instead.
-pub(super) fn ink_parts(values: MultiValue) -> std::result::Result<[Number; 4], &'static str> {
+pub(super) fn ink_parts(lua: &Lua, values: MultiValue) -> std::result::Result<[Number; 4], &'static str> {
     let given = values.iter().filter(|value| values.len() > 1 || !value.is_nil());
-    let numbers: Option<Vec<Number>> =
-        given.map(|value| Number::from_value(value).filter(|number| number.is_real())).collect();
+    let numbers: Option<Vec<Number>> = given.map(|value| Number::real_part_of(lua, value)).collect();
     let [zero, one, three] = [0.0, 1.0, 3.0].map(Number::Real);
     match numbers.as_deref() {
         Some([]) => Ok([zero; 4]),

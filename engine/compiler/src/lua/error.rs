@@ -20,6 +20,9 @@ pub(super) fn explain(error: &Error, source: &str) -> Diagnostic {
         let hint = did_you_mean(name, Function::ALL.map(Function::name).into_iter().chain(API).chain(others));
         message = format!("`{name}` has no value{hint}");
     }
+    if message.contains("a nil value (field 'integer index')") {
+        message += "; earlier terms such as `s[2]` are kept only with `terms = 2`";
+    }
     let word = unknown.or_else(|| quoted_after(&message, "near '").map(String::from));
     match (line, word) {
         (Some(line), Some(word)) => Diagnostic::on_line(source, line, message).narrowed_to(source, &word),
@@ -37,6 +40,9 @@ fn cause(error: &Error) -> String {
         Error::CallbackError { cause: inner, .. } | Error::WithContext { cause: inner, .. } => cause(inner),
         Error::SyntaxError { message, .. } | Error::RuntimeError(message) => message.clone(),
         Error::MemoryError(_) => format!("the script needs more than its {} MB of memory", MEMORY_LIMIT >> 20),
+        Error::BadArgument { to: Some(method), name: Some(name), .. } if name == "self" => {
+            format!("call it with a colon: `tile:{}(…)`", method.rsplit('.').next().unwrap_or_default())
+        }
         other => other.to_string(),
     }
 }

@@ -71,7 +71,7 @@ fn compile(mut script: Script, cancel: &Cancel) -> Result<Compiled, Diagnostic> 
     let explain = |error| error::explain(&error, &source);
     let sandbox = Sandbox::new(&script, cancel).map_err(explain)?;
     let table = sandbox.compile(&source).and_then(|chunk| sandbox.run(&chunk)).map_err(explain)?;
-    let (mut declarations, warnings) = Declarations::read(&table, &source)?;
+    let (mut declarations, mut warnings) = Declarations::read(&table, &source)?;
     let (entry, parameters) = (entry_point(&table)?, sandbox.parameters());
     let animation = function(&table, "animate")?.map(|_| Animation(script.clone()));
     let color = function(&table, "color")?.map(|_| PureFunction::new(&script, Purpose::Color, cancel)).transpose()?;
@@ -83,6 +83,12 @@ fn compile(mut script: Script, cancel: &Cancel) -> Result<Compiled, Diagnostic> 
         EntryPoint::Figure(key) => Rule::Figure(Figure::read(key, &table, &script, cancel)?),
         EntryPoint::Step(stepper) => {
             let trial = Trial::run(&sandbox, &stepper, &declarations).map_err(explain)?;
+            sandbox.restart_clock();
+            warnings.extend(sandbox.silently(|| stepper.slips(&sandbox.lua)));
+            let late = sandbox.parameters().into_iter().skip(parameters.len());
+            warnings.extend(
+                late.map(|late| format!("`{}` cannot be set, since `param` is called inside a function", late.name)),
+            );
             (script.keeps_state, script.has_own_stop) = (trial.keeps_state, stepper.stop.is_some());
             match explorer::trace(&script, cancel, trace::trace_orbit).and_then(|traced| trial.confirm(traced, &source))
             {

@@ -42,6 +42,12 @@ impl Number {
         matches!(self, Self::Real(_) | Self::Symbol(Symbol { is_real: true, .. }))
     }
 
+    /// `sqrt` and `log` give complex numbers whatever they are given, and must still do where a real one is wanted.
+    pub(super) fn real_part_of(lua: &Lua, value: &Value) -> Option<Self> {
+        Self::from_value(value)
+            .and_then(|number| if number.is_real() { Some(number) } else { number.call(lua, Function::RE).ok() })
+    }
+
     pub(super) fn call(self, lua: &Lua, function: Function) -> Result<Self> {
         let is_real = function.gives_real(self.is_real());
         match self.known().map(|argument| function.plain(argument)) {
@@ -92,7 +98,10 @@ impl Number {
 
 impl FromLua for Number {
     fn from_lua(value: Value, _: &Lua) -> Result<Self> {
-        Self::from_value(&value).ok_or_else(|| Error::runtime(format!("expected a number, got {}", describe(&value))))
+        Self::from_value(&value).ok_or_else(|| {
+            let hint = if value.is_nil() { "; is a name misspelt, or not yet given a value?" } else { "" };
+            Error::runtime(format!("expected a number, got {}{hint}", describe(&value)))
+        })
     }
 }
 
@@ -152,6 +161,9 @@ impl UserData for Boxed {
             None => with_tracer(lua, |tracer| Ok(tracer.negate(*number))),
         });
         methods.add_meta_method(MetaMethod::Index, |lua, Self(number), name: Value| number.field(lua, &name));
+        methods.add_meta_function(MetaMethod::NewIndex, |_, ()| {
+            Err::<(), _>(Error::runtime("a number's parts cannot be changed; make a new one with `complex(re, im)`"))
+        });
         methods.add_meta_method(MetaMethod::ToString, |_, Self(number), ()| match number.known() {
             Some(value) => Ok(value.to_string()),
             None => Err(Error::runtime("a number that depends on the pixel is turned into text")),

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use mlua::{Error, Function, IntoLua, Lua, Result, Table, Value};
+use mlua::{Error, Function, IntoLua, Lua, MultiValue, Result, Table, Value};
 use num_complex::Complex64;
 
 use super::declarations::describe;
@@ -84,6 +84,29 @@ impl Stepper {
             (self.terms > 0).then(|| state.raw_set(1, z)).transpose()?;
         }
         Ok(next)
+    }
+
+    /// Slips that Lua lets pass, and that would leave a puzzling picture.
+    pub(super) fn slips(&self, lua: &Lua) -> Vec<String> {
+        let point = Number::Complex(Complex64::new(0.1, 0.2));
+        let results = |function: &Function| {
+            let (z, state) = self.begin(lua, point, point).ok()?;
+            function.call::<MultiValue>((z, point, state)).ok()
+        };
+        let gives_number = |function, place| {
+            results(function).is_some_and(|values| values.get(place).and_then(Number::from_value).is_some())
+        };
+        let slips = [
+            (
+                gives_number(&self.step, 1),
+                "`step` returns two numbers, and only the first is used; try `complex(re, im)`",
+            ),
+            (
+                self.stop.as_ref().is_some_and(|stop| gives_number(stop, 0)),
+                "`stop` returns a number, which Lua always takes as true",
+            ),
+        ];
+        slips.into_iter().filter(|&(is_made, _)| is_made).map(|(_, slip)| slip.into()).collect()
     }
 
     pub(super) fn orbit(&self, sandbox: &Sandbox, inputs: Inputs<Complex64>) -> Result<LuaOrbit> {

@@ -75,10 +75,12 @@ impl Purpose {
     pub(super) fn call(self, lua: &Lua, function: &Function, arguments: &[Number]) -> Result<Vec<Number>> {
         let refuse = |wanted: &str| fault_in(function, format!("`{}` must return {wanted}", self.key()));
         if self == Self::Color {
-            return Ok(color::ink_parts(function.call(color::pixel_table(lua, arguments)?)?).map_err(refuse)?.into());
+            return Ok(color::ink_parts(lua, function.call(color::pixel_table(lua, arguments)?)?)
+                .map_err(refuse)?
+                .into());
         }
         let results: MultiValue = function.call(Variadic::from_iter(arguments.iter().copied()))?;
-        let numbers = results.iter().map(|value| Number::from_value(value).filter(|number| number.is_real()));
+        let numbers = results.iter().map(|value| Number::real_part_of(lua, value));
         let numbers = numbers.collect::<Option<Vec<_>>>().filter(|numbers| numbers.len() == self.results());
         numbers.ok_or_else(|| refuse(if self.results() == 1 { "one real number" } else { "two real numbers" }))
     }

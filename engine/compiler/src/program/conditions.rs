@@ -40,6 +40,11 @@ impl Builder {
         self.binary(Operator::Less, norm, limit)
     }
 
+    pub(crate) fn is_near_any(&mut self, value: Id, others: &[Id], radius: f64) -> Id {
+        let truths: Vec<Id> = others.iter().map(|&other| self.are_near(value, other, radius)).collect();
+        truths.into_iter().reduce(|left, right| self.or(left, right)).unwrap_or_else(|| self.integer(0))
+    }
+
     pub(crate) fn are_near(&mut self, left: Id, right: Id, radius: f64) -> Id {
         let gap = self.binary(Operator::Subtract, left, right);
         self.is_shorter(gap, radius)

@@ -130,6 +130,9 @@ impl Coloring {
             match (SETTINGS.iter().find(|(name, _)| name.eq_ignore_ascii_case(key)), value) {
                 (Some((_, set)), Some(value)) => set(&mut self, value)?,
                 (None, Some(_)) => return Err(Error::unknown("colour setting", key, &SETTINGS.map(|(name, _)| name))),
+                (Some((name, _)), None) if key.parse::<Method>().is_err() => {
+                    return Err(Error::Invalid(format!("`{name}` needs a value: write `{name}=…`")));
+                }
                 (_, None) => self.method = key.parse()?,
             }
         }

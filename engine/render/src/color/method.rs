@@ -136,7 +136,12 @@ impl Field {
     /// From each pixel to the set, in the picture's heights. A count grows by 1 as that distance halves.
     pub(crate) fn distances(&self, scale: &Scale) -> impl Iterator<Item = f64> {
         let pitch = (self.pitch.log2() - scale.log2_height).exp2();
-        self.slopes().map(move |slope| pitch / (LN_2 * slope.norm_sqr().sqrt()))
+        self.pixel_distances().map(move |pixels| pitch * pixels)
+    }
+
+    /// The same, in pixels.
+    pub fn pixel_distances(&self) -> impl Iterator<Item = f64> {
+        self.slopes().map(|slope| 1.0 / (LN_2 * slope.norm_sqr().sqrt()))
     }
 
     fn outside(&self, measures: impl Iterator<Item = f64>) -> Vec<f64> {

@@ -22,7 +22,11 @@ impl Palette {
             let at = if index == 0 { 0.0 } else { (index as f64 + 0.5 * random.f64() - 0.25) / LIGHTNESS.len() as f64 };
             Stop { at: (at * 1e3).round() / 1e3, color: in_gamut(lightness, chroma, hue + drift.clamp(-70.0, 70.0)) }
         };
-        Self::new("random", Blend::Smooth, LIGHTNESS.iter().enumerate().map(stop).collect())
+        Self::new(
+            &format!("random-{}", seed % 100_000),
+            Blend::Smooth,
+            LIGHTNESS.iter().enumerate().map(stop).collect(),
+        )
     }
 }
 

@@ -84,7 +84,7 @@ impl Glimpse {
             (Range::Relative, &[low, .., high]) => scale.knots = vec![low, high],
             (Range::Equalized, _) => scale.knots = measures,
             (_, &[low, .., high, _, _]) => {
-                let (span, freedom) = (high - low, (least_count / SHALLOW_COUNT).max(1.0));
+                let (span, freedom) = (high - low, (least_count / SHALLOW_COUNT).max(1.0).powi(3));
                 let gain = (span.clamp(TURNS[0], TURNS[1]) / span).clamp(1.0 / freedom, freedom);
                 (scale.anchor, scale.stretch) = (if gain == 1.0 { 0.0 } else { low }, gain.log2());
             }

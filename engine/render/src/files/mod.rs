@@ -18,7 +18,8 @@ use cardioid_compiler::{Arguments, did_you_mean};
 pub(crate) use npy::CountsWriter;
 pub(crate) use pending::PendingFile;
 pub(crate) use picture::PictureWriter;
-pub use picture::read_pixels;
+pub use picture::{has_scene, read_pixels};
+pub use text::open_regular;
 
 use self::locations::{fraktaler, kalles};
 use self::text::read_text;
@@ -146,10 +147,14 @@ pub fn save(path: &Path, scene: &Scene, fractal: &Fractal) -> Result<(), Error> 
     write_text(path, &text.map_err(|reason| Error::write(path, reason))?)
 }
 
-/// Any file of that name stays whole until the new one is.
 pub fn write_text(path: &Path, text: &str) -> Result<(), Error> {
+    write_bytes(path, text.as_bytes())
+}
+
+/// Any file of that name stays whole until the new one is.
+pub fn write_bytes(path: &Path, bytes: &[u8]) -> Result<(), Error> {
     let file = PendingFile::create(path)?;
-    file.file().write_all(text.as_bytes()).map_err(|error| Error::write(path, error))?;
+    file.file().write_all(bytes).map_err(|error| Error::write(path, error))?;
     file.commit()
 }
 

@@ -91,6 +91,11 @@ pub(super) fn read_scene(path: &Path) -> Result<String, Error> {
     chunk.decompress_text_with_limit(most).and_then(|()| chunk.get_text()).map_err(|error| Error::read(path, error))
 }
 
+/// Whether it is a PNG that Cardioid saved.
+pub fn has_scene(path: &Path) -> bool {
+    read_scene(path).is_ok()
+}
+
 /// The opaque RGBA pixels of a PNG, if it is of this size and as Cardioid writes them.
 pub fn read_pixels(path: &Path, size: Size) -> Result<Option<Vec<[u8; 4]>>, Error> {
     let unreadable = |error| Error::read(path, error);

@@ -7,7 +7,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use crate::{Error, limits};
 
 /// Opens a file for reading. Pipes and devices are refused, since they may never end.
-pub(super) fn open_regular(path: &Path) -> Result<File, Error> {
+pub fn open_regular(path: &Path) -> Result<File, Error> {
     match path.metadata() {
         Ok(metadata) if !metadata.is_file() => Err(Error::read(path, "it is not an ordinary file")),
         _ => File::open(path).map_err(|error| Error::read(path, error)),

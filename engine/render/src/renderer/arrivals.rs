@@ -84,7 +84,6 @@ impl Arrivals {
     /// For an orbit that never escapes, and whose state `f64` cannot tell from its neighbours'.
     #[inline]
     pub(super) fn inside(&mut self, pixel: u16, tallies: &[f64], cycle: Option<Cycle>) {
-        self.periodic += usize::from(cycle.is_some());
         if self.looks_inside {
             self.cycles.extend(cycle.map(|cycle| (pixel, cycle)));
             let unknown = vec![f64::NAN; self.layout.state];

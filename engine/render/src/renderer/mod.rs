@@ -24,7 +24,7 @@ use std::sync::OnceLock;
 use cardioid_compiler::{Cancel, Program, Rule, Script};
 use cardioid_kernel::{Backend, KernelError};
 
-pub use deep::{Minibrot, find_minibrot};
+pub use deep::{Dynamics, Minibrot, Walker, find_minibrot};
 pub use needs::Needs;
 pub(crate) use smoothing::degree_at_infinity;
 pub use stage::{Caveat, Stage};

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::deep::{DeepRenderer, Guide};
 use super::figures::Exposures;
 use super::{Renderer, Route, free_form, script_colors};
-use crate::{Cancel, Channel, Coloring, Diagnostic, Error, Field, Glimpse, Grid, Painter, Rect, Scale};
+use crate::{Cancel, Channel, Coloring, Diagnostic, Error, Field, Glimpse, Grid, Painter, Rect, Scale, Size};
 
 /// Beyond this depth, in bits, the rounding of `f64` shows in a picture.
 const F64_BITS: usize = 49;
@@ -94,21 +94,21 @@ impl Stage<'_> {
         painter: &Painter,
         cancel: &Cancel,
     ) -> Result<Vec<[u8; 4]>, Error> {
-        let (whole, painter) =
-            (Rect::new(0, 0, grid.size.width as usize, grid.size.height as usize), painter.rotated(coloring.offset));
-        let rects: Vec<Rect> = whole.tiles().collect();
-        let paint = |&rect: &Rect| {
+        let painter = painter.rotated(coloring.offset);
+        assemble(grid.size, |rect| {
             let fields = self.samples(grid, rect, samples, cancel)?;
             Ok(painter.paint(&fields.iter().map(|field| field.shades(coloring, scale)).collect::<Vec<_>>()))
-        };
-        let tiles: Vec<_> = rects.par_iter().with_max_len(1).map(paint).collect::<Result<_, Error>>()?;
-        let mut picture = vec![[0; 4]; whole.area()];
-        for (rect, pixels) in rects.iter().zip(tiles) {
-            for (y, colors) in (rect.y..).zip(pixels.chunks(rect.width)) {
-                picture[whole.index_of(rect.x, y)..][..rect.width].copy_from_slice(colors);
-            }
-        }
-        Ok(picture)
+        })
+    }
+
+    /// What `read` makes of each pixel of `grid`, row by row. It runs on the current rayon pool.
+    pub fn map<T: Copy + Default + Send>(
+        &self,
+        grid: &Grid,
+        cancel: &Cancel,
+        read: impl Fn(&Field) -> Vec<T> + Sync,
+    ) -> Result<Vec<T>, Error> {
+        assemble(grid.size, |rect| Ok(read(&self.tile(grid, rect, cancel)?)))
     }
 
     fn unmirrored_tile(&self, grid: &Grid, rect: Rect, cancel: &Cancel) -> Result<Field, Error> {
@@ -173,4 +173,21 @@ impl Stage<'_> {
             _ => (self.depth > F64_BITS).then_some(Caveat::OutOfPrecision),
         }
     }
+}
+
+/// Makes the tiles in parallel, and puts their rows together.
+fn assemble<T: Copy + Default + Send>(
+    size: Size,
+    tile: impl Fn(Rect) -> Result<Vec<T>, Error> + Sync,
+) -> Result<Vec<T>, Error> {
+    let whole = Rect::new(0, 0, size.width as usize, size.height as usize);
+    let rects: Vec<Rect> = whole.tiles().collect();
+    let tiles: Vec<_> = rects.par_iter().with_max_len(1).map(|&rect| tile(rect)).collect::<Result<_, Error>>()?;
+    let mut picture = vec![T::default(); whole.area()];
+    for (rect, pixels) in rects.iter().zip(tiles) {
+        for (y, row) in (rect.y..).zip(pixels.chunks(rect.width)) {
+            picture[whole.index_of(rect.x, y)..][..rect.width].copy_from_slice(row);
+        }
+    }
+    Ok(picture)
 }

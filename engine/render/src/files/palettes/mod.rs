@@ -4,11 +4,11 @@ mod fractint;
 mod gimp;
 mod ultra_fractal;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use super::folders::Folder;
+use super::folders::{Folder, unused_name};
 use super::locations::kalles;
-use super::{by_ending, read_text, versioned, write_text};
+use super::{by_ending, read_text, scene, versioned, write_text};
 use crate::{Error, Palette, Rgb};
 
 const VERSION: u32 = 1;
@@ -56,8 +56,12 @@ impl Palette {
 
     /// There is at least one. Those with no name of their own get the file's.
     pub fn read_all(path: &Path) -> Result<Vec<Self>, Error> {
-        let own: [(&str, Reader); 2] =
-            [(".toml", |text| Ok(vec![Self::from_toml(text)?])), (".kfr", kalles::parse_palette)];
+        let own: [(&str, Reader); 2] = [
+            (".toml", |text| {
+                Ok(vec![scene::parse(text).map(|loaded| loaded.scene.palette).or_else(|_| Self::from_toml(text))?])
+            }),
+            (".kfr", kalles::parse_palette),
+        ];
         let kinds = || format!("a palette's file ends in .toml, {}", IMPORTS.map(|(ending, _)| ending).join(", "));
         let reader = by_ending(&IMPORTS, path).or(by_ending(&own, path)).ok_or_else(|| Error::read(path, kinds()))?;
         let mut palettes = reader(&read_text(path)?).map_err(|reason| Error::read(path, reason))?;
@@ -77,9 +81,14 @@ impl Palette {
         write_text(path, &text.map_err(|reason| Error::write(path, reason))?)
     }
 
-    /// Where it is kept as one of the user's own.
-    pub fn own_path(&self) -> Result<PathBuf, Error> {
-        Folder::Palettes.path_for(&self.name, "toml")
+    /// Saves it among the user's own. It is renamed if a built-in would hide it.
+    pub fn keep(&mut self) -> Result<(), Error> {
+        let mut path = Folder::Palettes.path_for(&self.name, "toml")?;
+        if Self::built_in(&self.name).is_ok() {
+            path = unused_name(&Folder::Palettes.path_for(&format!("my-{}", self.name), "toml")?);
+            self.name = path.file_stem().unwrap_or_default().to_string_lossy().into();
+        }
+        self.save(&path)
     }
 
     pub(crate) fn from_toml(text: &str) -> Result<Self, String> {

@@ -142,6 +142,14 @@ impl ExactProgram {
         re.add(&im, bits).sub(&bailout, bits).to_wide()
     }
 
+    /// `length` is about |z|.
+    pub(super) fn has_stopped(&self, columns: &[Big], length: f64, bits: usize) -> bool {
+        match &self.own_stop {
+            Some(stop) => !stop.results(columns, &[], bits)[0].to_wide().is_zero(),
+            None => !length.is_finite() || (length > 0.99 * self.bailout && self.excess(columns, bits) > Wide::ZERO),
+        }
+    }
+
     /// Gives nothing if the pixel does not escape within the limit, or if it was cancelled.
     /// `visit` sees each `z` that is stepped from.
     pub(super) fn escape(
@@ -162,13 +170,7 @@ impl ExactProgram {
             self.step(&mut columns, bits, &mut workspace);
             let state = rounded(&columns);
             let length = state[0].hypot(state[1]);
-            let has_stopped = match &self.own_stop {
-                Some(stop) => !stop.results(&columns, &[], bits)[0].to_wide().is_zero(),
-                None => {
-                    !length.is_finite() || (length > 0.99 * self.bailout && self.excess(&columns, bits) > Wide::ZERO)
-                }
-            };
-            if has_stopped {
+            if self.has_stopped(&columns, length, bits) {
                 return Some(Escape { count, state, before });
             } else if !length.is_finite() {
                 return None;

@@ -13,6 +13,7 @@ mod ring;
 mod survey;
 mod taylor;
 mod voyage;
+mod walker;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -23,6 +24,7 @@ use cardioid_numbers::{Offset, Point, Wide};
 use num_complex::Complex64;
 
 pub use nucleus::{Minibrot, find_minibrot};
+pub use walker::{Dynamics, Walker};
 
 use self::model::Model;
 use self::reference::Reference;

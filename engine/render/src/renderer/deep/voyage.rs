@@ -23,6 +23,8 @@ const BURST_ROWS: usize = 32;
 const PARTY_SPREAD: i64 = 24;
 /// A pixel that comes back this close to its own difference, relatively, is in a cycle.
 const CYCLE_TOLERANCE: f64 = 1e-8;
+/// The first return this close gives its period. An orbit that swings in repeats far more exactly after two turns.
+const PERIOD_TOLERANCE: f64 = 1e-3;
 /// After a leap from a difference this large, neighbouring pixels are still apart in `f64`.
 const SAFE_LEAP: f64 = 1e-9;
 
@@ -46,6 +48,8 @@ struct Log {
     returns: u32,
     /// The row, the steps and the difference after an earlier return.
     checkpoint: Option<(usize, u64, SmallVec<[Wide; 2]>)>,
+    /// The cycle that it seems to be in, and the steps at the checkpoint that this was seen from.
+    cycle: Option<(Cycle, u64)>,
 }
 
 pub(super) struct Voyage<'a> {
@@ -230,7 +234,7 @@ impl<'a> Voyage<'a> {
 
         let tallies = self.convoy.tallies(lane);
         if steps > limit {
-            self.arrivals.inside(pixel, &tallies, None);
+            self.arrivals.inside(pixel, &tallies, self.logs[usize::from(pixel)].cycle.map(|(cycle, _)| cycle));
         } else if !norm.is_finite() {
             self.stranded.push(pixel);
         } else if has_escaped && steps > 0 {
@@ -242,7 +246,7 @@ impl<'a> Voyage<'a> {
                 &tallies,
             );
         } else if steps == limit {
-            self.arrivals.inside(pixel, &tallies, None);
+            self.arrivals.inside(pixel, &tallies, self.logs[usize::from(pixel)].cycle.map(|(cycle, _)| cycle));
         } else if has_leapt {
             self.stranded.push(pixel);
         } else if let Some(back) =
@@ -277,11 +281,17 @@ impl<'a> Voyage<'a> {
         let steps = log.steps_behind + row as u64;
         if let Some((then_row, then_steps, then)) = &log.checkpoint
             && *then_row == back.row
-            && parts.iter().zip(then).all(|(&now, &then)| (now - then).abs() <= size * CYCLE_TOLERANCE)
+            && let gap =
+                parts.iter().zip(then).fold(Wide::ZERO, |largest, (&now, &then)| largest.max((now - then).abs()))
+            && gap <= size * PERIOD_TOLERANCE
         {
             let anchor = self.frame.reference.row(back.row);
             let cycle = Cycle { period: steps - then_steps, point: [anchor[0], anchor[1]], settling: 0 };
-            return self.arrivals.inside(pixel, tallies, Some(cycle));
+            log.cycle = log.cycle.filter(|(_, seen_from)| seen_from == then_steps).or(Some((cycle, *then_steps)));
+            if gap <= size * CYCLE_TOLERANCE {
+                self.arrivals.periodic += 1;
+                return self.arrivals.inside(pixel, tallies, log.cycle.map(|(cycle, _)| cycle));
+            }
         }
         (log.steps_behind, log.returns) = (log.steps_behind + (row - back.row) as u64, log.returns.wrapping_add(1));
         if log.returns.is_power_of_two() {

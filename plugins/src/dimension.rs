@@ -1,0 +1,73 @@
+//! Counts boxes on the active view, or on a picture file, in the background.
+
+use std::path::PathBuf;
+
+use bevy::prelude::*;
+use cardioid_dynamics::{Boxes, Dimension, Foreground, Part, Silhouette};
+use cardioid_render::{Cancel, Error, Scene};
+
+use crate::frame::{Animation, Latest, Phase, Waker};
+use crate::view::Subject;
+
+#[derive(Clone, PartialEq)]
+pub(crate) enum Specimen {
+    View { subject: Subject, scene: Box<Scene> },
+    Picture(PathBuf),
+}
+
+/// It is measured again whenever any of it changes.
+#[derive(Resource, Clone, Default, PartialEq)]
+pub(crate) struct Survey {
+    pub(crate) specimen: Option<Specimen>,
+    pub(crate) part: Part,
+    pub(crate) boxes: Boxes,
+    pub(crate) foreground: Option<Foreground>,
+}
+
+#[derive(Resource, Default)]
+pub(crate) struct Measurement {
+    /// With the foreground that a picture was taken to have.
+    pub(crate) outcome: Option<Result<(Dimension, Option<Foreground>), Error>>,
+    work: Latest<Survey, (Dimension, Option<Foreground>)>,
+}
+
+impl Measurement {
+    pub(crate) fn is_busy(&self) -> bool {
+        self.work.is_busy()
+    }
+}
+
+impl Survey {
+    fn measure(&self, cancel: &Cancel) -> Result<(Dimension, Option<Foreground>), Error> {
+        let (silhouette, foreground) = match self.specimen.as_ref().ok_or(Error::Cancelled)? {
+            Specimen::View { subject, scene } => {
+                (Silhouette::of_scene(scene, subject, false, self.part, cancel)?, None)
+            }
+            Specimen::Picture(path) => {
+                Silhouette::of_picture(path, self.foreground, self.part).map(|(figure, side)| (figure, Some(side)))?
+            }
+        };
+        Ok((Dimension::of(&silhouette, &self.boxes)?, foreground))
+    }
+}
+
+pub(super) fn plugin(app: &mut App) {
+    app.init_resource::<Survey>().init_resource::<Measurement>().add_systems(Update, follow.in_set(Phase::Render));
+}
+
+fn follow(
+    survey: Res<Survey>,
+    mut measurement: ResMut<Measurement>,
+    waker: Res<Waker>,
+    mut animation: ResMut<Animation>,
+) {
+    if let Some((_, outcome)) = measurement.work.take() {
+        outcome.iter().for_each(|(dimension, _)| debug!("measured dimension={}", dimension.value));
+        measurement.outcome = Some(outcome);
+    }
+    if survey.specimen.is_none() {
+        *measurement = default();
+    } else if !measurement.work.follow(survey.clone(), &waker, Survey::measure) {
+        animation.keep_running();
+    }
+}

@@ -1,0 +1,53 @@
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering};
+
+use bevy::prelude::*;
+use cardioid_render::{Cancel, Error};
+
+use crate::frame::{Background, Waker};
+
+/// How many times the app is woken to show progress.
+const STAGES: f32 = 20.0;
+
+/// A file being made in the background. The entity stays until the user has seen how it ended.
+#[derive(Component)]
+pub(crate) struct Saving {
+    pub(crate) path: PathBuf,
+    pub(crate) cancel: Cancel,
+    pub(crate) outcome: Option<Result<(), Error>>,
+    stage: Arc<AtomicU32>,
+    task: Background<Result<(), Error>>,
+}
+
+impl Saving {
+    /// `write` is given a function to tell the fraction that is done.
+    pub(crate) fn begin(
+        path: &Path,
+        waker: &Waker,
+        write: impl FnOnce(&Path, &Cancel, &(dyn Fn(f32) + Sync)) -> Result<(), Error> + Send + 'static,
+    ) -> Self {
+        let (path, cancel, stage) = (path.to_owned(), Cancel::default(), Arc::<AtomicU32>::default());
+        let task = Background::spawn(waker, {
+            let (path, cancel, stage, waker) = (path.clone(), cancel.clone(), stage.clone(), waker.clone());
+            let progress = move |fraction: f32| {
+                let reached = (fraction * STAGES) as u32;
+                if stage.fetch_max(reached, Ordering::Relaxed) < reached {
+                    waker.wake();
+                }
+            };
+            move || write(&path, &cancel, &progress)
+        });
+        Self { path, cancel, outcome: None, stage, task }
+    }
+
+    pub(crate) fn fraction_done(&self) -> f32 {
+        self.stage.load(Ordering::Relaxed) as f32 / STAGES
+    }
+}
+
+pub(super) fn finish(mut savings: Query<&mut Saving>) {
+    for mut saving in savings.iter_mut().filter(|saving| saving.outcome.is_none()) {
+        saving.outcome = saving.task.try_take();
+    }
+}

@@ -1,0 +1,64 @@
+//! The Julia set of the point under the cursor. Each is drawn whole, so that no coarse one flickers by.
+
+use bevy::prelude::*;
+use cardioid_numbers::Point;
+use cardioid_render::{Cancel, Error, Scene, Size};
+
+use crate::frame::{Animation, Latest, Notices, Phase, Waker};
+use crate::input::{Action, Pointer};
+use crate::view::{Active, Settings, Shown, Subject};
+
+type Picture = (Size, Vec<[u8; 4]>);
+
+#[derive(Resource, Default)]
+pub(crate) struct Inset {
+    pub(crate) is_on: bool,
+    /// Whether the cursor is on a parameter plane.
+    pub(crate) has_point: bool,
+    /// A new picture, until the panel takes it.
+    pub(crate) arrived: Option<Result<Picture, Error>>,
+    work: Latest<(Subject, Scene, Point), Picture>,
+}
+
+pub(super) fn plugin(app: &mut App) {
+    app.init_resource::<Inset>().add_systems(Update, (toggle, follow_cursor).chain().in_set(Phase::Render));
+}
+
+fn toggle(
+    mut actions: MessageReader<Action>,
+    active: Query<Settings, With<Active>>,
+    mut inset: ResMut<Inset>,
+    notices: Res<Notices>,
+) {
+    for _ in actions.read().filter(|&&action| action == Action::ToggleInset) {
+        let lack = active.iter().find_map(|settings| settings.lack_of_julia_sets()).filter(|_| !inset.is_on);
+        *inset = Inset { is_on: !inset.is_on && lack.is_none(), ..default() };
+        lack.into_iter().for_each(|reason| notices.post(reason));
+    }
+}
+
+fn follow_cursor(
+    pointer: Res<Pointer>,
+    views: Query<(Settings, &Shown)>,
+    mut inset: ResMut<Inset>,
+    waker: Res<Waker>,
+    mut animation: ResMut<Animation>,
+) {
+    let is_wanted = inset.is_on && pointer.is_on_picture;
+    let under_cursor = views.iter().find(|(settings, _)| {
+        is_wanted && settings.viewport.area.contains(pointer.position) && settings.lack_of_julia_sets().is_none()
+    });
+    inset.has_point = under_cursor.is_some();
+    let Some((settings, shown)) = under_cursor else { return inset.work.suspend() };
+    if let Some(((.., constant), answer)) = inset.work.take() {
+        debug!("inset re={} im={}", constant.re, constant.im);
+        inset.arrived = Some(answer);
+    }
+    let constant = settings.viewport.point_at(&shown.view, pointer.position);
+    let draw = |(subject, scene, constant): &(Subject, Scene, Point), cancel: &Cancel| {
+        cardioid_dynamics::inset(scene, subject, constant.clone(), cancel)
+    };
+    if !inset.work.follow((settings.subject.clone(), settings.still_scene(), constant), &waker, draw) {
+        animation.keep_running();
+    }
+}

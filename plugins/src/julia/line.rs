@@ -1,0 +1,103 @@
+//! A line on a parameter plane, and the files that are made of the Julia sets along it.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use bevy::prelude::*;
+use cardioid_dynamics::JuliaLine;
+use cardioid_render::Scene;
+
+use crate::export::Saving;
+use crate::frame::{Notices, Phase, Waker};
+use crate::input::Pointer;
+use crate::marker::{Draggable, Marker};
+use crate::recorder::{Filming, Order, VideoSize};
+use crate::tabs::Tabs;
+use crate::view::{Active, Settings, Shown};
+
+/// A component of the view that it is drawn on.
+#[derive(Component, Clone, Copy, PartialEq)]
+pub(crate) struct Line {
+    /// Each has a [`Marker`].
+    pub(crate) ends: [Entity; 2],
+    pub(crate) pictures: u32,
+    pub(crate) layers: u32,
+    pub(crate) cells: u32,
+    pub(crate) seconds: f64,
+}
+
+/// Asks for the contact sheet, solid or video that the end of the name says.
+#[derive(Message)]
+pub(crate) struct SaveLine(pub(crate) PathBuf);
+
+impl Line {
+    pub(crate) fn remove(self, view: Entity, commands: &mut Commands) {
+        self.ends.into_iter().for_each(|end| commands.entity(end).despawn());
+        commands.entity(view).remove::<Self>();
+    }
+}
+
+pub(super) fn plugin(app: &mut App) {
+    app.add_message::<SaveLine>().add_systems(Update, (draw.in_set(Phase::Edit), save.in_set(Phase::Render)));
+}
+
+fn draw(
+    mut pointer: ResMut<Pointer>,
+    active: Query<(Entity, Settings, &Shown, Option<&Line>), With<Active>>,
+    notices: Res<Notices>,
+    mut commands: Commands,
+) {
+    let (Some(ends), Ok((view, settings, shown, old))) = (pointer.did.finished_line, active.single()) else { return };
+    pointer.draws_line = false;
+    if let Some(reason) = settings.lack_of_julia_sets() {
+        return notices.post(reason);
+    }
+    old.into_iter().for_each(|old| old.remove(view, &mut commands));
+    let marker = |end| Marker(settings.viewport.point_at(&shown.view, end));
+    let ends = ends.map(|end| commands.spawn((marker(end), Draggable, ChildOf(view))).id());
+    let first = Line {
+        ends,
+        pictures: JuliaLine::SHEET_SLICES,
+        layers: JuliaLine::SOLID_SLICES,
+        cells: JuliaLine::CELLS,
+        seconds: JuliaLine::SECONDS,
+    };
+    commands.entity(view).insert(Line { ends, ..old.copied().unwrap_or(first) });
+}
+
+/// Side by side, they take the view and colours of the Julia set that is on show.
+fn save(
+    mut requests: MessageReader<SaveLine>,
+    lines: Query<(Entity, &Line, &VideoSize)>,
+    (views, markers): (Query<Settings>, Query<&Marker>),
+    (tabs, waker, notices): (Res<Tabs>, Res<Waker>, Res<Notices>),
+    mut commands: Commands,
+) -> Result {
+    for (SaveLine(path), (view, &line, video_size)) in requests.read().zip(lines.iter().cycle()) {
+        let (ends, shown_julia) =
+            (markers.get_many(line.ends)?.map(|end| end.0.clone()), tabs.pair_on_screen().map(|[_, right]| right));
+        let settings = views.get(shown_julia.unwrap_or(view))?;
+        let (fractal, mut scene) =
+            (settings.subject.0.clone(), Scene { size: Scene::DEFAULT_SIZE, ..settings.still_scene() });
+        if shown_julia.is_none() || settings.view.0 == settings.home_view() {
+            scene.view = fractal.home_view(true);
+        }
+        let slices = Some(if cardioid_dynamics::has_extension(path, "stl") { line.layers } else { line.pictures });
+        if JuliaLine::can_save(path) {
+            commands.spawn(Saving::begin(path, &waker, move |path, cancel, progress| {
+                JuliaLine { scene: &scene, fractal: &fractal, ends: &ends, slices, cells: line.cells }
+                    .save(path, cancel, progress)
+            }));
+            continue;
+        }
+        (scene.size, scene.path.seconds) = (video_size.0, Some(line.seconds));
+        match (JuliaLine { scene: &scene, fractal: &fractal, ends: &ends, slices, cells: line.cells }).journey() {
+            Ok(scene) => {
+                let order = Order { path: path.clone(), scene, fractal, has_automatic_limit: false };
+                commands.spawn(Filming::begin(Arc::new(order), false, &waker));
+            }
+            Err(error) => notices.post(error),
+        }
+    }
+    Ok(())
+}

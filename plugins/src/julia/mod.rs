@@ -1,0 +1,57 @@
+//! The Julia sets of a parameter plane: under the cursor, in tabs, side by side with it, and along a line.
+
+mod inset;
+mod line;
+mod pair;
+
+use bevy::prelude::*;
+use cardioid_numbers::Point;
+
+pub(crate) use self::inset::Inset;
+pub(crate) use self::line::{Line, SaveLine};
+pub(crate) use self::pair::Constant;
+use crate::frame::Phase;
+use crate::input::Pointer;
+use crate::tabs::{Switching, TabOpener};
+use crate::view::{Settings, SettingsReadOnlyItem, Shown};
+
+/// Asks for a tab with the Julia set of this constant.
+#[derive(Message)]
+pub(crate) struct OpenJulia(pub(crate) Point);
+
+pub(super) fn plugin(app: &mut App) {
+    app.add_plugins((inset::plugin, line::plugin, pair::plugin))
+        .add_message::<OpenJulia>()
+        .add_systems(Update, open.after(crate::tabs::Choosing).before(Switching).in_set(Phase::Arrange));
+}
+
+impl SettingsReadOnlyItem<'_, '_> {
+    /// Why its points have no Julia sets, if they have none.
+    pub(crate) fn lack_of_julia_sets(&self) -> Option<String> {
+        if !self.subject.has_julia_sets() {
+            return Some(format!("{} has no c, and so no Julia sets", self.subject.title()));
+        }
+        self.iteration
+            .julia
+            .as_ref()
+            .map(|_| "this is a Julia set already; Shift + J puts its parameter plane beside it".into())
+    }
+}
+
+fn open(
+    mut requests: MessageReader<OpenJulia>,
+    pointer: Res<Pointer>,
+    mut views: Query<(Settings, &Shown)>,
+    mut opener: TabOpener,
+) {
+    let Ok((settings, shown)) = views.get(opener.tabs.current) else { return };
+    let clicked = pointer.did.right_click.map(|click| settings.viewport.point_at(&shown.view, click));
+    let Some(constant) = requests.read().last().map(|request| request.0.clone()).or(clicked) else { return };
+    if let Some(reason) = settings.lack_of_julia_sets() {
+        opener.notices.post(reason);
+    } else if let Some([_, right]) = opener.tabs.pair_on_screen() {
+        views.get_mut(right).into_iter().for_each(|(mut julia, _)| julia.iteration.julia = Some(constant.clone()));
+    } else {
+        opener.open(settings.reopened(settings.still_scene().julia_set(settings.subject, constant)));
+    }
+}

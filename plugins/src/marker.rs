@@ -1,0 +1,45 @@
+//! Points of the plane that are shown over a view, and can be dragged.
+
+use bevy::prelude::*;
+use cardioid_numbers::Point;
+use cardioid_render::limits;
+
+use crate::frame::Phase;
+use crate::input::Pointer;
+use crate::view::{Shown, Viewport};
+
+/// It is a child of its view.
+#[derive(Component, Clone, PartialEq, Deref, DerefMut)]
+pub(crate) struct Marker(pub(crate) Point);
+
+#[derive(Component)]
+pub(crate) struct Draggable;
+
+pub(super) fn plugin(app: &mut App) {
+    app.add_systems(Update, (drag.in_set(Phase::Edit), offer_grips.in_set(Phase::Present)));
+}
+
+fn drag(pointer: Res<Pointer>, mut markers: Query<(&mut Marker, &ChildOf)>, views: Query<(&Shown, &Viewport)>) {
+    if let Some((marker, position)) = pointer.did.moved_marker
+        && let Ok((mut marker, parent)) = markers.get_mut(marker)
+        && let Ok((shown, viewport)) = views.get(parent.parent())
+    {
+        let point = viewport.point_at(&shown.view, position.clamp(viewport.area.min, viewport.area.max));
+        if limits::check_point("a marker", &point).is_ok() {
+            marker.set_if_neq(Marker(point));
+        }
+    }
+}
+
+fn offer_grips(
+    mut pointer: ResMut<Pointer>,
+    markers: Query<(Entity, &Marker, &ChildOf), With<Draggable>>,
+    views: Query<(&Shown, &Viewport)>,
+) {
+    let grip = |(entity, marker, parent): (Entity, &Marker, &ChildOf)| {
+        let (shown, viewport) = views.get(parent.parent()).ok()?;
+        let position = viewport.position(shown.view.spot_of(marker));
+        viewport.area.contains(position).then_some((entity, position))
+    };
+    pointer.grips = markers.iter().filter_map(grip).collect();
+}

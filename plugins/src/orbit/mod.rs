@@ -1,0 +1,92 @@
+//! Orbits over a view: one that follows the cursor, and any number that are pinned.
+
+mod tracing;
+
+use bevy::prelude::*;
+use cardioid_numbers::Point;
+use cardioid_render::Rgb;
+
+pub(crate) use self::tracing::{Trace, Tracing};
+use crate::frame::{Notices, Phase};
+use crate::input::{Action, Gesture, Pointer};
+use crate::marker::{Draggable, Marker};
+use crate::view::{Active, Shown, Subject, View, Viewport};
+
+/// The orbit of its [`Marker`]. It is pinned if that is [`Draggable`].
+#[derive(Component, Clone, Copy, Default, PartialEq)]
+#[require(Tracing)]
+pub(crate) struct Orbit {
+    /// With none, as many as the view's pixels take.
+    pub(crate) steps: Option<u64>,
+    /// With none, its fate chooses.
+    pub(crate) color: Option<Rgb>,
+}
+
+#[derive(Resource, Default)]
+pub(crate) struct Orbits {
+    /// The one under the cursor.
+    pub(crate) follower: Option<Entity>,
+    /// The one that the table lists.
+    pub(crate) selected: Option<Entity>,
+    pub(crate) hides_fractal_in_drag: bool,
+}
+
+impl Orbits {
+    pub(crate) fn pin(&mut self, orbit: Orbit, point: Point, view: Entity, commands: &mut Commands) {
+        self.selected = Some(commands.spawn((orbit, Marker(point), Draggable, ChildOf(view))).id());
+    }
+}
+
+pub(super) fn plugin(app: &mut App) {
+    app.init_resource::<Orbits>()
+        .add_systems(Update, (follow_cursor, toggle).chain().in_set(Phase::Animate))
+        .add_systems(Update, tracing::follow.in_set(Phase::Render));
+}
+
+fn toggle(
+    mut actions: MessageReader<Action>,
+    active: Single<(Entity, &Subject, &View, &Viewport), With<Active>>,
+    (pointer, notices): (Res<Pointer>, Res<Notices>),
+    mut orbits: ResMut<Orbits>,
+    mut commands: Commands,
+) {
+    let (entity, subject, view, viewport) = *active;
+    for _ in actions.read().filter(|&&action| action == Action::ToggleOrbit) {
+        if let Some(follower) = orbits.follower.take() {
+            commands.entity(follower).try_despawn();
+        } else if subject.has_orbits() {
+            let point =
+                viewport.point_at(view, if pointer.is_on_picture { pointer.position } else { viewport.area.center() });
+            let follower = commands.spawn((Orbit::default(), Marker(point), ChildOf(entity))).id();
+            (orbits.follower, orbits.selected) = (Some(follower), Some(follower));
+        } else {
+            notices.post(format!("the points of {} have no orbits", subject.title()));
+        }
+    }
+}
+
+fn follow_cursor(
+    pointer: Res<Pointer>,
+    views: Query<(Entity, &Shown, &Viewport)>,
+    mut all: Query<(&Orbit, &mut Marker, &ChildOf)>,
+    mut orbits: ResMut<Orbits>,
+    mut commands: Commands,
+) {
+    if let Some(Gesture::Drag(marker)) = pointer.gesture {
+        orbits.selected = if all.contains(marker) { Some(marker) } else { orbits.selected };
+        return;
+    }
+    // It goes with a tab that is closed.
+    orbits.follower.take_if(|&mut follower| !all.contains(follower));
+    let under_cursor =
+        views.iter().find(|(.., viewport)| pointer.is_on_picture && viewport.area.contains(pointer.position));
+    let (Some(follower), Some((view, shown, viewport))) = (orbits.follower, under_cursor) else { return };
+    let Ok((&orbit, mut marker, parent)) = all.get_mut(follower) else { return };
+    marker.set_if_neq(Marker(viewport.point_at(&shown.view, pointer.position)));
+    if parent.parent() != view {
+        commands.entity(follower).insert((ChildOf(view), Tracing::default()));
+    }
+    if let Some(click) = pointer.did.click {
+        orbits.pin(orbit, viewport.point_at(&shown.view, click), view, &mut commands);
+    }
+}

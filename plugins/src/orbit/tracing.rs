@@ -1,0 +1,121 @@
+//! Works out each orbit in the background: first its points, and then its cycle, which can take longer.
+
+use std::sync::Arc;
+
+use bevy::prelude::*;
+use cardioid_dynamics::{self as dynamics, Cycle, Seed};
+use cardioid_numbers::{Offset, Point};
+use cardioid_render::{self as engine, Cancel, Error};
+
+use super::Orbit;
+use crate::frame::{Animation, Latest, Waker};
+use crate::marker::Marker;
+use crate::view::{Iteration, Subject, View, Viewport};
+
+/// Only so many of an orbit's points are drawn.
+const MAX_DRAWN: usize = 50_000;
+/// The view can go this many heights from the origin, before the offsets are too rough for it.
+const MAX_HEIGHTS: f64 = 1e6;
+/// The places are rounded up to a multiple of this, so that a dive seldom needs a new orbit.
+const PLACES_STEP: u64 = 5;
+
+#[derive(Component, Default)]
+pub(crate) struct Tracing {
+    pub(crate) trace: Option<Result<Trace, Error>>,
+    /// It is there once the search is over.
+    pub(crate) cycle: Option<Result<Option<Cycle>, Error>>,
+    origin: Option<Point>,
+    points: Latest<Request, Trace>,
+    search: Latest<Trace, Option<Cycle>>,
+}
+
+#[derive(Clone, Deref)]
+pub(crate) struct Trace(Arc<Traced>);
+
+pub(crate) struct Traced {
+    request: Request,
+    pub(crate) orbit: dynamics::Orbit,
+    offsets: Vec<Offset>,
+}
+
+#[derive(Clone, PartialEq)]
+struct Request {
+    subject: Subject,
+    iteration: engine::Iteration,
+    point: Point,
+    places: i64,
+    /// A point near the view, which the offsets are from.
+    origin: Point,
+}
+
+impl PartialEq for Trace {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(self, other)
+    }
+}
+
+impl Traced {
+    /// Where its points are in `view`. Those very far off are brought nearer, to stay finite.
+    pub(crate) fn spots(&self, view: &engine::View) -> impl Iterator<Item = num_complex::Complex64> {
+        let (origin, spot_of) = (&self.request.origin - &view.center, view.spot_of_offset());
+        let horizon = view.height() * 1e100;
+        self.offsets.iter().map(move |offset| {
+            let offset = Offset { re: offset.re + origin.re, im: offset.im + origin.im };
+            spot_of(offset * (horizon / offset.re.abs().max(offset.im.abs()).max(horizon)))
+        })
+    }
+}
+
+impl Request {
+    fn seed(&self) -> Seed<'_> {
+        Seed { fractal: &self.subject, iteration: &self.iteration, point: &self.point, places: self.places }
+    }
+
+    fn trace(&self, cancel: &Cancel) -> Result<Trace, Error> {
+        let orbit = self.seed().orbit(cancel)?;
+        let offsets = orbit.offsets_from(&self.origin).take(MAX_DRAWN).collect();
+        Ok(Trace(Arc::new(Traced { request: self.clone(), orbit, offsets })))
+    }
+}
+
+pub(super) fn follow(
+    mut orbits: Query<(&Orbit, &Marker, &ChildOf, &mut Tracing)>,
+    views: Query<(&Subject, &Iteration, &View, &Viewport)>,
+    waker: Res<Waker>,
+    mut animation: ResMut<Animation>,
+) {
+    for (orbit, marker, parent, mut tracing) in &mut orbits {
+        let Tracing { trace, cycle, origin, points, search } = &mut *tracing;
+        let Ok((subject, iteration, view, viewport)) = views.get(parent.parent()) else {
+            points.suspend();
+            search.suspend();
+            continue;
+        };
+        if let Some((Request { point, .. }, answer)) = points.take() {
+            answer.iter().for_each(|trace| debug!("orbit re={} im={} {}", point.re, point.im, trace.orbit));
+            (*trace, *cycle, *search) = (Some(answer), None, default());
+        }
+        if let Some((_, answer)) = search.take() {
+            answer.iter().flatten().for_each(|cycle| debug!("cycle period={}", cycle.period));
+            *cycle = Some(answer);
+        }
+
+        *origin = origin.take().filter(|origin| view.spot_of(origin).norm() < MAX_HEIGHTS);
+        let request = Request {
+            subject: subject.clone(),
+            iteration: engine::Iteration { limit: orbit.steps.unwrap_or(iteration.limit), ..iteration.0.clone() },
+            point: marker.0.clone(),
+            places: (viewport.places(view).max(0) as u64).next_multiple_of(PLACES_STEP) as i64,
+            origin: origin.get_or_insert_with(|| view.center.clone()).clone(),
+        };
+        if !points.follow(request, &waker, Request::trace) {
+            animation.keep_running();
+        }
+        match trace {
+            Some(Ok(trace)) if !points.is_busy() => {
+                search.follow(trace.clone(), &waker, |trace, cancel| trace.request.seed().cycle(&trace.orbit, cancel));
+            }
+            _ => search.suspend(),
+        }
+    }
+}

@@ -1,0 +1,52 @@
+//! The row of tabs. It is there when there is more than one.
+
+use bevy::ecs::entity_disabling::Disabled;
+use bevy::prelude::*;
+use bevy_egui::egui::{self, Button, Margin, PointerButton, RichText};
+use cardioid_dynamics::complex_text;
+
+use super::{Root, theme};
+use crate::input::Action;
+use crate::tabs::Tabs;
+use crate::view::{Iteration, Subject};
+
+pub(super) fn draw(
+    mut root: ResMut<Root>,
+    mut tabs: ResMut<Tabs>,
+    views: Query<(&Subject, &Iteration), Allow<Disabled>>,
+    mut actions: MessageWriter<Action>,
+) {
+    let order = tabs.order().to_vec();
+    if order.len() == 1 {
+        return;
+    }
+    egui::Panel::top("tab bar").frame(theme::panel_frame(Margin::symmetric(12, 4))).show(&mut root, |ui| {
+        ui.horizontal_wrapped(|ui| {
+            ui.spacing_mut().item_spacing.x = 1.0;
+            for (tab, (subject, iteration)) in order.into_iter().filter_map(|tab| Some((tab, views.get(tab).ok()?))) {
+                let title = match &iteration.julia {
+                    Some(constant) => format!("Julia set at {}", complex_text(constant.to_complex(), 4)),
+                    None => format!("{:.24}", subject.title()),
+                };
+                let color = if tabs.is_on_screen(tab) { theme::TEXT } else { theme::MUTED };
+                let button = Button::new(RichText::new(title).color(color)).selected(tab == tabs.current);
+                let response = ui.add(button).on_hover_text(subject.title());
+                let close = ui.add(Button::new("×").frame_when_inactive(false)).on_hover_text("Close (Ctrl + W)");
+                if close.clicked() || response.clicked_by(PointerButton::Middle) {
+                    tabs.close(tab);
+                } else if response.clicked() {
+                    tabs.current = tab;
+                }
+                ui.add_space(8.0);
+            }
+            if ui.button("+").on_hover_text("Copy this tab (Ctrl + T)").clicked() {
+                actions.write(Action::CopyTab);
+            }
+            ui.add_space(8.0);
+            let both = Button::new("Side by side").selected(tabs.pair_on_screen().is_some());
+            if ui.add(both).on_hover_text("A parameter plane and its Julia set (Shift + J)").clicked() {
+                actions.write(Action::ToggleSideBySide);
+            }
+        });
+    });
+}

@@ -1,0 +1,159 @@
+use bevy::ecs::system::SystemParam;
+use bevy::prelude::*;
+use bevy_egui::egui::{DragValue, RichText, TextEdit, TextStyle, Ui, vec2};
+use cardioid_dynamics::{Boxes, Dimension, Foreground, Part, Silhouette};
+use cardioid_render::{Error, Scene};
+use egui_plot::{GridMark, Line, Plot, Points};
+
+use crate::dimension::{Measurement, Specimen, Survey};
+use crate::panels::files::{self, Dialogs, Kinds};
+use crate::panels::overlay::sentence;
+use crate::panels::widgets::{choice, note, row};
+use crate::panels::{editor, theme};
+use crate::view::{Active, Settings};
+
+#[derive(SystemParam)]
+pub(in crate::panels) struct DimensionPage<'w, 's> {
+    survey: ResMut<'w, Survey>,
+    measurement: Res<'w, Measurement>,
+    active: Query<'w, 's, Settings, With<Active>>,
+    sizes: Local<'s, Sizes>,
+}
+
+/// The box sizes, as they are typed.
+struct Sizes {
+    way: Way,
+    list: String,
+    function: String,
+    range: [i64; 2],
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Way {
+    Automatic,
+    List,
+    Function,
+}
+
+impl Default for Sizes {
+    fn default() -> Self {
+        Self { way: Way::Automatic, list: "2, 4, 8, 16, 32".into(), function: "2x".into(), range: [1, 12] }
+    }
+}
+
+impl DimensionPage<'_, '_> {
+    pub(super) fn draw(&mut self, ui: &mut Ui, dialogs: &mut Dialogs) {
+        let survey = &mut *self.survey;
+        row(ui, "Of the", |ui| {
+            ui.selectable_value(&mut survey.part, Part::Set, "Set");
+            ui.selectable_value(&mut survey.part, Part::Boundary, "Boundary");
+        });
+        match self.sizes.draw(ui) {
+            Ok(boxes) => survey.boxes = boxes,
+            Err(error) => note(ui, RichText::new(editor::headline(&error)).color(theme::ERROR)),
+        }
+        ui.horizontal(|ui| {
+            if let (true, Ok(view)) = (ui.button("Measure this view").clicked(), self.active.single()) {
+                let scene = Scene { size: Silhouette::size_for(view.viewport.pixels), ..view.still_scene() }.into();
+                survey.specimen = Some(Specimen::View { subject: view.subject.clone(), scene });
+            }
+            if ui.button("A picture file…").clicked() {
+                let measure = |path, world: &mut World| {
+                    let mut survey = world.resource_mut::<Survey>();
+                    (survey.specimen, survey.foreground) = (Some(Specimen::Picture(path)), None);
+                };
+                dialogs.ask_for_file("Measure a PNG, JPEG or GIF", Box::new(measure));
+            }
+        });
+        let name = match &survey.specimen {
+            Some(Specimen::View { subject, scene }) => format!("{:.30}, at {} pixels", subject.title(), scene.size),
+            Some(Specimen::Picture(path)) => path.file_name().unwrap_or_default().to_string_lossy().into(),
+            None => return,
+        };
+        ui.separator();
+        note(ui, RichText::new(name).weak());
+        match &self.measurement.outcome {
+            _ if self.measurement.is_busy() => {
+                ui.weak("Counting…");
+                survey.specimen.take_if(|_| ui.button("Cancel").clicked());
+            }
+            Some(Ok((dimension, foreground))) => {
+                if let &Some(before) = foreground {
+                    let mut chosen = before;
+                    choice(ui, "Figure", &mut chosen, &Foreground::ALL, |side| format!("The {} pixels", side.name()));
+                    survey.foreground = if chosen == before { survey.foreground } else { Some(chosen) };
+                }
+                draw_result(ui, dimension, dialogs);
+            }
+            Some(Err(error)) => _ = ui.label(RichText::new(sentence(error)).color(theme::ACCENT)),
+            None => {}
+        }
+    }
+}
+
+impl Sizes {
+    fn draw(&mut self, ui: &mut Ui) -> Result<Boxes, Error> {
+        let name = |way| match way {
+            Way::Automatic => "Automatic".into(),
+            Way::List => "A list".into(),
+            Way::Function => "A function of x".into(),
+        };
+        choice(ui, "Box sizes", &mut self.way, &[Way::Automatic, Way::List, Way::Function], name);
+        let field = |ui: &mut Ui, text: &mut String| {
+            let field = TextEdit::singleline(text)
+                .font(TextStyle::Monospace)
+                .desired_width(f32::INFINITY)
+                .margin(vec2(5.0, 4.0));
+            row(ui, "In pixels", |ui| ui.add(field));
+        };
+        match self.way {
+            Way::Automatic => Ok(Boxes::default()),
+            Way::List => {
+                field(ui, &mut self.list);
+                self.list.parse()
+            }
+            Way::Function => {
+                field(ui, &mut self.function);
+                row(ui, "x from, to", |ui| self.range.each_mut().map(|end| ui.add(DragValue::new(end).speed(0.1))));
+                Boxes::of_function(&self.function, self.range[0]..=self.range[1])
+            }
+        }
+    }
+}
+
+fn draw_result(ui: &mut Ui, dimension: &Dimension, dialogs: &mut Dialogs) {
+    ui.label(RichText::new(format!("Dimension {dimension}")).heading().color(theme::ACCENT))
+        .on_hover_text("The slope of the line, and its standard error");
+    let plot = Plot::new("log–log").height(190.0).x_axis_label("log (1 / size)").y_axis_label("log (boxes)");
+    let short = |mark: GridMark, _: &_| format!("{}", (mark.value * 100.0).round() / 100.0);
+    plot.x_axis_formatter(short)
+        .y_axis_formatter(short)
+        .allow_scroll(false)
+        .allow_zoom(false)
+        .allow_drag(false)
+        .allow_boxed_zoom(false)
+        .show(ui, |plot| {
+            plot.line(Line::new("fit", dimension.line().to_vec()).color(theme::ACCENT));
+            let points: Vec<[f64; 2]> = dimension.counts.iter().map(|count| count.logs()).collect();
+            plot.points(Points::new("counts", points).radius(3.0).color(theme::TEXT));
+        });
+    ui.horizontal(|ui| {
+        if ui.button("Copy").on_hover_text("The counts, for a spreadsheet").clicked() {
+            ui.ctx().copy_text(dimension.table('\t'));
+        }
+        let files: [(&str, Kinds); 2] =
+            [("Save counts…", &[("CSV table", "csv")]), ("Save plot…", &[("SVG drawing", "svg")])];
+        for (label, kinds) in files.into_iter().filter(|(label, _)| ui.button(*label).clicked()) {
+            let copy = dimension.clone();
+            dialogs.ask_for_name(
+                label.trim_end_matches('…'),
+                "dimension",
+                kinds,
+                files::write(move |path| copy.save(path)),
+            );
+        }
+    });
+    let lines = dimension.counts.iter().map(|row| format!("{:>8}{:>14}", row.size, row.count));
+    ui.label(RichText::new(format!("{:>8}{:>14}", "size", "boxes")).monospace().weak());
+    ui.monospace(lines.collect::<Vec<_>>().join("\n"));
+}

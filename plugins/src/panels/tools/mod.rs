@@ -1,0 +1,59 @@
+//! The tools for studying a fractal, a page each.
+
+mod dimension;
+mod julia;
+mod orbits;
+
+use bevy::prelude::*;
+use bevy_egui::egui::{self, Align, Layout, Margin};
+
+use super::files::Dialogs;
+use super::{Root, theme};
+use crate::input::Action;
+
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) enum Page {
+    #[default]
+    Orbits,
+    Julia,
+    Dimension,
+}
+
+pub(super) fn draw(
+    mut root: ResMut<Root>,
+    mut page: Local<Page>,
+    mut pages: ParamSet<(orbits::OrbitsPage, julia::JuliaPage, dimension::DimensionPage)>,
+    mut dialogs: ResMut<Dialogs>,
+    mut commands: Commands,
+) {
+    let panel = egui::Panel::right("tools").resizable(false).exact_size(theme::SIDE_WIDTH);
+    panel.frame(theme::panel_frame(Margin::symmetric(12, 6))).show(&mut root, |ui| {
+        ui.horizontal(|ui| {
+            for (choice, name) in
+                [(Page::Orbits, "Orbits"), (Page::Julia, "Julia sets"), (Page::Dimension, "Dimension")]
+            {
+                ui.selectable_value(&mut *page, choice, name);
+            }
+            if ui
+                .with_layout(Layout::right_to_left(Align::Center), |ui| ui.button("×").on_hover_text("Close (T)"))
+                .inner
+                .clicked()
+            {
+                commands.write_message(Action::ToggleTools);
+            }
+        });
+        ui.separator();
+        egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| match *page {
+            Page::Orbits => pages.p0().draw(ui, &mut dialogs, &mut commands),
+            Page::Julia => pages.p1().draw(ui, &mut dialogs, &mut commands),
+            Page::Dimension => pages.p2().draw(ui, &mut dialogs),
+        });
+    });
+}
+
+/// A checkbox for a state that an action turns over.
+fn switch(ui: &mut egui::Ui, mut is_on: bool, label: &str, action: Action, commands: &mut Commands) {
+    if ui.checkbox(&mut is_on, label).changed() {
+        commands.write_message(action);
+    }
+}

@@ -1,0 +1,153 @@
+use bevy::ecs::system::SystemParam;
+use bevy::prelude::*;
+use bevy_egui::egui::{self, Button, Label, RichText, TextStyle, Ui};
+use cardioid_dynamics::{Fate, complex_text};
+use cardioid_numbers::{Decimal, Point};
+use cardioid_render::{Rgb, write_text};
+
+use super::switch;
+use crate::input::Action;
+use crate::marker::{Draggable, Marker};
+use crate::orbit::{Orbit, Orbits, Trace, Tracing};
+use crate::panels::files::{self, Dialogs};
+use crate::panels::formula::{point_fields, steps_field};
+use crate::panels::marks::color_of;
+use crate::panels::overlay::{complaint, sentence};
+use crate::panels::theme;
+use crate::panels::widgets::{edit, note, row};
+use crate::view::{Active, Iteration, Subject, View};
+
+type Parts = (Entity, &'static mut Orbit, &'static mut Marker, &'static Tracing, &'static ChildOf, Has<Draggable>);
+
+#[derive(SystemParam)]
+pub(in crate::panels) struct OrbitsPage<'w, 's> {
+    state: ResMut<'w, Orbits>,
+    all: Query<'w, 's, Parts>,
+    active: Query<'w, 's, (Entity, &'static Subject, &'static View, &'static Iteration), With<Active>>,
+}
+
+impl OrbitsPage<'_, '_> {
+    pub(super) fn draw(&mut self, ui: &mut Ui, dialogs: &mut Dialogs, commands: &mut Commands) {
+        let Ok((view, subject, place, iteration)) = self.active.single() else { return };
+        if !subject.has_orbits() {
+            return note(ui, RichText::new(format!("The points of {} have no orbits.", subject.title())).weak());
+        }
+        switch(
+            ui,
+            self.state.follower.is_some(),
+            "Follow the cursor, and pin with a click (O)",
+            Action::ToggleOrbit,
+            commands,
+        );
+        ui.checkbox(&mut self.state.hides_fractal_in_drag, "Hide the fractal while dragging");
+
+        let mut listed: Vec<_> =
+            self.all.iter().filter(|&(.., parent, is_pinned)| parent.parent() == view || !is_pinned).collect();
+        listed.sort_by_key(|&(entity, .., is_pinned)| (is_pinned, entity.index()));
+        if listed.iter().all(|&(entity, ..)| Some(entity) != self.state.selected) {
+            self.state.selected = listed.last().map(|&(entity, ..)| entity);
+        }
+        for (entity, orbit, marker, tracing, _, is_pinned) in listed {
+            let name = if is_pinned { complex_text(marker.to_complex(), 6) } else { "Under the cursor".into() };
+            ui.horizontal(|ui| {
+                let (dot, _) = ui.allocate_exact_size(egui::Vec2::splat(12.0), egui::Sense::hover());
+                ui.painter().circle_filled(dot.center(), 5.0, color_of(orbit, tracing));
+                ui.selectable_value(&mut self.state.selected, Some(entity), name);
+                if is_pinned && ui.add(Button::new("×").frame_when_inactive(false)).on_hover_text("Remove").clicked() {
+                    commands.entity(entity).despawn();
+                }
+            });
+        }
+        if ui
+            .button("Pin an orbit")
+            .on_hover_text("In the middle of the view. Then drag it, or type its place.")
+            .clicked()
+        {
+            self.state.pin(Orbit::default(), place.center.clone(), view, commands);
+        }
+
+        let Some(Ok((entity, mut orbit, mut marker, tracing, _, is_pinned))) =
+            self.state.selected.map(|one| self.all.get_mut(one))
+        else {
+            return;
+        };
+        ui.separator();
+        ui.push_id(entity, |ui| {
+            ui.add_enabled_ui(is_pinned, |ui| {
+                edit(&mut marker, |marker| point_fields(ui, ["Real", "Imaginary"], marker))
+            });
+            edit(&mut orbit, |orbit| draw_settings(ui, orbit, iteration.limit, color_of(orbit, tracing)));
+        });
+        ui.separator();
+        match &tracing.trace {
+            Some(Ok(trace)) => {
+                draw_findings(ui, trace, tracing);
+                draw_table(ui, trace, dialogs);
+            }
+            Some(Err(error)) => complaint(ui, error),
+            None => _ = ui.weak("Computing…"),
+        }
+    }
+}
+
+fn draw_settings(ui: &mut Ui, orbit: &mut Orbit, view_limit: u64, shown: egui::Color32) {
+    steps_field(ui, orbit.steps.unwrap_or(view_limit), |steps| orbit.steps = Some(steps));
+    row(ui, "", |ui| {
+        let mut follows_view = orbit.steps.is_none();
+        if ui.checkbox(&mut follows_view, "As many as the view").changed() {
+            orbit.steps = (!follows_view).then_some(view_limit);
+        }
+    });
+    row(ui, "Colour", |ui| {
+        let (mut color, mut is_by_fate) = ([shown.r(), shown.g(), shown.b()], orbit.color.is_none());
+        is_by_fate &= !ui.color_edit_button_srgb(&mut color).changed();
+        ui.checkbox(&mut is_by_fate, "By its fate").on_hover_text("Green if it is bounded, and red if it escapes");
+        orbit.color = (!is_by_fate).then_some(Rgb(color));
+    });
+}
+
+fn draw_findings(ui: &mut Ui, trace: &Trace, tracing: &Tracing) {
+    ui.label(sentence(format_args!("it {}", trace.orbit)));
+    match &tracing.cycle {
+        _ if trace.orbit.fate == Fate::Escaped => {}
+        Some(Ok(Some(cycle))) => _ = ui.label(sentence(cycle)),
+        Some(Ok(None)) => _ = ui.weak("No cycle was found."),
+        Some(Err(error)) => complaint(ui, error),
+        None => _ = ui.weak("Looking for a cycle…"),
+    }
+    trace.orbit.caveats().for_each(|caveat| note(ui, RichText::new(sentence(caveat)).color(theme::ACCENT)));
+}
+
+fn draw_table(ui: &mut Ui, trace: &Trace, dialogs: &mut Dialogs) {
+    ui.horizontal(|ui| {
+        if ui.button("Copy").on_hover_text("The table, for a spreadsheet").clicked() {
+            ui.ctx().copy_text(trace.orbit.table('\t'));
+        }
+        if ui.button("Save as CSV…").clicked() {
+            let trace = trace.clone();
+            let write = files::write(move |path| write_text(path, &trace.orbit.table(',')));
+            dialogs.ask_for_name("Save the orbit", "orbit", &[("CSV table", "csv")], write);
+        }
+    });
+    let line = |step: &dyn std::fmt::Display, [re, im]: [&str; 2]| {
+        RichText::new(format!("{step:>6} {re:>13} {im:>13}")).monospace()
+    };
+    ui.label(line(&"n", ["real", "imaginary"]).weak());
+    ui.spacing_mut().item_spacing.y = 1.0;
+    let (rows, height) = (
+        egui::ScrollArea::vertical().auto_shrink(false).min_scrolled_height(120.0),
+        ui.text_style_height(&TextStyle::Monospace),
+    );
+    rows.show_rows(ui, height, trace.orbit.listed(), |ui, steps| {
+        for step in steps {
+            let Point { re, im } = trace.orbit.point(step);
+            let text = line(&step, [&shortened(&re), &shortened(&im)]);
+            ui.add(Label::new(text).truncate()).on_hover_ui(|ui| _ = ui.monospace(format!("{re}\n{im}")));
+        }
+    });
+}
+
+fn shortened(number: &Decimal) -> String {
+    let digits = if number.to_string().contains('e') { 6 } else { 7 };
+    Decimal::from_wide(number.to_wide(), digits).to_string()
+}
