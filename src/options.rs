@@ -7,16 +7,17 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail};
 use cardioid_numbers::{Decimal, Point};
-use cardioid_render::{Arguments, Cancel, Coloring, Opened, Palette, Size, Source, catalogue, limits, open};
+use cardioid_render::{Arguments, Cancel, Coloring, FlameFile, Opened, Palette, Size, Source, catalogue, limits, open};
 use clap::{ArgGroup, Args, ValueEnum};
 
-use crate::commands::report;
+use crate::commands::{report, say};
 
 const MAX_THREADS: u64 = 1024;
 
 #[derive(Args)]
 pub struct SceneOptions {
-    /// A name from `cardioid list`, a .lua or .cds script, a scene, a PNG that Cardioid saved, a .kfr or a .f3.toml
+    /// A name from `cardioid list`, a .lua or .cds script, a scene, a PNG that Cardioid saved, a .kfr, a .f3.toml,
+    /// or a .flame, .flam3 or .ifs. FILE#NAME or FILE#NUMBER picks one flame of many
     pub source: Option<PathBuf>,
 
     /// The formula for the next z, in place of SOURCE, such as "z^3 + c"
@@ -28,8 +29,8 @@ pub struct SceneOptions {
     /// Where the formula's z starts in the parameter plane, such as "pi/2" or "c" [default: 0]
     #[arg(long, value_name = "EXPR", allow_hyphen_values = true, help_heading = "Fractal")]
     start: Option<String>,
-    /// The most steps that an orbit takes [default: auto, unless the source has a limit]
-    #[arg(long, value_name = "N|auto", help_heading = "Fractal", value_parser = limit)]
+    /// The most steps that an orbit takes, or a flame's samples for each pixel [default: auto, or the source's]
+    #[arg(long, visible_alias = "quality", value_name = "N|auto", help_heading = "Fractal", value_parser = limit)]
     iterations: Option<Limit>,
     /// The radius beyond which an orbit has escaped
     #[arg(long, value_name = "R", help_heading = "Fractal", value_parser = |text: &str| real(text, limits::BAILOUT))]
@@ -70,6 +71,10 @@ pub struct SceneOptions {
     #[arg(value_parser = |text: &str| whole(text, limits::SAMPLES))]
     pub samples: Option<u32>,
 
+    /// Leave a flame's background transparent
+    #[arg(long, help_heading = "Picture")]
+    transparent: bool,
+
     /// How many threads render [default: one for each core]
     #[arg(long, value_name = "N", help_heading = "Machine", value_parser = |text: &str| whole(text, 1..=MAX_THREADS))]
     threads: Option<u64>,
@@ -106,7 +111,8 @@ impl SceneOptions {
         threads.thread_name(|index| format!("render {index}")).build_global().context("cannot start the threads")?;
 
         let named =
-            [("mode", &self.mode), ("start", &self.start)].map(|(name, value)| Some((name.into(), value.clone()?)));
+            [("mode", &self.mode), ("start", &self.start), ("transparent", &self.transparent.then(|| "true".into()))]
+                .map(|(name, value)| Some((name.into(), value.clone()?)));
         let parameters: Arguments = self.param.iter().cloned().chain(named.into_iter().flatten()).collect();
         let mut opened = match &self.formula {
             Some(formula) => {
@@ -134,6 +140,15 @@ impl SceneOptions {
         scene.coloring = self.coloring.as_ref().map_or(Ok(scene.coloring), |changes| scene.coloring.with(changes))?;
         set(&mut scene.palette, self.palette.as_deref().map(Palette::open).transpose()?);
         report(&opened);
+        if let Some(FlameFile { path, names, chosen: None }) =
+            opened.flames.as_ref().filter(|file| file.names.len() > 1)
+        {
+            say(format_args!(
+                "note: this is the first of {} flames; `{}#2` picks the next, and `cardioid list FILE` names them",
+                names.len(),
+                path.display()
+            ));
+        }
         Ok(opened)
     }
 }

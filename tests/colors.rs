@@ -100,7 +100,8 @@ fn palettes_are_picked_converted_and_kept_by_name() {
     let color =
         |palette: &str| folder.picture(&format!("mandelbrot --center 3 0 --size 1x1 --palette {palette}")).into_raw();
     assert_eq!(["two.ugr", "two.ugr#B", "two.ugr#2"].map(color), [[255, 0, 0], [0, 255, 0], [0, 255, 0]]);
-    assert!(folder.run("render julia --palette two.ugr#3 -o a.png").stderr.contains("choose from a, b"));
+    assert!(folder.run("render julia --palette two.ugr#c -o a.png").stderr.contains("a, b"));
+    assert!(folder.run("render julia --palette two.ugr#3 -o a.png").stderr.contains("from 1 to 2"));
     folder.succeed(&format!("convert two.ugr -o {}", folder.user_folder("palettes").join("mine.ggr").display()));
     assert_eq!(color("mine"), [255, 0, 0]);
 }

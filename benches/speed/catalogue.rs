@@ -11,6 +11,9 @@ use crate::{time, verdict};
 const FIRST_PICTURE_MS: f64 = 100.0;
 /// The pixels of the window's first picture are this many times as wide as the screen's.
 const FIRST_STRIDE: u32 = 16;
+/// The same for a flame, and the samples for each of those pixels.
+const SKETCH_STRIDE: u32 = 4;
+const SKETCH_QUALITY: u64 = 12;
 
 pub fn run() -> bool {
     println!("\nThe catalogue at 1920×1080, two threads");
@@ -32,6 +35,13 @@ fn first_picture(name: &str) -> f64 {
     let (began, cancel) = (Instant::now(), Cancel::default());
     let Opened { scene, fractal, has_automatic_limit, .. } =
         open(Path::new(name), None, &Default::default(), &cancel).unwrap();
+    if fractal.flame().is_some() {
+        let mut sketch =
+            Scene { size: Grid::new(&scene.view, scene.size).coarser(SKETCH_STRIDE).size, samples: 1, ..scene };
+        sketch.iteration.limit = SKETCH_QUALITY;
+        fractal.try_flame().and_then(|()| sketch.picture(&fractal, false, &cancel)).unwrap();
+        return began.elapsed().as_secs_f64() * 1e3;
+    }
     let Scene { view, size, iteration, coloring, palette, .. } = scene;
     let (renderer, grid) =
         (Renderer::with_needs(&fractal, &iteration, &Needs::of(&fractal, &coloring)).unwrap(), Grid::new(&view, size));

@@ -4,6 +4,7 @@
 
 mod catalogue;
 mod deep;
+mod flames;
 mod inset;
 mod languages;
 mod shallow;
@@ -18,13 +19,14 @@ use std::time::Instant;
 /// Prints a table, and says whether every needed figure was met.
 type Part = fn() -> bool;
 
-const PARTS: [(&str, Part); 9] = [
+const PARTS: [(&str, Part); 10] = [
     ("shallow", shallow::run),
     ("languages", languages::run),
     ("catalogue", catalogue::run),
     ("inset", inset::run),
     ("deep", deep::beside_peer),
     ("any", deep::any_formula),
+    ("flames", flames::run),
     ("video", video::run),
     ("window", window::run),
     ("flight", window::fly),

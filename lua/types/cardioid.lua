@@ -65,6 +65,26 @@
 --- `{ a, b, c, d, e, f }` takes (x, y) to (ax + by + e, cx + dy + f).
 ---@alias Affine number[]
 
+--- One of a flame's transforms. Each variation is a key with its weight, such as `julian = 1`, and so is each of
+--- its parameters, such as `julian_power = 5`.
+---@class Transform
+---@field weight? number How often it is chosen. It is 1 by default.
+---@field affine? Affine Comes before the variations.
+---@field post? Affine Comes after them.
+---@field color? number A place on the palette.
+---@field color_speed? number How much of the way to that place a point's colour goes.
+---@field opacity? number
+---@field xaos? number[] Multiplies the weight of each transform, as the next after this one.
+---@field animate? boolean Whether it turns in a loop.
+---@field [string] number
+
+--- A list of transforms, with any of the settings that a flame's file can have.
+---@class Flame
+---@field [integer] Transform
+---@field final? Transform Moves each point for drawing only.
+---@field symmetry? integer So many turns, and if it is negative, a mirror too.
+---@field [string] number|string|boolean|number[]
+
 --- Settings that a script can name.
 ---@class Settings
 ---@field center? Point
@@ -83,7 +103,7 @@
 ---@class Pose: Settings
 ---@field params? table<string, complex|number|boolean|string>
 
---- What a script returns. It has one of `step`, `render`, `map`, `family`, `maps` and `distance`.
+--- What a script returns. It has one of `step`, `render`, `map`, `family`, `maps`, `distance` and `flame`.
 ---@class Fractal: Settings
 ---@field start? fun(z: complex, c: complex, s: State): complex|number The first z, given the usual one.
 ---@field step? fun(z: complex, c: complex, s: State): complex|number The next z.
@@ -102,6 +122,8 @@
 ---@field distance? fun(x: number, y: number, z: number): number How far a solid is at least.
 ---@field yaw? number The angle from which the solid is seen, in degrees.
 ---@field pitch? number The same, above the level.
+---@field flame? Flame
+---@field variations? table<string, fun(x: number, y: number, chance: number, another: number): number, number>
 ---@field animate? fun(seconds: number, fraction: number): Pose The scene at each moment of a video.
 ---@field duration? number Of the animation, in seconds.
 ---@field name? string

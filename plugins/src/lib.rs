@@ -8,6 +8,7 @@ mod canvas;
 mod dimension;
 mod editor;
 mod export;
+mod flame;
 mod frame;
 mod gallery;
 mod input;
@@ -43,7 +44,7 @@ impl Plugin for ExplorerPlugin {
             canvas::plugin,
             export::plugin,
             recorder::plugin,
-            (tabs::plugin, marker::plugin, orbit::plugin, julia::plugin, dimension::plugin),
+            (tabs::plugin, marker::plugin, orbit::plugin, julia::plugin, dimension::plugin, flame::plugin),
             panels::plugin,
         ));
         let first = app.world_mut().spawn((view::components(self.0.clone()), view::Active)).id();

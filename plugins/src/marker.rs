@@ -12,11 +12,16 @@ use crate::view::{Shown, Viewport};
 #[derive(Component, Clone, PartialEq, Deref, DerefMut)]
 pub(crate) struct Marker(pub(crate) Point);
 
-#[derive(Component)]
-pub(crate) struct Draggable;
+#[derive(Component, Default)]
+pub(crate) struct Draggable {
+    pub(crate) is_on_top: bool,
+}
+
+#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Dragging;
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_systems(Update, (drag.in_set(Phase::Edit), offer_grips.in_set(Phase::Present)));
+    app.add_systems(Update, (drag.in_set(Dragging).in_set(Phase::Edit), offer_grips.in_set(Phase::Present)));
 }
 
 fn drag(pointer: Res<Pointer>, mut markers: Query<(&mut Marker, &ChildOf)>, views: Query<(&Shown, &Viewport)>) {
@@ -33,13 +38,15 @@ fn drag(pointer: Res<Pointer>, mut markers: Query<(&mut Marker, &ChildOf)>, view
 
 fn offer_grips(
     mut pointer: ResMut<Pointer>,
-    markers: Query<(Entity, &Marker, &ChildOf), With<Draggable>>,
+    markers: Query<(Entity, &Marker, &ChildOf, &Draggable)>,
     views: Query<(&Shown, &Viewport)>,
 ) {
-    let grip = |(entity, marker, parent): (Entity, &Marker, &ChildOf)| {
+    let grip = |(entity, marker, parent, _): (Entity, &Marker, &ChildOf, &Draggable)| {
         let (shown, viewport) = views.get(parent.parent()).ok()?;
         let position = viewport.position(shown.view.spot_of(marker));
         viewport.area.contains(position).then_some((entity, position))
     };
-    pointer.grips = markers.iter().filter_map(grip).collect();
+    let mut markers: Vec<_> = markers.iter().collect();
+    markers.sort_by_key(|(.., draggable)| !draggable.is_on_top);
+    pointer.grips = markers.into_iter().filter_map(grip).collect();
 }

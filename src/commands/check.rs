@@ -1,7 +1,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::ensure;
-use cardioid_render::{Cancel, Error, Grid, Opened, Palette, Rect, Renderer, Rule, open};
+use cardioid_render::{Cancel, Error, FlameFile, Grid, Opened, Palette, Rect, Renderer, Rule, open};
 use clap::Args;
 
 use super::{answer, report, report_error};
@@ -15,8 +15,17 @@ pub struct Check {
 
 impl Check {
     pub fn run(self) -> anyhow::Result<()> {
-        let mut failures = 0;
-        for path in &self.files {
+        let (mut failures, mut files) = (0, Vec::new());
+        for path in self.files {
+            // A file that cannot be read says why when its turn comes.
+            match FlameFile::find(&path) {
+                Ok(Some(file)) if file.names.len() > 1 && file.chosen.is_none() => {
+                    files.extend((0..file.names.len()).map(|index| file.entry(index)))
+                }
+                _ => files.push(path),
+            }
+        }
+        for path in &files {
             match check(path) {
                 Ok(route) => answer(format_args!("{}: ok, {route}", path.display()))?,
                 Err(error) => {
@@ -25,7 +34,7 @@ impl Check {
                 }
             }
         }
-        ensure!(failures == 0, "{failures} of {} failed the check", self.files.len());
+        ensure!(failures == 0, "{failures} of {} failed the check", files.len());
         Ok(())
     }
 }
@@ -39,6 +48,9 @@ fn check(path: &Path) -> Result<&'static str, Error> {
     let opened = open(path, None, &Default::default(), &cancel)?;
     report(&opened);
     let Opened { scene, fractal, .. } = opened;
+    if fractal.flame().is_some() {
+        return fractal.try_flame().map(|()| fractal.route());
+    }
     let renderer = Renderer::new(&fractal, &scene.iteration)?;
     // Compiling has tried a `step` already, but a `render` shows its faults only when it draws.
     if let Rule::FreeForm(_) = fractal.rule {

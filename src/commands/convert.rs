@@ -3,12 +3,13 @@ use std::path::PathBuf;
 use cardioid_render::{Cancel, Opened, save};
 use clap::Args;
 
+use super::say;
 use crate::options::SceneOptions;
 
 #[derive(Args)]
 #[command(group(SceneOptions::fractal_required()))]
 pub struct Convert {
-    /// The file to write: a scene (.toml), a location (.kfr, .f3.toml), or the palette (.map, .ggr)
+    /// The file to write: a scene (.toml), a location (.kfr, .f3.toml), a flame (.flame), or the palette (.map, .ggr)
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     #[command(flatten)]
@@ -22,6 +23,7 @@ impl Convert {
         if has_automatic_limit {
             scene.iteration.limit = scene.automatic_limit(&fractal, &cancel)?;
         }
-        Ok(save(&self.output, &scene, &fractal)?)
+        save(&self.output, &scene, &fractal)?.into_iter().for_each(|caveat| say(format_args!("warning: {caveat}")));
+        Ok(())
     }
 }

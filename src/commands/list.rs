@@ -1,4 +1,7 @@
-use cardioid_render::{Cancel, Fractal, Method, Palette, Source, catalogue};
+use std::path::PathBuf;
+
+use anyhow::Context;
+use cardioid_render::{Cancel, FlameFile, Fractal, Method, Palette, Source, catalogue};
 use clap::Args;
 use serde::Serialize;
 
@@ -6,6 +9,9 @@ use super::answer;
 
 #[derive(Args)]
 pub struct List {
+    /// List the flames in this .flame, .flam3 or .ifs instead
+    #[arg(group = "instead")]
+    file: Option<PathBuf>,
     /// Print a JSON array of objects
     #[arg(long)]
     json: bool,
@@ -34,7 +40,14 @@ impl List {
             category: category.into(),
             description: String::new(),
         };
-        let entries = if self.palettes {
+        let entries = if let Some(path) = &self.file {
+            let file = FlameFile::find(path)?.context("only a .flame, .flam3 or .ifs can be listed")?;
+            let entry = |(index, name): (usize, &String)| Entry {
+                description: name.clone(),
+                ..bare(&file.entry(index).to_string_lossy(), "Flame")
+            };
+            file.names.iter().enumerate().map(entry).collect()
+        } else if self.palettes {
             Palette::all_built_in().iter().map(|palette| bare(&palette.name, "Palette")).collect()
         } else if self.colorings {
             Method::ALL.iter().map(|method| bare(method.name(), "Colouring")).collect()

@@ -3,12 +3,12 @@ use std::path::{Path, PathBuf};
 use std::sync::Once;
 
 use anyhow::{Context, bail, ensure};
-use cardioid_render::{Cancel, Error, Fractal, Opened, Scene, limits};
+use cardioid_render::{Cancel, Error, Fractal, Opened, Scene, limits, open};
 use cardioid_video::{Recording, RecordingError, Report};
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::{cancel_on_interrupt, say};
+use super::{cancel_on_interrupt, report, say};
 use crate::options::{self, SceneOptions};
 
 /// Fewer make detail sparkle as it moves.
@@ -20,6 +20,12 @@ pub struct Record {
     /// The file to write: .mp4, .webm or .gif, or numbered frames such as frames/%05d.png
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
+    /// Turn a flame's transforms once round, in a seamless loop [default: for a flame in its own view]
+    #[arg(long = "loop")]
+    is_loop: bool,
+    /// Morph a flame into this one
+    #[arg(long, value_name = "SOURCE", conflicts_with = "is_loop")]
+    morph: Option<PathBuf>,
     #[command(flatten)]
     video: VideoOptions,
     #[command(flatten)]
@@ -61,7 +67,16 @@ impl Record {
         let cancel = cancel_on_interrupt()?;
         let Opened { mut scene, fractal, has_automatic_limit, .. } = self.scene.open(&cancel)?;
         scene.samples = self.scene.samples.unwrap_or(scene.samples.max(SAMPLES));
-        self.video.record(scene, &fractal, has_automatic_limit, &self.output, &cancel)
+        let mut path = std::mem::take(&mut scene.path);
+        if let Some(goal) = &self.morph {
+            let goal = open(goal, None, &Default::default(), &cancel)?;
+            report(&goal);
+            path.make_morph(&scene, &fractal, &goal)?;
+        } else if self.is_loop {
+            ensure!(fractal.flame().is_some(), "--loop is for a flame");
+            path.make_loop(&scene, &fractal);
+        }
+        self.video.record(Scene { path, ..scene }, &fractal, has_automatic_limit, &self.output, &cancel)
     }
 }
 

@@ -2,6 +2,7 @@
 
 #![allow(dead_code, reason = "each program that includes this uses a part of it")]
 
+pub mod flam3;
 pub mod reference;
 pub mod window;
 

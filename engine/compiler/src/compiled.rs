@@ -1,3 +1,7 @@
+use std::sync::Arc;
+
+use cardioid_flame::Flame;
+
 use crate::{Animation, Console, Declarations, Diagnostic, Figure, Parameter, Program, PureFunction, Script};
 
 /// How a fractal's pixels are computed.
@@ -9,6 +13,7 @@ pub enum Rule {
     /// A `render` function.
     FreeForm(Script),
     Figure(Figure),
+    Flame(Arc<Flame>),
 }
 
 /// What a source in any of the languages comes to.

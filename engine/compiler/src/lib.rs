@@ -18,6 +18,7 @@ mod compiled;
 mod console;
 mod diagnostic;
 mod expression;
+mod flame;
 mod formula;
 mod function;
 mod highlight;
@@ -29,17 +30,19 @@ mod sequence;
 
 pub use arithmetic::{Arithmetic, Plain, Vector};
 pub use cancel::Cancel;
+pub use cardioid_flame::Affine;
 pub use cdscript::compile_cdscript;
 pub use compiled::{Compiled, Rule};
 pub use console::Console;
 pub use diagnostic::{Diagnostic, did_you_mean};
 pub use expression::Expression;
+pub use flame::{SPIN, compile_flame, is_flame_setting};
 pub use formula::{DullStart, compile_formula};
 pub use function::Function;
 pub use highlight::{Highlight, highlight_cdscript, highlight_lua};
 pub use lua::{
-    Affine, Animation, Canvas, Declarations, Figure, Ink, InterpretedOrbit, Interpreter, Mark, PixelValue,
-    PureFunction, Script, compile_script,
+    Animation, Canvas, Declarations, Figure, Ink, InterpretedOrbit, Interpreter, Mark, PixelValue, PureFunction,
+    Script, compile_script,
 };
 pub use orbit::Orbit;
 pub use parameters::{Arguments, Parameter, Setting};

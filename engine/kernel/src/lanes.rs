@@ -77,6 +77,19 @@ impl Lanes {
         self.table.numbers_mut().copy_within(start..start + count, to * Self::STRIDE);
     }
 
+    /// Fills the first lanes of `N` columns with the lanes of `N` others that `order` names.
+    #[inline]
+    pub fn gather<const N: usize>(&mut self, from: usize, to: usize, order: &[u16]) {
+        let blocks = [from, to].map(|first| first * Self::STRIDE..(first + N) * Self::STRIDE);
+        let [from, to] = self.table.numbers_mut().get_disjoint_mut(blocks).expect("they are different columns");
+        let (from, to) = (&from[..N * Self::STRIDE], &mut to[..N * Self::STRIDE]);
+        for (lane, &source) in (0..Self::CAPACITY).zip(order) {
+            for column in (0..N).map(|column| column * Self::STRIDE) {
+                to[column + lane] = from[column + usize::from(source) % Self::CAPACITY];
+            }
+        }
+    }
+
     /// Overwrites lane `to` with lane `from`, in every column.
     #[inline]
     pub fn copy_lane(&mut self, from: usize, to: usize) {

@@ -2,11 +2,16 @@
 
 use std::path::Path;
 use std::sync::Once;
+use std::sync::atomic::{AtomicU64, Ordering};
 
+use cardioid_flame::Flame;
 use rayon::prelude::*;
 
 use crate::files::{CountsWriter, PendingFile, PictureWriter};
-use crate::{Cancel, Caveat, Error, Fractal, Grid, Needs, Painter, Rect, Renderer, Scale, Scene, Stage};
+use crate::{
+    Cancel, Caveat, Error, Fractal, Grid, Needs, Painter, Rect, Renderer, Scale, Scene, Size, Stage, flatten,
+    photograph,
+};
 
 /// Enough to keep the threads busy to the end of a strip.
 const TILES_PER_THREAD: usize = 48;
@@ -50,6 +55,9 @@ impl Export<'_> {
         scene.validate()?;
         PictureWriter::check_name(self.picture)?;
         let picture_file = PendingFile::create(self.picture)?;
+        if let Some(flame) = self.fractal.flame().filter(|_| self.counts.is_none()) {
+            return self.write_flame(flame, &picture_file).and_then(|()| picture_file.commit());
+        }
         let counts_file = self.counts.map(PendingFile::create).transpose()?;
 
         let (renderer, grid) = (
@@ -69,7 +77,7 @@ impl Export<'_> {
             tile
         };
 
-        let mut picture = PictureWriter::new(&picture_file, &scene)?;
+        let mut picture = PictureWriter::new(&picture_file, &scene, false)?;
         let mut counts = counts_file.as_ref().map(|file| CountsWriter::new(file, scene.size)).transpose()?;
         let (width, height) = (scene.size.width as usize, scene.size.height as usize);
         let columns = width.div_ceil(Rect::TILE);
@@ -104,6 +112,21 @@ impl Export<'_> {
         counts.map(CountsWriter::finish).transpose()?;
         counts_file.map(PendingFile::commit).transpose()?;
         picture_file.commit()
+    }
+
+    /// A flame cannot be drawn a strip at a time.
+    fn write_flame(&self, flame: &Flame, file: &PendingFile) -> Result<(), Error> {
+        self.fractal.try_flame()?;
+        let (Size { width, height }, reported) = (self.scene.size, AtomicU64::new(0));
+        let progress = |fraction: f64| {
+            let pixels = (fraction * f64::from(width) * f64::from(height)) as u64;
+            (self.report)(Report::Pixels(pixels.saturating_sub(reported.fetch_max(pixels, Ordering::Relaxed))));
+        };
+        let toned = photograph(&[(self.scene, flame)], self.cancel, &progress)?;
+        let pixels = flatten(&toned, (!flame.look.is_transparent).then_some(self.scene.palette.inside));
+        let mut picture = PictureWriter::new(file, self.scene, flame.look.is_transparent)?;
+        pixels.chunks(width as usize).try_for_each(|row| picture.write_row([row].into_iter()))?;
+        picture.finish()
     }
 
     fn tile(&self, stage: &Stage, painter: &Painter, scale: &Scale, grid: &Grid, rect: Rect) -> Result<Tile, Error> {

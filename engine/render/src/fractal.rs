@@ -2,9 +2,10 @@ use std::ops::Range;
 
 use cardioid_compiler::{
     Animation, Arguments, Cancel, Compiled, Console, Declarations, Diagnostic, DullStart, Figure, Highlight, Parameter,
-    Program, PureFunction, Rule, compile_cdscript, compile_formula, compile_script, did_you_mean, highlight_cdscript,
-    highlight_lua,
+    Program, PureFunction, Rule, compile_cdscript, compile_flame, compile_formula, compile_script, did_you_mean,
+    highlight_cdscript, highlight_lua,
 };
+use cardioid_flame::Flame;
 use serde::{Deserialize, Serialize};
 
 use crate::renderer::degree_at_infinity;
@@ -17,16 +18,19 @@ pub enum Language {
     Lua,
     #[serde(rename = "cdscript")]
     CdScript,
+    /// The XML of one flame.
+    Flame,
 }
 
 impl Language {
-    pub const ALL: [Self; 3] = [Self::Lua, Self::CdScript, Self::Formula];
+    pub const ALL: [Self; 4] = [Self::Lua, Self::CdScript, Self::Formula, Self::Flame];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Formula => "Formula",
             Self::Lua => "Lua",
             Self::CdScript => "cdScript",
+            Self::Flame => "Flame",
         }
     }
 
@@ -36,6 +40,7 @@ impl Language {
             Self::Formula => "formula",
             Self::Lua => "lua",
             Self::CdScript => "cds",
+            Self::Flame => "flame",
         }
     }
 
@@ -43,14 +48,17 @@ impl Language {
     pub fn how_to_start(self, formula: &str) -> String {
         match self {
             Self::Formula => format!("--start \"{formula}\""),
-            Self::Lua => format!("`z0 = function(c) return {formula} end`"),
+            Self::Lua | Self::Flame => format!("`z0 = function(c) return {formula} end`"),
             Self::CdScript => format!("`par set z to {formula}.`"),
         }
     }
 
     /// The bytes of `text` that an editor should colour, in order.
     pub fn highlight(self, text: &str) -> Vec<(Range<usize>, Highlight)> {
-        if self == Self::Lua { highlight_lua(text) } else { highlight_cdscript(text) }
+        match self {
+            Self::Lua | Self::Flame => highlight_lua(text),
+            _ => highlight_cdscript(text),
+        }
     }
 }
 
@@ -113,6 +121,7 @@ impl Fractal {
         };
         let hint = match did_you_mean(unknown, names.iter().copied()) {
             _ if ["mode", "start"].contains(&unknown.as_str()) => "; that is for a formula".into(),
+            _ if unknown == "transparent" => "; that is for a flame".into(),
             _ if names.is_empty() => "; it has none".into(),
             hint if hint.is_empty() => format!("; it has {}", names.join(", ")),
             hint => hint,
@@ -143,6 +152,7 @@ impl Fractal {
         let compiled = match source.language {
             Language::Lua => compile_script(&source.text, &source.parameters, seed, cancel),
             Language::Formula => compile_formula(&source.text, &source.parameters),
+            Language::Flame => compile_flame(&source.text, &source.parameters, seed, cancel),
             Language::CdScript => compile_cdscript(&source.text, &source.parameters),
         };
         match compiled {
@@ -179,6 +189,7 @@ impl Fractal {
     pub fn route(&self) -> &'static str {
         match self.rule {
             Rule::FreeForm(_) => "free-form",
+            Rule::Flame(_) => "a flame",
             Rule::Figure(Figure::Ifs { .. }) => "an iterated function system",
             _ if self.interpreted().iter().any(|&(key, _)| key != "color") => "interpreted",
             _ => "compiled to vector code",
@@ -188,6 +199,9 @@ impl Fractal {
     /// The view of the whole fractal, in the dynamical plane or the other.
     pub fn home_view(&self, is_julia: bool) -> View {
         let mut view = View::default();
+        if let Some(flame) = self.flame() {
+            return View::of_flame(flame);
+        }
         if self.declarations.julia.is_some() == is_julia {
             view.adopt(&self.declarations);
         }
@@ -199,12 +213,16 @@ impl Fractal {
         matches!(self.rule, Rule::Program(_) | Rule::Interpreted(..))
     }
 
+    pub fn flame(&self) -> Option<&Flame> {
+        if let Rule::Flame(flame) = &self.rule { Some(flame) } else { None }
+    }
+
     /// Whether there is a Julia set for each `c`.
     pub fn has_julia_sets(&self) -> bool {
         match &self.rule {
             Rule::Program(program) => program.step.reads_c() || program.start.reads_c(),
             Rule::Interpreted(..) | Rule::FreeForm(_) => true,
-            Rule::Figure(_) => false,
+            Rule::Figure(_) | Rule::Flame(_) => false,
         }
     }
 

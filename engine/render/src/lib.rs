@@ -20,6 +20,7 @@ mod error;
 mod export;
 mod field;
 mod files;
+mod flames;
 mod fractal;
 mod grid;
 pub mod limits;
@@ -31,7 +32,7 @@ mod view;
 mod whole;
 
 pub use cardioid_compiler::{
-    Arguments, Cancel, Diagnostic, DullStart, Expression, Highlight, Parameter, Rule, Setting,
+    Arguments, Cancel, Diagnostic, DullStart, Expression, Highlight, Parameter, Rule, Setting, is_flame_setting,
 };
 pub use cardioid_kernel::Backend;
 
@@ -43,8 +44,10 @@ pub use error::Error;
 pub use export::{Export, Report};
 pub use field::{Channel, Field};
 pub use files::{
-    Opened, can_save, folders, has_scene, open, open_regular, read_pixels, read_script, save, write_bytes, write_text,
+    FlameFile, Opened, can_save, folders, has_scene, open, open_regular, read_pixels, read_script, save, write_bytes,
+    write_text,
 };
+pub use flames::{Moment, flatten, photograph};
 pub use fractal::{Fractal, Language, Source};
 pub use grid::{Grid, Rect, Size};
 pub use path::{Easing, Keyframe, Timeline, ZoomPath, find_detail};

@@ -55,7 +55,9 @@ impl Scene {
     /// The scene that a fractal opens in: what it declares, and defaults for the rest.
     pub fn home(fractal: &Fractal) -> Result<Self, Error> {
         let mut scene = Self { seed: fractal.seed, ..Self::new(fractal.source.clone()) };
-        let adopted = scene.adopt(fractal.declarations.clone());
+        let adopted = scene
+            .adopt(fractal.declarations.clone())
+            .and_then(|()| fractal.flame().map_or(Ok(()), |flame| scene.adopt_flame(flame)));
         adopted.map(|()| scene).map_err(|error| Error::Invalid(format!("{}: {error}", fractal.source.name)))
     }
 
@@ -72,10 +74,14 @@ impl Scene {
             follow(&mut self.view, old.view, new.view);
             follow(&mut self.iteration.julia, old.iteration.julia, new.iteration.julia);
             follow(&mut self.iteration.limit, old.iteration.limit, new.iteration.limit);
-            follow(&mut self.palette, old.palette, new.palette);
+            if after.flame().is_none_or(|flame| after.source.language == Language::Lua || !flame.colors.is_empty()) {
+                follow(&mut self.palette, old.palette, new.palette);
+            }
         }
         follow(&mut self.iteration.bailout, old.iteration.bailout, new.iteration.bailout);
-        follow(&mut self.coloring, old.coloring, new.coloring);
+        if after.source.language != Language::Flame || before.flame().is_none() {
+            follow(&mut self.coloring, old.coloring, new.coloring);
+        }
         self.fractal = after.source.clone();
         Ok(())
     }

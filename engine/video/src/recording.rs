@@ -64,6 +64,7 @@ impl Recording<'_> {
     pub fn run(&self) -> Result<(), RecordingError> {
         let Self { scene, fractal, is_exact, has_automatic_limit, cancel, report, .. } = *self;
         scene.validate()?;
+        fractal.try_flame()?;
         limits::check("a side of a video", scene.size.width.max(scene.size.height), limits::VIDEO_SIDE)?;
         let (encoder, gif_fps) = encoders::for_output(self.output).map_err(|reason| self.failed(reason))?;
         let fps = scene.path.fps.or(gif_fps).unwrap_or(ZoomPath::DEFAULT_FPS);

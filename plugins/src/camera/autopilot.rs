@@ -8,7 +8,7 @@ use num_complex::Complex64;
 use crate::canvas::Canvas;
 use crate::frame::{Animation, Background, Phase, Waker};
 use crate::input::Action;
-use crate::view::{Active, Flying, Iteration, View};
+use crate::view::{Active, Flying, Iteration, Subject, View};
 
 const DOUBLINGS_PER_SECOND: f64 = 0.9;
 /// It looks again after this many doublings, and slows to a halt by the second figure if the answer is late.
@@ -52,13 +52,14 @@ pub(super) fn plugin(app: &mut App) {
     app.add_systems(Update, (switch, look, steer).chain().after(super::Steered).in_set(Phase::Edit));
 }
 
-fn switch(mut actions: MessageReader<Action>, active: Single<(&mut Autopilot, &View), With<Active>>) {
-    let (mut autopilot, view) = active.into_inner();
+fn switch(mut actions: MessageReader<Action>, active: Single<(&mut Autopilot, &View, &Subject), With<Active>>) {
+    let (mut autopilot, view, subject) = active.into_inner();
     autopilot.0.take_if(|flight| flight.at != view.0);
     for action in actions.read() {
         if matches!(action, Action::Autopilot | Action::Stop)
             && autopilot.0.take().is_none()
             && *action == Action::Autopilot
+            && subject.flame().is_none()
         {
             let (at, cancel) = (view.0.clone(), Cancel::default());
             autopilot.0 = Some(Flight { at, plan: None, looking: None, cancel, spot: Complex64::ZERO, speed: 0.0 });

@@ -3,6 +3,7 @@
 //! A picture is a stack of layers, each a grid of tiles at some pitch and place. A job fills new
 //! layers from coarse to fine. Old layers stay, scaled and moved, until sharper ones cover them.
 
+mod darkroom;
 mod fitting;
 mod job;
 mod layer;
@@ -20,6 +21,7 @@ use cardioid_render::{self as engine, Caveat, Error};
 
 pub(crate) use job::Progress;
 
+use self::darkroom::Darkroom;
 use self::fitting::Fitting;
 use self::job::Job;
 use self::layer::Layer;
@@ -50,10 +52,15 @@ pub(crate) struct Canvas {
     draining: Option<Job>,
     fitting: Fitting,
     painting: Painting,
+    /// In place of all that, for a flame.
+    darkroom: Darkroom,
 }
 
 impl Canvas {
-    pub(crate) fn progress(&self) -> Progress {
+    pub(crate) fn progress(&self, limit: u64) -> Progress {
+        if self.darkroom.is_in_use() {
+            return self.darkroom.progress(limit);
+        }
         self.job.as_ref().map_or(Progress::Rendering(0.0), Job::progress)
     }
 
@@ -67,12 +74,20 @@ impl Canvas {
         if self.job.iter().chain(&self.draining).any(|job| !job.is_over()) {
             self.abandon_jobs();
         }
-        for sprite in self.layers.iter().flat_map(|layer| layer.sprites.values()) {
-            commands.entity(sprite.entity).insert(Visibility::Hidden);
+        self.darkroom.suspend();
+        let of_tiles = self.layers.iter().flat_map(|layer| layer.sprites.values()).map(|sprite| sprite.entity);
+        for sprite in of_tiles.chain(self.darkroom.sprites()) {
+            commands.entity(sprite).insert(Visibility::Hidden);
         }
     }
 
     pub(crate) fn clear(&mut self, commands: &mut Commands) {
+        self.darkroom.clear(commands);
+        self.clear_tiles(commands);
+    }
+
+    fn clear_tiles(&mut self, commands: &mut Commands) {
+        self.recipe = None;
         self.abandon_jobs();
         self.layers.drain(..).for_each(|layer| layer.despawn(commands));
     }
@@ -85,7 +100,11 @@ impl Canvas {
 
     /// Why the picture is incomplete, if a script failed while drawing it.
     pub(crate) fn failure(&self) -> Option<&Error> {
-        self.job.as_ref()?.failure().filter(|error| !matches!(error, Error::Cancelled))
+        self.darkroom
+            .failure
+            .as_ref()
+            .or_else(|| self.job.as_ref()?.failure())
+            .filter(|error| !matches!(error, Error::Cancelled))
     }
 
     /// Its renderer holds the reference orbit, which is worth sharing.
@@ -102,17 +121,24 @@ pub(super) fn plugin(app: &mut App) {
     app.insert_resource(ClearColor(Color::srgb_u8(6, 8, 16)))
         .add_systems(
             Update,
-            (schedule::stop_on_request, schedule::start_jobs, schedule::publish_limits).chain().in_set(Phase::Render),
+            (schedule::stop_on_request, schedule::start_jobs, schedule::publish_limits, darkroom::work)
+                .chain()
+                .in_set(Phase::Render),
         )
         .add_systems(
             Update,
-            (paint::receive, stack::arrange, fitting::follow, paint::start, log_rest).chain().in_set(Phase::Present),
+            (paint::receive, stack::arrange, darkroom::arrange, fitting::follow, paint::start, log_rest)
+                .chain()
+                .in_set(Phase::Present),
         );
 }
 
 /// Logs each time that the pictures are complete and nothing more will change.
 fn log_rest(views: Query<(&Canvas, &View, &Shown, Has<Active>)>, mut logged: Local<Vec<(Instant, u64, bool)>>) {
     let at_rest = |(canvas, view, shown, is_active): (&Canvas, &View, &Shown, bool)| {
+        if let Some((began, prints)) = canvas.darkroom.at_rest().filter(|_| shown.view == view.0) {
+            return Some((began, prints, is_active));
+        }
         let job = canvas.job.as_ref().filter(|job| job.is_over() && job.view == view.0 && shown.view == view.0)?;
         let is_still = canvas.draining.is_none() && !canvas.painting.is_busy() && !canvas.fitting.is_easing();
         is_still.then_some((job.began, canvas.painting.style_serial(), is_active))

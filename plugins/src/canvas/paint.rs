@@ -24,6 +24,13 @@ static PAINTERS: LazyLock<Option<ThreadPool>> = LazyLock::new(|| {
     pool.inspect_err(|error| warn!("painting shares the render threads: {error}")).ok()
 });
 
+pub(super) fn on_own_threads<T: Send>(paint: impl FnOnce() -> T + Send) -> T {
+    match &*PAINTERS {
+        Some(pool) => pool.install(paint),
+        None => paint(),
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Painting {
     /// Grows with each change of palette, colouring or scale.
@@ -89,11 +96,7 @@ pub(super) fn start(mut views: Query<(&mut Canvas, Ref<Palette>, Ref<Coloring>)>
             let paint = |(sheet, (place, tiles)): (_, (_, Vec<Tile>))| {
                 paint_chunk(sheet, place, &tiles, &painter, &coloring, &scale)
             };
-            let paint_all = || chunks.into_par_iter().map(paint).collect();
-            match &*PAINTERS {
-                Some(pool) => pool.install(paint_all),
-                None => paint_all(),
-            }
+            on_own_threads(|| chunks.into_par_iter().map(paint).collect())
         }));
     }
 }

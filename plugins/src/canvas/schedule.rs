@@ -45,7 +45,7 @@ pub(super) struct Wanted {
 }
 
 pub(super) fn start_jobs(mut views: Query<(&mut Canvas, Wanted)>, waker: Res<Waker>, mut commands: Commands) {
-    for (mut canvas, wanted) in &mut views {
+    for (mut canvas, wanted) in views.iter_mut().filter(|(_, wanted)| wanted.subject.flame().is_none()) {
         let canvas = &mut *canvas;
         canvas.job.iter_mut().chain(&mut canvas.draining).for_each(Job::poll);
         canvas.draining.take_if(|job| job.is_over());
@@ -102,8 +102,9 @@ fn fixed_spot(from: &engine::View, to: &engine::View) -> Complex64 {
     Some(to.spot_of(&from.center) / (1.0 - growth)).filter(|spot| growth > 1.0 && spot.norm() < 1.0).unwrap_or_default()
 }
 
-pub(super) fn stop_on_request(mut actions: MessageReader<Action>, canvas: Single<&Canvas, With<Active>>) {
+pub(super) fn stop_on_request(mut actions: MessageReader<Action>, mut canvas: Single<&mut Canvas, With<Active>>) {
     if actions.read().filter(|&&action| action == Action::Stop).count() > 0 {
+        canvas.darkroom.stop();
         canvas.job.iter().chain(&canvas.draining).filter(|job| !job.is_over()).for_each(Job::cancel);
     }
 }

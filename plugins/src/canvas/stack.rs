@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 
 use bevy::camera::visibility::RenderLayers;
+use bevy::math::DVec2;
 use bevy::prelude::*;
 
 use super::layer::Layer;
@@ -16,7 +17,7 @@ const MAX_OLD_LAYERS: usize = 5;
 /// A layer that has shrunk below this scale is a speck.
 const MIN_SCALE: f64 = 1.0 / 16.0;
 
-type Sprites<'w, 's> =
+pub(super) type Sprites<'w, 's> =
     Query<'w, 's, (&'static mut Transform, &'static mut Visibility, &'static mut RenderLayers), With<Sprite>>;
 
 pub(super) fn arrange(
@@ -52,13 +53,17 @@ pub(super) fn arrange(
             old_layers += usize::from(adds_detail);
             is_kept[index] =
                 is_in_use || depth == floor || backdrop == Some(index) || (adds_detail && old_layers <= MAX_OLD_LAYERS);
-            place_sprites(
-                layer,
-                placement,
-                (viewport, easel),
-                (depth <= floor).then_some(-(depth as f32)),
-                &mut sprites,
-            );
+            for sprite in layer.sprites.values() {
+                let corners = [sprite.span.first, sprite.span.last + 1].map(|tile| (tile * TILE).as_dvec2());
+                place_sprite(
+                    sprite.entity,
+                    corners,
+                    placement,
+                    (viewport, easel),
+                    (depth <= floor).then_some(-(depth as f32)),
+                    &mut sprites,
+                );
+            }
         }
         let mut is_kept = is_kept.into_iter();
         for layer in canvas.layers.extract_if(.., |_| is_kept.next() == Some(false)) {
@@ -67,25 +72,23 @@ pub(super) fn arrange(
     }
 }
 
-/// With no `z`, the layer is wholly covered and need not be drawn.
-fn place_sprites(
-    layer: &Layer,
+/// `corners` are in the pixels of the grid. With no `z`, the sprite is wholly covered and need not be drawn.
+pub(super) fn place_sprite(
+    sprite: Entity,
+    [start, end]: [DVec2; 2],
     placement: &Placement,
     (viewport, easel): (&Viewport, &Easel),
     z: Option<f32>,
     sprites: &mut Sprites,
 ) {
+    let Ok((mut transform, mut visibility, mut layers)) = sprites.get_mut(sprite) else { return };
     let to_logical = f64::from(viewport.area.height()) / f64::from(viewport.pixels.height);
-    for sprite in layer.sprites.values() {
-        let Ok((mut transform, mut visibility, mut layers)) = sprites.get_mut(sprite.entity) else { continue };
-        visibility.set_if_neq(if z.is_some() { Visibility::Visible } else { Visibility::Hidden });
-        layers.set_if_neq(RenderLayers::layer(easel.render_layer));
-        let [start, end] = [sprite.span.first, sprite.span.last + 1].map(|tile| (tile * TILE).as_dvec2());
-        transform.set_if_neq(Transform {
-            translation: (easel.middle + (placement.offset_of(start.midpoint(end)) * to_logical).as_vec2())
-                .extend(z.unwrap_or(0.0)),
-            rotation: Quat::from_rotation_z(placement.angle() as f32),
-            scale: ((end - start) * placement.scale() * to_logical).as_vec2().extend(1.0),
-        });
-    }
+    visibility.set_if_neq(if z.is_some() { Visibility::Visible } else { Visibility::Hidden });
+    layers.set_if_neq(RenderLayers::layer(easel.render_layer));
+    transform.set_if_neq(Transform {
+        translation: (easel.middle + (placement.offset_of(start.midpoint(end)) * to_logical).as_vec2())
+            .extend(z.unwrap_or(0.0)),
+        rotation: Quat::from_rotation_z(placement.angle() as f32),
+        scale: ((end - start) * placement.scale() * to_logical).as_vec2().extend(1.0),
+    });
 }

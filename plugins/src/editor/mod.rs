@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use bevy::ecs::entity_disabling::Disabled;
 use bevy::prelude::*;
-use cardioid_render::{Language, Source, read_script, write_text};
+use cardioid_render::{Language, Source, is_flame_setting, read_script, write_text};
 
 pub(crate) use drafts::{Drafts, name_of_draft};
 
@@ -28,6 +28,8 @@ pub(crate) struct Document {
     saved: String,
     /// The text that was last sent to be compiled.
     sent: Option<String>,
+    /// Whether the text has taken in the values of a flame's parameters, which must then not be applied again.
+    has_settings_within: bool,
     /// Where the edits are kept until they are saved.
     draft: Option<PathBuf>,
 }
@@ -48,15 +50,34 @@ impl Document {
 
     pub(crate) fn new(source: Source) -> Self {
         let (saved, source) = (source.text.clone(), Source { parameters: default(), ..source });
-        Self { source, file: None, conflict: None, saved, sent: None, draft: None }
+        Self { source, file: None, conflict: None, saved, sent: None, has_settings_within: false, draft: None }
     }
 
     pub(crate) fn from_template(language: Language) -> Self {
         Self::new(match language {
             Language::Lua => Source::new("untitled", language, LUA_TEMPLATE),
             Language::CdScript => Source::new("untitled", language, CDSCRIPT_TEMPLATE),
+            Language::Flame => {
+                Source::new("untitled", language, &cardioid_flame::Flame::random(fastrand::u64(..)).to_xml())
+            }
             Language::Formula => Source::formula("z^2 + c"),
         })
+    }
+
+    /// Takes on other text as an edit, if it is of the same file. It is still sent to be compiled.
+    pub(crate) fn go_back_to(&mut self, source: &Source) {
+        if (&self.source.name, self.source.language) != (&source.name, source.language) {
+            *self = Self::opened(source, None);
+        }
+        self.source.text.clone_from(&source.text);
+    }
+
+    /// Takes on a flame that was changed by other means than typing. A file of several is let go, so that saving spares the rest.
+    pub(crate) fn take_flame(&mut self, text: String) {
+        if self.source.language != Language::Flame || self.source.text.matches("<flame ").count() > 1 {
+            *self = Self::new(Source::new(&self.source.name, Language::Flame, ""));
+        }
+        (self.source.text, self.has_settings_within) = (text, true);
     }
 
     pub(crate) fn has_edits(&self) -> bool {
@@ -75,10 +96,15 @@ impl Document {
     }
 }
 
+/// The systems that send what was typed to be compiled.
+#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Sending;
+
 pub(super) fn plugin(app: &mut App) {
-    app.add_message::<SaveScript>()
-        .init_resource::<Drafts>()
-        .add_systems(Update, (save, follow_file, send_edits).chain().before(Loading).in_set(Phase::Edit));
+    app.add_message::<SaveScript>().init_resource::<Drafts>().add_systems(
+        Update,
+        (save, follow_file, send_edits).chain().in_set(Sending).before(Loading).in_set(Phase::Edit),
+    );
 }
 
 fn save(
@@ -142,7 +168,9 @@ fn send_edits(
     }
     document.sent = Some(document.source.text.clone());
     let is_same_language = subject.source.language == document.source.language;
-    let parameters = if is_same_language { subject.source.parameters.clone() } else { default() };
+    let has_settings_within = std::mem::take(&mut document.has_settings_within);
+    let mut parameters = subject.source.parameters.clone();
+    parameters.retain(|name, _| if has_settings_within { !is_flame_setting(name) } else { is_same_language });
     loads.write(Load::Edited(Source { parameters, ..document.source.clone() }));
 
     if document.has_edits() {

@@ -42,7 +42,7 @@ fn bookmark(
 fn begin(
     mut requests: MessageReader<SavePicture>,
     settings: Single<Settings, With<Active>>,
-    waker: Res<Waker>,
+    (waker, notices): (Res<Waker>, Res<Notices>),
     mut commands: Commands,
 ) {
     for SavePicture(path) in requests.read() {
@@ -50,9 +50,11 @@ fn begin(
         if Folder::Bookmarks.holds(path) {
             scene.size = THUMBNAIL;
         }
+        let notices = notices.clone();
         commands.spawn(Saving::begin(path, &waker, move |path, cancel, progress| {
             if can_save(path) {
-                return save(path, &scene, &fractal);
+                return save(path, &scene, &fractal)
+                    .map(|caveat| caveat.into_iter().for_each(|caveat| notices.post(caveat)));
             }
             let (pixels, done) = (scene.size.width as f32 * scene.size.height as f32, AtomicU64::new(0));
             let report = |report| {

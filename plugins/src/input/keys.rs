@@ -33,7 +33,8 @@ pub(crate) const CONTROLS: [(&str, &[(&str, &str)]); 4] = [
             ("J", "The Julia set under the cursor"),
             ("Right click", "Open that Julia set in a tab"),
             ("Shift + J", "Both planes side by side"),
-            ("T", "The tools"),
+            ("T", "The tools, or the flame editor"),
+            ("N", "A random flame"),
         ],
     ),
     (
@@ -55,6 +56,7 @@ pub(crate) const CONTROLS: [(&str, &[(&str, &str)]); 4] = [
             ("Ctrl + E", "The script editor"),
             ("Ctrl + O", "Open a script, scene or picture"),
             ("Ctrl + S", "Save the picture, or the script that you are typing"),
+            ("Ctrl + Z, Ctrl + Shift + Z", "Undo, and redo"),
             ("V", "The video recorder"),
             ("Ctrl + T, W, Tab", "Copy this tab, close it, or go to the next"),
             ("Tab", "Hide or show the panels"),
@@ -90,8 +92,8 @@ pub(crate) enum Action {
     /// From 0, for the key 1.
     Favorite(usize),
     SetFavorite(usize),
-    UndoPalette,
-    RedoPalette,
+    Undo,
+    Redo,
     SavePalette,
     ImportPalette,
     ExportPalette,
@@ -107,6 +109,8 @@ pub(crate) enum Action {
     ToggleInset,
     ToggleSideBySide,
     ToggleTools,
+    RandomFlame,
+    LoopFlame,
     TogglePanels,
     ToggleHelp,
 }
@@ -173,9 +177,9 @@ fn action_for(key: &Key, modifiers: Modifiers, is_typing: bool) -> Option<Action
             ("w", true) if !is_typing => Action::CloseTab,
             ("z", true) if !is_typing => {
                 if modifiers.shift {
-                    Action::RedoPalette
+                    Action::Redo
                 } else {
-                    Action::UndoPalette
+                    Action::Undo
                 }
             }
             (digit, is_setting) if let Ok(number @ 1..=9) = digit.parse::<usize>() => {
@@ -192,6 +196,7 @@ fn action_for(key: &Key, modifiers: Modifiers, is_typing: bool) -> Option<Action
             ("o", _) => Action::ToggleOrbit,
             ("j", _) if modifiers.shift => Action::ToggleSideBySide,
             ("j", _) => Action::ToggleInset,
+            ("n", _) => Action::RandomFlame,
             ("t", _) => Action::ToggleTools,
             ("g", _) => Action::ToggleGallery,
             ("h", _) => Action::Home,

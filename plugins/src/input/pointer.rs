@@ -41,7 +41,7 @@ pub(crate) struct Pointer {
     pub(crate) gesture: Option<Gesture>,
     /// What it did in this frame.
     pub(crate) did: Deeds,
-    /// Where each marker that can be dragged is.
+    /// Where each marker that can be dragged is, from the top down.
     pub(crate) grips: Vec<(Entity, Vec2)>,
     /// Whether the next drag draws a line.
     pub(crate) draws_line: bool,

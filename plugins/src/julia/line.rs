@@ -54,7 +54,7 @@ fn draw(
     }
     old.into_iter().for_each(|old| old.remove(view, &mut commands));
     let marker = |end| Marker(settings.viewport.point_at(&shown.view, end));
-    let ends = ends.map(|end| commands.spawn((marker(end), Draggable, ChildOf(view))).id());
+    let ends = ends.map(|end| commands.spawn((marker(end), Draggable::default(), ChildOf(view))).id());
     let first = Line {
         ends,
         pictures: JuliaLine::SHEET_SLICES,

@@ -83,7 +83,7 @@ fn share_constant(
     };
     let Some(typed) = iteration.julia.clone().map(Marker) else { return };
     let Ok((entity, marker, mut agreed, parent)) = constants.single_mut() else {
-        commands.spawn((typed.clone(), Constant(typed), Draggable, ChildOf(left)));
+        commands.spawn((typed.clone(), Constant(typed), Draggable::default(), ChildOf(left)));
         return;
     };
     if parent.parent() != left || typed != agreed.0 {

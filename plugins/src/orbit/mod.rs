@@ -33,7 +33,7 @@ pub(crate) struct Orbits {
 
 impl Orbits {
     pub(crate) fn pin(&mut self, orbit: Orbit, point: Point, view: Entity, commands: &mut Commands) {
-        self.selected = Some(commands.spawn((orbit, Marker(point), Draggable, ChildOf(view))).id());
+        self.selected = Some(commands.spawn((orbit, Marker(point), Draggable::default(), ChildOf(view))).id());
     }
 }
 

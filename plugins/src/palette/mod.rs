@@ -1,13 +1,11 @@
 //! A view's colours, and their rotation.
 
 mod collection;
-mod undo;
 
 use bevy::prelude::*;
 use cardioid_render as engine;
 
 pub(crate) use self::collection::{Collection, ImportPalettes};
-pub(crate) use self::undo::PaletteUndo;
 use crate::frame::{Animation, Phase};
 use crate::input::Action;
 use crate::view::Active;
@@ -34,7 +32,7 @@ impl Default for Cycle {
 }
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_plugins((collection::plugin, undo::plugin))
+    app.add_plugins(collection::plugin)
         .add_systems(Update, (follow_actions.in_set(Phase::Edit), rotate.in_set(Phase::Animate)));
 }
 

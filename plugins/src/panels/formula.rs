@@ -76,7 +76,7 @@ pub(super) fn draw_iteration(ui: &mut Ui, settings: &mut SettingsItem) {
     let center = settings.view.center.clone();
     let (old_limit, mut is_automatic) = (settings.iteration.limit, settings.automatic.0);
     edit(&mut settings.iteration, |iteration| {
-        steps_field(ui, iteration.limit, |limit| iteration.limit = limit);
+        steps_field(ui, "Iterations", iteration.limit, |limit| iteration.limit = limit);
         if is_figure {
             return;
         }
@@ -103,8 +103,8 @@ pub(super) fn draw_iteration(ui: &mut Ui, settings: &mut SettingsItem) {
     }
 }
 
-pub(super) fn steps_field(ui: &mut Ui, limit: u64, accept: impl FnOnce(u64)) {
-    number_field(ui, "Iterations", limit, |typed| {
+pub(super) fn steps_field(ui: &mut Ui, label: &str, limit: u64, accept: impl FnOnce(u64)) {
+    number_field(ui, label, limit, |typed| {
         let limit = typed.to_i64().and_then(|limit| u64::try_from(limit).ok());
         let limit = limit.ok_or_else(|| Error::Invalid("the iteration limit is a whole number above 0".into()))?;
         limits::check("the iteration limit", limit, limits::ITERATIONS).map(accept)

@@ -5,10 +5,12 @@
 mod color;
 mod editor;
 mod files;
+mod flame;
 mod formula;
 mod gallery;
 mod help;
 mod marks;
+mod mutations;
 mod overlay;
 mod palette;
 mod parameters;
@@ -27,6 +29,7 @@ use bevy::prelude::*;
 use bevy_egui::{EguiContexts, EguiPlugin, EguiPrimaryContextPass, egui};
 
 pub(crate) use self::widgets::capitalized;
+use crate::flame::{FlameEditor, Mutations};
 use crate::frame::{Animation, Busy, Phase};
 use crate::gallery::Gallery;
 use crate::input::{Action, PanelCover};
@@ -53,11 +56,13 @@ pub(super) fn plugin(app: &mut App) {
         side::draw.run_if(|showing: Res<Showing>| !showing.tools),
         tools::draw.run_if(|showing: Res<Showing>| showing.tools),
     );
-    let marks = (marks::draw_orbits, marks::draw_julia_marks, marks::draw_inset).chain();
+    let marks = (marks::draw_orbits, marks::draw_julia_marks, marks::draw_triangles, marks::draw_inset).chain();
     let bars = (top_bar::draw, tab_bar::draw, status_bar::draw, side, editor::draw, recorder::draw, palette::draw)
         .chain()
         .run_if(|showing: Res<Showing>| showing.panels);
-    let floating = (overlay::draw_zoom_box, overlay::draw_notices, gallery::draw, help::draw, files::draw).chain();
+    let floating =
+        (overlay::draw_zoom_box, overlay::draw_notices, gallery::draw, mutations::draw, help::draw, files::draw)
+            .chain();
     app.add_plugins(EguiPlugin::default())
         .insert_resource(Showing { panels: true, ..default() })
         .init_resource::<files::Dialogs>()
@@ -73,6 +78,7 @@ fn follow_actions(mut actions: MessageReader<Action>, mut showing: ResMut<Showin
             showing.panels = true;
         }
         showing.panels ^= *action == Action::TogglePanels;
+        showing.recorder |= *action == Action::LoopFlame;
         showing.recorder ^= *action == Action::ToggleRecorder;
         showing.palette_editor ^= *action == Action::TogglePaletteEditor;
         if *action == Action::ToggleTools {
@@ -86,9 +92,12 @@ fn begin(
     mut contexts: EguiContexts,
     mut commands: Commands,
     mut busy: ResMut<Busy>,
+    mut flame_editor: ResMut<FlameEditor>,
     mut is_themed: Local<bool>,
 ) -> Result {
     busy.begin();
+    // Its page says so again if it is drawn.
+    flame_editor.is_open = false;
     let context = contexts.ctx_mut()?;
     if !std::mem::replace(&mut is_themed, true) {
         theme::apply(context);
@@ -106,6 +115,7 @@ fn end(world: &mut World) {
         free: root.available_rect_before_wrap(),
         is_modal: context.any_popup_open()
             || world.resource::<Gallery>().is_open
+            || world.resource::<Mutations>().is_open
             || world.resource::<files::Dialogs>().is_open(),
         is_typing: context.text_edit_focused(),
         context: Some(context.clone()),

@@ -7,12 +7,22 @@ use super::theme;
 use super::widgets::{capitalized, note, row};
 use crate::view::Load;
 
+const MAX_LABEL: usize = 13;
+
 /// Gives a request if one was changed.
-pub(super) fn draw(ui: &mut Ui, fractal: &Fractal) -> Option<Load> {
+pub(super) fn draw(ui: &mut Ui, fractal: &Fractal, is_shown: impl Fn(&str) -> bool) -> Option<Load> {
     let mut edited = None;
-    for Parameter { name, value, range } in &fractal.parameters {
+    for Parameter { name, value, range } in fractal.parameters.iter().filter(|parameter| is_shown(&parameter.name)) {
         let mut new = value.clone();
-        let complaint = row(ui, &capitalized(&name.replace('_', " ")), |ui| draw_setting(ui, name, &mut new, *range));
+        let label = capitalized(&name.replace('_', " "));
+        // A long name gets a line of its own.
+        let label = if label.chars().count() > MAX_LABEL {
+            ui.weak(label);
+            ""
+        } else {
+            &label
+        };
+        let complaint = row(ui, label, |ui| draw_setting(ui, name, &mut new, *range));
         complaint.into_iter().for_each(|reason| note(ui, RichText::new(format!("This {reason}")).color(theme::ERROR)));
         if new != *value {
             edited.get_or_insert_with(|| fractal.source.clone()).parameters.insert(name.clone(), new.to_string());

@@ -1,30 +1,38 @@
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Margin, RichText};
 
-use super::{Root, color, formula, parameters, theme, view};
+use super::{Root, color, flame, formula, parameters, theme, view};
 use crate::editor::Document;
+use crate::flame::Siblings;
 use crate::input::Action;
 use crate::palette::{Collection, Cycle};
 use crate::view::{Active, Load, Loader, Settings};
 
+type Parts = (Settings, &'static mut Cycle, &'static mut Document, &'static Loader, &'static Siblings);
+
 pub(super) fn draw(
     mut root: ResMut<Root>,
-    active: Single<(Settings, &mut Cycle, &mut Document, &Loader), With<Active>>,
+    active: Single<Parts, With<Active>>,
     mut formula_box: Local<formula::FormulaBox>,
     collection: Res<Collection>,
     mut loads: MessageWriter<Load>,
     mut actions: MessageWriter<Action>,
+    mut commands: Commands,
 ) {
-    let (mut settings, mut cycle, mut document, loader) = active.into_inner();
+    let (mut settings, mut cycle, mut document, loader, siblings) = active.into_inner();
     let panel = egui::Panel::right("side").resizable(false).exact_size(theme::SIDE_WIDTH);
     panel.frame(theme::panel_frame(Margin::symmetric(12, 6))).show(&mut root, |ui| {
         egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-            section(ui, "Formula", |ui| {
+            let is_flame = settings.subject.flame().is_some();
+            section(ui, if is_flame { "Flame" } else { "Formula" }, |ui| {
+                if is_flame {
+                    return flame::draw(ui, &mut settings, siblings.0.as_ref(), &mut commands);
+                }
                 formula_box.draw(ui, &mut document, &settings.subject, loader);
                 // They belong to the last text that compiled.
                 ui.add_enabled_ui(loader.fault().is_none(), |ui| {
                     loads.write_batch(formula_box.draw_start_advice(ui, &settings));
-                    loads.write_batch(parameters::draw(ui, &settings.subject));
+                    loads.write_batch(parameters::draw(ui, &settings.subject, |_| true));
                 });
                 formula::draw_iteration(ui, &mut settings);
             });

@@ -5,22 +5,22 @@ use cardioid_numbers::{Decimal, Point};
 use super::{Root, theme};
 use crate::canvas::{Canvas, Progress};
 use crate::input::{Action, Pointer};
-use crate::view::{Active, Iteration, Shown, Viewport};
+use crate::view::{Active, Iteration, Shown, Subject, Viewport};
 
 /// A longer coordinate loses its middle. Its last digits are the ones that the cursor changes.
 const MAX_CHARACTERS: usize = 26;
 
 pub(super) fn draw(
     mut root: ResMut<Root>,
-    active: Single<(&Shown, &Viewport, &Iteration, &Canvas), With<Active>>,
+    active: Single<(&Shown, &Viewport, &Iteration, &Canvas, &Subject), With<Active>>,
     pointer: Res<Pointer>,
     mut actions: MessageWriter<Action>,
 ) {
-    let (Shown { view, .. }, viewport, iteration, canvas) = active.into_inner();
+    let (Shown { view, .. }, viewport, iteration, canvas, subject) = active.into_inner();
     egui::Panel::bottom("status bar").frame(theme::panel_frame(Margin::symmetric(12, 2))).show(&mut root, |ui| {
         ui.horizontal(|ui| {
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                let progress = canvas.progress();
+                let progress = canvas.progress(iteration.limit);
                 let is_busy = !matches!(progress, Progress::Done(_) | Progress::Stopped);
                 if ui
                     .add_visible(is_busy, Button::new("⏹").small().frame(false))
@@ -31,7 +31,12 @@ pub(super) fn draw(
                 }
                 draw_progress(ui, progress);
                 ui.separator();
-                ui.label(format!("{} iterations", iteration.limit));
+                let limit = iteration.limit;
+                ui.label(if subject.flame().is_some() {
+                    format!("Quality {limit}")
+                } else {
+                    format!("{limit} iterations")
+                });
                 ui.separator();
                 ui.label(format!("Zoom {}", Decimal::from_wide(view.zoom.to_wide(), 3)));
                 ui.with_layout(Layout::left_to_right(Align::Center), |ui| {

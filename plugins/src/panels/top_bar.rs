@@ -32,11 +32,11 @@ pub(super) fn draw(
                 ui,
                 "Find minibrot",
                 "Fly to a minibrot near the middle of the view (M)",
-                true,
+                subject.has_orbits(),
                 Action::FindMinibrot,
             );
             let label = if autopilot.is_on() { "Stop autopilot" } else { "Autopilot" };
-            button(ui, label, "Fly toward detail (F)", true, Action::Autopilot);
+            button(ui, label, "Fly toward detail (F)", subject.flame().is_none(), Action::Autopilot);
             button(ui, "Bookmark", "Keep this view in the gallery (B)", true, Action::Bookmark);
             if loader.is_busy() {
                 ui.weak("Loading…");

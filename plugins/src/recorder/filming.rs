@@ -120,7 +120,8 @@ fn begin(
     for RecordVideo(path) in requests.read() {
         let (mut scene, has_automatic_limit) = (Scene { size: size.0, ..settings.scene() }, settings.automatic.0);
         // It follows wherever the view happens to be, and would keep a recording from resuming.
-        scene.iteration.limit = if has_automatic_limit { 1000 } else { scene.iteration.limit };
+        scene.iteration.limit =
+            if has_automatic_limit && settings.subject.flame().is_none() { 1000 } else { scene.iteration.limit };
         let order = Order { path: path.clone(), scene, fractal: settings.subject.0.clone(), has_automatic_limit };
         commands.spawn(Filming::begin(Arc::new(order), false, &waker));
     }

@@ -20,6 +20,11 @@ pub(crate) struct Playhead {
 }
 
 impl Playhead {
+    pub(crate) fn play_from_start(&mut self) {
+        self.is_playing = true;
+        self.move_to(0.0);
+    }
+
     pub(crate) fn move_to(&mut self, fraction: f64) {
         (self.fraction, self.is_moved) = (fraction.clamp(0.0, 1.0), true);
     }

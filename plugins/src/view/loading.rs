@@ -8,6 +8,7 @@ use cardioid_render::{Cancel, Error, Fractal, Opened, Palette, Source, open, rea
 
 use super::{Active, History, Settings, Shown, Subject};
 use crate::editor::Document;
+use crate::flame::Siblings;
 use crate::frame::{Background, Phase, Waker};
 use crate::input::Action;
 use crate::palette::ImportPalettes;
@@ -96,30 +97,37 @@ fn begin(
     }
 }
 
-fn finish(
-    mut views: Query<(&mut Loader, Settings, &mut Document, &mut Shown, &mut History)>,
-    mut actions: MessageWriter<Action>,
-) {
-    for (mut loader, mut settings, mut document, mut shown, mut history) in &mut views {
+type Parts = (
+    &'static mut Loader,
+    Settings,
+    &'static mut Document,
+    &'static mut Shown,
+    &'static mut History,
+    &'static mut Siblings,
+);
+
+fn finish(mut views: Query<Parts>, mut actions: MessageWriter<Action>) {
+    for (mut loader, mut settings, mut document, mut shown, mut history, mut siblings) in &mut views {
         let Some(result) = loader.running.as_mut().and_then(|running| running.task.try_take()) else { continue };
         let Some(Running { mut request, .. }) = loader.running.take() else { continue };
-        let outcome = result.and_then(|Opened { mut scene, fractal, has_automatic_limit, warnings, script }| {
-            if let Load::Named(_) = request {
-                shown.cut_to(&scene.view);
-                *history = History::new(scene.view.clone());
-                *document = Document::opened(&fractal.source, script);
-                (settings.automatic.0, settings.path.0) = (has_automatic_limit, std::mem::take(&mut scene.path));
-            } else {
-                scene = settings.still_scene();
-                scene.follow_edit(&settings.subject, &fractal)?;
-                settings.automatic.0 &= scene.iteration.limit == settings.iteration.limit;
-            }
-            debug!("loaded {}", fractal.title());
-            settings.adopt(scene);
-            settings.subject.0 = Arc::new(fractal);
-            *loader = Loader::new(warnings);
-            Ok(())
-        });
+        let outcome =
+            result.and_then(|Opened { mut scene, fractal, has_automatic_limit, warnings, script, flames }| {
+                if let Load::Named(_) = request {
+                    shown.cut_to(&scene.view);
+                    *history = History::new(scene.view.clone());
+                    (*document, siblings.0) = (Document::opened(&fractal.source, script), flames);
+                    (settings.automatic.0, settings.path.0) = (has_automatic_limit, std::mem::take(&mut scene.path));
+                } else {
+                    scene = settings.still_scene();
+                    scene.follow_edit(&settings.subject, &fractal)?;
+                    settings.automatic.0 &= scene.iteration.limit == settings.iteration.limit;
+                }
+                debug!("loaded {}", fractal.title());
+                settings.adopt(scene);
+                settings.subject.0 = Arc::new(fractal);
+                *loader = Loader::new(warnings);
+                Ok(())
+            });
         let Err(error) = outcome else { continue };
         debug!("failed {}", error.to_string().lines().next().unwrap_or_default());
         // A script with a fault is opened to be mended.

@@ -3,6 +3,7 @@
 mod glide;
 mod history;
 mod loading;
+mod undo;
 mod viewport;
 
 use std::borrow::Cow;
@@ -15,14 +16,16 @@ use cardioid_render::{self as engine, Fractal, Opened, Scene, limits};
 pub(crate) use glide::Shown;
 pub(crate) use history::History;
 pub(crate) use loading::{Load, Loader, Loading};
+pub(crate) use undo::Undo;
 pub(crate) use viewport::Viewport;
 
 use crate::camera::{Autopilot, Hunt};
 use crate::canvas::Canvas;
 use crate::editor::Document;
+use crate::flame::{Genome, Siblings};
 use crate::frame::Phase;
 use crate::input::Action;
-use crate::palette::{Coloring, Cycle, Palette, PaletteUndo};
+use crate::palette::{Coloring, Cycle, Palette};
 use crate::recorder::{self, ZoomPath};
 
 /// Marks the view that the panels and keys act on.
@@ -58,9 +61,11 @@ pub(crate) struct Samples(pub(crate) u32);
 #[derive(Component, Default, PartialEq)]
 pub(crate) struct Flying(pub(crate) bool);
 
-pub(crate) fn components(Opened { scene, fractal, has_automatic_limit, warnings, script }: Opened) -> impl Bundle {
+pub(crate) fn components(
+    Opened { scene, fractal, has_automatic_limit, warnings, script, flames }: Opened,
+) -> impl Bundle {
     (
-        Document::opened(&fractal.source, script),
+        (Document::opened(&fractal.source, script), Siblings(flames), Genome::default()),
         (
             Subject(Arc::new(fractal)),
             Iteration(scene.iteration),
@@ -69,7 +74,7 @@ pub(crate) fn components(Opened { scene, fractal, has_automatic_limit, warnings,
         ),
         (Loader::new(warnings), Hunt::default(), Autopilot::default(), recorder::components(scene.path)),
         (Shown::new(scene.view.clone()), History::new(scene.view.clone()), View(scene.view), Flying::default()),
-        (Palette(scene.palette), Coloring(scene.coloring), Cycle::default(), PaletteUndo::default()),
+        (Palette(scene.palette), Coloring(scene.coloring), Cycle::default(), Undo::default()),
         (Viewport::new(scene.size), Canvas::default()),
     )
 }
@@ -126,7 +131,7 @@ impl SettingsReadOnlyItem<'_, '_> {
     /// For a new tab on `scene`, with this fractal.
     pub(crate) fn reopened(&self, scene: Scene) -> Opened {
         let (fractal, has_automatic_limit) = (Fractal::clone(self.subject), self.automatic.0);
-        Opened { scene, fractal, has_automatic_limit, warnings: Vec::new(), script: None }
+        Opened { scene, fractal, has_automatic_limit, warnings: Vec::new(), script: None, flames: None }
     }
 }
 
@@ -156,7 +161,7 @@ impl SettingsItem<'_, '_> {
 }
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_plugins((glide::plugin, history::plugin, loading::plugin))
+    app.add_plugins((glide::plugin, history::plugin, loading::plugin, undo::plugin))
         .add_systems(Update, follow_actions.in_set(Phase::Edit));
 }
 

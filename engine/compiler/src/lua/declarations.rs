@@ -10,7 +10,9 @@ use crate::{Diagnostic, did_you_mean};
 
 const MAX_TERMS: i64 = 16;
 
-const KEYS: [&str; 34] = [
+const KEYS: [&str; 36] = [
+    "flame",
+    "variations",
     "map",
     "family",
     "maps",
@@ -74,19 +76,23 @@ pub(super) enum EntryPoint {
     Render(Function),
     /// The key of a [`Figure`].
     Figure(&'static str),
+    Flame,
 }
 
 pub(super) fn entry_point(table: &Table) -> Result<EntryPoint, Diagnostic> {
-    let figures: Vec<&str> = Figure::KEYS.into_iter().filter(|&key| !field(table, key).is_nil()).collect();
+    let figures: Vec<&str> =
+        Figure::KEYS.into_iter().chain(["flame"]).filter(|&key| !field(table, key).is_nil()).collect();
     match (function(table, "step")?, function(table, "render")?, &figures[..]) {
         (Some(step), None, []) => Ok(EntryPoint::Step(stepper(table, step)?)),
         (None, Some(render), []) => Ok(EntryPoint::Render(render)),
+        (None, None, ["flame"]) => Ok(EntryPoint::Flame),
+        (None, None, []) if !field(table, "variations").is_nil() => Ok(EntryPoint::Flame),
         (None, None, [key]) => Ok(EntryPoint::Figure(key)),
         (None, None, []) => {
             let message = "the script's table has no `step = function(z, c)` and no `render = function(tile)`";
             Err(Diagnostic::new([vec![message.to_owned()], misspelt_keys(table)].concat().join("; ")))
         }
-        _ => Err(Diagnostic::new(format!("a script has only one of step, render, {}", Figure::KEYS.join(", ")))),
+        _ => Err(Diagnostic::new(format!("a script has only one of step, render, flame, {}", Figure::KEYS.join(", ")))),
     }
 }
 

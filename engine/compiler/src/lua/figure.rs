@@ -1,5 +1,6 @@
 //! The scripts that draw something other than the fate of each pixel's orbit.
 
+use cardioid_flame::Affine;
 use mlua::{Table, Value};
 
 use super::Script;
@@ -21,36 +22,6 @@ pub enum Figure {
     Ifs { maps: Vec<Affine>, copies: Vec<Affine> },
     /// The angles from which it is seen are in degrees.
     Solid { distance: PureFunction, yaw: f64, pitch: f64 },
-}
-
-/// `[a, b, c, d, e, f]` takes (x, y) to (ax + by + e, cx + dy + f).
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Affine(pub [f64; 6]);
-
-impl Affine {
-    pub const IDENTITY: Self = Self([1.0, 0.0, 0.0, 1.0, 0.0, 0.0]);
-
-    /// The most that it stretches any length.
-    #[inline]
-    pub fn stretch(&self) -> f64 {
-        let [a, b, c, d, ..] = self.0;
-        let length = |x: f64, y: f64| (x * x + y * y).sqrt();
-        (length(a + d, b - c) + length(a - d, b + c)) / 2.0
-    }
-
-    #[inline]
-    pub fn apply(&self, [x, y]: [f64; 2]) -> [f64; 2] {
-        let [a, b, c, d, e, f] = self.0;
-        [a * x + b * y + e, c * x + d * y + f]
-    }
-
-    /// `first`, and then this.
-    #[inline]
-    pub fn after(&self, first: &Self) -> Self {
-        let ([a, b, c, d, ..], [p, q, r, s, x, y]) = (self.0, first.0);
-        let [e, f] = self.apply([x, y]);
-        Self([a * p + b * r, a * q + b * s, c * p + d * r, c * q + d * s, e, f])
-    }
 }
 
 impl Figure {

@@ -58,9 +58,9 @@ impl<'s> Interpreter<'s> {
         draw().map_err(|error| self.explain(&error))
     }
 
-    pub(super) fn call(&self, purpose: Purpose, arguments: &[Complex64]) -> Result<Vec<Complex64>, Diagnostic> {
+    pub(super) fn call(&self, purpose: &Purpose, arguments: &[Complex64]) -> Result<Vec<Complex64>, Diagnostic> {
         self.sandbox.restart_clock();
-        let call = || purpose.call(&self.sandbox.lua, &self.table.raw_get(purpose.key())?, &purpose.known(arguments));
+        let call = || purpose.call(&self.sandbox.lua, &purpose.find_in(&self.table)?, &purpose.known(arguments));
         Ok(call().map_err(|error| self.explain(&error))?.into_iter().filter_map(Number::known).collect())
     }
 

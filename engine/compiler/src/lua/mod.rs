@@ -7,6 +7,7 @@ mod declarations;
 mod error;
 mod explorer;
 mod figure;
+mod flame;
 mod formula;
 mod interpreter;
 mod number;
@@ -22,11 +23,13 @@ mod trial;
 
 use std::sync::Arc;
 
+use cardioid_flame::Custom;
+
 pub use animation::Animation;
 pub use canvas::{Canvas, Mark};
 pub use color::{Ink, PixelValue};
 pub use declarations::Declarations;
-pub use figure::{Affine, Figure};
+pub use figure::Figure;
 pub use interpreter::{InterpretedOrbit, Interpreter};
 pub use pure::PureFunction;
 
@@ -34,7 +37,7 @@ use self::declarations::{EntryPoint, entry_point, function};
 use self::pure::Purpose;
 use self::sandbox::Sandbox;
 use self::trial::Trial;
-use crate::{Arguments, Cancel, Compiled, Console, Diagnostic, Rule};
+use crate::{Arguments, Cancel, Compiled, Console, Diagnostic, Parameter, Rule};
 
 const MAX_LENGTH: usize = 4 << 20;
 /// The global functions for scripts, besides the mathematical ones.
@@ -55,22 +58,47 @@ pub struct Script {
 /// Loads a script in the sandbox, and finds the fastest faithful way to run it. `seed` starts
 /// `math.random`.
 pub fn compile_script(source: &str, arguments: &Arguments, seed: u64, cancel: &Cancel) -> Result<Compiled, Diagnostic> {
-    if source.len() > MAX_LENGTH {
-        return Err(Diagnostic::new(format!("the script is longer than the limit of {} MB", MAX_LENGTH >> 20)));
-    }
-    let (source, arguments, console) = (source.into(), arguments.clone(), Console::default());
-    let script = Script { source, seed, arguments, console: console.clone(), keeps_state: false, has_own_stop: false };
-    compile(script, cancel).map_err(|mut fault| {
+    let script = Script::new(source, arguments, seed)?;
+    let console = script.console.clone();
+    compile(script, cancel).and_then(|compiled| crate::flame::finish(compiled, arguments)).map_err(|mut fault| {
         fault.printed = console.lines();
         fault
     })
 }
 
+/// For the script inside a flame's file.
+pub(crate) fn load_variations(
+    source: &str,
+    arguments: &Arguments,
+    seed: u64,
+    cancel: &Cancel,
+) -> Result<(Vec<Custom>, Vec<Parameter>, Console), Diagnostic> {
+    let script = Script::new(source, arguments, seed)?;
+    let (sandbox, table) = script.load(cancel)?;
+    Ok((flame::variations(&table, &script, cancel)?, sandbox.parameters(), script.console))
+}
+
+impl Script {
+    fn new(source: &str, arguments: &Arguments, seed: u64) -> Result<Self, Diagnostic> {
+        if source.len() > MAX_LENGTH {
+            return Err(Diagnostic::new(format!("the script is longer than the limit of {} MB", MAX_LENGTH >> 20)));
+        }
+        let (source, arguments, console) = (source.into(), arguments.clone(), Console::default());
+        Ok(Self { source, seed, arguments, console, keeps_state: false, has_own_stop: false })
+    }
+
+    fn load(&self, cancel: &Cancel) -> Result<(Sandbox, mlua::Table), Diagnostic> {
+        let explain = |error| error::explain(&error, &self.source);
+        let sandbox = Sandbox::new(self, cancel).map_err(explain)?;
+        let table = sandbox.compile(&self.source).and_then(|chunk| sandbox.run(&chunk)).map_err(explain)?;
+        Ok((sandbox, table))
+    }
+}
+
 fn compile(mut script: Script, cancel: &Cancel) -> Result<Compiled, Diagnostic> {
     let (source, console) = (script.source.clone(), script.console.clone());
     let explain = |error| error::explain(&error, &source);
-    let sandbox = Sandbox::new(&script, cancel).map_err(explain)?;
-    let table = sandbox.compile(&source).and_then(|chunk| sandbox.run(&chunk)).map_err(explain)?;
+    let (sandbox, table) = script.load(cancel)?;
     let (mut declarations, mut warnings) = Declarations::read(&table, &source)?;
     let (entry, parameters) = (entry_point(&table)?, sandbox.parameters());
     let animation = function(&table, "animate")?.map(|_| Animation(script.clone()));
@@ -81,6 +109,11 @@ fn compile(mut script: Script, cancel: &Cancel) -> Result<Compiled, Diagnostic> 
     let rule = match entry {
         EntryPoint::Render(_) => Rule::FreeForm(script),
         EntryPoint::Figure(key) => Rule::Figure(Figure::read(key, &table, &script, cancel)?),
+        EntryPoint::Flame => {
+            let (flame, left_out) = flame::read(&table, &declarations, &script, cancel)?;
+            warnings.extend(left_out);
+            Rule::Flame(flame.into())
+        }
         EntryPoint::Step(stepper) => {
             let trial = Trial::run(&sandbox, &stepper, &declarations).map_err(explain)?;
             sandbox.restart_clock();

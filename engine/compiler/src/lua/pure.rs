@@ -1,6 +1,6 @@
 //! A script's functions from numbers to numbers. Like `step`, they are traced where that is faithful.
 
-use mlua::{Function, Lua, MultiValue, Result, Variadic};
+use mlua::{Function, Lua, MultiValue, Result, Table, Variadic};
 use num_complex::Complex64;
 
 use super::color::{self, PixelValue};
@@ -17,7 +17,7 @@ use crate::{Block, Cancel, Diagnostic, Inputs, Plain};
 const TRIALS: usize = 64;
 
 /// What a function is for, which decides its arguments and results.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(super) enum Purpose {
     /// From each [`PixelValue`] to the parts of an [`Ink`](super::Ink).
     Color,
@@ -27,6 +27,8 @@ pub(super) enum Purpose {
     Family,
     /// From x, y and z to how far a solid is at least.
     Distance,
+    /// From x, y and two random numbers to x and y. It is in `variations`, by this name.
+    Variation(String),
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -39,42 +41,55 @@ pub struct PureFunction {
 }
 
 impl Purpose {
-    pub(super) fn key(self) -> &'static str {
+    pub(super) fn key(&self) -> &'static str {
         match self {
             Self::Color => "color",
             Self::Map => "map",
             Self::Family => "family",
             Self::Distance => "distance",
+            Self::Variation(_) => "variations",
+        }
+    }
+
+    /// `table` is what the script returned.
+    pub(super) fn find_in(&self, table: &Table) -> Result<Function> {
+        match self {
+            Self::Variation(name) => table.raw_get::<Table>(self.key())?.raw_get(name.as_str()),
+            _ => table.raw_get(self.key()),
         }
     }
 
     /// Whether each argument is real.
-    fn arguments(self) -> Vec<bool> {
+    fn arguments(&self) -> Vec<bool> {
         match self {
             Self::Color => PixelValue::ALL.map(PixelValue::is_real).into(),
             Self::Map | Self::Family => vec![true; 2],
             Self::Distance => vec![true; 3],
+            Self::Variation(_) => vec![true; 4],
         }
     }
 
-    fn results(self) -> usize {
+    fn results(&self) -> usize {
         match self {
             Self::Color => 4,
-            Self::Map => 2,
+            Self::Map | Self::Variation(_) => 2,
             Self::Family | Self::Distance => 1,
         }
     }
 
-    pub(super) fn known(self, arguments: &[Complex64]) -> Vec<Number> {
+    pub(super) fn known(&self, arguments: &[Complex64]) -> Vec<Number> {
         let number = |(value, is_real): (&Complex64, bool)| {
             if is_real { Number::Real(value.re) } else { Number::Complex(*value) }
         };
         arguments.iter().zip(self.arguments()).map(number).collect()
     }
 
-    pub(super) fn call(self, lua: &Lua, function: &Function, arguments: &[Number]) -> Result<Vec<Number>> {
-        let refuse = |wanted: &str| fault_in(function, format!("`{}` must return {wanted}", self.key()));
-        if self == Self::Color {
+    pub(super) fn call(&self, lua: &Lua, function: &Function, arguments: &[Number]) -> Result<Vec<Number>> {
+        let refuse = |wanted: &str| {
+            let name = if let Self::Variation(name) = self { name } else { self.key() };
+            fault_in(function, format!("`{name}` must return {wanted}"))
+        };
+        if *self == Self::Color {
             return Ok(color::ink_parts(lua, function.call(color::pixel_table(lua, arguments)?)?)
                 .map_err(refuse)?
                 .into());
@@ -85,9 +100,12 @@ impl Purpose {
         numbers.ok_or_else(|| refuse(if self.results() == 1 { "one real number" } else { "two real numbers" }))
     }
 
-    fn sample(self, random: &mut fastrand::Rng) -> Vec<Complex64> {
+    fn sample(&self, random: &mut fastrand::Rng) -> Vec<Complex64> {
         match self {
             Self::Color => PixelValue::ALL.map(|value| value.sample(random)).into(),
+            Self::Variation(_) => {
+                [2.0, 2.0, 0.5, 0.5].map(|reach: f64| (0.5 + reach * (random.f64() * 2.0 - 1.0)).into()).into()
+            }
             _ => self.arguments().iter().map(|_| (random.f64() * 4.0 - 2.0).into()).collect(),
         }
     }
@@ -99,7 +117,7 @@ impl PureFunction {
         let (interpreter, mut random) = (Interpreter::new(script, cancel)?, fastrand::Rng::with_seed(0));
         let (mut trials, mut failure) = (Vec::new(), None);
         for arguments in (0..TRIALS).map(|_| purpose.sample(&mut random)) {
-            match interpreter.call(purpose, &arguments) {
+            match interpreter.call(&purpose, &arguments) {
                 Ok(results) => trials.push((arguments, results)),
                 Err(error) if interpreter.is_spent() => return Err(error),
                 Err(error) => failure = Some(error),
@@ -108,7 +126,7 @@ impl PureFunction {
         let traced = match failure {
             Some(error) if trials.is_empty() => return Err(error),
             Some(error) => Err(error),
-            None => trace(script, cancel, |explorer| trace_function(explorer, purpose, &trials)),
+            None => trace(script, cancel, |explorer| trace_function(explorer, &purpose, &trials)),
         };
         let is_read = |value: &PixelValue| match &traced {
             Ok(block) => block.variables().any(|index| PixelValue::ALL[index] == *value),
@@ -144,13 +162,17 @@ impl PureFunction {
         interpreter: &Interpreter,
         arguments: &[Complex64],
     ) -> std::result::Result<Vec<Complex64>, Diagnostic> {
-        interpreter.call(self.purpose, arguments)
+        interpreter.call(&self.purpose, arguments)
     }
 }
 
 /// Each trial has arguments, and the results that the interpreter gave for them.
-fn trace_function(explorer: &Explorer, purpose: Purpose, trials: &[(Vec<Complex64>, Vec<Complex64>)]) -> Result<Block> {
-    let (lua, function): (_, Function) = (&explorer.sandbox.lua, explorer.table.raw_get(purpose.key())?);
+fn trace_function(
+    explorer: &Explorer,
+    purpose: &Purpose,
+    trials: &[(Vec<Complex64>, Vec<Complex64>)],
+) -> Result<Block> {
+    let (lua, function): (_, Function) = (&explorer.sandbox.lua, purpose.find_in(&explorer.table)?);
     let symbols = purpose
         .arguments()
         .into_iter()

@@ -1,6 +1,8 @@
 //! The pixels that boxes are counted on.
 
-use cardioid_render::{Cancel, Channel, Coloring, Error, Field, Fractal, Method, Needs, Rect, Scene, Size, limits};
+use cardioid_render::{
+    Cancel, Channel, Coloring, Error, Field, Fractal, Method, Needs, Rect, Scene, Size, limits, photograph,
+};
 
 /// A pixel this near the set, in pixels, has some of the set in it. That catches threads and dust.
 const TOUCHING: f64 = 0.7;
@@ -50,6 +52,13 @@ impl Silhouette {
         cancel: &Cancel,
     ) -> Result<Self, Error> {
         check_size(scene.size)?;
+        if let Some(flame) = fractal.flame() {
+            // Every point counts, and none is spread.
+            let mut sharp = flame.clone();
+            (sharp.look.estimator_radius, sharp.look.filter_radius) = (0.0, 0.0);
+            let toned = photograph(&[(&Scene { samples: 1, ..scene.clone() }, &sharp)], cancel, &|_| {})?;
+            return Ok(Self::of_pixels(scene.size, toned.iter().map(|pixel| pixel[3] > 0.0).collect(), part));
+        }
         let method = match part {
             Part::Set => Method::Smooth,
             Part::Boundary if fractal.has_own_stop() => Method::Basins,

@@ -38,3 +38,20 @@ fn in_gamut(lightness: f32, chroma: f32, hue: f32) -> Rgb {
     let fits = |levels: &[f32; 3]| levels.iter().all(|level| (0.0..=1.0).contains(level));
     Rgb::from_levels((0..=32).rev().map(levels).find(fits).unwrap_or_default())
 }
+
+impl Palette {
+    /// With no dark part, where a flame would vanish, and with different colours at its two ends.
+    pub fn random_for_flame(seed: u64) -> Self {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let (first, sweep) =
+            (360.0 * random.f32(), (120.0 + 120.0 * random.f32()) * if random.bool() { 1.0 } else { -1.0 });
+        let stop = |step: u8| {
+            let at = f32::from(step) / 6.0;
+            Stop {
+                at: (0.999 * at).into(),
+                color: in_gamut(0.55 + 0.33 * random.f32(), 0.1 + 0.1 * random.f32(), first + sweep * at),
+            }
+        };
+        Self::new(&format!("random-{}", seed % 100_000), Blend::Smooth, (0..=6).map(stop).collect())
+    }
+}

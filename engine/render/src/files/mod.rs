@@ -1,5 +1,6 @@
 //! Reading and writing files.
 
+mod flames;
 pub mod folders;
 mod locations;
 mod npy;
@@ -15,6 +16,7 @@ use std::path::{Path, PathBuf};
 
 use cardioid_compiler::{Arguments, did_you_mean};
 
+pub use flames::FlameFile;
 pub(crate) use npy::CountsWriter;
 pub(crate) use pending::PendingFile;
 pub(crate) use picture::PictureWriter;
@@ -36,6 +38,7 @@ pub struct Opened {
     pub warnings: Vec<String>,
     /// The file that holds just the fractal's text, if it came from one.
     pub script: Option<PathBuf>,
+    pub flames: Option<FlameFile>,
 }
 
 impl Opened {
@@ -47,7 +50,14 @@ impl Opened {
     /// Shows a fractal's home view.
     pub fn new(fractal: Fractal) -> Result<Self, Error> {
         let has_automatic_limit = fractal.declarations.iterations.is_none();
-        Ok(Self { scene: Scene::home(&fractal)?, fractal, has_automatic_limit, warnings: Vec::new(), script: None })
+        Ok(Self {
+            scene: Scene::home(&fractal)?,
+            fractal,
+            has_automatic_limit,
+            warnings: Vec::new(),
+            script: None,
+            flames: None,
+        })
     }
 }
 
@@ -79,7 +89,9 @@ const READERS: [(&str, Reader); 7] = [
     (".png", |path| checked(path, scene::parse(&picture::read_scene(path)?))),
 ];
 
-const WRITERS: [(&str, Writer); 5] = [
+const WRITERS: [(&str, Writer); 7] = [
+    (".flame", flames::to_text),
+    (".flam3", flames::to_text),
     (".map", |scene, _| scene.palette.to_map()),
     (".ggr", |scene, _| scene.palette.to_ggr()),
     (".kfr", kalles::to_text),
@@ -90,6 +102,21 @@ const WRITERS: [(&str, Writer); 5] = [
 fn by_ending<T: Copy>(table: &[(&str, T)], path: &Path) -> Option<T> {
     let name = path.to_string_lossy().to_lowercase();
     table.iter().find(|(ending, _)| name.ends_with(ending)).map(|&(_, entry)| entry)
+}
+
+/// The place of one of a file's entries, by its number from 1, or else its name.
+fn pick(kind: &str, names: &[&str], wanted: &str) -> Result<usize, Error> {
+    let numbered = wanted.parse::<usize>().ok().and_then(|number| number.checked_sub(1));
+    match numbered
+        .filter(|&index| index < names.len())
+        .or(names.iter().position(|name| name.eq_ignore_ascii_case(wanted)))
+    {
+        Some(index) => Ok(index),
+        None if wanted.parse::<u64>().is_ok() => {
+            Err(Error::Invalid(format!("there is no {kind} {wanted:.20}; they go from 1 to {}", names.len())))
+        }
+        None => Err(Error::unknown(kind, wanted, &names[..names.len().min(200)])),
+    }
 }
 
 fn script(path: &Path) -> Result<Contents, Error> {
@@ -115,6 +142,11 @@ pub fn open(name_or_path: &Path, seed: Option<u64>, arguments: &Arguments, cance
         opened.scene.palette = Palette::read_all(name_or_path)?.swap_remove(0);
         return Ok(opened);
     }
+    if let Some((source, file, warnings)) = flames::read(name_or_path)? {
+        let opened = Opened::home(Source { parameters: arguments.clone(), ..source }, seed.unwrap_or(0), cancel)?;
+        let script = folders::Folder::Drafts.holds(&file.path).then(|| file.path.clone());
+        return Ok(Opened { script, warnings, flames: Some(file), ..opened });
+    }
     let Loaded { mut scene, has_automatic_limit, left_out } = match read(name_or_path)? {
         Contents::Source(source, script) => {
             let source = Source { parameters: arguments.clone(), ..source };
@@ -132,6 +164,7 @@ pub fn open(name_or_path: &Path, seed: Option<u64>, arguments: &Arguments, cance
         has_automatic_limit,
         warnings,
         script: None,
+        flames: None,
     })
 }
 
@@ -141,10 +174,11 @@ pub fn can_save(path: &Path) -> bool {
 }
 
 /// Saves a scene, or its location or palette for another program, as the end of the name says.
-pub fn save(path: &Path, scene: &Scene, fractal: &Fractal) -> Result<(), Error> {
+/// It may give a warning of what that program will not draw.
+pub fn save(path: &Path, scene: &Scene, fractal: &Fractal) -> Result<Option<String>, Error> {
     let endings = || format!("the name must end in one of {}", WRITERS.map(|(ending, _)| ending).join(", "));
     let text = by_ending(&WRITERS, path).ok_or_else(endings).and_then(|writer| writer(scene, fractal));
-    write_text(path, &text.map_err(|reason| Error::write(path, reason))?)
+    write_text(path, &text.map_err(|reason| Error::write(path, reason))?).map(|()| flames::caveat(path, fractal))
 }
 
 pub fn write_text(path: &Path, text: &str) -> Result<(), Error> {
@@ -170,7 +204,8 @@ fn read(path: &Path) -> Result<Contents, Error> {
         return reader(path);
     }
     if path.exists() {
-        let kinds = READERS.map(|(ending, _)| ending).join(", ");
+        let kinds =
+            [&READERS.map(|(ending, _)| ending)[..], &flames::READERS.map(|(ending, _)| ending)].concat().join(", ");
         return Err(Error::read(path, format!("Cardioid opens files that end in {kinds}")));
     }
     if let Some(own) = folders::user_scripts()?.iter().find(|own| own.file_stem() == Some(path.as_os_str())) {

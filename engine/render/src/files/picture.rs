@@ -17,6 +17,7 @@ pub(crate) struct PictureWriter<'f> {
     stream: StreamWriter<'static, Outbox>,
     outbox: Outbox,
     row: Vec<u8>,
+    has_alpha: bool,
     file: &'f PendingFile,
 }
 
@@ -49,12 +50,12 @@ impl<'f> PictureWriter<'f> {
         Err(Error::write(path, "pictures are saved as PNG, so the name must end in .png"))
     }
 
-    pub(crate) fn new(file: &'f PendingFile, scene: &Scene) -> Result<Self, Error> {
+    pub(crate) fn new(file: &'f PendingFile, scene: &Scene, has_alpha: bool) -> Result<Self, Error> {
         let path = file.path();
         let outbox = Outbox::default();
         let begin = || -> Result<_, Box<dyn std::error::Error>> {
             let mut encoder = Encoder::new(outbox.clone(), scene.size.width, scene.size.height);
-            encoder.set_color(ColorType::Rgb);
+            encoder.set_color(if has_alpha { ColorType::Rgba } else { ColorType::Rgb });
             encoder.set_depth(BitDepth::Eight);
             encoder.set_source_srgb(SrgbRenderingIntent::Perceptual);
             encoder.set_compression(Compression::Fast);
@@ -62,14 +63,24 @@ impl<'f> PictureWriter<'f> {
             encoder.add_itxt_chunk(SCENE_KEYWORD.into(), scene.to_toml()?)?;
             Ok(encoder.write_header()?.into_stream_writer_with_size(CHUNK_BYTES)?)
         };
-        Ok(Self { stream: begin().map_err(|error| Error::write(path, error))?, outbox, row: Vec::new(), file })
+        Ok(Self {
+            stream: begin().map_err(|error| Error::write(path, error))?,
+            outbox,
+            row: Vec::new(),
+            has_alpha,
+            file,
+        })
     }
 
     /// Writes the next row, which comes in `pieces` of RGBA pixels.
     pub(crate) fn write_row<'p>(&mut self, pieces: impl Iterator<Item = &'p [[u8; 4]]>) -> Result<(), Error> {
         self.row.clear();
         for piece in pieces {
-            self.row.extend(piece.iter().flat_map(|&[red, green, blue, _]| [red, green, blue]));
+            if self.has_alpha {
+                self.row.extend(piece.as_flattened());
+            } else {
+                self.row.extend(piece.iter().flat_map(|&[red, green, blue, _]| [red, green, blue]));
+            }
         }
         self.stream.write_all(&self.row).map_err(|error| Error::write(self.file.path(), error))?;
         self.outbox.send_to(self.file)

@@ -2,6 +2,7 @@
 
 mod autopilot;
 mod course;
+mod sheep;
 mod timeline;
 
 use cardioid_compiler::Arguments;
@@ -12,7 +13,7 @@ pub use autopilot::find_detail;
 pub use timeline::Timeline;
 
 use self::course::Course;
-use crate::{Error, Fractal, Palette, Scene, View, limits};
+use crate::{Error, Fractal, Language, Palette, Scene, View, limits};
 
 /// The pace of a path that nobody has timed.
 const DOUBLINGS_PER_SECOND: f64 = 1.0;
@@ -30,6 +31,9 @@ pub struct ZoomPath {
     pub fps: Option<u32>,
     /// In turns a second, on top of the keyframes' phases.
     pub palette_speed: f64,
+    /// Whether it ends as it begins, so that a video leaves out the last frame.
+    #[serde(rename = "loop", skip_serializing_if = "std::ops::Not::not")]
+    pub is_loop: bool,
     /// In order of time.
     pub keyframes: Vec<Keyframe>,
 }
@@ -51,6 +55,8 @@ pub struct Keyframe {
     pub julia: Option<Point>,
     #[serde(default, skip_serializing_if = "Arguments::is_empty")]
     pub parameters: Arguments,
+    /// As XML. One flame morphs into the next.
+    pub flame: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -95,6 +101,7 @@ impl Keyframe {
             phase: scene.coloring.offset,
             palette: Some(scene.palette.clone()),
             julia: scene.iteration.julia.clone(),
+            flame: (scene.fractal.language == Language::Flame).then(|| scene.fractal.text.clone()),
             parameters: fractal
                 .parameters
                 .iter()
@@ -137,8 +144,14 @@ impl ZoomPath {
     }
 
     /// Gives a path with no keyframes those of the dive to `scene`, unless the script has an animation.
+    /// A flame that is at home gets a loop.
     pub fn fill_with_dive(&mut self, scene: &Scene, fractal: &Fractal) {
-        if self.keyframes.is_empty() && !fractal.is_animated() {
+        if !self.keyframes.is_empty() || fractal.is_animated() {
+            return;
+        }
+        if fractal.flame().is_some() && scene.view == fractal.home_view(false) {
+            self.make_loop(scene, fractal);
+        } else {
             let end = Keyframe::of(scene, fractal, 0.0);
             let home = fractal.home_view(scene.iteration.julia.is_some());
             self.append(Keyframe { view: View { center: home.center, zoom: home.zoom, ..scene.view }, ..end.clone() });

@@ -2,7 +2,7 @@ use cardioid_compiler::Setting;
 use cardioid_numbers::Wide;
 
 use super::course::Course;
-use super::{Keyframe, ZoomPath};
+use super::{Keyframe, ZoomPath, sheep};
 use crate::{Cancel, Error, Fractal, Scene};
 
 /// Gives a scene as it is at each moment of its path.
@@ -23,6 +23,15 @@ impl<'f> Timeline<'f> {
 
     pub fn seconds(&self) -> f64 {
         self.path.seconds(self.fractal)
+    }
+
+    /// How far through a frame is, of so many. It need not be a whole one.
+    pub fn fraction_of(&self, frame: f64, frames: u64) -> f64 {
+        match frames {
+            _ if self.path.is_loop => (frame / frames as f64).rem_euclid(1.0),
+            1 => 1.0,
+            _ => (frame / (frames - 1) as f64).clamp(0.0, 1.0),
+        }
     }
 
     /// The scene `fraction` of the way through.
@@ -68,6 +77,6 @@ impl<'f> Timeline<'f> {
                 scene.fractal.parameters.insert(parameter.name.clone(), value.to_string());
             }
         }
-        Ok(())
+        self.fractal.flame().map_or(Ok(()), |flame| sheep::blend(scene, flame, [from, to], fraction))
     }
 }

@@ -121,6 +121,9 @@ impl Renderer {
             Rule::Interpreted(script, _) => {
                 Route::Interpreted(Interpreted::new(script, iteration, smoothing, needs).into())
             }
+            Rule::Flame(_) => {
+                return Err(Error::Invalid(format!("{} is a flame, whose pixels have no counts", fractal.title())));
+            }
             Rule::FreeForm(script) => Route::FreeForm(script.clone()),
         };
         let color = fractal.color.as_ref().filter(|_| needs.script_colors);

@@ -79,7 +79,7 @@ pub(crate) fn degree_at_infinity(rule: &Rule, cancel: &Cancel) -> Option<f64> {
                 orbit.step().ok()
             })
         }
-        Rule::FreeForm(_) | Rule::Figure(_) => None,
+        Rule::FreeForm(_) | Rule::Flame(_) | Rule::Figure(_) => None,
     }
 }
 

@@ -1,5 +1,6 @@
 //! Makes the frames of a timeline. Each depends only on its number, and not on which were made before it.
 
+mod flame;
 mod level;
 mod resample;
 mod shot;
@@ -34,7 +35,7 @@ impl Film<'_> {
         if self.cancel.is_cancelled() {
             return Err(Error::Cancelled);
         }
-        self.timeline.at(if self.length > 1 { frame as f64 / (self.length - 1) as f64 } else { 1.0 }, self.cancel)
+        self.timeline.at(self.timeline.fraction_of(frame as f64, self.length), self.cancel)
     }
 }
 
@@ -54,6 +55,9 @@ impl<'a> Frames<'a> {
 
     /// Frames must be asked for in rising order. Any may be left out.
     pub(crate) fn make(&mut self, frame: u64) -> Result<Frame, Error> {
+        if let Some(flame) = self.film.fractal.flame() {
+            return flame::frame(self.film, frame, flame.look.shutter);
+        }
         while self.planned <= frame {
             self.shot = None;
             let plan = ShotPlan::from_frame(self.film, self.planned)?;

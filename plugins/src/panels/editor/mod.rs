@@ -105,6 +105,7 @@ fn draw_verdict(ui: &mut Ui, fractal: &Fractal, fault: Option<(&Source, &Error)>
     let (text, color) = match &fractal.rule {
         _ if fault.is_some() => ("There is a fault. The picture is the last good one.", theme::ERROR),
         Rule::Program(_) => ("Fast path: vector code, to any depth", theme::GOOD),
+        Rule::Flame(_) => ("Fast path: a flame, in vector code", theme::GOOD),
         Rule::Figure(_) if fractal.interpreted().is_empty() => ("Fast path: compiled", theme::GOOD),
         Rule::FreeForm(_) => ("Free-form: interpreted on all cores", theme::TEXT),
         Rule::Interpreted(..) | Rule::Figure(_) => ("Slow path: interpreted on all cores", theme::ACCENT),

@@ -3,6 +3,7 @@
 mod inset;
 mod julia;
 mod orbits;
+mod triangles;
 
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Color32, Painter, Pos2, Stroke, pos2};
@@ -11,6 +12,7 @@ use cardioid_numbers::Point;
 pub(super) use self::inset::draw as draw_inset;
 pub(super) use self::julia::draw as draw_julia_marks;
 pub(super) use self::orbits::{color_of, draw as draw_orbits};
+pub(super) use self::triangles::{draw as draw_triangles, triangle_color};
 use super::Root;
 use crate::view::{Shown, Viewport};
 

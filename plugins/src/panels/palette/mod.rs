@@ -13,13 +13,13 @@ use cardioid_render::{self as engine, Blend, Rgb};
 use super::widgets::edit;
 use super::{Root, Showing, theme};
 use crate::input::Action;
-use crate::palette::{Collection, Palette, PaletteUndo};
-use crate::view::Active;
+use crate::palette::{Collection, Palette};
+use crate::view::{Active, Undo};
 
 pub(super) fn draw(
     mut root: ResMut<Root>,
     showing: Res<Showing>,
-    active: Single<(&mut Palette, &PaletteUndo), With<Active>>,
+    active: Single<(&mut Palette, &Undo), With<Active>>,
     collection: Res<Collection>,
     mut selected: Local<usize>,
     mut actions: MessageWriter<Action>,
@@ -48,12 +48,7 @@ pub(super) fn draw(
     });
 }
 
-fn draw_tools(
-    ui: &mut Ui,
-    palette: &mut engine::Palette,
-    undo: &PaletteUndo,
-    collection: &Collection,
-) -> Option<Action> {
+fn draw_tools(ui: &mut Ui, palette: &mut engine::Palette, undo: &Undo, collection: &Collection) -> Option<Action> {
     ui.add(TextEdit::singleline(&mut palette.name).desired_width(110.0).hint_text("Name").margin(vec2(5.0, 4.0)));
     let namesake = collection.own.iter().find(|own| own.name == palette.name);
     let save = match namesake {
@@ -65,8 +60,8 @@ fn draw_tools(
         save,
         ("Import…", "Fractint, GIMP, Ultra Fractal or Kalles Fraktaler", true, Action::ImportPalette),
         ("Export…", "Fractint or GIMP", true, Action::ExportPalette),
-        ("Undo", "Ctrl + Z", undo.can_undo(), Action::UndoPalette),
-        ("Redo", "Ctrl + Shift + Z", undo.can_redo(), Action::RedoPalette),
+        ("Undo", "Ctrl + Z", undo.can_undo(), Action::Undo),
+        ("Redo", "Ctrl + Shift + Z", undo.can_redo(), Action::Redo),
         ("Random", "Shift + C", true, Action::RandomPalette),
     ];
     let clicked = buttons.map(|(text, hint, is_enabled, action)| {

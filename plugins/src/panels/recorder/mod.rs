@@ -86,6 +86,7 @@ fn draw_keyframe_buttons(
     }
     if ui.add_enabled(!settings.path.keyframes.is_empty(), Button::new("Clear")).clicked() {
         (*selected, settings.path.seconds, settings.path.keyframes) = (None, None, Vec::new());
+        settings.path.is_loop = false;
     }
     let Some(index) = *selected else { return };
     ui.separator();

@@ -91,7 +91,7 @@ impl OrbitsPage<'_, '_> {
 }
 
 fn draw_settings(ui: &mut Ui, orbit: &mut Orbit, view_limit: u64, shown: egui::Color32) {
-    steps_field(ui, orbit.steps.unwrap_or(view_limit), |steps| orbit.steps = Some(steps));
+    steps_field(ui, "Iterations", orbit.steps.unwrap_or(view_limit), |steps| orbit.steps = Some(steps));
     row(ui, "", |ui| {
         let mut follows_view = orbit.steps.is_none();
         if ui.checkbox(&mut follows_view, "As many as the view").changed() {

@@ -8,7 +8,7 @@ use std::path::Path;
 
 use super::folders::{Folder, unused_name};
 use super::locations::kalles;
-use super::{by_ending, read_text, scene, versioned, write_text};
+use super::{by_ending, pick, read_text, scene, versioned, write_text};
 use crate::{Error, Palette, Rgb};
 
 const VERSION: u32 = 1;
@@ -41,7 +41,12 @@ impl Palette {
         match (Self::built_in(&text), text.rsplit_once('#')) {
             (Ok(built_in), _) => Ok(built_in),
             _ if name_or_path.exists() => Ok(Self::read_all(name_or_path)?.swap_remove(0)),
-            (_, Some((path, wanted))) if Path::new(path).exists() => pick(Self::read_all(Path::new(path))?, wanted),
+            (_, Some((path, wanted))) if Path::new(path).exists() => {
+                let mut all = Self::read_all(Path::new(path))?;
+                let index =
+                    pick("gradient", &all.iter().map(|palette| palette.name.as_str()).collect::<Vec<_>>(), wanted)?;
+                Ok(all.swap_remove(index))
+            }
             (Err(unknown), _) => {
                 match Folder::Palettes.files()?.iter().find(|own| own.file_stem() == Some(name_or_path.as_os_str())) {
                     Some(own) => Self::open(own),
@@ -107,19 +112,6 @@ impl Palette {
 
     pub(super) fn to_ggr(&self) -> Result<String, String> {
         gimp::to_text(self)
-    }
-}
-
-fn pick(mut palettes: Vec<Palette>, wanted: &str) -> Result<Palette, Error> {
-    let numbered =
-        wanted.parse::<usize>().ok().and_then(|number| number.checked_sub(1)).filter(|&index| index < palettes.len());
-    match palettes.iter().position(|palette| palette.name.eq_ignore_ascii_case(wanted)).or(numbered) {
-        Some(index) => Ok(palettes.swap_remove(index)),
-        None => Err(Error::unknown(
-            "gradient",
-            wanted,
-            &palettes.iter().take(200).map(|palette| palette.name.as_str()).collect::<Vec<_>>(),
-        )),
     }
 }
 

@@ -1,0 +1,68 @@
+//! A flame as a fractal: its settings become parameters, and its script gives it variations.
+
+use cardioid_flame::{Flame, Look, Trial, Variation};
+
+use crate::lua::load_variations;
+use crate::parameters::Asker;
+use crate::{Arguments, Cancel, Compiled, Declarations, Diagnostic, Rule, Setting, did_you_mean};
+
+/// The parameter that turns a flame's transforms. From 0 to 1 is one loop.
+pub const SPIN: &str = "spin";
+const COLOR_BY: &str = "color_by";
+const TRANSPARENT: &str = "transparent";
+
+/// Whether every flame has a parameter of this name.
+pub fn is_flame_setting(name: &str) -> bool {
+    [SPIN, COLOR_BY, TRANSPARENT].contains(&name) || Look::KNOBS.iter().any(|knob| knob.name == name)
+}
+
+/// `source` is XML.
+pub fn compile_flame(source: &str, arguments: &Arguments, seed: u64, cancel: &Cancel) -> Result<Compiled, Diagnostic> {
+    let (mut flame, warnings) = Flame::from_xml(source).map_err(Diagnostic::new)?;
+    let (mut parameters, mut console) = Default::default();
+    if let Some(lua) = &flame.lua {
+        let in_lua = |fault: Diagnostic| Diagnostic::new(format!("in <lua>, {}", fault.headline()));
+        (flame.custom, parameters, console) = load_variations(lua, arguments, seed, cancel).map_err(in_lua)?;
+    }
+    let declarations =
+        Declarations { name: Some(flame.name.clone()).filter(|name| !name.is_empty()), ..Declarations::default() };
+    let rule = Rule::Flame(flame.into());
+    finish(Compiled { rule, color: None, declarations, parameters, animation: None, warnings, console }, arguments)
+}
+
+/// Gives a flame its frame and the user's settings. Any other rule is left alone.
+pub(crate) fn finish(mut compiled: Compiled, arguments: &Arguments) -> Result<Compiled, Diagnostic> {
+    let Rule::Flame(flame) = &mut compiled.rule else { return Ok(compiled) };
+    let (flame, mut asker) = (std::sync::Arc::make_mut(flame), Asker::new(arguments));
+    for name in flame.unknown_variations() {
+        let hint = did_you_mean(name, Variation::all().map(|variation| variation.name));
+        compiled.warnings.push(format!("the variation `{name:.40}` is not known, and is left out{hint}"));
+    }
+    if flame.frame.is_none() {
+        flame.frame = Some(Trial::run(flame).map_err(Diagnostic::new)?.frame());
+    }
+    adjust(flame, &mut asker).map_err(Diagnostic::new)?;
+    compiled.parameters.retain(|parameter| !is_flame_setting(&parameter.name));
+    compiled.parameters.extend(asker.asked);
+    Ok(compiled)
+}
+
+fn adjust(flame: &mut Flame, asker: &mut Asker) -> Result<(), String> {
+    for knob in &Look::KNOBS {
+        let value = (knob.of)(&mut flame.look);
+        if let Setting::Real(given) = asker.ask(knob.name, Setting::Real(*value), Some(knob.usual))? {
+            *value = given;
+        }
+    }
+    let ways = Setting::Choice {
+        chosen: flame.look.colors_by_density.into(),
+        choices: vec!["structure".into(), "density".into()],
+    };
+    flame.look.colors_by_density = asker.ask(COLOR_BY, ways, None)?.to_string() == "density";
+    flame.look.is_transparent =
+        asker.ask(TRANSPARENT, Setting::Boolean(flame.look.is_transparent), None)? == Setting::Boolean(true);
+    if let Setting::Real(loops) = asker.ask(SPIN, Setting::Real(0.0), Some([0.0, 1.0]))? {
+        *flame = flame.clone().spun(loops);
+    }
+    flame.look.validate()
+}

@@ -1,0 +1,220 @@
+//! A flame's picture. It has no tiles: a quick sketch comes first, and then one exposure gathers
+//! ever more points, and is developed again after each pass.
+
+mod take;
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use bevy::asset::RenderAssetUsages;
+use bevy::camera::visibility::RenderLayers;
+use bevy::prelude::*;
+use bevy::render::render_resource::{Extent3d, TextureDimension, TextureFormat};
+use cardioid_flame::{Look, Paint};
+use cardioid_render::{self as engine, Cancel, Error, Rgb, flatten};
+
+use self::take::{Inks, Negative, Order, Take};
+use super::placement::Placement;
+use super::stack::{Sprites, place_sprite};
+use super::{Canvas, Easel, Progress, paint};
+use crate::frame::{Animation, Latest, Waker};
+use crate::palette::Cycle;
+use crate::view::{Settings, SettingsItem, Shown, Viewport};
+
+/// With an automatic limit, a flame gets at least so many samples for each pixel.
+const AUTOMATIC_QUALITY: u64 = 500;
+/// From this pass on, a picture is worth keeping while the view moves.
+const FINE_PASS: u32 = 2;
+
+#[derive(Default)]
+pub(super) struct Darkroom {
+    take: Option<Arc<Take>>,
+    /// The pass that is wanted of it.
+    pass: u32,
+    work: Latest<Order, Arc<Negative>>,
+    negative: Option<Arc<Negative>>,
+    printing: Latest<PrintOrder, Image>,
+    print: Option<Print>,
+    /// A finer print of the same flame, from before the view moved.
+    keepsake: Option<Print>,
+    prints_made: u64,
+    is_stopped: bool,
+    pub(super) failure: Option<Error>,
+}
+
+#[derive(Clone, PartialEq)]
+struct PrintOrder {
+    negative: Arc<Negative>,
+    look: Look,
+    background: Rgb,
+    colors: Box<cardioid_flame::Colors>,
+}
+
+struct Print {
+    sprite: Entity,
+    negative: Arc<Negative>,
+}
+
+impl Darkroom {
+    pub(super) fn is_in_use(&self) -> bool {
+        self.take.is_some()
+    }
+
+    pub(super) fn progress(&self, quality: u64) -> Progress {
+        match self.current() {
+            _ if self.is_stopped || self.failure.is_some() => Progress::Stopped,
+            Some(negative) if !self.work.is_busy() => Progress::Done(negative.took),
+            Some(_) => Progress::Smoothing(self.take.as_ref().map_or(0.0, |take| take.fraction_done(quality))),
+            None => Progress::Rendering(0.0),
+        }
+    }
+
+    /// What tells this picture from others, once nothing more will change.
+    pub(super) fn at_rest(&self) -> Option<(Instant, u64)> {
+        let is_over = self.current().is_some() || self.failure.is_some();
+        self.take
+            .as_ref()
+            .filter(|_| is_over && !self.work.is_busy() && !self.printing.is_busy())
+            .map(|take| (take.began, self.prints_made))
+    }
+
+    pub(super) fn stop(&mut self) {
+        self.is_stopped = self.work.is_busy();
+        self.work.suspend();
+    }
+
+    pub(super) fn suspend(&mut self) {
+        self.work.suspend();
+    }
+
+    pub(super) fn sprites(&self) -> impl Iterator<Item = Entity> {
+        self.print.iter().chain(&self.keepsake).map(|print| print.sprite)
+    }
+
+    pub(super) fn clear(&mut self, commands: &mut Commands) {
+        std::mem::take(self).sprites().for_each(|sprite| commands.entity(sprite).despawn());
+    }
+
+    fn current(&self) -> Option<&Negative> {
+        self.negative.as_deref().filter(|negative| Some(&negative.take) == self.take.as_ref())
+    }
+
+    /// Says whether it has to be asked again.
+    fn expose(&mut self, wanted: Take, look: Look, quality: u64, waker: &Waker) -> bool {
+        if let Some((order, outcome)) = self.work.take() {
+            match outcome {
+                Ok(negative) => self.negative = Some(negative),
+                Err(error) => self.failure = Some(error).filter(|_| Some(&order.take) == self.take.as_ref()),
+            }
+        }
+        let take = self.take.take().filter(|take| take.serves_for(&wanted)).unwrap_or_else(|| {
+            debug!("job began passes=0");
+            (self.pass, self.failure, self.is_stopped) = (0, None, false);
+            Arc::new(wanted)
+        });
+        self.take = Some(take.clone());
+        if self
+            .current()
+            .is_some_and(|negative| negative.pass == self.pass && (self.pass == 0 || Order::goal(self.pass) < quality))
+        {
+            self.pass += 1;
+        }
+        !self.is_stopped
+            && self.failure.is_none()
+            && !self.work.follow(Order::new(take, self.pass, look, quality), waker, Order::carry_out)
+    }
+
+    fn hang(&mut self, negative: Arc<Negative>, sprite: Entity, commands: &mut Commands) {
+        let is_worth_keeping = |old: &Print| {
+            negative.pass < FINE_PASS
+                && old.negative.pass >= FINE_PASS
+                && old.negative.take.has_moved_a_little_to(&negative.take)
+        };
+        for old in self.keepsake.take().into_iter().chain(self.print.take()) {
+            if self.keepsake.is_none() && is_worth_keeping(&old) {
+                self.keepsake = Some(old);
+            } else {
+                commands.entity(old.sprite).despawn();
+            }
+        }
+        (self.print, self.prints_made) = (Some(Print { sprite, negative }), self.prints_made + 1);
+    }
+}
+
+impl PrintOrder {
+    fn carry_out(&self, _: &Cancel) -> Result<Image, Error> {
+        let Negative { take, densities, grid, .. } = &*self.negative;
+        let paint = match take.inks {
+            Inks::Colors(_) => Paint::Structure,
+            Inks::Phases(_) => Paint::Phases(self.colors.clone()),
+            Inks::None => Paint::Density(self.colors.clone()),
+        };
+        let pixels = paint::on_own_threads(|| flatten(&densities.toned(&self.look, &paint), Some(self.background)));
+        let extent = Extent3d { width: grid.size.width, height: grid.size.height, depth_or_array_layers: 1 };
+        Ok(Image::new(
+            extent,
+            TextureDimension::D2,
+            pixels.into_flattened(),
+            TextureFormat::Rgba8UnormSrgb,
+            RenderAssetUsages::RENDER_WORLD,
+        ))
+    }
+}
+
+pub(super) fn work(
+    mut views: Query<(&mut Canvas, Settings, &Cycle)>,
+    waker: Res<Waker>,
+    (mut images, mut animation): (ResMut<Assets<Image>>, ResMut<Animation>),
+    mut commands: Commands,
+) {
+    for (mut canvas, mut settings, cycle) in &mut views {
+        let subject = settings.subject.clone();
+        let Some(flame) = subject.flame() else {
+            canvas.darkroom.clear(&mut commands);
+            continue;
+        };
+        canvas.clear_tiles(&mut commands);
+        choose_quality(&mut settings, flame.quality);
+        let (room, mut scene) = (&mut canvas.darkroom, settings.still_scene());
+        let take = Take::new(subject.clone(), scene.clone(), cycle.is_running);
+        let mut is_waiting = room.expose(take, flame.look, scene.iteration.limit, &waker);
+
+        if let Some((negative, Ok(image))) = room.printing.take().map(|(order, image)| (order.negative.clone(), image))
+        {
+            let sprite = Sprite { image: images.add(image), custom_size: Some(Vec2::ONE), ..default() };
+            room.hang(negative, commands.spawn((sprite, RenderLayers::default())).id(), &mut commands);
+        }
+        if let Some(negative) = room.negative.clone() {
+            if let Inks::Phases(_) = negative.take.inks {
+                scene.coloring = engine::Coloring { density: 1.0, ..scene.coloring };
+            }
+            let order = PrintOrder {
+                negative,
+                look: flame.look,
+                background: scene.palette.inside,
+                colors: scene.flame_colors().into(),
+            };
+            is_waiting |= room.printing.is_busy() || !room.printing.follow(order, &waker, PrintOrder::carry_out);
+        }
+        if is_waiting && !room.printing.is_busy() {
+            animation.keep_running();
+        }
+    }
+}
+
+fn choose_quality(settings: &mut SettingsItem, own: f64) {
+    let automatic = AUTOMATIC_QUALITY.max(own.ceil() as u64).min(*engine::limits::ITERATIONS.end());
+    if settings.automatic.0 && settings.iteration.limit != automatic {
+        settings.iteration.limit = automatic;
+    }
+}
+
+pub(super) fn arrange(views: Query<(&Canvas, &Shown, &Viewport, &Easel)>, mut sprites: Sprites) {
+    for (Canvas { darkroom, .. }, shown, viewport, easel) in &views {
+        for (Print { sprite, negative }, z) in darkroom.print.iter().chain(&darkroom.keepsake).zip([-1.0, 0.0]) {
+            let (placement, size) = (Placement::new(&negative.grid, &shown.view, viewport.pixels), negative.grid.size);
+            let corners = [default(), UVec2::new(size.width, size.height).as_dvec2()];
+            place_sprite(*sprite, corners, &placement, (viewport, easel), Some(z), &mut sprites);
+        }
+    }
+}

@@ -1,0 +1,171 @@
+//! One exposure of a flame, and the passes that fill it.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use cardioid_flame::{Colors, Densities, Exposure, Flame, Game, Look, Paint};
+use cardioid_render::{Cancel, Error, Grid, Scene, Size};
+
+use crate::view::Subject;
+
+/// A sketch has pixels this many times as wide, and so many samples for each.
+const SKETCH_STRIDE: u32 = 4;
+const SKETCH_QUALITY: u64 = 12;
+/// The quality after the first pass, and how many times that of the pass before each later one has.
+const FIRST_QUALITY: u64 = 10;
+const GROWTH: u64 = 3;
+
+pub(super) struct Take {
+    subject: Subject,
+    scene: Scene,
+    pub(super) inks: Inks,
+    pub(super) began: Instant,
+    samples: AtomicU64,
+    /// Made by the first pass after the sketch.
+    exposure: Mutex<Option<(Exposure, Game)>>,
+}
+
+/// What the points are coloured with.
+#[derive(PartialEq)]
+pub(super) enum Inks {
+    Colors(Box<Colors>),
+    /// While the palette rotates. It is gone through so many times.
+    Phases(f32),
+    None,
+}
+
+#[derive(Clone, PartialEq)]
+pub(super) struct Order {
+    pub(super) take: Arc<Take>,
+    pass: u32,
+    quality: u64,
+    /// Only what developing reads is kept, so that a change of tone needs no more than a new print.
+    look: Look,
+}
+
+pub(super) struct Negative {
+    pub(super) take: Arc<Take>,
+    pub(super) pass: u32,
+    pub(super) grid: Grid,
+    pub(super) densities: Densities,
+    /// Since the take began.
+    pub(super) took: Duration,
+}
+
+impl PartialEq for Take {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other)
+    }
+}
+
+impl PartialEq for Negative {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other)
+    }
+}
+
+impl Take {
+    pub(super) fn new(subject: Subject, scene: Scene, is_rotating: bool) -> Self {
+        let inks = match subject.flame() {
+            Some(flame) if flame.look.colors_by_density => Inks::None,
+            _ if is_rotating => Inks::Phases(scene.coloring.density as f32),
+            _ => Inks::Colors(scene.flame_colors().into()),
+        };
+        Self { subject, scene, inks, began: Instant::now(), samples: 0.into(), exposure: Mutex::default() }
+    }
+
+    pub(super) fn serves_for(&self, other: &Self) -> bool {
+        let (ours, theirs) = (&self.scene, &other.scene);
+        self.has_points_of(other)
+            && (&ours.view, ours.size, ours.samples, ours.seed)
+                == (&theirs.view, theirs.size, theirs.samples, theirs.seed)
+    }
+
+    pub(super) fn has_moved_a_little_to(&self, other: &Self) -> bool {
+        self.has_points_of(other) && (self.scene.view.height() / other.scene.view.height()).log2() < 1.0
+    }
+
+    pub(super) fn fraction_done(&self, quality: u64) -> f32 {
+        self.samples.load(Relaxed) as f32 / (pixels(self.scene.size) as f32 * quality as f32)
+    }
+
+    fn has_points_of(&self, other: &Self) -> bool {
+        self.inks == other.inks && self.flame().plays_as(other.flame())
+    }
+
+    fn flame(&self) -> &Flame {
+        self.subject.flame().expect("only a flame has takes")
+    }
+
+    fn begin(&self, scene: &Scene, look: &Look) -> Result<(Exposure, Game), Error> {
+        let colors = match &self.inks {
+            Inks::Colors(colors) => **colors,
+            Inks::Phases(turns) => Paint::phase_colors(*turns),
+            Inks::None => [[0.0; 3]; 256],
+        };
+        let exposure =
+            Exposure::new([scene.size.width, scene.size.height], scene.supersample(), look).map_err(Error::Invalid)?;
+        let game = exposure.game(self.flame(), scene.to_pixels(), &colors).map_err(Error::Invalid)?;
+        Ok((exposure, game))
+    }
+}
+
+impl Order {
+    pub(super) fn new(take: Arc<Take>, pass: u32, look: Look, quality: u64) -> Self {
+        let Look { estimator_radius, estimator_minimum, estimator_curve, filter, filter_radius, .. } = look;
+        let look =
+            Look { estimator_radius, estimator_minimum, estimator_curve, filter, filter_radius, ..Look::default() };
+        Self { take, pass, quality: quality.min(Self::goal(pass)), look }
+    }
+
+    /// The quality after a pass, unless less is asked for.
+    pub(super) fn goal(pass: u32) -> u64 {
+        FIRST_QUALITY.saturating_mul(GROWTH.saturating_pow(pass.saturating_sub(1)))
+    }
+
+    pub(super) fn carry_out(&self, cancel: &Cancel) -> Result<Arc<Negative>, Error> {
+        let Take { scene, samples, .. } = &*self.take;
+        let mut grid = Grid::new(&scene.view, scene.size);
+        let densities = if self.pass == 0 {
+            grid = grid.coarser(SKETCH_STRIDE);
+            self.sketch(&grid, cancel)?
+        } else {
+            let mut kept = self.take.exposure.lock().unwrap_or_else(PoisonError::into_inner);
+            let begun = kept.take().map_or_else(|| self.take.begin(scene, &self.look), Ok)?;
+            let (exposure, game) = kept.insert(begun);
+            let wanted = self.quality.saturating_mul(pixels(scene.size)).saturating_sub(samples.load(Relaxed));
+            if wanted > 0 {
+                exposure.expose(std::slice::from_ref(game), wanted, scene.seed, &|more| {
+                    samples.fetch_add(more, Relaxed);
+                    !cancel.is_cancelled()
+                });
+            }
+            (!cancel.is_cancelled()).then(|| exposure.develop(&self.look)).ok_or(Error::Cancelled)?
+        };
+        Ok(Arc::new(Negative {
+            take: self.take.clone(),
+            pass: self.pass,
+            grid,
+            densities,
+            took: self.take.began.elapsed(),
+        }))
+    }
+
+    fn sketch(&self, grid: &Grid, cancel: &Cancel) -> Result<Densities, Error> {
+        self.take.subject.try_flame()?;
+        let whole = &self.take.scene;
+        let view = whole
+            .view
+            .zoomed((f64::from(whole.size.height) / f64::from(SKETCH_STRIDE * grid.size.height)).into(), 0.0.into());
+        let scene = Scene { size: grid.size, samples: 1, view, ..whole.clone() };
+        let look = Look { estimator_radius: self.look.estimator_radius / f64::from(SKETCH_STRIDE), ..Look::default() };
+        let (mut exposure, game) = self.take.begin(&scene, &look)?;
+        exposure.expose(&[game], SKETCH_QUALITY * pixels(grid.size), scene.seed, &|_| !cancel.is_cancelled());
+        Ok(exposure.develop(&look))
+    }
+}
+
+fn pixels(size: Size) -> u64 {
+    u64::from(size.width) * u64::from(size.height)
+}

@@ -1,0 +1,117 @@
+//! Editing a flame. Panels and markers change its [`Genome`], which is written out as the view's text.
+
+mod mutations;
+mod triangles;
+
+use bevy::prelude::*;
+use cardioid_flame::Flame;
+use cardioid_render::{self as engine, Error, FlameFile, Opened, open};
+
+pub(crate) use self::mutations::{MUTATION_SIZE, Mutations};
+pub(crate) use self::triangles::Corner;
+use crate::editor::{Document, Sending};
+use crate::frame::{Background, Notices, Phase, Waker};
+use crate::input::Action;
+use crate::recorder::Playhead;
+use crate::view::{Active, Loader, Loading, Settings, Subject};
+
+/// The flame as it is being edited, which may be ahead of the one that is drawn.
+#[derive(Component, Default)]
+pub(crate) struct Genome {
+    pub(crate) flame: Option<Flame>,
+    /// As it was last compiled, or sent to be.
+    known: Option<Flame>,
+}
+
+/// The file that a view's flame came from.
+#[derive(Component)]
+pub(crate) struct Siblings(pub(crate) Option<FlameFile>);
+
+#[derive(Resource, Default)]
+pub(crate) struct FlameEditor {
+    pub(crate) is_open: bool,
+    /// The final transform counts as the last.
+    pub(crate) selected: usize,
+    pub(crate) shows_post: bool,
+    /// Whether dragging a tip turns and scales the whole triangle.
+    pub(crate) keeps_shape: bool,
+}
+
+/// Asks for a path on which the active view's flame becomes this one.
+#[derive(Message)]
+pub(crate) struct MorphInto(pub(crate) std::path::PathBuf);
+
+pub(super) fn plugin(app: &mut App) {
+    app.init_resource::<FlameEditor>()
+        .add_message::<MorphInto>()
+        .add_plugins(mutations::plugin)
+        .add_systems(
+            Update,
+            (follow_actions, triangles::follow, send_edits)
+                .chain()
+                .after(crate::marker::Dragging)
+                .before(Sending)
+                .in_set(Phase::Edit),
+        )
+        .add_systems(Update, (follow_subject, morph).after(Loading).in_set(Phase::Edit));
+}
+
+fn follow_actions(
+    mut actions: MessageReader<Action>,
+    active: Single<(&mut Genome, Settings, &mut Playhead), With<Active>>,
+) {
+    let (mut genome, mut settings, mut playhead) = active.into_inner();
+    for action in actions.read() {
+        match action {
+            Action::RandomFlame => {
+                let flame = Flame::random(fastrand::u64(..));
+                (settings.view.0, settings.palette.0) =
+                    (engine::View::of_flame(&flame), engine::Palette::random_for_flame(fastrand::u64(..)));
+                (settings.coloring.0, genome.flame) = (default(), Some(flame));
+            }
+            Action::LoopFlame if settings.subject.flame().is_some() => {
+                let (scene, fractal) = (settings.still_scene(), settings.subject.clone());
+                settings.path.make_loop(&scene, &fractal);
+                playhead.play_from_start();
+            }
+            _ => {}
+        }
+    }
+}
+
+fn send_edits(mut views: Query<(&mut Genome, &mut Document), Changed<Genome>>) {
+    for (mut genome, mut document) in &mut views {
+        if let Some(flame) = genome.flame.clone().filter(|_| genome.flame != genome.known) {
+            document.take_flame(flame.to_xml());
+            genome.known = Some(flame);
+        }
+    }
+}
+
+fn follow_subject(mut views: Query<(&mut Genome, &Subject, &Loader), Changed<Subject>>) {
+    for (mut genome, subject, _) in views.iter_mut().filter(|(.., loader)| !loader.is_busy()) {
+        *genome = Genome { flame: subject.flame().cloned(), known: subject.flame().cloned() };
+    }
+}
+
+fn morph(
+    mut requests: MessageReader<MorphInto>,
+    active: Single<(Settings, &mut Playhead), With<Active>>,
+    mut opening: Local<Option<Background<Result<Opened, Error>>>>,
+    (waker, notices): (Res<Waker>, Res<Notices>),
+) {
+    if let Some(path) = requests.read().last().map(|request| request.0.clone()) {
+        *opening = Some(Background::spawn(&waker, move || open(&path, None, &default(), &default())));
+    }
+    let Some(goal) = opening.as_mut().and_then(Background::try_take) else { return };
+    *opening = None;
+    let (mut settings, mut playhead) = active.into_inner();
+    let (scene, fractal) = (settings.still_scene(), settings.subject.clone());
+    match goal.and_then(|goal| settings.path.make_morph(&scene, &fractal, &goal).map(|()| goal)) {
+        Ok(goal) => {
+            goal.warnings.iter().chain(&goal.fractal.warnings).for_each(|warning| notices.post(warning));
+            playhead.play_from_start();
+        }
+        Err(error) => notices.post(error),
+    }
+}

@@ -1,0 +1,88 @@
+//! A grid of flames like the active one, to choose from.
+
+use std::sync::mpsc::{Receiver, channel};
+use std::sync::{Mutex, PoisonError};
+
+use bevy::prelude::*;
+use bevy_egui::egui::TextureHandle;
+use cardioid_flame::Flame;
+use cardioid_render::{Cancel, Error, Scene, Size, flatten, photograph};
+
+use super::Genome;
+use crate::frame::{Background, Notices, Phase, Waker};
+use crate::view::{Active, Settings};
+
+pub(crate) const MUTATION_SIZE: Size = Size { width: 300, height: 200 };
+const QUALITY: u64 = 40;
+
+#[derive(Resource, Default)]
+pub(crate) struct Mutations {
+    pub(crate) is_open: bool,
+    /// The first is the flame itself.
+    pub(crate) found: Vec<Mutation>,
+    brood: Option<Brood>,
+}
+
+pub(crate) struct Mutation {
+    pub(crate) flame: Flame,
+    pub(crate) pixels: Vec<[u8; 4]>,
+    pub(crate) texture: Option<TextureHandle>,
+}
+
+struct Brood {
+    news: Mutex<Receiver<Mutation>>,
+    cancel: Cancel,
+}
+
+impl Drop for Brood {
+    fn drop(&mut self) {
+        self.cancel.cancel();
+    }
+}
+
+impl Mutations {
+    pub(crate) const COUNT: usize = 9;
+
+    /// Has new ones bred, from the flame as it then is.
+    pub(crate) fn renew(&mut self) {
+        *self = Self { is_open: true, ..default() };
+    }
+}
+
+pub(super) fn plugin(app: &mut App) {
+    app.init_resource::<Mutations>().add_systems(Update, breed.in_set(Phase::Render));
+}
+
+fn breed(
+    mut mutations: ResMut<Mutations>,
+    active: Query<(&Genome, Settings), With<Active>>,
+    waker: Res<Waker>,
+    notices: Res<Notices>,
+) {
+    let parent = active
+        .iter()
+        .find_map(|(genome, settings)| Some((genome.flame.as_ref()?, settings)))
+        .filter(|_| mutations.is_open);
+    let Some((parent, settings)) = parent else { return *mutations = default() };
+    let Mutations { found, brood, .. } = &mut *mutations;
+    let brood = brood.get_or_insert_with(|| {
+        let (parent, mut scene) = (parent.clone(), Scene { size: MUTATION_SIZE, samples: 1, ..settings.still_scene() });
+        scene.iteration.limit = QUALITY;
+        let ((sender, news), cancel) = (channel(), Cancel::default());
+        let (their_cancel, their_waker, notices) = (cancel.clone(), waker.clone(), notices.clone());
+        Background::spawn(&waker, move || {
+            let children = std::iter::repeat_with(|| parent.mutated(fastrand::u64(..)));
+            for flame in [parent.clone()].into_iter().chain(children).take(Mutations::COUNT) {
+                let pixels = match photograph(&[(&scene, &flame)], &their_cancel, &|_| {}) {
+                    Ok(toned) => flatten(&toned, Some(scene.palette.inside)),
+                    Err(Error::Cancelled) => return,
+                    Err(error) => return notices.post(error),
+                };
+                sender.send(Mutation { flame, pixels, texture: None }).into_iter().for_each(|()| their_waker.wake());
+            }
+            debug!("mutations bred");
+        });
+        Brood { news: news.into(), cancel }
+    });
+    found.extend(brood.news.get_mut().unwrap_or_else(PoisonError::into_inner).try_iter());
+}

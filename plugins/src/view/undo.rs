@@ -1,0 +1,121 @@
+//! Undo and redo, of every change to a view's scene.
+
+use bevy::prelude::*;
+use cardioid_render::{Scene, Size};
+
+use super::{Active, AutomaticLimit, Flying, Loader, Samples, Settings, SettingsItem, Subject};
+use crate::editor::Document;
+use crate::frame::Phase;
+use crate::input::{Action, PanelCover};
+use crate::palette::Cycle;
+use crate::recorder::ZoomPath;
+
+const MAX_STEPS: usize = 200;
+/// Turns of the wheel, or keys typed, that come closer together than this are one step.
+const PAUSE_SECONDS: f64 = 0.6;
+
+/// The scenes that a view has had.
+#[derive(Component, Default)]
+pub(crate) struct Undo {
+    /// The last is the present one.
+    past: Vec<Step>,
+    undone: Vec<Step>,
+    /// What the last step changed, and when, if more of the same may join it.
+    run: Option<(Run, f64)>,
+}
+
+struct Step {
+    scene: Scene,
+    subject: Subject,
+    has_automatic_limit: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Run {
+    Moving,
+    Typing,
+}
+
+impl Undo {
+    pub(crate) fn can_undo(&self) -> bool {
+        self.past.len() > 1
+    }
+
+    pub(crate) fn can_redo(&self) -> bool {
+        !self.undone.is_empty()
+    }
+
+    fn note(&mut self, mut step: Step, is_rotating: bool, is_typing: bool, now: f64) {
+        let mut run = None;
+        if let Some(last) = self.past.last_mut() {
+            // What changes by itself is no step.
+            if step.has_automatic_limit && last.has_automatic_limit {
+                last.scene.iteration.limit = step.scene.iteration.limit;
+            }
+            if is_rotating {
+                last.scene.coloring.offset = step.scene.coloring.offset;
+            }
+            if (&last.scene, last.has_automatic_limit) == (&step.scene, step.has_automatic_limit) {
+                return;
+            }
+            let view = std::mem::replace(&mut step.scene.view, last.scene.view.clone());
+            run = if step.scene == last.scene { Some(Run::Moving) } else { is_typing.then_some(Run::Typing) };
+            step.scene.view = view;
+        }
+        let goes_on = std::mem::replace(&mut self.run, run.zip(Some(now)))
+            .is_some_and(|(was, then)| Some(was) == run && now - then < PAUSE_SECONDS);
+        self.past.pop_if(|_| goes_on);
+        self.past.drain(..(self.past.len() + 1).saturating_sub(MAX_STEPS));
+        self.past.push(step);
+        self.undone.clear();
+    }
+}
+
+impl Step {
+    fn of(settings: &SettingsItem) -> Self {
+        let scene = Scene { size: Size { width: 1, height: 1 }, ..settings.scene() };
+        Self { scene, subject: settings.subject.clone(), has_automatic_limit: settings.automatic.0 }
+    }
+
+    fn restore(&self, settings: &mut SettingsItem, document: &mut Document) {
+        if settings.subject.source != self.subject.source {
+            document.go_back_to(&self.subject.source);
+            *settings.subject = self.subject.clone();
+        }
+        settings.adopt(self.scene.clone());
+        settings.automatic.set_if_neq(AutomaticLimit(self.has_automatic_limit));
+        settings.samples.set_if_neq(Samples(self.scene.samples));
+        settings.path.set_if_neq(ZoomPath(self.scene.path.clone()));
+    }
+}
+
+pub(super) fn plugin(app: &mut App) {
+    app.add_systems(Update, follow.in_set(Phase::Animate));
+}
+
+type Parts = (&'static mut Undo, Settings, &'static mut Document, &'static Loader, &'static Flying, &'static Cycle);
+
+fn follow(
+    mut actions: MessageReader<Action>,
+    active: Single<Parts, With<Active>>,
+    (buttons, cover): (Res<ButtonInput<MouseButton>>, Res<PanelCover>),
+    time: Res<Time<Real>>,
+    mut was_rotating: Local<bool>,
+) {
+    let (mut undo, mut settings, mut document, loader, flying, cycle) = active.into_inner();
+    // A drag or a flight is one step, taken when it ends.
+    if buttons.get_pressed().len() == 0 && !flying.0 && !loader.is_busy() {
+        let is_rotating = std::mem::replace(&mut *was_rotating, cycle.is_running) || cycle.is_running;
+        undo.note(Step::of(&settings), is_rotating, cover.is_typing, time.elapsed_secs_f64());
+    }
+    for action in actions.read() {
+        let Undo { past, undone, run } = &mut *undo;
+        match action {
+            Action::Undo if past.len() > 1 => undone.extend(past.pop()),
+            Action::Redo => past.extend(undone.pop()),
+            _ => continue,
+        }
+        *run = None;
+        past.last().into_iter().for_each(|present| present.restore(&mut settings, &mut document));
+    }
+}
