@@ -4,24 +4,27 @@ use std::panic::{self, AssertUnwindSafe};
 
 use anyhow::{anyhow, ensure};
 use bevy::app::TaskPoolThreadAssignmentPolicy;
+use bevy::ecs::system::NonSendMarker;
 use bevy::log::{Level, LogPlugin};
 use bevy::prelude::*;
 use bevy::render::RenderPlugin;
 use bevy::render::settings::WgpuSettings;
 use bevy::window::WindowResizeConstraints;
-use cardioid_plugins::{BACKGROUND_THREADS, ExplorerPlugin};
-use cardioid_render::{Opened, Size};
+use bevy::winit::WINIT_WINDOWS;
+use cardioid_plugins::{BACKGROUND_THREADS, ExplorerPlugin, Start};
+use cardioid_render::Size;
 
 const ADVICE: &str = "`cardioid render mandelbrot -o picture.png` draws a picture without a window";
 
-pub fn run(opened: Opened) -> anyhow::Result<()> {
+pub fn run(start: Start) -> anyhow::Result<()> {
     ensure!(names_a_display(), "there is no display: neither DISPLAY nor WAYLAND_DISPLAY is set\n{ADVICE}");
     ensure!(has_adapter(), "there is no graphics adapter; on Linux, install a Vulkan driver such as Mesa's\n{ADVICE}");
     let mut app = App::new();
     // Bevy panics when it cannot reach a display, and winit allows no trial run beforehand.
-    without_panic(|| app.add_plugins(bevy_plugins(opened.scene.size)))
+    without_panic(|| app.add_plugins(bevy_plugins(start.opened.scene.size)))
         .map_err(|reason| anyhow!("cannot open the display ({reason})\n{ADVICE}"))?;
-    ensure!(app.add_plugins(ExplorerPlugin(opened)).run().is_success(), "the window closed on an error");
+    app.add_plugins(ExplorerPlugin(start)).add_systems(Startup, set_icon);
+    ensure!(app.run().is_success(), "the window closed on an error");
     Ok(())
 }
 
@@ -47,6 +50,14 @@ fn bevy_plugins(size: Size) -> impl PluginGroup {
         .set(LogPlugin { level: Level::ERROR, ..default() })
         // The app sleeps between frames, so a frame must not be skipped for want of a shader.
         .set(RenderPlugin { synchronous_pipeline_compilation: true, ..default() })
+}
+
+/// Winit's windows belong to the main thread.
+fn set_icon(_: NonSendMarker) -> Result {
+    let picture = image::load_from_memory(include_bytes!("../assets/icon.png"))?.into_rgba8();
+    let icon = winit::window::Icon::from_rgba(picture.to_vec(), picture.width(), picture.height())?;
+    WINIT_WINDOWS.with_borrow(|all| all.windows.values().for_each(|window| window.set_window_icon(Some(icon.clone()))));
+    Ok(())
 }
 
 fn names_a_display() -> bool {

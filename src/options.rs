@@ -7,7 +7,9 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, bail};
 use cardioid_numbers::{Decimal, Point};
-use cardioid_render::{Arguments, Cancel, Coloring, FlameFile, Opened, Palette, Size, Source, catalogue, limits, open};
+use cardioid_render::{
+    Arguments, Cancel, Coloring, Opened, Pack, Palette, Scene, Size, Source, catalogue, limits, open,
+};
 use clap::{ArgGroup, Args, ValueEnum};
 
 use crate::commands::{report, say};
@@ -16,8 +18,8 @@ const MAX_THREADS: u64 = 1024;
 
 #[derive(Args)]
 pub struct SceneOptions {
-    /// A name from `cardioid list`, a .lua or .cds script, a scene, a PNG that Cardioid saved, a .kfr, a .f3.toml,
-    /// or a .flame, .flam3 or .ifs. FILE#NAME or FILE#NUMBER picks one flame of many
+    /// A name from `cardioid list`, a .lua or .cds script, a scene, a PNG that Cardioid saved, a location (.kfr,
+    /// .f3.toml, .par, .xpf) or a flame (.flame, .flam3, .ifs). FILE#NAME or FILE#NUMBER picks one entry of many
     pub source: Option<PathBuf>,
 
     /// The formula for the next z, in place of SOURCE, such as "z^3 + c"
@@ -102,6 +104,13 @@ impl SceneOptions {
         ArgGroup::new("fractal").required(true).args(["source", "formula"])
     }
 
+    /// Whether anything names a fractal, or moves away from the default one's home.
+    pub fn asks_for(&self, opened: &Opened) -> bool {
+        let is_home = Scene::home(&opened.fractal)
+            .is_ok_and(|home| Scene { size: home.size, samples: home.samples, ..opened.scene.clone() } == home);
+        self.source.is_some() || self.formula.is_some() || !is_home
+    }
+
     /// Sets up the threads, opens the source, applies the flags to it, and passes on its warnings.
     pub fn open(&self, cancel: &Cancel) -> anyhow::Result<Opened> {
         if self.device == Device::Gpu {
@@ -140,11 +149,12 @@ impl SceneOptions {
         scene.coloring = self.coloring.as_ref().map_or(Ok(scene.coloring), |changes| scene.coloring.with(changes))?;
         set(&mut scene.palette, self.palette.as_deref().map(Palette::open).transpose()?);
         report(&opened);
-        if let Some(FlameFile { path, names, chosen: None }) =
-            opened.flames.as_ref().filter(|file| file.names.len() > 1)
+        if let Some(Pack { path, kind, names, index, is_chosen: false }) = &opened.pack
+            && names.len() > 1
         {
             say(format_args!(
-                "note: this is the first of {} flames; `{}#2` picks the next, and `cardioid list FILE` names them",
+                "note: this is {kind} {} of {}; `{}#2` picks another, and `cardioid list FILE` names them",
+                index + 1,
                 names.len(),
                 path.display()
             ));

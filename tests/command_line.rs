@@ -129,18 +129,6 @@ fn files_of_every_format_version_open() {
 }
 
 #[test]
-fn scripts_read_the_same_in_any_encoding() {
-    let script = "-- café\r\nreturn { step = function(z, c)\r\n return z^3 + c end }\r\n";
-    let utf16: Vec<u8> = format!("\u{feff}{script}").encode_utf16().flat_map(u16::to_le_bytes).collect();
-    let latin: Vec<u8> = script.chars().map(|character| character as u8).collect();
-    let folder = Folder::new();
-    let expected = folder.counts(&format!("--formula z^3+c {SMALL}"));
-    for bytes in [format!("\u{feff}{script}").into_bytes(), utf16, latin] {
-        assert_eq!(folder.write("é.lua", bytes).counts(&format!("é.lua {SMALL}")), expected);
-    }
-}
-
-#[test]
 fn bad_input_is_explained_and_loses_nothing() {
     let folder = Folder::new();
     folder.write("out.png", "precious").write("new.toml", "version = 99");

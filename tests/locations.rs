@@ -4,7 +4,7 @@ mod support;
 
 use std::{env, fs};
 
-use support::{Folder, difference};
+use support::{Folder, agreement, difference};
 
 const SIZE: &str = "--size 60x40";
 
@@ -83,6 +83,70 @@ fn saved_locations_open_as_they_were() {
 }
 
 #[test]
+fn a_par_entry_frames_its_view_in_either_way() {
+    let folder = Folder::new();
+    let text = "comment { not an entry }
+        Unknown { type=plasma }
+        Corners { ; with a comment }
+          reset type=julia corners=-1/1/-0.7\\
+          5/0.75 params=-0.8/0.156 maxiter=61 }
+        Turned { type=julia corners=-0.75/0.75/1/-1/0.75/-1 params=-0.8/0.156 maxiter=61 }
+        Mag { TYPE=Julia center-mag=0/0/1.33333333333333/1/-90 params=-0.8/0.156 maxiter=61 }
+        Flipped { type=julia corners=-1/1/0.75/-0.75 params=-0.8/0.156 maxiter=61 }";
+    folder.write("a.PAR", text);
+    let julia =
+        |flags: &str| folder.counts(&format!("julia --zoom 2.6666666667 --iterations 60 --bailout 2 {flags} {SIZE}"));
+    let counts = |entry: &str| folder.counts(&format!("a.PAR{entry} {SIZE}"));
+    for (entry, expected) in [
+        ("", julia("")),
+        ("#turned", julia("--rotate 90")),
+        ("#4", julia("--rotate 90")),
+        ("#Flipped", upside_down(julia(""))),
+    ] {
+        assert!(agreement(&counts(entry), &expected) > 0.999, "{entry}");
+    }
+    assert_eq!(folder.succeed("list a.PAR").stdout.lines().count(), 5);
+}
+
+#[test]
+fn a_par_entry_brings_its_colours() {
+    let folder = Folder::new();
+    folder.write("blues.map", "9 9 9\n0 0 100\n0 0 200\n");
+    // From z = c = 0.6, the third step is the first to pass 2. From c = 1.5, the first is.
+    for (entry, color) in [
+        ("center-mag=0.6/0/1e3 colors=000z00<3>0z0", [128, 128, 0]),
+        ("center-mag=1.5/0/1e3 colors=000z00<3>0z0", [255, 0, 0]),
+        ("center-mag=0/0/1e3 inside=2 colors=000z00#102030", [16, 32, 48]),
+        ("center-mag=1.5/0/1e3 colors=@BLUES.MAP", [0, 0, 100]),
+    ] {
+        assert_eq!(
+            folder.write("a.par", format!("x {{ {entry} }}")).picture("a.par --size 1x1").into_raw(),
+            color,
+            "{entry}"
+        );
+    }
+}
+
+#[test]
+fn an_xpf_is_upside_down_and_has_its_seeded_palette() {
+    let folder = Folder::new();
+    folder.write("a.xpf", ";(formula 'octo)\n(initstate)\n(formula 'mandel3)(maxiter 50)\n(view 0.3 0.5 1 1)");
+    let plain = folder.counts(&format!("--formula z^3+c --center 0.3 0.5 --zoom 4 --iterations 50 --bailout 2 {SIZE}"));
+    assert!(agreement(&folder.counts(&format!("a.xpf {SIZE}")), &upside_down(plain)) > 0.999);
+    // These are the colours that XaoS 4.2 draws.
+    for (palette, color) in [
+        ("1 1082198693 0", [32, 15, 29]),
+        ("1 8 0", [71, 48, 87]),
+        ("2 4711 0", [119, 112, 1]),
+        ("3 99 20", [184, 89, 152]),
+    ] {
+        let picture =
+            folder.write("a.xpf", format!("(palette {palette}) (view 0.255 0 1e-6 1e-6)")).picture("a.xpf --size 1x1");
+        assert!(picture.iter().zip(color).all(|(ours, theirs)| ours.abs_diff(theirs) <= 3), "{palette}: {picture:?}");
+    }
+}
+
+#[test]
 fn what_cannot_be_drawn_is_named() {
     let folder = Folder::new();
     for (name, text, code, message) in [
@@ -94,6 +158,15 @@ fn what_cannot_be_drawn_is_named() {
         ("a.kfr", "Zoom: 0", 1, "the zoom must be"),
         ("a.kfr", "Hello", 1, "not a Kalles Fraktaler location"),
         ("a.kfr", "Re: 0\nSlopes: 1\nStretchAmount: 2", 0, "without its stretch, slope shading"),
+        ("a.par", "x { type=barnsleyj2 }", 1, "type=barnsleyj2"),
+        ("a.par", "x { type=lambdafn function=cotan }", 1, "function=cotan"),
+        ("a.par", "x { invert=1/0/0 }", 1, "inversion"),
+        ("a.par", "x { corners=0/0/0/0 }", 1, "no area"),
+        ("a.par", "x { colors=00 }", 1, "`colors` are damaged"),
+        ("a.par", "x { decomp=256 corners=0/9/0/1 colors=@far.map }", 0, "`decomp`, stretch, colours, since far.map"),
+        ("a.xpf", "(formula 'octo) (view 0 0 1 1)", 1, "'octo"),
+        ("a.xpf", "(plane 1) (view 0 0 1 1)", 1, "plane 1/mu"),
+        ("a.xpf", "(filter 'edge2 #t) (outcoloring 3) (view 0 0 1 1)", 0, "edge2 filter, `outcoloring`"),
         ("a.f3.toml", "location.real = '0'\n[[formula]]\n[[formula]]\nabs_x = true", 1, "hybrid of 2"),
         ("a.f3.toml", "location.real = '0'\n[[formula]]\nopcodes = 'rot{5} sqr add'", 1, "`rot{5}`"),
     ] {
@@ -108,8 +181,7 @@ fn sample_locations_open() {
     let Some(samples) = env::var_os("CARDIOID_SAMPLES") else { return };
     let paths =
         fs::read_dir(std::path::Path::new(&samples).join("locations")).unwrap().map(|entry| entry.unwrap().path());
-    let paths: Vec<_> =
-        paths.filter(|path| path.extension().is_some_and(|ending| ending == "kfr" || ending == "toml")).collect();
+    let paths: Vec<_> = paths.filter(|path| path.extension().is_some_and(|ending| ending != "par")).collect();
     let outcome = support::finish(Folder::new().command("check").args(&paths));
     assert!(outcome.code == 0 && !paths.is_empty(), "{}", outcome.stderr);
 }

@@ -165,8 +165,9 @@ fn a_script_is_typed_broken_mended_and_outlives_a_crash() {
     assert_shows_beside_editor(&window, "--formula z^3+c*c", &mended);
     assert!(!is_marked(&window.screenshot()));
 
-    let mut window = Window::open(window.crash(), SIZE, "julia");
-    let restored = window.act("mousemove 55 660 sleep 0.3 click 1");
+    window.wait_to_remember("z^3+c*c");
+    let mut window = Window::open(window.crash(), SIZE, "");
+    let restored = window.settle();
     assert_shows_beside_editor(&window, "--formula z^3+c*c", &restored);
     window.act("key ctrl+s");
     window.act("key Return");
@@ -226,7 +227,7 @@ fn a_palette_is_edited_undone_kept_on_a_key_and_bookmarked() {
     window.act("key b");
     let bookmark = window.folder.user_folder("bookmarks").join("Julia at 1.5.png");
     window.wait_until("bookmark", |_| bookmark.exists().then_some(()));
-    let mut window = Window::open(window.crash(), SIZE, "logistic");
+    let mut window = Window::open(window.crash(), SIZE, "logistic --fresh");
     window.act("key g");
     let opened = window.act("key Return");
     assert_shows(&window, &format!("{source} red.map"), &opened);

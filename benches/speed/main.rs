@@ -4,6 +4,7 @@
 
 mod catalogue;
 mod deep;
+mod export;
 mod flames;
 mod inset;
 mod languages;
@@ -19,7 +20,7 @@ use std::time::Instant;
 /// Prints a table, and says whether every needed figure was met.
 type Part = fn() -> bool;
 
-const PARTS: [(&str, Part); 10] = [
+const PARTS: [(&str, Part); 11] = [
     ("shallow", shallow::run),
     ("languages", languages::run),
     ("catalogue", catalogue::run),
@@ -27,6 +28,7 @@ const PARTS: [(&str, Part); 10] = [
     ("deep", deep::beside_peer),
     ("any", deep::any_formula),
     ("flames", flames::run),
+    ("export", export::run),
     ("video", video::run),
     ("window", window::run),
     ("flight", window::fly),

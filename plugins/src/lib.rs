@@ -14,6 +14,7 @@ mod gallery;
 mod input;
 mod julia;
 mod marker;
+mod memory;
 mod orbit;
 mod palette;
 mod panels;
@@ -22,13 +23,31 @@ mod tabs;
 mod view;
 mod watch;
 
+use std::path::PathBuf;
+
 use bevy::prelude::*;
 use cardioid_render::Opened;
 
 pub use frame::BACKGROUND_THREADS;
 
-/// Everything that the window does, starting on the given scene.
-pub struct ExplorerPlugin(pub Opened);
+/// A window keeps every sample in memory, so that the palette can rotate.
+pub const MAX_SAMPLES: u32 = 16;
+
+/// Everything that the window does.
+pub struct ExplorerPlugin(pub Start);
+
+/// What the command line has said.
+pub struct Start {
+    pub opened: Opened,
+    /// If not, `opened` is shown only when there are no tabs to bring back.
+    pub is_asked_for: bool,
+    /// The file that `opened` came from.
+    pub file: Option<PathBuf>,
+    /// If not, the window takes the size that it had last.
+    pub has_own_size: bool,
+    /// Whether tabs are neither brought back nor remembered.
+    pub is_fresh: bool,
+}
 
 impl Plugin for ExplorerPlugin {
     fn build(&self, app: &mut App) {
@@ -47,7 +66,6 @@ impl Plugin for ExplorerPlugin {
             (tabs::plugin, marker::plugin, orbit::plugin, julia::plugin, dimension::plugin, flame::plugin),
             panels::plugin,
         ));
-        let first = app.world_mut().spawn((view::components(self.0.clone()), view::Active)).id();
-        app.insert_resource(tabs::Tabs::new(first));
+        memory::begin(app, &self.0);
     }
 }

@@ -1,7 +1,7 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::ensure;
-use cardioid_render::{Cancel, Error, FlameFile, Grid, Opened, Palette, Rect, Renderer, Rule, open};
+use cardioid_render::{Cancel, Error, Grid, Opened, Pack, Palette, Rect, Renderer, Rule, open};
 use clap::Args;
 
 use super::{answer, report, report_error};
@@ -18,8 +18,8 @@ impl Check {
         let (mut failures, mut files) = (0, Vec::new());
         for path in self.files {
             // A file that cannot be read says why when its turn comes.
-            match FlameFile::find(&path) {
-                Ok(Some(file)) if file.names.len() > 1 && file.chosen.is_none() => {
+            match Pack::find(&path) {
+                Ok(Some(file)) if file.names.len() > 1 && !file.is_chosen => {
                     files.extend((0..file.names.len()).map(|index| file.entry(index)))
                 }
                 _ => files.push(path),

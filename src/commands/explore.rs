@@ -1,3 +1,4 @@
+use cardioid_plugins::{MAX_SAMPLES, Start};
 use cardioid_render::{Cancel, Size};
 use clap::Args;
 
@@ -6,13 +7,14 @@ use crate::options::SceneOptions;
 
 const WINDOW_SIZE: Size = Size { width: 1280, height: 800 };
 const SAMPLES_AT_REST: u32 = 4;
-/// A window keeps every sample in memory, so that the palette can rotate.
-const MAX_SAMPLES: u32 = 16;
 /// Every graphics adapter can draw a window of this size.
 const MAX_SIDE: u32 = 8192;
 
 #[derive(Args)]
 pub struct Explore {
+    /// Neither bring back the tabs of the last run, nor remember those of this one
+    #[arg(long)]
+    fresh: bool,
     #[command(flatten)]
     scene: SceneOptions,
 }
@@ -27,6 +29,8 @@ impl Explore {
             scene.size.width.max(scene.size.height) <= MAX_SIDE && scene.samples <= MAX_SAMPLES,
             "a window has up to {MAX_SIDE} pixels a side and {MAX_SAMPLES} samples; `cardioid render` takes more"
         );
-        app::run(opened)
+        let file = self.scene.source.clone().filter(|source| opened.pack.is_some() || source.is_file());
+        let (is_asked_for, has_own_size) = (self.scene.asks_for(&opened), self.scene.size.is_some());
+        app::run(Start { opened, is_asked_for, file, has_own_size, is_fresh: self.fresh })
     }
 }

@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use anyhow::Context;
-use cardioid_render::{Cancel, FlameFile, Fractal, Method, Palette, Source, catalogue};
+use cardioid_render::{Cancel, Fractal, Method, Pack, Palette, Source, catalogue};
 use clap::Args;
 use serde::Serialize;
 
@@ -9,7 +9,7 @@ use super::answer;
 
 #[derive(Args)]
 pub struct List {
-    /// List the flames in this .flame, .flam3 or .ifs instead
+    /// List the entries of this .flame, .flam3, .ifs or .par instead
     #[arg(group = "instead")]
     file: Option<PathBuf>,
     /// Print a JSON array of objects
@@ -41,10 +41,11 @@ impl List {
             description: String::new(),
         };
         let entries = if let Some(path) = &self.file {
-            let file = FlameFile::find(path)?.context("only a .flame, .flam3 or .ifs can be listed")?;
+            let file = Pack::find(path)?.context("only a .flame, .flam3, .ifs or .par can be listed")?;
+            let category = file.kind[..1].to_uppercase() + &file.kind[1..];
             let entry = |(index, name): (usize, &String)| Entry {
                 description: name.clone(),
-                ..bare(&file.entry(index).to_string_lossy(), "Flame")
+                ..bare(&file.entry(index).to_string_lossy(), &category)
             };
             file.names.iter().enumerate().map(entry).collect()
         } else if self.palettes {

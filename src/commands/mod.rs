@@ -3,6 +3,7 @@
 mod check;
 mod convert;
 mod dimension;
+mod documentation;
 mod explore;
 mod julia_line;
 mod list;
@@ -39,7 +40,7 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Render a picture to a PNG file; needs no display
+    /// Render a picture to a PNG, JPEG or OpenEXR file; needs no display
     Render(Box<render::Render>),
     /// Record a dive, or a scene's zoom path, to video
     Record(Box<record::Record>),
@@ -57,6 +58,10 @@ enum Command {
     Check(check::Check),
     /// List the built-in fractals
     List(list::List),
+    /// Print the script that completes Cardioid's commands in a shell
+    Completions(documentation::Completions),
+    /// Write the man pages
+    ManPages(documentation::ManPages),
 }
 
 impl Cli {
@@ -72,6 +77,8 @@ impl Cli {
             Some(Command::Dimension(dimension)) => dimension.run(),
             Some(Command::Check(check)) => check.run(),
             Some(Command::List(list)) => list.run(),
+            Some(Command::Completions(completions)) => completions.run(),
+            Some(Command::ManPages(pages)) => pages.run(),
         }
     }
 }

@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
-use anyhow::ensure;
-use cardioid_render::{Export, Opened, Report};
+use anyhow::{bail, ensure};
+use cardioid_render::{Export, Format, Opened, Report};
 use clap::Args;
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 
@@ -11,9 +11,12 @@ use crate::options::SceneOptions;
 #[derive(Args)]
 #[command(group(SceneOptions::fractal_required()))]
 pub struct Render {
-    /// The PNG file to write
+    /// The picture to write: .png, .jpg, or .exr with the raw counts
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
+    /// The bits for each level of a PNG [default: 8]
+    #[arg(long, value_name = "N", value_parser = ["8", "16"])]
+    bits: Option<String>,
     /// Also write each pixel's count, as a NumPy array of int64; −1 is inside the set
     #[arg(long, value_name = "FILE.npy")]
     counts: Option<PathBuf>,
@@ -24,6 +27,11 @@ pub struct Render {
 impl Render {
     pub fn run(self) -> anyhow::Result<()> {
         ensure!(self.counts.as_ref() != Some(&self.output), "the picture and the counts need a file each");
+        let format = match (Format::of(&self.output)?, self.bits.as_deref()) {
+            (Format::Png, Some("16")) => Format::Png16,
+            (format @ Format::Png, _) | (format, None) => format,
+            _ => bail!("--bits is for a PNG"),
+        };
         let cancel = cancel_on_interrupt()?;
         let Opened { scene, fractal, has_automatic_limit, .. } = self.scene.open(&cancel)?;
         let bar = ProgressBar::new(u64::from(scene.size.width) * u64::from(scene.size.height));
@@ -41,6 +49,7 @@ impl Render {
             scene: &scene,
             fractal: &fractal,
             picture,
+            format,
             counts,
             has_automatic_limit,
             cancel: &cancel,

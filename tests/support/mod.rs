@@ -60,8 +60,16 @@ impl Folder {
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = Command::new(BINARY);
         command.args(arguments.split_whitespace()).current_dir(self.0.path());
-        command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").env("XDG_DATA_HOME", self.1.path());
+        command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY");
+        command.envs(["XDG_DATA_HOME", "XDG_CONFIG_HOME", "XDG_STATE_HOME"].map(|name| (name, self.1.path())));
         command
+    }
+
+    /// Runs it after a line of shell, such as one that sets a limit.
+    pub fn run_after(&self, setup: &str, arguments: &str) -> Outcome {
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &format!("{setup}; exec \"$@\""), "-", BINARY]).args(arguments.split_whitespace());
+        finish(shell.current_dir(self.0.path()))
     }
 
     pub fn run(&self, arguments: &str) -> Outcome {

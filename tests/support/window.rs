@@ -73,10 +73,19 @@ fn value<'a>(line: &'a str, key: &str) -> Option<&'a str> {
 impl Window {
     /// Opens a window that fills the display, and waits for its picture.
     pub fn open(folder: Folder, size: &str, arguments: &str) -> Self {
+        let settings = folder.user_folder("").join("settings.toml");
+        if !settings.exists() {
+            std::fs::write(settings, "version = 1\nhas_seen_hint = true").unwrap();
+        }
+        Self::start(folder, size, 1, &format!("{arguments} --size {size}"))
+    }
+
+    /// On a display of `size` pixels, of which each of the window's own is `scale` across.
+    pub fn start(folder: Folder, size: &str, scale: u32, arguments: &str) -> Self {
         let (server, display) = virtual_display(size);
-        let mut command = folder.command(&format!("{arguments} --size {size}"));
+        let mut command = folder.command(arguments);
         command.env("DISPLAY", &display).env("RUST_LOG", "error,cardioid=trace").env("NO_COLOR", "1");
-        let mut app = command.env("WINIT_X11_SCALE_FACTOR", "1").stderr(Stdio::piped()).spawn().unwrap();
+        let mut app = command.env("WINIT_X11_SCALE_FACTOR", scale.to_string()).stderr(Stdio::piped()).spawn().unwrap();
         let (log, stderr) = (Arc::new(Mutex::new(Vec::new())), BufReader::new(app.stderr.take().unwrap()));
         let lines = log.clone();
         thread::spawn(move || stderr.lines().map_while(Result::ok).for_each(|line| lines.lock().unwrap().push(line)));
@@ -94,6 +103,24 @@ impl Window {
     pub fn crash(mut self) -> Folder {
         self.app.0.kill().unwrap();
         self.folder
+    }
+
+    /// Waits until the session's file has this in it.
+    pub fn wait_to_remember(&mut self, text: &str) {
+        let session = self.folder.user_folder("sessions").join("1.toml");
+        self.wait_until(text, |_| std::fs::read_to_string(&session).ok().filter(|kept| kept.contains(text)));
+    }
+
+    pub fn clipboard(&self) -> String {
+        finish(Command::new("xclip").args(["-selection", "clipboard", "-out"]).env("DISPLAY", &self.display)).stdout
+    }
+
+    pub fn set_clipboard(&self, text: &str) {
+        self.folder.write("clipboard", text);
+        let mut command = Command::new("xclip");
+        command.args(["-selection", "clipboard"]).arg(self.folder.path("clipboard")).env("DISPLAY", &self.display);
+        // It stays to serve the text, until the display closes.
+        assert!(command.stdout(Stdio::null()).stderr(Stdio::null()).status().unwrap().success());
     }
 
     /// `arguments` are separated by spaces, and a `␣` in one is a space.

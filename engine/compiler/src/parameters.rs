@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use cardioid_numbers::Decimal;
+use cardioid_numbers::{Decimal, NumberError};
 use num_complex::Complex64;
 
 use crate::Expression;
@@ -43,6 +43,11 @@ impl Setting {
     /// Reads a value of the same kind as this one.
     pub fn parse_like(&self, text: &str) -> Result<Self, String> {
         let (text, number) = (text.trim(), constant(text));
+        if let (Self::Real(_) | Self::Integer(_) | Self::Complex(_), Err(doubt @ NumberError::Ambiguous(_))) =
+            (self, text.parse::<Decimal>())
+        {
+            return Err(format!("is unclear: {doubt}"));
+        }
         let real = number.filter(|number| number.im == 0.0).map(|number| number.re);
         let (value, wanted) = match self {
             Self::Real(_) => (real.map(Self::Real), "a real number".into()),
@@ -86,7 +91,8 @@ impl Setting {
 fn constant(text: &str) -> Option<Complex64> {
     let unknown = Complex64::new(f64::NAN, f64::NAN);
     let value = text.parse::<Decimal>().map(|real| real.to_f64().into());
-    let value = value.or_else(|_| Expression::parse(text).map(|expression| expression.value(unknown, unknown)));
+    let value = value
+        .or_else(|_| Expression::parse(&text.replace(',', ".")).map(|expression| expression.value(unknown, unknown)));
     value.ok().filter(|value| value.is_finite())
 }
 

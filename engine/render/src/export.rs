@@ -7,21 +7,23 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use cardioid_flame::Flame;
 use rayon::prelude::*;
 
-use crate::files::{CountsWriter, PendingFile, PictureWriter};
+use crate::files::{CountsWriter, Layout, PendingFile, RawChannel};
+use crate::flames::over;
 use crate::{
-    Cancel, Caveat, Error, Fractal, Grid, Needs, Painter, Rect, Renderer, Scale, Scene, Size, Stage, flatten,
+    Cancel, Caveat, Error, Field, Format, Fractal, Grid, Needs, Painter, Rect, Renderer, Scene, Size, flatten,
     photograph,
 };
 
 /// Enough to keep the threads busy to the end of a strip.
 const TILES_PER_THREAD: usize = 48;
 
-/// A request to render a scene to a PNG. It runs on the current rayon pool.
+/// A request to render a scene to a picture. It runs on the current rayon pool.
 pub struct Export<'a> {
     pub scene: &'a Scene,
     /// The scene's fractal, compiled.
     pub fractal: &'a Fractal,
     pub picture: &'a Path,
+    pub format: Format,
     /// Where to write each pixel's count as a NumPy array, if anywhere.
     pub counts: Option<&'a Path>,
     pub cancel: &'a Cancel,
@@ -42,8 +44,9 @@ pub enum Report {
 }
 
 struct Tile {
-    width: usize,
-    pixels: Vec<[u8; 4]>,
+    rect: Rect,
+    /// As the picture's format has them.
+    bytes: Vec<u8>,
     /// Empty unless they are to be written.
     counts: Vec<Option<u64>>,
 }
@@ -51,67 +54,68 @@ struct Tile {
 impl Export<'_> {
     /// No file is touched unless all of it was written.
     pub fn run(&self) -> Result<(), Error> {
-        let mut scene = self.scene.clone();
-        scene.validate()?;
-        PictureWriter::check_name(self.picture)?;
+        self.scene.validate()?;
         let picture_file = PendingFile::create(self.picture)?;
-        if let Some(flame) = self.fractal.flame().filter(|_| self.counts.is_none()) {
-            return self.write_flame(flame, &picture_file).and_then(|()| picture_file.commit());
-        }
         let counts_file = self.counts.map(PendingFile::create).transpose()?;
+        match self.fractal.flame().filter(|_| self.counts.is_none()) {
+            Some(flame) => self.write_flame(flame, &picture_file)?,
+            None => self.write_tiles(&picture_file, counts_file.as_ref())?,
+        }
+        counts_file.map(PendingFile::commit).transpose()?;
+        picture_file.commit()
+    }
 
-        let (renderer, grid) = (
-            Renderer::with_needs(self.fractal, &scene.iteration, &Needs::of(self.fractal, &scene.coloring))?,
-            Grid::new(&scene.view, scene.size),
-        );
+    fn write_tiles(&self, picture_file: &PendingFile, counts_file: Option<&PendingFile>) -> Result<(), Error> {
+        let (mut scene, needs) = (self.scene.clone(), Needs::of(self.fractal, &self.scene.coloring));
+        let (renderer, grid) =
+            (Renderer::with_needs(self.fractal, &scene.iteration, &needs)?, Grid::new(&scene.view, scene.size));
         let progress = |steps| (self.report)(Report::Reference(steps));
         if self.has_automatic_limit {
             scene.iteration.limit = renderer.automatic_limit(&grid, 0..=u64::MAX, self.cancel, &progress)?;
         }
         let (stage, warning) = (renderer.stage(&grid, scene.iteration.limit, self.cancel, &progress)?, Once::new());
-        let painter = Painter::new(&scene.palette).rotated(scene.coloring.offset);
+        let painter = if self.format.is_precise() { Painter::precise } else { Painter::new };
+        let painter = painter(&scene.palette).rotated(scene.coloring.offset);
         let scale = stage.scale(&grid, &scene.coloring, self.cancel)?;
-        let tile = |&rect: &Rect| {
-            let tile = self.tile(&stage, &painter, &scale, &grid, rect);
-            stage.caveat().into_iter().for_each(|caveat| warning.call_once(|| (self.report)(Report::Caveat(caveat))));
-            tile
-        };
+        let raw = if self.format == Format::Exr { RawChannel::all(&needs, scene.iteration.limit) } else { Vec::new() };
+        let layout = Layout { format: self.format, has_alpha: false, raw };
 
-        let mut picture = PictureWriter::new(&picture_file, &scene, false)?;
-        let mut counts = counts_file.as_ref().map(|file| CountsWriter::new(file, scene.size)).transpose()?;
-        let (width, height) = (scene.size.width as usize, scene.size.height as usize);
-        let columns = width.div_ceil(Rect::TILE);
-        let strip_height = (TILES_PER_THREAD * rayon::current_num_threads()).div_ceil(columns) * Rect::TILE;
-        let mut write = |strip: &[Tile]| {
-            for band in strip.chunks(columns) {
-                for row in 0..band[0].pixels.len() / band[0].width {
-                    picture.write_row(band.iter().map(|tile| &tile.pixels[row * tile.width..][..tile.width]))?;
+        let draw = |rect: Rect| {
+            let sample = |index| stage.tile(&grid.sample(index), rect, self.cancel);
+            let shaded = |field: &Field| field.shades(&scene.coloring, &scale);
+            let central = sample(0)?;
+            let others = (1..stage.useful_samples(scene.samples)).map(|index| Ok(shaded(&sample(index)?)));
+            let samples = [Ok(shaded(&central))].into_iter().chain(others).collect::<Result<Vec<_>, Error>>()?;
+            let bytes = if self.format.is_precise() {
+                let raw: Vec<_> = layout.raw.iter().map(|channel| channel.words(&central)).collect();
+                layout.precise_bytes(&painter.paint_precisely(&samples), &raw)
+            } else {
+                layout.bytes(&painter.paint(&samples))
+            };
+            stage.caveat().into_iter().for_each(|caveat| warning.call_once(|| (self.report)(Report::Caveat(caveat))));
+            (self.report)(Report::Pixels(rect.area() as u64));
+            Ok(Tile {
+                rect,
+                bytes,
+                counts: if counts_file.is_some() { central.counts().collect() } else { Vec::new() },
+            })
+        };
+        let mut counts = counts_file.map(|file| CountsWriter::new(file, scene.size)).transpose()?;
+        let mut row_bytes = Vec::new();
+        layout.write(picture_file, &scene, &mut |write_row| {
+            for_each_band(scene.size, &draw, |band| {
+                for row in 0..band[0].rect.height {
+                    row_bytes.clear();
+                    band.iter().for_each(|tile| row_bytes.extend_from_slice(tile.row(&tile.bytes, row)));
+                    write_row(&row_bytes)?;
                     if let Some(counts) = &mut counts {
-                        band.iter()
-                            .try_for_each(|tile| counts.write(&tile.counts[row * tile.width..][..tile.width]))?;
+                        band.iter().try_for_each(|tile| counts.write(tile.row(&tile.counts, row)))?;
                     }
                 }
-            }
-            Ok::<(), Error>(())
-        };
-        let mut finished = Vec::new();
-        for top in (0..height).step_by(strip_height) {
-            let rects: Vec<Rect> = Rect::new(0, top as i64, width, strip_height.min(height - top)).tiles().collect();
-            let render = || rects.par_iter().with_max_len(1).map(tile).collect();
-            // The pool takes the tiles, while this thread compresses the strip before.
-            let mut rendered: Result<Vec<Tile>, Error> = Ok(Vec::new());
-            rayon::in_place_scope(|scope| {
-                scope.spawn(|_| rendered = render());
-                write(&finished)
-            })?;
-            finished = rendered?;
-        }
-        write(&finished)?;
-
-        picture.finish()?;
-        counts.map(CountsWriter::finish).transpose()?;
-        counts_file.map(PendingFile::commit).transpose()?;
-        picture_file.commit()
+                Ok(())
+            })
+        })?;
+        counts.map_or(Ok(()), CountsWriter::finish)
     }
 
     /// A flame cannot be drawn a strip at a time.
@@ -122,23 +126,46 @@ impl Export<'_> {
             let pixels = (fraction * f64::from(width) * f64::from(height)) as u64;
             (self.report)(Report::Pixels(pixels.saturating_sub(reported.fetch_max(pixels, Ordering::Relaxed))));
         };
-        let toned = photograph(&[(self.scene, flame)], self.cancel, &progress)?;
-        let pixels = flatten(&toned, (!flame.look.is_transparent).then_some(self.scene.palette.inside));
-        let mut picture = PictureWriter::new(file, self.scene, flame.look.is_transparent)?;
-        pixels.chunks(width as usize).try_for_each(|row| picture.write_row([row].into_iter()))?;
-        picture.finish()
+        let has_alpha = flame.look.is_transparent && self.format != Format::Jpeg;
+        let background = (!has_alpha).then_some(self.scene.palette.inside);
+        let layout = Layout { format: self.format, has_alpha, raw: Vec::new() };
+        let bytes = |row: &[[f32; 4]]| match self.format.is_precise() {
+            true => layout.precise_bytes(&row.iter().map(|&pixel| over(pixel, background)).collect::<Vec<_>>(), &[]),
+            false => layout.bytes(&flatten(row, background)),
+        };
+        layout.write(file, self.scene, &mut |write_row| {
+            let toned = photograph(&[(self.scene, flame)], self.cancel, &progress)?;
+            toned.chunks(width as usize).try_for_each(|row| write_row(&bytes(row)))
+        })
     }
+}
 
-    fn tile(&self, stage: &Stage, painter: &Painter, scale: &Scale, grid: &Grid, rect: Rect) -> Result<Tile, Error> {
-        let (mut samples, mut counts) = (Vec::new(), Vec::new());
-        for index in 0..stage.useful_samples(self.scene.samples) {
-            let field = stage.tile(&grid.sample(index), rect, self.cancel)?;
-            if index == 0 && self.counts.is_some() {
-                counts = field.counts().collect();
-            }
-            samples.push(field.shades(&self.scene.coloring, scale));
-        }
-        (self.report)(Report::Pixels(rect.area() as u64));
-        Ok(Tile { width: rect.width, pixels: painter.paint(&samples), counts })
+impl Tile {
+    fn row<'v, T>(&self, values: &'v [T], row: usize) -> &'v [T] {
+        let length = values.len() / self.rect.height;
+        &values[row * length..][..length]
     }
+}
+
+/// Gives `write` each row of tiles, from the top.
+fn for_each_band(
+    size: Size,
+    draw: &(impl Fn(Rect) -> Result<Tile, Error> + Sync),
+    mut write: impl FnMut(&[Tile]) -> Result<(), Error>,
+) -> Result<(), Error> {
+    let (width, height) = (size.width as usize, size.height as usize);
+    let columns = width.div_ceil(Rect::TILE);
+    let strip_height = (TILES_PER_THREAD * rayon::current_num_threads()).div_ceil(columns) * Rect::TILE;
+    let mut finished = Vec::new();
+    for top in (0..height).step_by(strip_height) {
+        let rects: Vec<Rect> = Rect::new(0, top as i64, width, strip_height.min(height - top)).tiles().collect();
+        // The pool takes the tiles, while this thread compresses the strip before.
+        let mut drawn = Ok(Vec::new());
+        rayon::in_place_scope(|scope| {
+            scope.spawn(|_| drawn = rects.into_par_iter().with_max_len(1).map(draw).collect());
+            finished.chunks(columns).try_for_each(&mut write)
+        })?;
+        finished = drawn?;
+    }
+    finished.chunks(columns).try_for_each(write)
 }

@@ -47,6 +47,25 @@ pub enum Channel {
     Settling,
 }
 
+impl Channel {
+    /// What files call it.
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::LastRe => "z_re",
+            Self::LastIm => "z_im",
+            Self::SlopeRight => "slope_right",
+            Self::SlopeUp => "slope_up",
+            Self::Trap => "trap",
+            Self::Gaussian => "gaussian",
+            Self::Stripes => "stripes",
+            Self::Triangle => "triangle",
+            Self::Nearest => "nearest",
+            Self::Period => "period",
+            Self::Settling => "settling",
+        }
+    }
+}
+
 /// Stands in for 0 where a point on an axis, or at 0 itself, would make a tie.
 pub(crate) const OFF_CENTER: Complex64 = Complex64::new(0.013, 0.007);
 
@@ -98,6 +117,11 @@ impl Field {
             Counts::Short(counts) => (counts[pixel] != u16::MAX).then(|| self.base + u64::from(counts[pixel])),
             Counts::Long(counts) => (counts[pixel] != INSIDE).then(|| self.base + counts[pixel]),
         })
+    }
+
+    /// What to add to each count to make it continuous. It is 0 where there is no count.
+    pub(crate) fn fractions(&self) -> impl Iterator<Item = f32> {
+        self.counts().zip(&self.fractions).map(|(count, &fraction)| count.map_or(0.0, |_| fraction))
     }
 
     /// The counts, made continuous from pixel to pixel.

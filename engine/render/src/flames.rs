@@ -118,13 +118,17 @@ pub fn photograph(
 
 /// RGBA. With no background, it is as transparent as the flame is thin.
 pub fn flatten(toned: &[[f32; 4]], background: Option<Rgb>) -> Vec<[u8; 4]> {
-    let flat = |&[red, green, blue, opacity]: &[f32; 4]| match background {
-        Some(Rgb(behind)) => {
-            let [red, green, blue] = [0, 1, 2]
-                .map(|part| (256.0 * [red, green, blue][part] + (1.0 - opacity) * f32::from(behind[part])) as u8);
-            [red, green, blue, u8::MAX]
-        }
-        None => [red / opacity, green / opacity, blue / opacity, opacity].map(|level| (256.0 * level) as u8),
-    };
+    let flat = |&pixel| over(pixel, background).map(|level| (256.0 * level) as u8);
     toned.par_iter().with_min_len(4096).map(flat).collect()
+}
+
+/// The same for one pixel, as levels from 0 to 1.
+#[inline]
+pub(crate) fn over([red, green, blue, opacity]: [f32; 4], background: Option<Rgb>) -> [f32; 4] {
+    let own = [red, green, blue];
+    let ([red, green, blue], opacity) = match background {
+        Some(Rgb(behind)) => ([0, 1, 2].map(|part| own[part] + (1.0 - opacity) * f32::from(behind[part]) / 256.0), 1.0),
+        None => (own.map(|level| if opacity > 0.0 { level / opacity } else { 0.0 }), opacity),
+    };
+    [red, green, blue, opacity]
 }

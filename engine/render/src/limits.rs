@@ -8,6 +8,7 @@ use cardioid_numbers::{Decimal, Point};
 use crate::Error;
 
 pub const SIDE: RangeInclusive<u32> = 1..=100_000;
+pub const JPEG_SIDE: RangeInclusive<u32> = 1..=65_500;
 pub const SAMPLES: RangeInclusive<u32> = 1..=1024;
 pub const ITERATIONS: RangeInclusive<u64> = 1..=1_000_000_000_000_000;
 /// Its square must be an ordinary `f64`.
@@ -32,7 +33,7 @@ pub const VIDEO_SIDE: RangeInclusive<u32> = 1..=8192;
 pub const REFERENCE_BYTES: usize = 2 << 30;
 /// A picture of a density is held in memory whole.
 pub const DENSITY_BYTES: u64 = 2 << 30;
-/// The pictures that boxes are counted on, and contact sheets, are held in memory whole.
+/// JPEGs, contact sheets and the pictures that boxes are counted on are held in memory whole.
 pub const WHOLE_PIXELS: RangeInclusive<u64> = 1..=100_000_000;
 pub const SLICES: RangeInclusive<u32> = 2..=512;
 /// The cells across the solid that Julia sets are stacked into.

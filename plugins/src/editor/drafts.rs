@@ -1,6 +1,6 @@
-//! Keeps unsaved text on disk as it is typed, so that it outlives a crash.
+//! Keeps unsaved text on disk as it is typed, so that it outlives its tab.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::mpsc::{Sender, channel};
 use std::time::SystemTime;
 
@@ -11,9 +11,7 @@ use cardioid_render::{Error, write_text};
 use crate::frame::Notices;
 
 #[derive(Resource)]
-pub(crate) struct Drafts {
-    /// The newest of those that were there at the start, until the user has dealt with it.
-    pub(crate) left_over: Option<PathBuf>,
+pub(super) struct Drafts {
     /// A file and its text, or no text to remove it. One thread takes them in order.
     orders: Sender<(PathBuf, Option<String>)>,
     notices: Notices,
@@ -28,8 +26,7 @@ impl FromWorld for Drafts {
                 carry_out(path, text).unwrap_or_else(|error| theirs.post(format!("unsaved text is not safe: {error}")));
             }
         });
-        let left_over = Folder::Drafts.files().map_err(|error| notices.post(error)).unwrap_or_default().pop();
-        Self { left_over, orders, notices }
+        Self { orders, notices }
     }
 }
 
@@ -45,7 +42,7 @@ impl Drafts {
         self.order(draft, Some(text));
     }
 
-    pub(crate) fn discard(&self, draft: PathBuf) {
+    pub(super) fn discard(&self, draft: PathBuf) {
         self.order(draft, None);
     }
 
@@ -60,9 +57,4 @@ fn carry_out(path: PathBuf, text: Option<String>) -> Result<(), Error> {
         None if !path.exists() => Ok(()),
         None => std::fs::remove_file(&path).map_err(|error| Error::Write { path, reason: error.to_string() }),
     }
-}
-
-/// The name of what a draft is of, if `path` is one.
-pub(crate) fn name_of_draft(path: &Path) -> Option<String> {
-    Some(path.file_name().filter(|_| Folder::Drafts.holds(path))?.to_str()?.split_once('-')?.1.into())
 }

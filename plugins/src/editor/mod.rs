@@ -6,11 +6,13 @@ use std::path::{Path, PathBuf};
 
 use bevy::ecs::entity_disabling::Disabled;
 use bevy::prelude::*;
+use cardioid_render::folders::{Folder, name_of_draft};
 use cardioid_render::{Language, Source, is_flame_setting, read_script, write_text};
+use serde::{Deserialize, Serialize};
 
-pub(crate) use drafts::{Drafts, name_of_draft};
-
+use self::drafts::Drafts;
 use crate::frame::{Animation, Notices, Phase};
+use crate::memory::Preferences;
 use crate::view::{Active, Load, Loading, Subject};
 use crate::watch::{FileChanged, Watch};
 
@@ -34,6 +36,17 @@ pub(crate) struct Document {
     draft: Option<PathBuf>,
 }
 
+/// A [`Document`] as a session's file has it.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct KeptText {
+    file: Option<PathBuf>,
+    draft: Option<PathBuf>,
+    /// It is there only if it differs.
+    saved: Option<String>,
+    source: Source,
+}
+
 #[derive(Message)]
 pub(crate) struct SaveScript(pub(crate) PathBuf);
 
@@ -51,6 +64,22 @@ impl Document {
     pub(crate) fn new(source: Source) -> Self {
         let (saved, source) = (source.text.clone(), Source { parameters: default(), ..source });
         Self { source, file: None, conflict: None, saved, sent: None, has_settings_within: false, draft: None }
+    }
+
+    pub(crate) fn kept(&self) -> KeptText {
+        let [file, draft] = [&self.file, &self.draft].map(|path| path.clone().filter(|path| path.to_str().is_some()));
+        KeptText { file, draft, saved: self.has_edits().then(|| self.saved.clone()), source: self.source.clone() }
+    }
+
+    /// `compiled` is what the view shows. The text may be ahead of it.
+    pub(crate) fn restored(KeptText { file, draft, saved, source }: KeptText, compiled: &Source) -> Self {
+        let (saved, draft) =
+            (saved.unwrap_or_else(|| source.text.clone()), draft.filter(|path| Folder::Drafts.holds(path)));
+        Self { file, draft, saved, sent: Some(compiled.text.clone()), ..Self::new(source) }
+    }
+
+    pub(crate) fn is_unsaved_script(&self) -> bool {
+        self.has_edits() && matches!(self.source.language, Language::Lua | Language::CdScript)
     }
 
     pub(crate) fn from_template(language: Language) -> Self {
@@ -112,6 +141,7 @@ fn save(
     mut document: Single<&mut Document, With<Active>>,
     drafts: Res<Drafts>,
     notices: Res<Notices>,
+    mut preferences: ResMut<Preferences>,
 ) {
     for SaveScript(path) in requests.read() {
         if document.conflict.is_some() && document.file.as_ref() == Some(path) {
@@ -122,6 +152,7 @@ fn save(
             continue;
         }
         debug!("saved {}", path.display());
+        preferences.note_file(path);
         document.draft.take().into_iter().for_each(|draft| drafts.discard(draft));
         let name = path.file_name().unwrap_or_default().to_string_lossy().into();
         let file = path.canonicalize().unwrap_or_else(|_| path.clone());

@@ -8,16 +8,27 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use bevy::prelude::*;
 use cardioid_numbers::Decimal;
 use cardioid_render::folders::{Folder, unused_name};
-use cardioid_render::{Export, Report, can_save, save};
+use cardioid_render::{Export, Format, Report, can_save, save};
 
 pub(crate) use self::saving::Saving;
 use crate::frame::{Notices, Phase, Waker};
 use crate::gallery::THUMBNAIL;
 use crate::input::Action;
+use crate::memory::ExportOptions;
 use crate::view::{Active, Settings};
 
 #[derive(Message)]
-pub(crate) struct SavePicture(pub(crate) PathBuf);
+pub(crate) struct SavePicture {
+    pub(crate) path: PathBuf,
+    /// With none, it is as the window shows it.
+    pub(crate) options: Option<ExportOptions>,
+}
+
+impl SavePicture {
+    pub(crate) fn as_shown(path: PathBuf) -> Self {
+        Self { path, options: None }
+    }
+}
 
 pub(super) fn plugin(app: &mut App) {
     app.add_message::<SavePicture>()
@@ -35,7 +46,7 @@ fn bookmark(
         let name =
             format!("{:.30} at {}", settings.subject.title(), Decimal::from_wide(settings.view.zoom.to_wide(), 2));
         let path = Folder::Bookmarks.path_for(&name, "png").map_err(|error| notices.post(error));
-        saves.write_batch(path.map(|path| SavePicture(unused_name(&path))));
+        saves.write_batch(path.map(|path| SavePicture::as_shown(unused_name(&path))));
     }
 }
 
@@ -45,10 +56,12 @@ fn begin(
     (waker, notices): (Res<Waker>, Res<Notices>),
     mut commands: Commands,
 ) {
-    for SavePicture(path) in requests.read() {
+    for &SavePicture { ref path, options } in requests.read() {
         let (mut scene, fractal) = (settings.scene(), settings.subject.0.clone());
         if Folder::Bookmarks.holds(path) {
             scene.size = THUMBNAIL;
+        } else if let Some(ExportOptions { size, samples, .. }) = options {
+            (scene.size, scene.samples) = (size.unwrap_or(scene.size), samples);
         }
         let notices = notices.clone();
         commands.spawn(Saving::begin(path, &waker, move |path, cancel, progress| {
@@ -57,13 +70,19 @@ fn begin(
                     .map(|caveat| caveat.into_iter().for_each(|caveat| notices.post(caveat)));
             }
             let (pixels, done) = (scene.size.width as f32 * scene.size.height as f32, AtomicU64::new(0));
-            let report = |report| {
-                if let Report::Pixels(more) = report {
-                    progress((done.fetch_add(more, Ordering::Relaxed) + more) as f32 / pixels);
-                }
+            let report = |report| match report {
+                Report::Pixels(more) => progress((done.fetch_add(more, Ordering::Relaxed) + more) as f32 / pixels),
+                Report::Caveat(caveat) => notices.post(caveat),
+                Report::Reference(_) => {}
+            };
+            // The name has the last word, as it may have been typed after the format was chosen.
+            let format = match (Format::of(path)?, options.map(|options| options.format)) {
+                (Format::Png, Some(Format::Png16)) => Format::Png16,
+                (format, _) => format,
             };
             let (scene, fractal, report) = (&scene, &*fractal, &report);
-            Export { scene, fractal, picture: path, counts: None, cancel, has_automatic_limit: false, report }.run()
+            Export { scene, fractal, picture: path, format, counts: None, cancel, has_automatic_limit: false, report }
+                .run()
         }));
     }
 }

@@ -3,12 +3,14 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use bevy::prelude::*;
-use cardioid_render::{Cancel, Error};
+use cardioid_render::folders::Folder;
+use cardioid_render::{Cancel, Error, can_open};
 
-use crate::frame::{Background, Waker};
+use crate::frame::{Background, Notices, Waker};
+use crate::memory::Preferences;
 
 /// How many times the app is woken to show progress.
-const STAGES: f32 = 20.0;
+const STAGES: f32 = 100.0;
 
 /// A file being made in the background. The entity stays until the user has seen how it ended.
 #[derive(Component)]
@@ -46,8 +48,21 @@ impl Saving {
     }
 }
 
-pub(super) fn finish(mut savings: Query<&mut Saving>) {
-    for mut saving in savings.iter_mut().filter(|saving| saving.outcome.is_none()) {
+pub(super) fn finish(
+    mut savings: Query<(Entity, &mut Saving)>,
+    mut preferences: ResMut<Preferences>,
+    notices: Res<Notices>,
+    mut commands: Commands,
+) {
+    for (entity, mut saving) in savings.iter_mut().filter(|(_, saving)| saving.outcome.is_none()) {
         saving.outcome = saving.task.try_take();
+        match saving.outcome {
+            Some(Ok(())) if Folder::Bookmarks.holds(&saving.path) => {
+                notices.flash("Bookmarked. It is in the gallery (G).");
+                commands.entity(entity).despawn();
+            }
+            Some(Ok(())) if can_open(&saving.path) => preferences.note_file(&saving.path),
+            _ => {}
+        }
     }
 }

@@ -5,7 +5,7 @@ mod triangles;
 
 use bevy::prelude::*;
 use cardioid_flame::Flame;
-use cardioid_render::{self as engine, Error, FlameFile, Opened, open};
+use cardioid_render::{self as engine, Error, Opened, open};
 
 pub(crate) use self::mutations::{MUTATION_SIZE, Mutations};
 pub(crate) use self::triangles::Corner;
@@ -22,10 +22,6 @@ pub(crate) struct Genome {
     /// As it was last compiled, or sent to be.
     known: Option<Flame>,
 }
-
-/// The file that a view's flame came from.
-#[derive(Component)]
-pub(crate) struct Siblings(pub(crate) Option<FlameFile>);
 
 #[derive(Resource, Default)]
 pub(crate) struct FlameEditor {

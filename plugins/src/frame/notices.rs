@@ -1,33 +1,63 @@
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
 use bevy::prelude::*;
 
 use super::Waker;
 
-/// Messages that stay over the picture until the user closes them. Any thread can post one.
+const FLASH: Duration = Duration::from_millis(2500);
+
+/// Messages over the picture. Any thread can post one.
 #[derive(Resource, Clone)]
 pub(crate) struct Notices {
-    messages: Arc<Mutex<Vec<String>>>,
+    board: Arc<Mutex<Board>>,
     waker: Waker,
+}
+
+#[derive(Default)]
+struct Board {
+    messages: Vec<String>,
+    /// With the time at which it goes.
+    flash: Option<(&'static str, Instant)>,
 }
 
 impl FromWorld for Notices {
     fn from_world(world: &mut World) -> Self {
-        Self { messages: default(), waker: world.resource::<Waker>().clone() }
+        Self { board: default(), waker: world.resource::<Waker>().clone() }
     }
 }
 
 impl Notices {
+    /// It stays until the user closes it.
     pub(crate) fn post(&self, message: impl ToString) {
-        let (mut messages, message) =
-            (self.messages.lock().unwrap_or_else(PoisonError::into_inner), message.to_string());
-        if !messages.contains(&message) {
-            messages.push(message);
+        let (mut board, message) = (self.board(), message.to_string());
+        if !board.messages.contains(&message) {
+            debug!("notice {message}");
+            board.messages.push(message);
             self.waker.wake();
         }
     }
 
+    /// Confirms something for a moment.
+    pub(crate) fn flash(&self, message: &'static str) {
+        self.board().flash = Some((message, Instant::now() + FLASH));
+        let waker = self.waker.clone();
+        std::thread::spawn(move || {
+            waker.wake();
+            std::thread::sleep(FLASH);
+            waker.wake();
+        });
+    }
+
+    pub(crate) fn flashing(&self) -> Option<&'static str> {
+        self.board().flash.filter(|&(_, end)| Instant::now() < end).map(|(message, _)| message)
+    }
+
     pub(crate) fn retain(&self, keep: impl FnMut(&String) -> bool) {
-        self.messages.lock().unwrap_or_else(PoisonError::into_inner).retain(keep);
+        self.board().messages.retain(keep);
+    }
+
+    fn board(&self) -> MutexGuard<'_, Board> {
+        self.board.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -2,11 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use cardioid_render::folders::{Folder, user_scripts};
+use cardioid_render::folders::{Folder, name_of_draft, user_scripts};
 use cardioid_render::{Cancel, Error, catalogue, open};
 
 use super::{Entry, Thumbnail};
-use crate::editor::name_of_draft;
 use crate::frame::Notices;
 use crate::panels::capitalized;
 

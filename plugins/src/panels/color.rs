@@ -1,11 +1,11 @@
 //! The side panel's Colour section.
 
 use bevy::prelude::Mut;
-use bevy_egui::egui::{ComboBox, DragValue, Sense, Slider, Ui, vec2};
+use bevy_egui::egui::{ComboBox, Sense, Ui, vec2};
 use cardioid_render::{Coloring, Curve, Interior, Method, Palette, Range, Trap, TrapShape};
 
 use super::palette::swatch;
-use super::widgets::{choice, edit, row, slider};
+use super::widgets::{choice, drag, edit, row, slider, track};
 use crate::input::Action;
 use crate::palette::{Collection, Cycle};
 use crate::view::SettingsItem;
@@ -24,9 +24,9 @@ pub(super) fn draw(
         if has_orbits {
             draw_method(ui, coloring);
         }
-        slider(ui, "Density", &mut coloring.density, |value| Slider::new(value, 0.05..=20.0).logarithmic(true));
+        slider(ui, "Density", &mut coloring.density, |value| track(value, 0.05..=20.0).logarithmic(true));
         let mut offset = coloring.offset.rem_euclid(1.0);
-        if slider(ui, "Offset", &mut offset, |value| Slider::new(value, 0.0..=0.999)) {
+        if slider(ui, "Offset", &mut offset, |value| track(value, 0.0..=0.999)) {
             coloring.offset = offset.rem_euclid(1.0);
         }
         // A number that is typed past its limits springs back.
@@ -40,15 +40,12 @@ pub(super) fn draw(
             ui.selectable_value(&mut cycle.is_inward, true, "Inward");
         });
         if cycle.is_running {
-            slider(ui, "Speed", &mut cycle.turns_per_second, |value| Slider::new(value, 0.01..=2.0).logarithmic(true));
+            slider(ui, "Speed", &mut cycle.turns_per_second, |value| track(value, 0.01..=2.0).logarithmic(true));
             cycle.turns_per_second = cycle.turns_per_second.clamp(0.0, 100.0);
         }
     });
     edit(&mut settings.samples, |samples| {
-        choice(ui, "Anti-alias", &mut samples.0, &[1, 4, 9, 16], |samples| match samples {
-            1 => "off".into(),
-            _ => format!("{samples} samples"),
-        });
+        choice(ui, "Anti-alias", &mut samples.0, &[1, 4, 9, 16], super::export::samples_name);
     });
     action
 }
@@ -60,7 +57,7 @@ fn draw_method(ui: &mut Ui, coloring: &mut Coloring) {
         Method::Buddhabrot | Method::Nebulabrot => return,
         Method::OrbitTrap => draw_trap(ui, &mut coloring.trap),
         Method::Stripes => {
-            _ = slider(ui, "Stripes", &mut coloring.stripes, |value| Slider::new(value, 1.0..=20.0).step_by(1.0))
+            _ = slider(ui, "Stripes", &mut coloring.stripes, |value| track(value, 1.0..=20.0).step_by(1.0))
         }
         Method::EscapeAngle => _ = row(ui, "", |ui| ui.checkbox(&mut coloring.quadrants, "By quadrant")),
         method if method.follows_count() => {
@@ -69,7 +66,7 @@ fn draw_method(ui: &mut Ui, coloring: &mut Coloring) {
         _ => {}
     }
     if coloring.method.has_memory() {
-        slider(ui, "Memory", &mut coloring.memory, |value| Slider::new(value, 2.0..=500.0).logarithmic(true));
+        slider(ui, "Memory", &mut coloring.memory, |value| track(value, 2.0..=500.0).logarithmic(true));
     }
     choice(ui, "Range", &mut coloring.range, Range::ALL, |range| range.name().into());
     row(ui, "Interior", |ui| {
@@ -89,15 +86,13 @@ fn draw_method(ui: &mut Ui, coloring: &mut Coloring) {
 fn draw_trap(ui: &mut Ui, trap: &mut Trap) {
     choice(ui, "Trap", &mut trap.shape, TrapShape::ALL, |shape| shape.name().into());
     row(ui, "At", |ui| {
-        ui.add(DragValue::new(&mut trap.center[0]).speed(0.005));
-        ui.add(DragValue::new(&mut trap.center[1]).speed(0.005).suffix(" i"));
+        ui.add(drag(&mut trap.center[0]).speed(0.005));
+        ui.add(drag(&mut trap.center[1]).speed(0.005).suffix(" i"));
     });
     match trap.shape {
         TrapShape::Point => false,
-        TrapShape::Circle => slider(ui, "Radius", &mut trap.radius, |value| Slider::new(value, 0.0..=2.0)),
-        TrapShape::Line | TrapShape::Cross => {
-            slider(ui, "Angle", &mut trap.angle, |value| Slider::new(value, -90.0..=90.0))
-        }
+        TrapShape::Circle => slider(ui, "Radius", &mut trap.radius, |value| track(value, 0.0..=2.0)),
+        TrapShape::Line | TrapShape::Cross => slider(ui, "Angle", &mut trap.angle, |value| track(value, -90.0..=90.0)),
     };
 }
 

@@ -21,9 +21,15 @@ use crate::view::{Active, Load, Subject};
 pub(super) type Kinds = &'static [(&'static str, &'static str)];
 
 pub(super) const VIDEOS: Kinds = &[("MP4 video", "mp4"), ("WebM video", "webm"), ("Animated GIF", "gif")];
-const PICTURES: Kinds =
-    &[("PNG picture", "png"), ("Cardioid scene", "toml"), ("Kalles Fraktaler", "kfr"), ("Fraktaler 3", "f3.toml")];
-const FLAMES: Kinds = &[("PNG picture", "png"), ("Flame", "flame"), ("Cardioid scene", "toml")];
+const PICTURES: Kinds = &[
+    ("PNG picture", "png"),
+    ("JPEG picture", "jpg"),
+    ("Cardioid scene", "toml"),
+    ("Kalles Fraktaler", "kfr"),
+    ("Fraktaler 3", "f3.toml"),
+];
+const FLAMES: Kinds =
+    &[("PNG picture", "png"), ("JPEG picture", "jpg"), ("Flame", "flame"), ("Cardioid scene", "toml")];
 const PALETTES: Kinds = &[("Fractint map", "map"), ("GIMP gradient", "ggr"), ("Cardioid palette", "toml")];
 
 /// What is done with the file that the user picks.
@@ -95,10 +101,10 @@ pub(super) fn draw(
             Action::SaveScript | Action::SaveScriptAs => ask_for_script_name(&mut dialogs, document, &notices),
             Action::Open => dialogs.ask_for_file("Open a script, scene, picture, flame or location", send(Load::Named)),
             Action::Save if subject.flame().is_some() => {
-                dialogs.ask_for_name("Save a picture or the flame", name, FLAMES, send(SavePicture))
+                dialogs.ask_for_name("Save a picture or the flame", name, FLAMES, send(SavePicture::as_shown))
             }
             Action::Save => {
-                dialogs.ask_for_name("Save a picture, scene or location", name, PICTURES, send(SavePicture))
+                dialogs.ask_for_name("Save a picture, scene or location", name, PICTURES, send(SavePicture::as_shown))
             }
             Action::Record => dialogs.ask_for_name("Record a video", name, VIDEOS, send(RecordVideo)),
             Action::ImportPalette => {

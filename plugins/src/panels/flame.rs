@@ -1,22 +1,20 @@
 //! The side panel's Flame section.
 
 use bevy::prelude::Commands;
-use bevy_egui::egui::{ComboBox, RichText, Ui};
-use cardioid_render::FlameFile;
+use bevy_egui::egui::{RichText, Ui};
 
 use super::formula::steps_field;
 use super::overlay::sentence;
-use super::widgets::{edit, note, row};
+use super::widgets::{edit, note};
 use super::{parameters, theme};
 use crate::input::Action;
-use crate::view::{Load, SettingsItem};
+use crate::view::SettingsItem;
 
 /// These are always on show, and the other parameters are folded away.
 const FOREMOST: [&str; 4] = ["brightness", "gamma", "vibrancy", "color_by"];
 
-pub(super) fn draw(ui: &mut Ui, settings: &mut SettingsItem, file: Option<&FlameFile>, commands: &mut Commands) {
+pub(super) fn draw(ui: &mut Ui, settings: &mut SettingsItem, commands: &mut Commands) {
     let fractal = settings.subject.clone();
-    file.into_iter().filter(|file| file.names.len() > 1).for_each(|file| draw_siblings(ui, file, commands));
     fractal.declarations.description.iter().for_each(|text| note(ui, RichText::new(text).weak()));
     fractal.warnings.iter().for_each(|warning| note(ui, RichText::new(sentence(warning)).color(theme::ACCENT)));
     ui.horizontal(|ui| {
@@ -39,15 +37,4 @@ pub(super) fn draw(ui: &mut Ui, settings: &mut SettingsItem, file: Option<&Flame
     let foremost = parameters::draw(ui, &fractal, is_foremost);
     let others = ui.collapsing("More", |ui| parameters::draw(ui, &fractal, |name| !is_foremost(name))).body_returned;
     foremost.or(others.flatten()).into_iter().for_each(|load| _ = commands.write_message(load));
-}
-
-fn draw_siblings(ui: &mut Ui, file: &FlameFile, commands: &mut Commands) {
-    let (mut chosen, title) =
-        (file.chosen.unwrap_or(0), |index: usize| format!("{}. {:.24}", index + 1, file.names[index]));
-    let menu = ComboBox::from_id_salt("sibling").height(420.0);
-    if row(ui, &format!("One of {}", file.names.len()), |ui| menu.show_index(ui, &mut chosen, file.names.len(), title))
-        .changed()
-    {
-        commands.write_message(Load::Named(file.entry(chosen)));
-    }
 }

@@ -4,12 +4,14 @@
 
 mod color;
 mod editor;
+mod export;
 mod files;
 mod flame;
 mod formula;
 mod gallery;
 mod help;
 mod marks;
+mod menus;
 mod mutations;
 mod overlay;
 mod palette;
@@ -23,6 +25,7 @@ mod theme;
 mod tools;
 mod top_bar;
 mod view;
+mod welcome;
 mod widgets;
 
 use bevy::prelude::*;
@@ -40,6 +43,7 @@ use crate::view::Loading;
 struct Showing {
     panels: bool,
     help: bool,
+    export: bool,
     recorder: bool,
     editor: bool,
     palette_editor: bool,
@@ -57,12 +61,28 @@ pub(super) fn plugin(app: &mut App) {
         tools::draw.run_if(|showing: Res<Showing>| showing.tools),
     );
     let marks = (marks::draw_orbits, marks::draw_julia_marks, marks::draw_triangles, marks::draw_inset).chain();
-    let bars = (top_bar::draw, tab_bar::draw, status_bar::draw, side, editor::draw, recorder::draw, palette::draw)
+    let bars = (
+        top_bar::draw,
+        tab_bar::draw,
+        status_bar::draw,
+        side,
+        editor::draw,
+        recorder::draw,
+        palette::draw,
+        welcome::draw,
+    )
         .chain()
         .run_if(|showing: Res<Showing>| showing.panels);
-    let floating =
-        (overlay::draw_zoom_box, overlay::draw_notices, gallery::draw, mutations::draw, help::draw, files::draw)
-            .chain();
+    let floating = (
+        overlay::draw_zoom_box,
+        overlay::draw_notices,
+        gallery::draw,
+        mutations::draw,
+        help::draw,
+        files::draw,
+        export::draw,
+    )
+        .chain();
     app.add_plugins(EguiPlugin::default())
         .insert_resource(Showing { panels: true, ..default() })
         .init_resource::<files::Dialogs>()
@@ -84,6 +104,7 @@ fn follow_actions(mut actions: MessageReader<Action>, mut showing: ResMut<Showin
         if *action == Action::ToggleTools {
             (showing.tools, showing.panels) = (!(showing.tools && showing.panels), true);
         }
+        showing.export |= *action == Action::Export;
         showing.help ^= *action == Action::ToggleHelp;
     }
 }
@@ -114,6 +135,7 @@ fn end(world: &mut World) {
     *world.resource_mut::<PanelCover>() = PanelCover {
         free: root.available_rect_before_wrap(),
         is_modal: context.any_popup_open()
+            || world.resource::<Showing>().export
             || world.resource::<Gallery>().is_open
             || world.resource::<Mutations>().is_open
             || world.resource::<files::Dialogs>().is_open(),

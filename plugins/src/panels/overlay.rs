@@ -2,17 +2,15 @@
 
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Align2, Color32, Frame, Label, ProgressBar, RichText, Stroke, StrokeKind, pos2};
-use cardioid_render::folders::Folder;
 use cardioid_render::{Error, Minibrot};
 
-use super::widgets::capitalized;
+use super::widgets::{capitalized, typed_doubt};
 use super::{Root, Showing, recordings, theme};
 use crate::camera::Hunt;
 use crate::canvas::Canvas;
-use crate::editor::{Drafts, name_of_draft};
 use crate::export::Saving;
 use crate::frame::{Notices, Waker};
-use crate::input::{Action, Gesture, Pointer};
+use crate::input::{Gesture, Pointer};
 use crate::recorder::Filming;
 use crate::view::{Active, Load, Loader, View};
 
@@ -31,7 +29,6 @@ pub(super) fn draw_notices(
     savings: Query<(Entity, &Saving)>,
     mut filmings: Query<(Entity, &mut Filming)>,
     (waker, notices, showing): (Res<Waker>, Res<Notices>, Res<Showing>),
-    mut drafts: ResMut<Drafts>,
     mut commands: Commands,
 ) {
     let (mut loader, canvas, view, mut hunt) = active.into_inner();
@@ -47,11 +44,12 @@ pub(super) fn draw_notices(
         draw_hunt(ui, &mut hunt);
         loader.warnings.retain(|warning| !notice(ui, |ui| with_close_button(ui, sentence(warning))));
         notices.retain(|message| !notice(ui, |ui| with_close_button(ui, sentence(message))));
-        draw_left_over(ui, &mut drafts, &mut commands);
+        notices.flashing().into_iter().for_each(|message| _ = notice(ui, |ui| ui.label(message)));
+        typed_doubt(|doubt| notice(ui, |ui| with_close_button(ui, sentence(doubt))));
         if let Some(error) = canvas.failure().filter(|_| !(showing.editor && showing.panels)) {
             notice(ui, |ui| complaint(ui, error));
         }
-        if let Some((Load::Named(_), error)) = &loader.failure
+        if let Some((Load::Named(_) | Load::Pasted(..), error)) = &loader.failure
             && notice(ui, |ui| complaint_with_button(ui, error))
         {
             loader.failure = None;
@@ -67,12 +65,7 @@ pub(super) fn draw_notices(
                 Some(Err(Error::Cancelled)) => true,
                 Some(Err(error)) => notice(ui, |ui| complaint_with_button(ui, error)),
                 Some(Ok(())) => {
-                    let is_bookmark = Folder::Bookmarks.holds(&saving.path);
-                    let news = if is_bookmark {
-                        "Bookmarked. It is in the gallery (G).".into()
-                    } else {
-                        format!("Saved {}", saving.path.display())
-                    };
+                    let news = format!("Saved {}", saving.path.display());
                     notice(ui, |ui| with_close_button(ui, news)) || view.is_changed()
                 }
             };
@@ -109,22 +102,6 @@ fn draw_saving(ui: &mut egui::Ui, saving: &Saving) -> bool {
 pub(super) fn with_close_button(ui: &mut egui::Ui, text: String) -> bool {
     ui.label(text);
     ui.button("Close").clicked()
-}
-
-fn draw_left_over(ui: &mut egui::Ui, drafts: &mut Drafts, commands: &mut Commands) {
-    let Some(draft) = drafts.left_over.clone() else { return };
-    let [restore, discard, later] = notice(ui, |ui| {
-        ui.label(format!("Your edits to {} were not saved.", name_of_draft(&draft).unwrap_or_default()));
-        let answers =
-            [("Restore", "Open them in the editor"), ("Discard", "Delete them"), ("Later", "They stay in the gallery")];
-        ui.horizontal(|ui| answers.map(|(answer, hint)| ui.button(answer).on_hover_text(hint).clicked())).inner
-    });
-    drafts.left_over.take_if(|_| restore || discard || later);
-    if restore {
-        commands.write_message(Load::Named(draft)).write_message(Action::ShowEditor);
-    } else if discard {
-        drafts.discard(draft);
-    }
 }
 
 fn draw_hunt(ui: &mut egui::Ui, hunt: &mut Hunt) {

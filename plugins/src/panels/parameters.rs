@@ -1,10 +1,10 @@
 //! A widget for each parameter of a script.
 
-use bevy_egui::egui::{ComboBox, DragValue, RichText, Slider, SliderClamping, TextEdit, TextStyle, Ui, vec2};
+use bevy_egui::egui::{ComboBox, RichText, SliderClamping, TextEdit, TextStyle, Ui, vec2};
 use cardioid_render::{Fractal, Parameter, Setting};
 
 use super::theme;
-use super::widgets::{capitalized, note, row};
+use super::widgets::{capitalized, drag, note, row, track};
 use crate::view::Load;
 
 const MAX_LABEL: usize = 13;
@@ -36,18 +36,17 @@ fn draw_setting(ui: &mut Ui, name: &str, setting: &mut Setting, range: Option<[f
     match (&mut *setting, range) {
         (Setting::Formula { presets, .. }, _) => return draw_formula(ui, name, &presets.clone(), setting),
         (Setting::Real(real), Some([min, max])) if min > 0.0 && max >= 1e3 * min => {
-            let slider = Slider::new(real, min..=max).logarithmic(true).clamping(SliderClamping::Never);
+            let slider = track(real, min..=max).logarithmic(true).clamping(SliderClamping::Never);
             ui.add(slider.custom_formatter(|value, _| format!("{value:.1e}")))
         }
-        (Setting::Real(real), Some([min, max])) => ui.add(Slider::new(real, min..=max).clamping(SliderClamping::Never)),
-        (Setting::Real(real), None) => ui.add(DragValue::new(real).speed(0.005)),
+        (Setting::Real(real), Some([min, max])) => ui.add(track(real, min..=max).clamping(SliderClamping::Never)),
+        (Setting::Real(real), None) => ui.add(drag(real).speed(0.005)),
         (Setting::Integer(whole), Some([min, max])) => {
-            ui.add(Slider::new(whole, min as i64..=max as i64).clamping(SliderClamping::Never))
+            ui.add(track(whole, min as i64..=max as i64).clamping(SliderClamping::Never))
         }
-        (Setting::Integer(whole), None) => ui.add(DragValue::new(whole).speed(0.05)),
+        (Setting::Integer(whole), None) => ui.add(drag(whole).speed(0.05)),
         (Setting::Complex(complex), _) => {
-            ui.add(DragValue::new(&mut complex.re).speed(0.002))
-                | ui.add(DragValue::new(&mut complex.im).speed(0.002).suffix(" i"))
+            ui.add(drag(&mut complex.re).speed(0.002)) | ui.add(drag(&mut complex.im).speed(0.002).suffix(" i"))
         }
         (Setting::Boolean(truth), _) => ui.checkbox(truth, ""),
         (Setting::Choice { chosen, choices }, _) => {

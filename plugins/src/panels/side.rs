@@ -1,12 +1,13 @@
 use bevy::prelude::*;
-use bevy_egui::egui::{self, Margin, RichText};
+use bevy_egui::egui::{self, ComboBox, Margin, RichText};
+use cardioid_render::Pack;
 
+use super::widgets::row;
 use super::{Root, color, flame, formula, parameters, theme, view};
 use crate::editor::Document;
-use crate::flame::Siblings;
 use crate::input::Action;
 use crate::palette::{Collection, Cycle};
-use crate::view::{Active, Load, Loader, Settings};
+use crate::view::{Active, Load, Loader, Settings, Siblings};
 
 type Parts = (Settings, &'static mut Cycle, &'static mut Document, &'static Loader, &'static Siblings);
 
@@ -25,8 +26,9 @@ pub(super) fn draw(
         egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             let is_flame = settings.subject.flame().is_some();
             section(ui, if is_flame { "Flame" } else { "Formula" }, |ui| {
+                loads.write_batch(siblings.0.as_ref().and_then(|pack| draw_siblings(ui, pack)));
                 if is_flame {
-                    return flame::draw(ui, &mut settings, siblings.0.as_ref(), &mut commands);
+                    return flame::draw(ui, &mut settings, &mut commands);
                 }
                 formula_box.draw(ui, &mut document, &settings.subject, loader);
                 // They belong to the last text that compiled.
@@ -49,4 +51,12 @@ pub(super) fn draw(
 fn section(ui: &mut egui::Ui, title: &str, draw: impl FnOnce(&mut egui::Ui)) {
     let title = RichText::new(title).heading().color(theme::ACCENT);
     egui::CollapsingHeader::new(title).default_open(true).show_unindented(ui, draw);
+}
+
+fn draw_siblings(ui: &mut egui::Ui, pack: &Pack) -> Option<Load> {
+    let (mut chosen, count) = (pack.index, Some(pack.names.len()).filter(|&count| count > 1)?);
+    let title = |index: usize| format!("{}. {:.24}", index + 1, pack.names[index]);
+    let menu = ComboBox::from_id_salt("sibling").height(420.0);
+    let response = row(ui, &format!("One of {count}"), |ui| menu.show_index(ui, &mut chosen, count, title));
+    response.changed().then(|| Load::Named(pack.entry(chosen)))
 }

@@ -1,12 +1,12 @@
 //! The side panel's View section.
 
-use bevy_egui::egui::{RichText, Slider, Ui};
-use cardioid_numbers::Point;
+use bevy_egui::egui::{RichText, Ui};
+use cardioid_numbers::{Decimal, Point};
 use cardioid_render::{View, limits};
 
 use super::formula::point_fields;
 use super::theme;
-use super::widgets::{edit, number_field, row};
+use super::widgets::{edit, number_field, row, track};
 use crate::view::SettingsItem;
 
 pub(super) fn draw(ui: &mut Ui, settings: &mut SettingsItem) {
@@ -24,11 +24,12 @@ pub(super) fn draw(ui: &mut Ui, settings: &mut SettingsItem) {
             draw_bounds(ui, view, aspect);
         } else {
             point_fields(ui, ["Real", "Imaginary"], &mut view.center);
-            number_field(ui, "Zoom", view.zoom.clone(), |zoom| limits::check_zoom(&zoom).map(|()| view.zoom = zoom));
+            // A wheel leaves digits that mean nothing.
+            let zoom = Decimal::from_wide(view.zoom.to_wide(), 7);
+            number_field(ui, "Zoom", zoom, |zoom| limits::check_zoom(&zoom).map(|()| view.zoom = zoom));
         }
         let mut degrees = view.rotated(0.0).rotation;
-        let slider =
-            Slider::new(&mut degrees, -180.0..=180.0).suffix("°").custom_formatter(|value, _| format!("{value:.0}"));
+        let slider = track(&mut degrees, -180.0..=180.0).suffix("°").custom_formatter(|value, _| format!("{value:.0}"));
         if row(ui, "Rotation", |ui| ui.add(slider.trailing_fill(false))).changed() {
             view.rotation = degrees;
         }

@@ -1,10 +1,15 @@
 //! Pieces that several panels use.
 
 use std::fmt::Display;
+use std::ops::RangeInclusive;
+use std::sync::{Mutex, PoisonError};
 
 use bevy::prelude::{Component, DetectChangesMut, Mut};
-use bevy_egui::egui::{self, Align, Label, Layout, RichText, Slider, SliderClamping, TextEdit, TextStyle, Ui, vec2};
-use cardioid_numbers::Decimal;
+use bevy_egui::egui::emath::Numeric;
+use bevy_egui::egui::{
+    self, Align, DragValue, Label, Layout, RichText, Slider, SliderClamping, TextEdit, TextStyle, Ui, vec2,
+};
+use cardioid_numbers::{Decimal, NumberError};
 
 use super::theme;
 
@@ -100,6 +105,32 @@ pub(super) fn note(ui: &mut Ui, text: RichText) {
 pub(crate) fn capitalized(text: &str) -> String {
     let mut characters = text.chars();
     characters.next().into_iter().flat_map(char::to_uppercase).chain(characters).collect()
+}
+
+/// Why the number last typed into a slider or a drag field was not taken. Their parser can only say yes or no.
+static DOUBT: Mutex<Option<NumberError>> = Mutex::new(None);
+
+fn parse_typed(text: &str) -> Option<f64> {
+    let number = text.parse::<Decimal>();
+    // Any number is malformed while it is half typed.
+    let doubt = number.as_ref().err().filter(|error| !matches!(error, NumberError::Malformed(_)));
+    *DOUBT.lock().unwrap_or_else(PoisonError::into_inner) = doubt.cloned();
+    number.ok().map(|number| number.to_f64()).filter(|number| number.is_finite())
+}
+
+/// `show` says whether the user has dismissed it.
+pub(super) fn typed_doubt(show: impl FnOnce(&NumberError) -> bool) {
+    DOUBT.lock().unwrap_or_else(PoisonError::into_inner).take_if(|doubt| show(doubt));
+}
+
+/// A field that takes numbers in all the forms that the others do.
+pub(super) fn drag<T: Numeric>(value: &mut T) -> DragValue<'_> {
+    DragValue::new(value).custom_parser(parse_typed)
+}
+
+/// The same for a slider.
+pub(super) fn track<T: Numeric>(value: &mut T, range: RangeInclusive<T>) -> Slider<'_> {
+    Slider::new(value, range).custom_parser(parse_typed)
 }
 
 /// Whether it was moved. Values beyond the slider's ends can be typed.

@@ -15,7 +15,7 @@ use crate::input::{Action, Pointer};
 use crate::view::{self, Active, Settings, Viewport};
 
 /// Each keeps its picture.
-const MAX_TABS: usize = 24;
+pub(crate) const MAX_TABS: usize = 24;
 
 /// Edit this to change which views are on screen.
 #[derive(Resource)]
@@ -28,8 +28,8 @@ pub(crate) struct Tabs {
 }
 
 impl Tabs {
-    pub(crate) fn new(first: Entity) -> Self {
-        Self { order: vec![first], current: first, pair: None }
+    pub(crate) fn new(order: Vec<Entity>, current: Entity) -> Self {
+        Self { order, current, pair: None }
     }
 
     pub(crate) fn order(&self) -> &[Entity] {
@@ -54,7 +54,7 @@ impl Tabs {
         }
     }
 
-    fn place(&self) -> usize {
+    pub(crate) fn place(&self) -> usize {
         self.order.iter().position(|&tab| tab == self.current).unwrap_or(0)
     }
 

@@ -4,13 +4,13 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use bevy::prelude::*;
-use cardioid_render::{Cancel, Error, Fractal, Opened, Palette, Source, open, read_script};
+use cardioid_render::{Cancel, Error, Fractal, Location, Opened, Palette, Source, open, read_script};
 
-use super::{Active, History, Settings, Shown, Subject};
+use super::{Active, History, Settings, Shown, Siblings, Subject};
 use crate::editor::Document;
-use crate::flame::Siblings;
 use crate::frame::{Background, Phase, Waker};
 use crate::input::Action;
+use crate::memory::Preferences;
 use crate::palette::ImportPalettes;
 
 /// Asks for the active view to show something else.
@@ -20,6 +20,8 @@ pub(crate) enum Load {
     Named(PathBuf),
     /// New text or parameters, in the view and colours that are there now, unless the text has changed those.
     Edited(Source),
+    /// A place on another fractal.
+    Pasted(Box<Location>, Source),
 }
 
 /// The systems that take up each [`Load`].
@@ -89,6 +91,7 @@ fn begin(
         let (request, cancel) = (request.clone(), cancel.clone());
         move || match request {
             Load::Named(name) => open(&name, None, &default(), &cancel),
+            Load::Pasted(location, source) => location.open(source, &cancel),
             Load::Edited(source) => Fractal::compile_edited(source, seed, &cancel).and_then(Opened::new),
         }
     });
@@ -106,28 +109,32 @@ type Parts = (
     &'static mut Siblings,
 );
 
-fn finish(mut views: Query<Parts>, mut actions: MessageWriter<Action>) {
+fn finish(mut views: Query<Parts>, mut preferences: ResMut<Preferences>, mut actions: MessageWriter<Action>) {
     for (mut loader, mut settings, mut document, mut shown, mut history, mut siblings) in &mut views {
         let Some(result) = loader.running.as_mut().and_then(|running| running.task.try_take()) else { continue };
         let Some(Running { mut request, .. }) = loader.running.take() else { continue };
-        let outcome =
-            result.and_then(|Opened { mut scene, fractal, has_automatic_limit, warnings, script, flames }| {
-                if let Load::Named(_) = request {
-                    shown.cut_to(&scene.view);
-                    *history = History::new(scene.view.clone());
-                    (*document, siblings.0) = (Document::opened(&fractal.source, script), flames);
-                    (settings.automatic.0, settings.path.0) = (has_automatic_limit, std::mem::take(&mut scene.path));
-                } else {
-                    scene = settings.still_scene();
-                    scene.follow_edit(&settings.subject, &fractal)?;
-                    settings.automatic.0 &= scene.iteration.limit == settings.iteration.limit;
-                }
-                debug!("loaded {}", fractal.title());
-                settings.adopt(scene);
-                settings.subject.0 = Arc::new(fractal);
-                *loader = Loader::new(warnings);
-                Ok(())
-            });
+        let outcome = result.and_then(|Opened { mut scene, fractal, has_automatic_limit, warnings, script, pack }| {
+            if let Load::Named(path) = &request
+                && (pack.is_some() || path.is_file())
+            {
+                preferences.note_file(path);
+            }
+            if !matches!(request, Load::Edited(_)) {
+                shown.cut_to(&scene.view);
+                *history = History::new(scene.view.clone());
+                (*document, siblings.0) = (Document::opened(&fractal.source, script), pack);
+                (settings.automatic.0, settings.path.0) = (has_automatic_limit, std::mem::take(&mut scene.path));
+            } else {
+                scene = settings.still_scene();
+                scene.follow_edit(&settings.subject, &fractal)?;
+                settings.automatic.0 &= scene.iteration.limit == settings.iteration.limit;
+            }
+            debug!("loaded {}", fractal.title());
+            settings.adopt(scene);
+            settings.subject.0 = Arc::new(fractal);
+            *loader = Loader::new(warnings);
+            Ok(())
+        });
         let Err(error) = outcome else { continue };
         debug!("failed {}", error.to_string().lines().next().unwrap_or_default());
         // A script with a fault is opened to be mended.

@@ -1,5 +1,6 @@
 //! The components that say what a view shows.
 
+mod clipboard;
 mod glide;
 mod history;
 mod loading;
@@ -11,7 +12,7 @@ use std::sync::Arc;
 
 use bevy::ecs::query::QueryData;
 use bevy::prelude::*;
-use cardioid_render::{self as engine, Fractal, Opened, Scene, limits};
+use cardioid_render::{self as engine, Fractal, Opened, Pack, Scene, limits};
 
 pub(crate) use glide::Shown;
 pub(crate) use history::History;
@@ -22,7 +23,7 @@ pub(crate) use viewport::Viewport;
 use crate::camera::{Autopilot, Hunt};
 use crate::canvas::Canvas;
 use crate::editor::Document;
-use crate::flame::{Genome, Siblings};
+use crate::flame::Genome;
 use crate::frame::Phase;
 use crate::input::Action;
 use crate::palette::{Coloring, Cycle, Palette};
@@ -61,11 +62,15 @@ pub(crate) struct Samples(pub(crate) u32);
 #[derive(Component, Default, PartialEq)]
 pub(crate) struct Flying(pub(crate) bool);
 
+/// The file of many entries that a view came from.
+#[derive(Component)]
+pub(crate) struct Siblings(pub(crate) Option<Pack>);
+
 pub(crate) fn components(
-    Opened { scene, fractal, has_automatic_limit, warnings, script, flames }: Opened,
+    Opened { scene, fractal, has_automatic_limit, warnings, script, pack }: Opened,
 ) -> impl Bundle {
     (
-        (Document::opened(&fractal.source, script), Siblings(flames), Genome::default()),
+        (Document::opened(&fractal.source, script), Siblings(pack), Genome::default()),
         (
             Subject(Arc::new(fractal)),
             Iteration(scene.iteration),
@@ -130,8 +135,7 @@ impl_reading!(SettingsItem, SettingsReadOnlyItem);
 impl SettingsReadOnlyItem<'_, '_> {
     /// For a new tab on `scene`, with this fractal.
     pub(crate) fn reopened(&self, scene: Scene) -> Opened {
-        let (fractal, has_automatic_limit) = (Fractal::clone(self.subject), self.automatic.0);
-        Opened { scene, fractal, has_automatic_limit, warnings: Vec::new(), script: None, flames: None }
+        Opened::of(scene, Fractal::clone(self.subject), self.automatic.0)
     }
 }
 
@@ -161,7 +165,7 @@ impl SettingsItem<'_, '_> {
 }
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_plugins((glide::plugin, history::plugin, loading::plugin, undo::plugin))
+    app.add_plugins((clipboard::plugin, glide::plugin, history::plugin, loading::plugin, undo::plugin))
         .add_systems(Update, follow_actions.in_set(Phase::Edit));
 }
 

@@ -17,7 +17,15 @@ pub struct Painter {
 
 impl Painter {
     pub fn new(palette: &Palette) -> Self {
-        let length = (palette.stops.len() * 512).next_power_of_two().clamp(4096, Shades::LEVELS);
+        Self::with_length(palette, (palette.stops.len() * 512).next_power_of_two().clamp(4096, Shades::LEVELS))
+    }
+
+    /// For more than 8 bits a level.
+    pub(crate) fn precise(palette: &Palette) -> Self {
+        Self::with_length(palette, Shades::LEVELS)
+    }
+
+    fn with_length(palette: &Palette, length: usize) -> Self {
         let gradient = palette.gradient(length).into_iter().map(|color| color.map(|channel| channel * 255.0));
         let levels = gradient.chain([palette.inside.0.map(f32::from)]).chain([[255.0; 3]; WHITES]);
         Self {
@@ -36,6 +44,20 @@ impl Painter {
 
     /// The opaque RGBA pixels of a block, row by row, each the average of its `samples`.
     pub fn paint(&self, samples: &[impl Borrow<Shades>]) -> Vec<[u8; 4]> {
+        self.average(samples, |levels, x, y| {
+            let noise = dither(x, y);
+            levels.map(|level| round_to_byte(level + noise))
+        })
+    }
+
+    /// The same, as levels from 0 to 1.
+    pub(crate) fn paint_precisely(&self, samples: &[Shades]) -> Vec<[f32; 4]> {
+        self.average(samples, |levels, _, _| levels.map(|level| level / 255.0))
+    }
+
+    /// `finish` is given each pixel's levels, up to 255, and its place.
+    #[inline]
+    fn average<T>(&self, samples: &[impl Borrow<Shades>], finish: impl Fn([f32; 4], i64, i64) -> T) -> Vec<T> {
         let rect = samples[0].borrow().rect;
         let weight = 1.0 / samples.len() as f32;
         let mut pixels = Vec::with_capacity(rect.area());
@@ -50,10 +72,10 @@ impl Painter {
                     None => add(&mut sums, lights),
                 }
             }
-            pixels.extend(sums.iter().zip(rect.x..).map(|(sum, x)| {
-                let noise = dither(x, rect.y + row as i64);
-                sum.map(|light| round_to_byte((light * weight).sqrt() + noise))
-            }));
+            let y = rect.y + row as i64;
+            pixels.extend(
+                sums.iter().zip(rect.x..).map(|(sum, x)| finish(sum.map(|light| (light * weight).sqrt()), x, y)),
+            );
         }
         pixels
     }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use crate::{Error, Language};
 
-/// A folder within the platform's usual one for a program's data.
+/// A folder within the platform's usual ones for a program's data, settings and state.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Folder {
     Scripts,
@@ -15,21 +15,25 @@ pub enum Folder {
     Palettes,
     /// The palettes on the number keys.
     Favorites,
+    Settings,
+    /// The tabs that were open.
+    Sessions,
 }
 
 impl Folder {
     /// It need not exist.
     pub fn path(self) -> Result<PathBuf, Error> {
-        let name = match self {
-            Self::Scripts => "scripts",
-            Self::Drafts => "drafts",
-            Self::Bookmarks => "bookmarks",
-            Self::Palettes => "palettes",
-            Self::Favorites => "favorites",
+        let (base, name) = match self {
+            Self::Scripts => (dirs::data_dir(), "cardioid/scripts"),
+            Self::Drafts => (dirs::data_dir(), "cardioid/drafts"),
+            Self::Bookmarks => (dirs::data_dir(), "cardioid/bookmarks"),
+            Self::Palettes => (dirs::data_dir(), "cardioid/palettes"),
+            Self::Favorites => (dirs::data_dir(), "cardioid/favorites"),
+            Self::Settings => (dirs::config_dir(), "cardioid"),
+            Self::Sessions => (dirs::state_dir().or_else(dirs::data_local_dir), "cardioid/sessions"),
         };
-        let data =
-            dirs::data_dir().ok_or_else(|| Error::Invalid(format!("there is no home folder to keep {name} in")))?;
-        Ok(data.join("cardioid").join(name))
+        let base = base.ok_or_else(|| Error::Invalid(format!("there is no home folder to keep {name} in")))?;
+        Ok(base.join(Path::new(name).components().collect::<PathBuf>()))
     }
 
     /// Makes it if need be, and gives its path with no links in it.
@@ -70,6 +74,15 @@ impl Folder {
 
 pub fn user_scripts() -> Result<Vec<PathBuf>, Error> {
     Ok(Folder::Scripts.files()?.into_iter().filter(|path| language_of(path).is_some()).collect())
+}
+
+/// The name of what a draft is of, if `path` is one. The name of its file begins with a time.
+pub fn name_of_draft(path: &Path) -> Option<String> {
+    Some(path.file_name().filter(|_| Folder::Drafts.holds(path))?.to_str()?.split_once('-')?.1.into())
+}
+
+pub(super) fn title_of(path: &Path) -> String {
+    name_of_draft(path).unwrap_or_else(|| path.file_name().unwrap_or_default().to_string_lossy().into())
 }
 
 pub fn language_of(path: &Path) -> Option<Language> {

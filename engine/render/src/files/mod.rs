@@ -2,11 +2,14 @@
 
 mod flames;
 pub mod folders;
+mod kept;
 mod locations;
 mod npy;
+mod opening;
+mod pack;
 mod palettes;
 mod pending;
-mod picture;
+mod pictures;
 mod scene;
 mod text;
 mod versioned;
@@ -14,52 +17,20 @@ mod versioned;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use cardioid_compiler::{Arguments, did_you_mean};
-
-pub use flames::FlameFile;
+pub use kept::Kept;
+pub use locations::Location;
 pub(crate) use npy::CountsWriter;
+pub use opening::{Opened, open};
+pub use pack::Pack;
 pub(crate) use pending::PendingFile;
-pub(crate) use picture::PictureWriter;
-pub use picture::{has_scene, read_pixels};
+pub use pictures::{Format, has_scene, read_pixels};
+pub(crate) use pictures::{Layout, RawChannel};
 pub use text::open_regular;
 
-use self::locations::{fraktaler, kalles};
+use self::locations::{fractint, fraktaler, kalles, xaos};
+use self::pack::Entries;
 use self::text::read_text;
-use crate::{Cancel, Error, Fractal, Palette, Scene, Source, catalogue};
-
-/// A scene and its compiled fractal.
-#[derive(Clone, Debug)]
-pub struct Opened {
-    pub scene: Scene,
-    pub fractal: Fractal,
-    /// Whether nothing has named an iteration limit, so that one should be chosen for each view.
-    pub has_automatic_limit: bool,
-    /// What a file held that Cardioid does not draw.
-    pub warnings: Vec<String>,
-    /// The file that holds just the fractal's text, if it came from one.
-    pub script: Option<PathBuf>,
-    pub flames: Option<FlameFile>,
-}
-
-impl Opened {
-    /// Compiles a source, and shows its home view.
-    pub fn home(source: Source, seed: u64, cancel: &Cancel) -> Result<Self, Error> {
-        Self::new(Fractal::compile(source, seed, cancel)?)
-    }
-
-    /// Shows a fractal's home view.
-    pub fn new(fractal: Fractal) -> Result<Self, Error> {
-        let has_automatic_limit = fractal.declarations.iterations.is_none();
-        Ok(Self {
-            scene: Scene::home(&fractal)?,
-            fractal,
-            has_automatic_limit,
-            warnings: Vec::new(),
-            script: None,
-            flames: None,
-        })
-    }
-}
+use crate::{Error, Fractal, Scene, Source};
 
 /// A scene from a file.
 struct Loaded {
@@ -71,22 +42,38 @@ struct Loaded {
 
 /// What a file can hold.
 enum Contents {
-    Source(Source, Option<PathBuf>),
+    Source {
+        source: Source,
+        /// The file, if it holds just this text.
+        script: Option<PathBuf>,
+        warnings: Vec<String>,
+    },
     Scene(Box<Loaded>),
 }
 
-type Reader = fn(&Path) -> Result<Contents, Error>;
+#[derive(Clone, Copy)]
+enum Reader {
+    One(fn(&Path) -> Result<Contents, Error>),
+    /// For a file of many entries. It is given the text too.
+    Many(fn(&Path, &str) -> Result<Entries, String>),
+}
+
 type Writer = fn(&Scene, &Fractal) -> Result<String, String>;
 
 /// The files that can be opened, by the end of their names. To read another kind, add it here.
-const READERS: [(&str, Reader); 7] = [
-    (".lua", script),
-    (".cds", script),
-    (".formula", script),
-    (".kfr", |path| checked(path, kalles::parse(&read_text(path)?))),
-    (".f3.toml", |path| checked(path, fraktaler::parse(&read_text(path)?))),
-    (".toml", |path| checked(path, scene::parse(&read_text(path)?))),
-    (".png", |path| checked(path, scene::parse(&picture::read_scene(path)?))),
+const READERS: [(&str, Reader); 12] = [
+    (".lua", Reader::One(script)),
+    (".cds", Reader::One(script)),
+    (".formula", Reader::One(script)),
+    (".kfr", Reader::One(|path| checked(path, kalles::parse(&read_text(path)?)))),
+    (".f3.toml", Reader::One(|path| checked(path, fraktaler::parse(&read_text(path)?)))),
+    (".xpf", Reader::One(|path| checked(path, xaos::parse(&read_text(path)?)))),
+    (".toml", Reader::One(|path| checked(path, scene::parse(&read_text(path)?)))),
+    (".png", Reader::One(|path| checked(path, scene::parse(&pictures::read_scene(path)?)))),
+    (".par", Reader::Many(fractint::entries)),
+    (".flame", Reader::Many(flames::of_xml)),
+    (".flam3", Reader::Many(flames::of_xml)),
+    (".ifs", Reader::Many(flames::of_ifs)),
 ];
 
 const WRITERS: [(&str, Writer); 7] = [
@@ -120,52 +107,30 @@ fn pick(kind: &str, names: &[&str], wanted: &str) -> Result<usize, Error> {
 }
 
 fn script(path: &Path) -> Result<Contents, Error> {
-    Ok(Contents::Source(read_script(path)?, Some(path.canonicalize().map_err(|error| Error::read(path, error))?)))
+    let (source, script) = (read_script(path)?, Some(path.canonicalize().map_err(|error| Error::read(path, error))?));
+    Ok(Contents::Source { source, script, warnings: Vec::new() })
 }
 
 /// The language is the one that the file's name says.
 pub fn read_script(path: &Path) -> Result<Source, Error> {
     let language = folders::language_of(path).ok_or_else(|| Error::read(path, "it is not a script"))?;
-    Ok(Source::new(&path.file_name().unwrap_or_default().to_string_lossy(), language, &read_text(path)?))
+    Ok(Source::new(&folders::title_of(path), language, &read_text(path)?))
 }
 
 fn checked(path: &Path, loaded: Result<Loaded, String>) -> Result<Contents, Error> {
-    let loaded = loaded.map_err(|reason| Error::read(path, reason))?;
-    loaded.scene.validate().map_err(|reason| Error::read(path, reason))?;
-    Ok(Contents::Scene(Box::new(loaded)))
+    loaded.and_then(Loaded::validated).map_err(|reason| Error::read(path, reason))
 }
 
-/// Opens a catalogue name or a file; a palette, on the default fractal. A `seed` and `arguments` override those that it has.
-pub fn open(name_or_path: &Path, seed: Option<u64>, arguments: &Arguments, cancel: &Cancel) -> Result<Opened, Error> {
-    if Palette::is_import(name_or_path) {
-        let mut opened = open(Path::new(catalogue::DEFAULT), seed, arguments, cancel)?;
-        opened.scene.palette = Palette::read_all(name_or_path)?.swap_remove(0);
-        return Ok(opened);
+impl Loaded {
+    fn validated(self) -> Result<Contents, String> {
+        self.scene.validate().map_err(|error| error.to_string())?;
+        Ok(Contents::Scene(Box::new(self)))
     }
-    if let Some((source, file, warnings)) = flames::read(name_or_path)? {
-        let opened = Opened::home(Source { parameters: arguments.clone(), ..source }, seed.unwrap_or(0), cancel)?;
-        let script = folders::Folder::Drafts.holds(&file.path).then(|| file.path.clone());
-        return Ok(Opened { script, warnings, flames: Some(file), ..opened });
-    }
-    let Loaded { mut scene, has_automatic_limit, left_out } = match read(name_or_path)? {
-        Contents::Source(source, script) => {
-            let source = Source { parameters: arguments.clone(), ..source };
-            return Ok(Opened { script, ..Opened::home(source, seed.unwrap_or(0), cancel)? });
-        }
-        Contents::Scene(loaded) => *loaded,
-    };
-    scene.seed = seed.unwrap_or(scene.seed);
-    scene.fractal.parameters.extend(arguments.clone());
-    let warning = format!("the file is drawn without its {}", left_out.join(", "));
-    let warnings = if left_out.is_empty() { Vec::new() } else { vec![warning] };
-    Ok(Opened {
-        fractal: Fractal::compile(scene.fractal.clone(), scene.seed, cancel)?,
-        scene,
-        has_automatic_limit,
-        warnings,
-        script: None,
-        flames: None,
-    })
+}
+
+/// Whether [`open`] reads files of this name.
+pub fn can_open(path: &Path) -> bool {
+    by_ending(&READERS, path).is_some()
 }
 
 /// Whether [`save`] can write a file of this name.
@@ -188,34 +153,7 @@ pub fn write_text(path: &Path, text: &str) -> Result<(), Error> {
 /// Any file of that name stays whole until the new one is.
 pub fn write_bytes(path: &Path, bytes: &[u8]) -> Result<(), Error> {
     let file = PendingFile::create(path)?;
-    file.file().write_all(bytes).map_err(|error| Error::write(path, error))?;
+    // What people have made by hand must outlast a power cut too.
+    file.file().write_all(bytes).and_then(|()| file.file().sync_all()).map_err(|error| Error::write(path, error))?;
     file.commit()
-}
-
-fn read(path: &Path) -> Result<Contents, Error> {
-    let name = path.to_string_lossy();
-    if let Some(source) = catalogue::find(&name) {
-        return Ok(Contents::Source(source, None));
-    }
-    if let Some(text) = catalogue::example(&name) {
-        return checked(path, scene::parse(text));
-    }
-    if let Some(reader) = by_ending(&READERS, path) {
-        return reader(path);
-    }
-    if path.exists() {
-        let kinds =
-            [&READERS.map(|(ending, _)| ending)[..], &flames::READERS.map(|(ending, _)| ending)].concat().join(", ");
-        return Err(Error::read(path, format!("Cardioid opens files that end in {kinds}")));
-    }
-    if let Some(own) = folders::user_scripts()?.iter().find(|own| own.file_stem() == Some(path.as_os_str())) {
-        return script(own);
-    }
-    let sources = catalogue::sources();
-    let hint = match did_you_mean(&name, sources.iter().map(|source| source.name.as_str())) {
-        _ if name.contains(['^', '*', '+']) => "; give a formula with --formula".into(),
-        hint if hint.is_empty() => "; `cardioid list` shows the built-in ones".into(),
-        hint => hint,
-    };
-    Err(Error::Invalid(format!("there is no fractal or file called `{name}`{hint}")))
 }

@@ -25,6 +25,9 @@ impl PendingFile {
         if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
             return Err(Error::write(path, "it is not an ordinary file"));
         }
+        if existing.as_ref().is_some_and(|existing| existing.permissions().readonly()) {
+            return Err(Error::write(path, "it is read-only"));
+        }
         let create_new = |path: &Path| File::options().write(true).create_new(true).open(path);
         let temporary = tempfile::Builder::new().prefix(".cardioid-").make_in(folder, create_new);
         let temporary = temporary.map_err(|error| Error::write(path, error))?;

@@ -10,6 +10,11 @@ pub(super) fn parse(text: &str) -> Result<Loaded, String> {
 }
 
 impl Scene {
+    pub fn from_toml(text: &str) -> Result<Self, String> {
+        let scene = parse(text)?.scene;
+        scene.validate().map(|()| scene).map_err(|error| error.to_string())
+    }
+
     /// The text of its file.
     pub fn to_toml(&self) -> Result<String, String> {
         versioned::to_text(self, VERSION)

@@ -73,6 +73,10 @@ impl Needs {
         self.densities == 0 && !matches!(fractal.rule, Rule::Figure(Attractor(_) | Bifurcation { .. }))
     }
 
+    pub(crate) fn channels(&self) -> &[Channel] {
+        &self.channels
+    }
+
     pub(super) fn has(&self, channel: Channel) -> bool {
         self.channels.contains(&channel)
     }

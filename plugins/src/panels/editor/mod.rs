@@ -58,7 +58,7 @@ fn draw_bar(ui: &mut Ui, document: &mut Mut<Document>) -> Option<Action> {
             };
             button(ui, "×", "Close the editor (Ctrl + E)", Action::ToggleEditor);
             button(ui, "Save", "Save the script (Ctrl + S)", Action::SaveScript);
-            ui.menu_button("File", |ui| {
+            ui.menu_button("Script", |ui| {
                 for language in
                     Language::ALL.into_iter().filter(|language| ui.button(format!("New {}", language.name())).clicked())
                 {

@@ -5,12 +5,12 @@ mod stops;
 
 use bevy::prelude::*;
 use bevy_egui::egui::{
-    self, Align, Button, Color32, ComboBox, DragValue, Layout, Margin, Mesh, Rect, Sense, Stroke, StrokeKind, TextEdit,
-    Ui, pos2, vec2,
+    self, Align, Button, Color32, ComboBox, Layout, Margin, Mesh, Rect, Sense, Stroke, StrokeKind, TextEdit, Ui, pos2,
+    vec2,
 };
 use cardioid_render::{self as engine, Blend, Rgb};
 
-use super::widgets::edit;
+use super::widgets::{drag, edit};
 use super::{Root, Showing, theme};
 use crate::input::Action;
 use crate::palette::{Collection, Palette};
@@ -95,7 +95,7 @@ fn draw_kind(ui: &mut Ui, palette: &mut engine::Palette) {
     ui.checkbox(&mut is_cut, "Only").on_hover_text("Cut the palette down to so many colours");
     ui.add_enabled(
         is_cut,
-        DragValue::new(&mut colors).range(1..=4096).clamp_existing_to_range(false).speed(0.1).suffix(" colours"),
+        drag(&mut colors).range(1..=4096).clamp_existing_to_range(false).speed(0.1).suffix(" colours"),
     );
     palette.colors = is_cut.then_some(colors);
     ui.weak("Inside");

@@ -1,10 +1,11 @@
 //! A gradient with a handle under each of its stops.
 
-use bevy_egui::egui::{Button, Color32, DragValue, Rect, Sense, Shape, Stroke, Ui, pos2, vec2};
+use bevy_egui::egui::{Button, Color32, Rect, Sense, Shape, Stroke, Ui, pos2, vec2};
 use cardioid_render::{Palette, Rgb, Stop};
 
 use super::swatch;
 use crate::panels::theme;
+use crate::panels::widgets::drag;
 
 const STRIP_HEIGHT: f32 = 36.0;
 const HANDLE: f32 = 14.0;
@@ -60,7 +61,7 @@ pub(super) fn draw_selected(ui: &mut Ui, palette: &mut Palette, selected: &mut u
     let Some(stop) = palette.stops.get_mut(*selected) else { return };
     ui.weak("Stop");
     ui.color_edit_button_srgb(&mut stop.color.0);
-    ui.add(DragValue::new(&mut stop.at).range(0.0..=1.0).speed(0.002).max_decimals(4));
+    ui.add(drag(&mut stop.at).range(0.0..=1.0).speed(0.002).max_decimals(4));
     if ui.add_enabled(palette.stops.len() > 1, Button::new("Delete")).clicked() {
         remove(palette, *selected, selected);
     }

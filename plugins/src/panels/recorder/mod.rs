@@ -3,10 +3,10 @@
 mod timeline;
 
 use bevy::prelude::*;
-use bevy_egui::egui::{self, Align, Button, ComboBox, DragValue, Layout, Margin, RichText, Ui};
+use bevy_egui::egui::{self, Align, Button, ComboBox, Layout, Margin, RichText, Ui};
 use cardioid_render::{self as engine, Easing, Keyframe, limits};
 
-use super::widgets::edit;
+use super::widgets::{drag, edit};
 use super::{Root, Showing, theme};
 use crate::input::Action;
 use crate::recorder::{Capture, Playhead, VideoSize};
@@ -112,13 +112,13 @@ fn draw_pace(ui: &mut Ui, settings: &mut SettingsItem) {
     let path = settings.explicit_path();
     let (mut seconds, doublings) = (path.seconds(&settings.subject), path.doublings());
     ui.weak("Length");
-    if ui.add(DragValue::new(&mut seconds).range(limits::SECONDS).speed(0.1).fixed_decimals(1).suffix(" s")).changed() {
+    if ui.add(drag(&mut seconds).range(limits::SECONDS).speed(0.1).fixed_decimals(1).suffix(" s")).changed() {
         settings.path.seconds = Some(seconds);
     }
     if doublings > 0.0 {
         let mut speed = doublings / seconds;
         ui.weak("Speed");
-        let field = DragValue::new(&mut speed).speed(0.01).fixed_decimals(2);
+        let field = drag(&mut speed).speed(0.01).fixed_decimals(2);
         if ui.add(field).on_hover_text("Doublings of the zoom a second").changed() && speed > 0.0 {
             settings.path.seconds = Some((doublings / speed).clamp(*limits::SECONDS.start(), *limits::SECONDS.end()));
         }
@@ -127,15 +127,15 @@ fn draw_pace(ui: &mut Ui, settings: &mut SettingsItem) {
 
 fn draw_format(ui: &mut Ui, path: &mut engine::ZoomPath, size: &mut Mut<VideoSize>) {
     ui.weak("Palette");
-    let rotation = DragValue::new(&mut path.palette_speed).range(-10.0..=10.0).speed(0.005).fixed_decimals(2);
+    let rotation = drag(&mut path.palette_speed).range(-10.0..=10.0).speed(0.005).fixed_decimals(2);
     ui.add(rotation).on_hover_text("Turns of the palette a second");
     ui.weak("Size");
     edit(size, |VideoSize(size)| {
-        ui.add(DragValue::new(&mut size.width).range(limits::VIDEO_SIDE));
-        ui.add(DragValue::new(&mut size.height).range(limits::VIDEO_SIDE));
+        ui.add(drag(&mut size.width).range(limits::VIDEO_SIDE));
+        ui.add(drag(&mut size.height).range(limits::VIDEO_SIDE));
     });
     let mut fps = path.fps.unwrap_or(engine::ZoomPath::DEFAULT_FPS);
-    if ui.add(DragValue::new(&mut fps).range(limits::FPS).suffix(" fps")).changed() {
+    if ui.add(drag(&mut fps).range(limits::FPS).suffix(" fps")).changed() {
         path.fps = Some(fps);
     }
 }

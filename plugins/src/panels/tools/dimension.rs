@@ -1,6 +1,6 @@
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
-use bevy_egui::egui::{DragValue, RichText, TextEdit, TextStyle, Ui, vec2};
+use bevy_egui::egui::{RichText, TextEdit, TextStyle, Ui, vec2};
 use cardioid_dynamics::{Boxes, Dimension, Foreground, Part, Silhouette};
 use cardioid_render::{Error, Scene};
 use egui_plot::{GridMark, Line, Plot, Points};
@@ -8,7 +8,7 @@ use egui_plot::{GridMark, Line, Plot, Points};
 use crate::dimension::{Measurement, Specimen, Survey};
 use crate::panels::files::{self, Dialogs, Kinds};
 use crate::panels::overlay::sentence;
-use crate::panels::widgets::{choice, note, row};
+use crate::panels::widgets::{choice, drag, note, row};
 use crate::panels::{editor, theme};
 use crate::view::{Active, Settings};
 
@@ -114,7 +114,7 @@ impl Sizes {
             }
             Way::Function => {
                 field(ui, &mut self.function);
-                row(ui, "x from, to", |ui| self.range.each_mut().map(|end| ui.add(DragValue::new(end).speed(0.1))));
+                row(ui, "x from, to", |ui| self.range.each_mut().map(|end| ui.add(drag(end).speed(0.1))));
                 Boxes::of_function(&self.function, self.range[0]..=self.range[1])
             }
         }

@@ -2,14 +2,14 @@
 
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
-use bevy_egui::egui::{self, Button, ComboBox, DragValue, RichText, Slider, SliderClamping, Ui};
+use bevy_egui::egui::{self, Button, ComboBox, DragValue, RichText, SliderClamping, Ui};
 use cardioid_flame::{Affine, Flame, Term, Transform, Variation};
 
 use crate::flame::{FlameEditor, Genome, MorphInto, Mutations};
 use crate::input::Action;
 use crate::panels::files::{self, Dialogs};
 use crate::panels::marks::triangle_color;
-use crate::panels::widgets::{note, row, slider};
+use crate::panels::widgets::{drag, note, row, slider, track};
 use crate::panels::{editor, theme};
 use crate::view::{Active, Loader, Undo};
 
@@ -47,8 +47,7 @@ impl FlamePage<'_, '_> {
             if ui.button("Morph into…").on_hover_text("Make a path to another flame, for the recorder").clicked() {
                 dialogs.ask_for_file("The flame to morph into", files::send(MorphInto));
             }
-            let symmetry =
-                DragValue::new(&mut flame.symmetry).range(-Flame::MAX_SYMMETRY..=Flame::MAX_SYMMETRY).speed(0.05);
+            let symmetry = drag(&mut flame.symmetry).range(-Flame::MAX_SYMMETRY..=Flame::MAX_SYMMETRY).speed(0.05);
             ui.add(symmetry.prefix("Symmetry ")).on_hover_text("So many turns. Below zero there is a mirror too.");
         });
         loader
@@ -111,9 +110,7 @@ fn draw_list(ui: &mut Ui, flame: &mut Flame, selected: &mut usize) {
 }
 
 fn draw_transform(ui: &mut Ui, transform: &mut Transform, is_final: bool) {
-    if !is_final
-        && slider(ui, "Weight", &mut transform.weight, |value| Slider::new(value, 0.01..=20.0).logarithmic(true))
-    {
+    if !is_final && slider(ui, "Weight", &mut transform.weight, |value| track(value, 0.01..=20.0).logarithmic(true)) {
         transform.weight = transform.weight.max(0.0);
     }
     for (label, value) in [
@@ -121,7 +118,7 @@ fn draw_transform(ui: &mut Ui, transform: &mut Transform, is_final: bool) {
         ("Its speed", &mut transform.color_speed),
         ("Opacity", &mut transform.opacity),
     ] {
-        slider(ui, label, value, |value| Slider::new(value, 0.0..=1.0));
+        slider(ui, label, value, |value| track(value, 0.0..=1.0));
     }
     let mut turns = transform.spin != 0.0;
     if !is_final && row(ui, "", |ui| ui.checkbox(&mut turns, "Turns in a loop")).changed() {
@@ -143,7 +140,7 @@ fn draw_triangle(ui: &mut Ui, transform: &mut Transform, editor: &mut FlameEdito
 }
 
 fn number(value: &mut f64) -> DragValue<'_> {
-    DragValue::new(value)
+    drag(value)
         .speed(0.005)
         .range(-1e9..=1e9)
         .clamp_existing_to_range(false)
@@ -161,7 +158,7 @@ fn draw_terms(ui: &mut Ui, terms: &mut Vec<Term>, custom: &[String]) {
             });
             ui.spacing_mut().slider_width = 84.0;
             let mut weight = term.weight;
-            let slider = Slider::new(&mut weight, -1.0..=2.0)
+            let slider = track(&mut weight, -1.0..=2.0)
                 .clamping(SliderClamping::Never)
                 .custom_formatter(|value, _| format!("{value:.2}"));
             if ui.add(slider.trailing_fill(false)).changed() && weight.is_finite() {
@@ -191,7 +188,7 @@ fn draw_terms(ui: &mut Ui, terms: &mut Vec<Term>, custom: &[String]) {
 fn draw_xaos(ui: &mut Ui, transform: &mut Transform, count: usize) {
     for next in 0..count {
         let mut factor = transform.xaos_to(next);
-        if slider(ui, &format!("Then {}", next + 1), &mut factor, |value| Slider::new(value, 0.0..=4.0)) {
+        if slider(ui, &format!("Then {}", next + 1), &mut factor, |value| track(value, 0.0..=4.0)) {
             transform.xaos.resize(transform.xaos.len().max(count), 1.0);
             transform.xaos[next] = factor.max(0.0);
         }

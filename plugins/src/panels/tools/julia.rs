@@ -11,7 +11,7 @@ use crate::marker::Marker;
 use crate::panels::files::{self, Dialogs, Kinds};
 use crate::panels::formula::point_fields;
 use crate::panels::theme;
-use crate::panels::widgets::{edit, note, row};
+use crate::panels::widgets::{drag, edit, note, row};
 use crate::tabs::Tabs;
 use crate::view::{Iteration, Subject};
 
@@ -84,20 +84,10 @@ impl JuliaPage<'_, '_> {
             });
         };
         edit(&mut line, |Line { pictures, layers, cells, seconds, .. }| {
-            output(
-                ui,
-                "Sheet",
-                &[("PNG picture", "png")],
-                DragValue::new(pictures).range(limits::SLICES).suffix(" pictures"),
-            );
-            output(ui, "Video", files::VIDEOS, DragValue::new(seconds).range(limits::SECONDS).speed(0.1).suffix(" s"));
-            output(
-                ui,
-                "Solid",
-                &[("STL solid", "stl")],
-                DragValue::new(layers).range(limits::SLICES).suffix(" layers"),
-            );
-            row(ui, "", |ui| ui.add(DragValue::new(cells).range(limits::SOLID_CELLS).suffix(" cells across")));
+            output(ui, "Sheet", &[("PNG picture", "png")], drag(pictures).range(limits::SLICES).suffix(" pictures"));
+            output(ui, "Video", files::VIDEOS, drag(seconds).range(limits::SECONDS).speed(0.1).suffix(" s"));
+            output(ui, "Solid", &[("STL solid", "stl")], drag(layers).range(limits::SLICES).suffix(" layers"));
+            row(ui, "", |ui| ui.add(drag(cells).range(limits::SOLID_CELLS).suffix(" cells across")));
         });
     }
 }

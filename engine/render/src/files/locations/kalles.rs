@@ -8,8 +8,9 @@ use std::collections::HashMap;
 use cardioid_numbers::{Decimal, Point};
 
 use super::folded_power::{self, FAMILIES, MAX_POWER};
+use super::{coloring_like, line_of};
 use crate::files::Loaded;
-use crate::{Blend, Coloring, Curve, Fractal, Method, Palette, Rgb, Scene, Source, View};
+use crate::{Blend, Curve, Fractal, Method, Palette, Rgb, Scene, Source, View};
 
 const PALETTE_STEPS: f64 = 1024.0;
 /// Of those that are saved.
@@ -165,28 +166,10 @@ fn read_colors(entries: &Entries, scene: &mut Scene, left_out: &mut Vec<String>)
         left_out.push(format!("ColorMethod {method}"));
         return Ok(());
     };
-    let (slope, start) = line_of(curve);
     let turns = 1.0 / (PALETTE_STEPS * if divisor > 0.0 { divisor } else { 1.0 });
-    scene.coloring = Coloring {
-        method: if entries.number("Flat", 0.0)? == 0.0 { Method::Smooth } else { Method::EscapeTime },
-        curve,
-        density: turns / slope,
-        offset: (entries.number("ColorOffset", 0.0)? / PALETTE_STEPS - start * turns / slope).rem_euclid(1.0),
-        ..Coloring::absolute()
-    };
+    let method = if entries.number("Flat", 0.0)? == 0.0 { Method::Smooth } else { Method::EscapeTime };
+    scene.coloring = coloring_like(method, curve, turns, entries.number("ColorOffset", 0.0)? / PALETTE_STEPS);
     Ok(())
-}
-
-/// For large counts, our curve is a straight line in theirs. Gives its slope, and its value at 0.
-fn line_of(curve: Curve) -> (f64, f64) {
-    let theirs = |count: f64| match curve {
-        Curve::Linear => count,
-        Curve::SquareRoot => count.sqrt(),
-        Curve::Logarithm => count.ln(),
-    };
-    let (near, far) = (1e9, 1e10);
-    let slope = (curve.turns(far) - curve.turns(near)) / (theirs(far) - theirs(near));
-    (slope, curve.turns(near) - slope * theirs(near))
 }
 
 pub(in crate::files) fn to_text(scene: &Scene, fractal: &Fractal) -> Result<String, String> {

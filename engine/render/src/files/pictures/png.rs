@@ -1,0 +1,85 @@
+//! PNG files, each of which carries the scene that made it.
+
+use std::cell::RefCell;
+use std::io::{self, BufReader, Write};
+use std::path::Path;
+use std::rc::Rc;
+
+use png::{BitDepth, ColorType, Compression, Decoder, Encoder, Filter, Limits, SrgbRenderingIntent};
+
+use super::{Layout, Rows};
+use crate::files::{PendingFile, text};
+use crate::{Error, Scene, Size, limits};
+
+const SCENE_KEYWORD: &str = "Cardioid scene";
+const CHUNK_BYTES: usize = 1 << 18;
+
+/// Holds the encoder's output on its way to the file. The encoder writes its last chunks as it is
+/// dropped, where a full disk would go unnoticed.
+#[derive(Clone, Default)]
+struct Outbox(Rc<RefCell<Vec<u8>>>);
+
+impl Write for Outbox {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.borrow_mut().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Outbox {
+    fn send_to(&self, file: &PendingFile) -> Result<(), Error> {
+        file.file().write_all(&self.0.take()).map_err(|error| Error::write(file.path(), error))
+    }
+}
+
+pub(super) fn write(file: &PendingFile, scene: &Scene, layout: &Layout, rows: Rows) -> Result<(), Error> {
+    let (path, outbox) = (file.path(), Outbox::default());
+    let begin = || -> Result<_, Box<dyn std::error::Error>> {
+        let mut encoder = Encoder::new(outbox.clone(), scene.size.width, scene.size.height);
+        encoder.set_color(if layout.has_alpha { ColorType::Rgba } else { ColorType::Rgb });
+        encoder.set_depth(if layout.format.is_precise() { BitDepth::Sixteen } else { BitDepth::Eight });
+        encoder.set_source_srgb(SrgbRenderingIntent::Perceptual);
+        encoder.set_compression(Compression::Fast);
+        encoder.set_filter(Filter::Up);
+        encoder.add_itxt_chunk(SCENE_KEYWORD.into(), scene.to_toml()?)?;
+        Ok(encoder.write_header()?.into_stream_writer_with_size(CHUNK_BYTES)?)
+    };
+    let mut stream = begin().map_err(|error| Error::write(path, error))?;
+    rows(&mut |row| {
+        stream.write_all(row).map_err(|error| Error::write(path, error)).and_then(|()| outbox.send_to(file))
+    })?;
+    stream.finish().map_err(|error| Error::write(path, error))?;
+    outbox.send_to(file)
+}
+
+/// The text of the scene inside a picture.
+pub(in crate::files) fn read_scene(path: &Path) -> Result<String, Error> {
+    let most = limits::TEXT_FILE_BYTES as usize;
+    let decoder = Decoder::new_with_limits(BufReader::new(text::open_regular(path)?), Limits { bytes: 2 * most });
+    let reader = decoder.read_info().map_err(|error| Error::read(path, format!("it is not a sound PNG: {error}")))?;
+    let chunk = reader.info().utf8_text.iter().find(|chunk| chunk.keyword == SCENE_KEYWORD);
+    let mut chunk = chunk.ok_or_else(|| Error::read(path, "this picture holds no Cardioid scene"))?.clone();
+    chunk.decompress_text_with_limit(most).and_then(|()| chunk.get_text()).map_err(|error| Error::read(path, error))
+}
+
+/// Whether it is a PNG that Cardioid saved.
+pub fn has_scene(path: &Path) -> bool {
+    read_scene(path).is_ok()
+}
+
+/// The opaque RGBA pixels of a PNG, if it is of this size and as Cardioid writes them.
+pub fn read_pixels(path: &Path, size: Size) -> Result<Option<Vec<[u8; 4]>>, Error> {
+    let unreadable = |error| Error::read(path, error);
+    let mut reader = Decoder::new(BufReader::new(text::open_regular(path)?)).read_info().map_err(unreadable)?;
+    if reader.info().size() != (size.width, size.height)
+        || reader.output_color_type() != (ColorType::Rgb, BitDepth::Eight)
+    {
+        return Ok(None);
+    }
+    let mut pixels = vec![[0; 3]; size.width as usize * size.height as usize];
+    reader.next_frame(pixels.as_flattened_mut()).map_err(unreadable)?;
+    Ok(Some(pixels.into_iter().map(|[red, green, blue]| [red, green, blue, u8::MAX]).collect()))
+}

@@ -1,0 +1,177 @@
+//! The open tabs, which come back however the program ended.
+
+use std::fs::{File, TryLockError};
+use std::path::PathBuf;
+
+use bevy::ecs::entity_disabling::Disabled;
+use bevy::prelude::*;
+use cardioid_numbers::Point;
+use cardioid_render::folders::Folder;
+use cardioid_render::{Cancel, Error, Kept, Opened, Pack, Rgb, Scene};
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::keeper::{Keeper, Moment};
+use crate::editor::{Document, KeptText};
+use crate::frame::Notices;
+use crate::input::Action;
+use crate::marker::{Draggable, Marker};
+use crate::orbit::Orbit;
+use crate::tabs::{MAX_TABS, Tabs};
+use crate::view::{self, Active, Settings, Siblings, Undo};
+use crate::watch::FileChanged;
+use crate::{MAX_SAMPLES, Start};
+
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Session {
+    current: usize,
+    tabs: Vec<Tab>,
+}
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Tab {
+    #[serde(with = "as_its_file")]
+    scene: Scene,
+    has_automatic_limit: bool,
+    is_untouched: bool,
+    /// If it is one of many in a file.
+    entry: Option<PathBuf>,
+    document: KeptText,
+    #[serde(default)]
+    orbits: Vec<Pin>,
+}
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Pin {
+    at: Point,
+    steps: Option<u64>,
+    color: Option<Rgb>,
+}
+
+impl Kept for Session {
+    const KIND: &str = "session";
+    const VERSION: u32 = 1;
+}
+
+/// A scene keeps the version of its own format.
+mod as_its_file {
+    use cardioid_render::Scene;
+    use serde::{Deserialize, Deserializer, Serializer, de, ser};
+
+    pub(super) fn serialize<S: Serializer>(scene: &Scene, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(&scene.to_toml().map_err(ser::Error::custom)?)
+    }
+
+    pub(super) fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Scene, D::Error> {
+        Scene::from_toml(&String::deserialize(deserializer)?).map_err(de::Error::custom)
+    }
+}
+
+/// Marks the tab that the program was started on. Until it is changed, it makes way for the next such tab.
+#[derive(Component)]
+struct Initial;
+
+/// Keeps other windows from this one's file.
+#[derive(Resource)]
+struct Claim {
+    _lock: File,
+}
+
+/// The first file that no other window is using.
+fn claim() -> Result<(PathBuf, Claim), Error> {
+    let (folder, mut number) = (Folder::Sessions.created()?, 0);
+    loop {
+        number += 1;
+        let path = folder.join(format!("{number}.lock"));
+        let lock = File::create(&path).map_err(|error| Error::write(&path, error))?;
+        // Where there are no locks, windows share the first.
+        if !matches!(lock.try_lock(), Err(TryLockError::WouldBlock)) {
+            return Ok((path.with_extension("toml"), Claim { _lock: lock }));
+        }
+    }
+}
+
+pub(super) fn begin(app: &mut App, start: &Start) {
+    let notices = app.world().resource::<Notices>().clone();
+    let complain = |error| notices.post(format!("the session will not be remembered: {error}"));
+    let (path, claim) = (!start.is_fresh).then(claim).and_then(|claimed| claimed.map_err(complain).ok()).unzip();
+    let (mut keeper, session) = Keeper::<Session>::open(path.clone(), &notices);
+    let Session { mut current, mut tabs } = session.unwrap_or_default();
+    tabs.retain(|tab| !(start.is_asked_for && tab.is_untouched));
+    if let (Some(path), true) = (&path, tabs.len() + usize::from(start.is_asked_for) > MAX_TABS) {
+        keeper.set_aside(&Error::read(path, format!("there is room for {MAX_TABS} tabs, so the first are left out")));
+        tabs.drain(..tabs.len() + 1 - MAX_TABS);
+    }
+
+    let (world, mut order) = (app.world_mut(), Vec::new());
+    for (opened, tab) in tabs.par_iter().map(reopen).collect::<Vec<_>>().into_iter().zip(tabs) {
+        match opened {
+            Ok(opened) => order.push(spawn(world, opened, tab)),
+            Err(error) => {
+                keeper.set_aside(&Error::Invalid(format!("a tab of the last session does not open: {error}")))
+            }
+        }
+    }
+    if start.is_asked_for || order.is_empty() {
+        current = order.len();
+        order.push(world.spawn((view::components(start.opened.clone()), Initial)).id());
+    }
+    let current = order[current.min(order.len() - 1)];
+    if world.entity_mut(current).insert(Active).get::<Document>().is_some_and(Document::is_unsaved_script) {
+        world.write_message(Action::ShowEditor);
+    }
+    claim.into_iter().for_each(|claim| world.insert_resource(claim));
+    app.insert_resource(Tabs::new(order, current)).insert_resource(keeper).add_systems(Last, keep);
+}
+
+fn reopen(tab: &Tab) -> Result<Opened, Error> {
+    let scene = Scene { samples: tab.scene.samples.min(MAX_SAMPLES), ..tab.scene.clone() };
+    // The scene is whole without the file that it came from.
+    let pack = tab.entry.as_deref().and_then(|entry| Pack::find(entry).ok().flatten());
+    Ok(Opened { pack, ..Opened::compile(scene, tab.has_automatic_limit, &Cancel::default())? })
+}
+
+fn spawn(world: &mut World, opened: Opened, tab: Tab) -> Entity {
+    let document = Document::restored(tab.document, &opened.fractal.source);
+    world.write_message_batch(document.file.clone().map(FileChanged));
+    let mut view = world.spawn(view::components(opened));
+    view.insert(document);
+    if tab.is_untouched {
+        view.insert(Initial);
+    }
+    for Pin { at, steps, color } in tab.orbits {
+        view.with_child((Orbit { steps, color }, Marker(at), Draggable::default()));
+    }
+    view.id()
+}
+
+type Parts = (Settings, &'static Document, &'static Siblings, &'static Undo, Has<Initial>);
+
+fn keep(
+    mut keeper: ResMut<Keeper<Session>>,
+    tabs: Res<Tabs>,
+    views: Query<Parts, Allow<Disabled>>,
+    pins: Query<(&Orbit, &Marker, &ChildOf), With<Draggable>>,
+    mut moment: Moment,
+) {
+    let tab = |&entity: &Entity| {
+        let (settings, document, Siblings(pack), undo, is_initial) = views.get(entity).ok()?;
+        let own_pins = pins.iter().filter(|(.., parent)| parent.parent() == entity);
+        let orbits: Vec<Pin> =
+            own_pins.map(|(&Orbit { steps, color }, at, _)| Pin { at: at.0.clone(), steps, color }).collect();
+        let entry = pack.as_ref().and_then(|pack| std::path::absolute(pack.entry(pack.index)).ok());
+        Some(Tab {
+            scene: settings.scene(),
+            has_automatic_limit: settings.automatic.0,
+            is_untouched: is_initial && !undo.can_undo() && !document.has_edits() && orbits.is_empty(),
+            entry: entry.filter(|entry| entry.to_str().is_some()),
+            document: document.kept(),
+            orbits,
+        })
+    };
+    keeper
+        .follow(&mut moment, || Session { current: tabs.place(), tabs: tabs.order().iter().filter_map(tab).collect() });
+}

@@ -1,0 +1,106 @@
+//! The export dialog.
+
+use bevy::prelude::*;
+use bevy_egui::egui::{self, Align, Button, Key, Layout, RichText, Ui};
+use cardioid_render::{Format, Size, limits};
+
+use super::files::{Dialogs, Kinds, send};
+use super::formula::steps_field;
+use super::widgets::{choice, drag, edit, note, row};
+use super::{Root, Showing, theme};
+use crate::export::SavePicture;
+use crate::memory::{ExportOptions, Preferences};
+use crate::view::{Active, Settings};
+
+const SIZES: [(&str, u32, u32); 9] = [
+    ("Full HD", 1920, 1080),
+    ("QHD", 2560, 1440),
+    ("4K", 3840, 2160),
+    ("8K", 7680, 4320),
+    ("Square", 4096, 4096),
+    ("Phone", 1290, 2796),
+    ("A4 at 300 dpi", 3508, 2480),
+    ("A2 at 300 dpi", 7016, 4961),
+    ("Wall", 20_000, 15_000),
+];
+
+const FORMATS: [(Format, Kinds, &str); 4] = [
+    (Format::Png, &[("PNG", "png")], "It carries its scene, so Cardioid can open it again."),
+    (Format::Png16, &[("PNG, 16 bits", "png")], "Finer gradients, for editing. It carries its scene."),
+    (Format::Jpeg, &[("JPEG", "jpg")], "Small, for sharing. Cardioid cannot open it again."),
+    (Format::Exr, &[("OpenEXR", "exr")], "Linear light, and the counts that it was made from."),
+];
+
+pub(super) fn draw(
+    root: Res<Root>,
+    mut showing: ResMut<Showing>,
+    mut preferences: ResMut<Preferences>,
+    mut settings: Single<Settings, With<Active>>,
+    mut dialogs: ResMut<Dialogs>,
+) {
+    if !showing.export {
+        return;
+    }
+    let options = &mut preferences.export;
+    let entry = |format| FORMATS.into_iter().find(|entry| entry.0 == format).unwrap_or(FORMATS[0]);
+    // Enter in a field only ends the typing.
+    let is_entered = !root.ctx().text_edit_focused() && root.input(|input| input.key_pressed(Key::Enter));
+    let modal = egui::Modal::new("export".into()).frame(egui::Frame::window(root.style())).show(root.ctx(), |ui| {
+        ui.set_width(380.0);
+        ui.label(RichText::new("Export a picture").heading().color(theme::ACCENT));
+        draw_size(ui, options, settings.viewport.pixels);
+        choice(ui, "Anti-alias", &mut options.samples, &[1, 4, 9, 16, 64], samples_name);
+        if settings.subject.flame().is_some() {
+            edit(&mut settings.iteration, |iteration| {
+                steps_field(ui, "Quality", iteration.limit, |quality| iteration.limit = quality)
+            });
+        }
+        choice(ui, "Format", &mut options.format, &FORMATS.map(|entry| entry.0), |format| entry(format).1[0].0.into());
+        row(ui, "", |ui| note(ui, RichText::new(entry(options.format).2).weak()));
+        ui.separator();
+        let buttons = |ui: &mut Ui| {
+            let export = ui.add(Button::new("Export…").fill(theme::SELECTED)).on_hover_text("Choose the file (Enter)");
+            if ui.button("Cancel").on_hover_text("Esc").clicked() {
+                ui.close();
+            }
+            export.clicked() || is_entered
+        };
+        ui.horizontal(|ui| ui.with_layout(Layout::right_to_left(Align::Center), buttons).inner).inner
+    });
+    showing.export = !modal.inner && !modal.should_close();
+    if modal.inner {
+        let (kinds, options) = (entry(options.format).1, Some(*options));
+        dialogs.ask_for_name(
+            "Export a picture",
+            &settings.subject.source.name,
+            kinds,
+            send(move |path| SavePicture { path, options }),
+        );
+    }
+}
+
+pub(super) fn samples_name(samples: u32) -> String {
+    if samples == 1 { "Off".into() } else { format!("{samples} samples") }
+}
+
+fn draw_size(ui: &mut Ui, options: &mut ExportOptions, window: Size) {
+    let presets = SIZES.map(|(_, width, height)| Some(Size { width, height }));
+    choice(ui, "Size", &mut options.size, &[&[None], &presets[..]].concat(), |size| {
+        match (size, presets.iter().position(|&preset| preset == size)) {
+            (None, _) => "As the window".into(),
+            (Some(size), Some(place)) => format!("{}, {} × {}", SIZES[place].0, size.width, size.height),
+            (Some(_), None) => "Your own".into(),
+        }
+    });
+    let mut size = options.size.unwrap_or(window);
+    row(ui, "", |ui| {
+        ui.add(drag(&mut size.width).range(limits::SIDE));
+        ui.weak("×");
+        ui.add(drag(&mut size.height).range(limits::SIDE));
+        ui.weak(format!("{:.1} megapixels", f64::from(size.width) * f64::from(size.height) / 1e6));
+    });
+    if size != options.size.unwrap_or(window) {
+        options.size = Some(size);
+    }
+    row(ui, "", |ui| note(ui, RichText::new("It shows the view's full height, whatever its shape.").weak()));
+}

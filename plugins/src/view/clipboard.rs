@@ -1,0 +1,44 @@
+//! Copies the active view's location as text, and goes to one that is pasted.
+
+use bevy::prelude::*;
+use bevy_egui::EguiClipboard;
+use cardioid_render::Location;
+
+use super::{Active, History, Load, Loading, Settings, Shown};
+use crate::frame::{Notices, Phase};
+use crate::input::Action;
+
+pub(super) fn plugin(app: &mut App) {
+    app.add_systems(Update, follow_actions.before(Loading).in_set(Phase::Edit));
+}
+
+fn follow_actions(
+    mut actions: MessageReader<Action>,
+    active: Single<(Settings, &mut History, &mut Shown), With<Active>>,
+    mut clipboard: ResMut<EguiClipboard>,
+    notices: Res<Notices>,
+    mut loads: MessageWriter<Load>,
+) {
+    let (mut settings, mut history, mut shown) = active.into_inner();
+    for action in actions.read() {
+        match action {
+            Action::CopyLocation => {
+                clipboard.set_text(&Location::of(&settings.still_scene()).to_string());
+                notices.flash("The location is copied.");
+            }
+            Action::PasteLocation => match Location::parse(&clipboard.get_text().unwrap_or_default()) {
+                Ok(location) => match location.fractal.clone().filter(|named| *named != settings.subject.source) {
+                    Some(fractal) => _ = loads.write(Load::Pasted(Box::new(location), fractal)),
+                    None => {
+                        history.end_move();
+                        settings.adopt(location.applied(settings.still_scene()));
+                        settings.automatic.0 &= location.limit.is_none();
+                        shown.cut_to(&settings.view);
+                    }
+                },
+                Err(error) => notices.post(format!("cannot paste: {error}")),
+            },
+            _ => {}
+        }
+    }
+}
