@@ -1,10 +1,10 @@
 std = "lua54"
 max_line_length = 120
 
-local api = {
-  "complex", "i", "pi", "param", "escapes", "formula", "derivative", "floor",
-  "exp", "log", "sqrt", "sin", "cos", "tan", "sinh", "cosh", "tanh", "abs", "conj", "re", "im", "arg",
-}
+local api = {}
+for line in io.lines("lua/types/cardioid.lua") do
+  api[#api + 1] = line:match("^function (%w+)%(") or line:match("^(%w+) = ")
+end
 
 files["lua"] = { read_globals = api }
 files["lua/types"] = { globals = api, unused_args = false }

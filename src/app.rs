@@ -45,7 +45,7 @@ fn bevy_plugins(size: Size) -> impl PluginGroup {
     };
     let task_pool_options = TaskPoolOptions { async_compute: threads(BACKGROUND_THREADS), ..default() };
     DefaultPlugins
-        .set(WindowPlugin { primary_window: Some(window), ..default() })
+        .set(WindowPlugin { primary_window: Some(window), close_when_requested: false, ..default() })
         .set(TaskPoolPlugin { task_pool_options })
         .set(LogPlugin { level: Level::ERROR, ..default() })
         // The app sleeps between frames, so a frame must not be skipped for want of a shader.

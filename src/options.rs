@@ -4,13 +4,17 @@ use std::ffi::OsString;
 use std::fmt::Debug;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use anyhow::{Context, bail};
+use anyhow::{Context, anyhow};
+use cardioid_gpu::Gpu;
 use cardioid_numbers::{Decimal, Point};
+use cardioid_plugins::DeviceChoice;
 use cardioid_render::{
-    Arguments, Cancel, Coloring, Opened, Pack, Palette, Scene, Size, Source, catalogue, limits, open,
+    Arguments, Cancel, Coloring, Device, Opened, Pack, Palette, Scene, Size, Source, catalogue, limits, open,
 };
-use clap::{ArgGroup, Args, ValueEnum};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{ArgGroup, Args};
 
 use crate::commands::{report, say};
 
@@ -80,18 +84,10 @@ pub struct SceneOptions {
     /// How many threads render [default: one for each core]
     #[arg(long, value_name = "N", help_heading = "Machine", value_parser = |text: &str| whole(text, 1..=MAX_THREADS))]
     threads: Option<u64>,
-    /// What renders
-    #[arg(long, value_enum, default_value_t, help_heading = "Machine")]
-    device: Device,
-}
-
-#[derive(Clone, Copy, Default, PartialEq, ValueEnum)]
-enum Device {
-    #[default]
-    Auto,
-    Cpu,
-    #[value(hide = true)]
-    Gpu,
+    /// What draws. With auto, a window takes the faster and a file the CPU [default: auto]
+    #[arg(long, value_name = "NAME", help_heading = "Machine")]
+    #[arg(value_parser = PossibleValuesParser::new(["auto", "cpu", "gpu"]).map(|name| device(&name)))]
+    pub device: Option<DeviceChoice>,
 }
 
 /// With no number, it is chosen for the view.
@@ -104,6 +100,17 @@ impl SceneOptions {
         ArgGroup::new("fractal").required(true).args(["source", "formula"])
     }
 
+    /// The one that a file is drawn on.
+    pub fn open_device(&self) -> anyhow::Result<Device> {
+        if self.device != Some(DeviceChoice::Gpu) {
+            return Ok(Device::Cpu);
+        }
+        let gpu = Gpu::default();
+        let name = gpu.name().map_err(|reason| anyhow!("{reason}; `--device cpu` needs none"))?;
+        say(format_args!("note: the GPU is {name}"));
+        Ok(Device::Gpu(Arc::new(gpu)))
+    }
+
     /// Whether anything names a fractal, or moves away from the default one's home.
     pub fn asks_for(&self, opened: &Opened) -> bool {
         let is_home = Scene::home(&opened.fractal)
@@ -113,9 +120,6 @@ impl SceneOptions {
 
     /// Sets up the threads, opens the source, applies the flags to it, and passes on its warnings.
     pub fn open(&self, cancel: &Cancel) -> anyhow::Result<Opened> {
-        if self.device == Device::Gpu {
-            bail!("this version has no GPU renderer; use `--device cpu`");
-        }
         let threads = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0) as usize);
         threads.thread_name(|index| format!("render {index}")).build_global().context("cannot start the threads")?;
 
@@ -195,6 +199,14 @@ pub fn whole<T: TryFrom<i64> + PartialOrd + Debug>(text: &str, range: RangeInclu
     let value = text.parse::<Decimal>()?.to_i64().and_then(|value| T::try_from(value).ok());
     let wanted = || format!("it must be a whole number from {:?} to {:?}", range.start(), range.end());
     value.filter(|value| range.contains(value)).with_context(wanted)
+}
+
+fn device(name: &str) -> DeviceChoice {
+    match name {
+        "cpu" => DeviceChoice::Cpu,
+        "gpu" => DeviceChoice::Gpu,
+        _ => DeviceChoice::Auto,
+    }
 }
 
 fn argument(text: &str) -> anyhow::Result<(String, String)> {

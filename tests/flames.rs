@@ -82,7 +82,7 @@ fn a_file_of_many_is_listed_and_picked_from() {
     {
         folder.write(file, text);
         assert!(folder.succeed(&format!("list {file}")).stdout.contains(&format!("{file}#2  Flame  dot #2")));
-        assert!(folder.succeed(&format!("render {file} -o picture.png")).stderr.contains("first of 2"));
+        assert!(folder.succeed(&format!("render {file} -o picture.png")).stderr.contains("flame 1 of 2"));
         assert!(
             extent(&folder.picture(&format!("{file}#r&d")))[0] > 90
                 && extent(&folder.picture(&format!("{file}#2")))[0] < 30

@@ -6,6 +6,7 @@ mod catalogue;
 mod deep;
 mod export;
 mod flames;
+mod gpu;
 mod inset;
 mod languages;
 mod shallow;
@@ -20,7 +21,7 @@ use std::time::Instant;
 /// Prints a table, and says whether every needed figure was met.
 type Part = fn() -> bool;
 
-const PARTS: [(&str, Part); 11] = [
+const PARTS: [(&str, Part); 12] = [
     ("shallow", shallow::run),
     ("languages", languages::run),
     ("catalogue", catalogue::run),
@@ -28,6 +29,7 @@ const PARTS: [(&str, Part); 11] = [
     ("deep", deep::beside_peer),
     ("any", deep::any_formula),
     ("flames", flames::run),
+    ("gpu", gpu::run),
     ("export", export::run),
     ("video", video::run),
     ("window", window::run),

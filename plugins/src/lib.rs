@@ -5,6 +5,7 @@
 
 mod camera;
 mod canvas;
+mod device;
 mod dimension;
 mod editor;
 mod export;
@@ -18,6 +19,7 @@ mod memory;
 mod orbit;
 mod palette;
 mod panels;
+mod quitting;
 mod recorder;
 mod tabs;
 mod view;
@@ -28,6 +30,7 @@ use std::path::PathBuf;
 use bevy::prelude::*;
 use cardioid_render::Opened;
 
+pub use device::DeviceChoice;
 pub use frame::BACKGROUND_THREADS;
 
 /// A window keeps every sample in memory, so that the palette can rotate.
@@ -47,6 +50,8 @@ pub struct Start {
     pub has_own_size: bool,
     /// Whether tabs are neither brought back nor remembered.
     pub is_fresh: bool,
+    /// With none, it is the one that was last chosen in the panel.
+    pub device: Option<DeviceChoice>,
 }
 
 impl Plugin for ExplorerPlugin {
@@ -64,6 +69,7 @@ impl Plugin for ExplorerPlugin {
             export::plugin,
             recorder::plugin,
             (tabs::plugin, marker::plugin, orbit::plugin, julia::plugin, dimension::plugin, flame::plugin),
+            quitting::plugin,
             panels::plugin,
         ));
         memory::begin(app, &self.0);

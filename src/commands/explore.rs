@@ -29,8 +29,14 @@ impl Explore {
             scene.size.width.max(scene.size.height) <= MAX_SIDE && scene.samples <= MAX_SAMPLES,
             "a window has up to {MAX_SIDE} pixels a side and {MAX_SAMPLES} samples; `cardioid render` takes more"
         );
-        let file = self.scene.source.clone().filter(|source| opened.pack.is_some() || source.is_file());
+        let file = opened
+            .pack
+            .as_ref()
+            .map(|pack| &pack.path)
+            .or(self.scene.source.as_ref())
+            .filter(|path| path.is_file())
+            .cloned();
         let (is_asked_for, has_own_size) = (self.scene.asks_for(&opened), self.scene.size.is_some());
-        app::run(Start { opened, is_asked_for, file, has_own_size, is_fresh: self.fresh })
+        app::run(Start { opened, is_asked_for, file, has_own_size, is_fresh: self.fresh, device: self.scene.device })
     }
 }

@@ -3,7 +3,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Once;
 
 use anyhow::{Context, bail, ensure};
-use cardioid_render::{Cancel, Error, Fractal, Opened, Scene, limits, open};
+use cardioid_render::{Cancel, Device, Error, Fractal, Opened, Scene, limits, open};
 use cardioid_video::{Recording, RecordingError, Report};
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
@@ -76,7 +76,14 @@ impl Record {
             ensure!(fractal.flame().is_some(), "--loop is for a flame");
             path.make_loop(&scene, &fractal);
         }
-        self.video.record(Scene { path, ..scene }, &fractal, has_automatic_limit, &self.output, &cancel)
+        self.video.record(
+            Scene { path, ..scene },
+            &fractal,
+            has_automatic_limit,
+            &self.scene.open_device()?,
+            &self.output,
+            &cancel,
+        )
     }
 }
 
@@ -86,6 +93,7 @@ impl VideoOptions {
         mut scene: Scene,
         fractal: &Fractal,
         has_automatic_limit: bool,
+        device: &Device,
         output: &Path,
         cancel: &Cancel,
     ) -> anyhow::Result<()> {
@@ -123,6 +131,7 @@ impl VideoOptions {
             is_exact: self.exact,
             has_automatic_limit,
             restarts: self.restart,
+            device,
             cancel,
             report: &show,
         };

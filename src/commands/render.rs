@@ -1,7 +1,7 @@
 use std::path::PathBuf;
 
 use anyhow::{bail, ensure};
-use cardioid_render::{Export, Format, Opened, Report};
+use cardioid_render::{DrawnBy, Export, Format, Opened, Report};
 use clap::Args;
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 
@@ -34,6 +34,7 @@ impl Render {
         };
         let cancel = cancel_on_interrupt()?;
         let Opened { scene, fractal, has_automatic_limit, .. } = self.scene.open(&cancel)?;
+        let device = self.scene.open_device()?;
         let bar = ProgressBar::new(u64::from(scene.size.width) * u64::from(scene.size.height));
         bar.set_style(ProgressStyle::with_template("{wide_bar} {percent:>3}%  {elapsed} so far{msg}")?);
         let show = |report| match report {
@@ -42,6 +43,8 @@ impl Render {
                 bar.inc(pixels);
                 bar.set_message(format!(", about {:#} left", HumanDuration(bar.eta())));
             }
+            Report::Device(instead @ DrawnBy::CpuInstead(_)) => bar.suspend(|| say(format_args!("note: {instead}"))),
+            Report::Device(_) => {}
             Report::Caveat(caveat) => bar.suspend(|| say(format_args!("warning: {caveat}"))),
         };
         let (picture, counts) = (&self.output, self.counts.as_deref());
@@ -51,6 +54,7 @@ impl Render {
             picture,
             format,
             counts,
+            device: &device,
             has_automatic_limit,
             cancel: &cancel,
             report: &show,

@@ -28,44 +28,35 @@ enum RealWhen {
     NotKnown,
 }
 
-impl Function {
-    pub const ALL: [Self; 15] = [
-        Self::EXP,
-        Self::LOG,
-        Self::SQRT,
-        Self::SIN,
-        Self::COS,
-        Self::TAN,
-        Self::SINH,
-        Self::COSH,
-        Self::TANH,
-        Self::ABS,
-        Self::CONJ,
-        Self::RE,
-        Self::IM,
-        Self::ARG,
-        Self::FLOOR,
-    ];
+macro_rules! functions {
+    ($($constant:ident = $definition:expr;)*) => {
+        impl Function {
+            pub const ALL: [Self; [$(stringify!($constant)),*].len()] = [$(Self::$constant),*];
+            $(pub(crate) const $constant: Self = Self(&$definition);)*
+        }
+    };
+}
 
-    pub(crate) const EXP: Self = Self(&Definition {
+functions! {
+    EXP = Definition {
         name: "exp",
         is_entire: true,
         real: RealWhen::ArgumentIs,
         rate: "exp(z) c",
         plain: |z| z.exp(),
         vector: |z| z.exp(),
-    });
+    };
 
-    pub(crate) const LOG: Self = Self(&Definition {
+    LOG = Definition {
         name: "log",
         is_entire: false,
         real: RealWhen::NotKnown,
         rate: "c / z",
         plain: |z| unsigned(z).ln(),
         vector: |z| z.log(),
-    });
+    };
 
-    pub(crate) const SQRT: Self = Self(&Definition {
+    SQRT = Definition {
         name: "sqrt",
         is_entire: false,
         real: RealWhen::NotKnown,
@@ -79,116 +70,118 @@ impl Function {
             let im = is_left.select(larger, smaller);
             Complex::new(is_left.select(smaller, larger), z.im.less(0.0).select(-im, im))
         },
-    });
+    };
 
-    pub(crate) const SIN: Self = Self(&Definition {
+    SIN = Definition {
         name: "sin",
         is_entire: true,
         real: RealWhen::ArgumentIs,
         rate: "cos(z) c",
         plain: |z| z.sin(),
         vector: |z| Complex::new(z.re.sin() * z.im.cosh(), z.re.cos() * z.im.sinh()),
-    });
+    };
 
-    pub(crate) const COS: Self = Self(&Definition {
+    COS = Definition {
         name: "cos",
         is_entire: true,
         real: RealWhen::ArgumentIs,
         rate: "-sin(z) c",
         plain: |z| z.cos(),
         vector: |z| Complex::new(z.re.cos() * z.im.cosh(), -(z.re.sin() * z.im.sinh())),
-    });
+    };
 
-    pub(crate) const TAN: Self = Self(&Definition {
+    TAN = Definition {
         name: "tan",
         is_entire: false,
         real: RealWhen::ArgumentIs,
         rate: "(1 + tan(z)^2) c",
         plain: |z| -Complex64::I * plain_tanh(Complex64::I * z),
         vector: |z| -vector_tanh(z.times_i()).times_i(),
-    });
+    };
 
-    pub(crate) const SINH: Self = Self(&Definition {
+    SINH = Definition {
         name: "sinh",
         is_entire: true,
         real: RealWhen::ArgumentIs,
         rate: "cosh(z) c",
         plain: |z| z.sinh(),
         vector: |z| Complex::new(z.re.sinh() * z.im.cos(), z.re.cosh() * z.im.sin()),
-    });
+    };
 
-    pub(crate) const COSH: Self = Self(&Definition {
+    COSH = Definition {
         name: "cosh",
         is_entire: true,
         real: RealWhen::ArgumentIs,
         rate: "sinh(z) c",
         plain: |z| z.cosh(),
         vector: |z| Complex::new(z.re.cosh() * z.im.cos(), z.re.sinh() * z.im.sin()),
-    });
+    };
 
-    pub(crate) const TANH: Self = Self(&Definition {
+    TANH = Definition {
         name: "tanh",
         is_entire: false,
         real: RealWhen::ArgumentIs,
         rate: "(1 - tanh(z)^2) c",
         plain: plain_tanh,
         vector: vector_tanh,
-    });
+    };
 
-    pub(crate) const ABS: Self = Self(&Definition {
+    ABS = Definition {
         name: "abs",
         is_entire: false,
         real: RealWhen::Always,
         rate: "re(conj(z) c) / abs(z)",
         plain: |z| z.norm().into(),
         vector: |z| z.abs().into(),
-    });
+    };
 
-    pub(crate) const CONJ: Self = Self(&Definition {
+    CONJ = Definition {
         name: "conj",
         is_entire: false,
         real: RealWhen::ArgumentIs,
         rate: "conj(c)",
         plain: |z| z.conj(),
         vector: |z| z.conj(),
-    });
+    };
 
-    pub(crate) const RE: Self = Self(&Definition {
+    RE = Definition {
         name: "re",
         is_entire: false,
         real: RealWhen::Always,
         rate: "re(c)",
         plain: |z| z.re.into(),
         vector: |z| z.re.into(),
-    });
+    };
 
-    pub(crate) const IM: Self = Self(&Definition {
+    IM = Definition {
         name: "im",
         is_entire: false,
         real: RealWhen::Always,
         rate: "im(c)",
         plain: |z| z.im.into(),
         vector: |z| z.im.into(),
-    });
+    };
 
-    pub(crate) const ARG: Self = Self(&Definition {
+    ARG = Definition {
         name: "arg",
         is_entire: false,
         real: RealWhen::Always,
         rate: "im(c / z)",
         plain: |z| unsigned(z).arg().into(),
         vector: |z| z.arg().into(),
-    });
+    };
 
-    pub(crate) const FLOOR: Self = Self(&Definition {
+    FLOOR = Definition {
         name: "floor",
         is_entire: false,
         real: RealWhen::ArgumentIs,
         rate: "0",
         plain: |z| Complex64::new(z.re.floor(), z.im.floor()),
         vector: |z| Complex::new(z.re.floor(), z.im.floor()),
-    });
+    };
+}
 
+impl Function {
     pub(crate) fn rate(self) -> &'static str {
         self.0.rate
     }

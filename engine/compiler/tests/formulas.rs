@@ -1,5 +1,6 @@
 use cardioid_compiler::{DullStart, Expression, Function, Inputs, Orbit, Program, Rule, Vector, compile_formula};
-use cardioid_kernel::{Backend, Complex, Graph, Kernel, Lanes};
+use cardioid_gpu::Gpu;
+use cardioid_kernel::{Accelerator, Backend, Complex, Graph, Kernel, Lanes, Shader};
 use fastrand::Rng;
 use num_complex::Complex64;
 
@@ -17,21 +18,25 @@ fn program(formula: &str, arguments: &[(&str, &str)]) -> Program {
     program
 }
 
-fn vector_values(formula: &str, backend: Backend, points: &[[Complex64; 2]]) -> Vec<Complex64> {
+/// With no backend, on the GPU.
+fn vector_values(formula: &str, backend: Option<Backend>, gpu: &Gpu, points: &[[Complex64; 2]]) -> Vec<Complex64> {
     let graph = Graph::new();
     let (z, c) = (Complex::columns(&graph, 0), Complex::columns(&graph, 2));
     let next = Expression::parse(formula).unwrap().block().evaluate(&Vector(&graph), &Inputs::all(c), &[z])[0];
-    let mut lanes = Lanes::new(4);
+    let mut lanes = Lanes::new(6);
     for (lane, [z, c]) in points.iter().enumerate() {
         [z.re, z.im, c.re, c.im]
             .into_iter()
             .enumerate()
             .for_each(|(column, part)| lanes.column_mut(column)[lane] = part);
     }
-    Kernel::compile(&[(0, next.re), (1, next.im)], None, backend)
-        .unwrap()
-        .runner()
-        .step_all(&mut lanes, 0..points.len());
+    let updates = [(0, next.re), (1, next.im)];
+    if let Some(backend) = backend {
+        Kernel::compile(&updates, None, backend).unwrap().runner().step_all(&mut lanes, 0..points.len());
+    } else {
+        let shader = Shader::new(&updates, graph.constant(0.0), 4, None).unwrap();
+        gpu.load(&shader, &[], 0).unwrap().run(&mut lanes, points.len(), 1, &|| true).unwrap();
+    }
     (0..points.len()).map(|lane| Complex64::new(lanes.column(0)[lane], lanes.column(1)[lane])).collect()
 }
 
@@ -60,7 +65,7 @@ fn formulas_mean_what_mathematics_says() {
         assert!((value_at(formula, Z, C) - expected).norm() < 1e-13, "{formula}: {}", value_at(formula, Z, C));
         for backend in Backend::available() {
             assert!(
-                (vector_values(formula, backend, &[[Z, C]])[0] - expected).norm() < 1e-13,
+                (vector_values(formula, Some(backend), &Gpu::default(), &[[Z, C]])[0] - expected).norm() < 1e-13,
                 "{formula} on {backend:?}"
             );
         }
@@ -125,27 +130,30 @@ fn random_formula(random: &mut Rng, depth: u32) -> String {
 
 #[test]
 fn every_backend_agrees_with_the_plain_evaluator() {
-    let (mut random, mut compared) = (Rng::with_seed(2), 0);
-    for _ in 0..1500 {
+    let (mut random, mut compared, gpu) = (Rng::with_seed(2), [0; 2], Gpu::default());
+    for round in 0..1500 {
         let formula = random_formula(&mut random, 3);
         let mut point = || Complex64::new(random.f64() * 4.0 - 2.0, random.f64() * 4.0 - 2.0);
         let points: Vec<[Complex64; 2]> = (0..8).map(|_| [point(), point()]).collect();
-        for backend in Backend::available() {
-            for (&[z, c], actual) in points.iter().zip(vector_values(&formula, backend, &points)) {
+        // A shader takes long to compile.
+        for backend in Backend::available().into_iter().map(Some).chain((round % 5 == 0).then_some(None)) {
+            let [tolerance, rounding, largest] =
+                if backend.is_some() { [1e-9, 1e-14, 1e100] } else { [1e-3, 1e-5, 1e9] };
+            for (&[z, c], actual) in points.iter().zip(vector_values(&formula, backend, &gpu, &points)) {
                 let expected = value_at(&formula, z, c);
                 // Where the last digits of the input decide the answer, there is nothing to compare.
-                let is_close = |other: Complex64| (other - expected).norm() < 1e-9 * (1.0 + expected.norm());
+                let is_close = |other: Complex64| (other - expected).norm() < tolerance * (1.0 + expected.norm());
                 let is_stable = (1..30)
-                    .map(|nudge| 1.0 + 1e-14 * Complex64::cis(nudge.into()))
+                    .map(|nudge| 1.0 + rounding * Complex64::cis(nudge.into()))
                     .all(|by| is_close(value_at(&formula, z * by, c / by)));
-                if is_stable && expected.norm() < 1e100 {
+                if is_stable && expected.norm() < largest {
                     assert!(is_close(actual), "{formula} at {z}, {c} on {backend:?}: {actual}, not {expected}");
-                    compared += 1;
+                    compared[usize::from(backend.is_none())] += 1;
                 }
             }
         }
     }
-    assert!(compared > 10_000);
+    assert!(compared[0] > 10_000 && compared[1] > 1500);
 }
 
 #[test]
@@ -193,4 +201,12 @@ fn a_dull_start_is_noticed_and_a_critical_point_offered() {
         assert_eq!(DullStart::of(&program(formula, &[("start", better)])), None, "{formula}");
     }
     assert!(["z^2 + c", "z^2 - 1", "c exp(z)"].iter().all(|formula| DullStart::of(&program(formula, &[])).is_none()));
+}
+
+#[test]
+fn each_function_is_annotated_for_lua() {
+    let annotations = include_str!("../../../lua/types/cardioid.lua");
+    for name in Function::ALL.map(Function::name) {
+        assert!(annotations.contains(&format!("function {name}(z) end")), "lua/types lacks `{name}`");
+    }
 }

@@ -28,6 +28,7 @@ mod lanes;
 #[cfg(target_arch = "x86_64")]
 mod native;
 mod routine;
+mod shader;
 mod tape;
 
 pub use backend::Backend;
@@ -36,3 +37,4 @@ pub use graph::{Complex, Graph, Real, Truth};
 pub use kernel::{Halt, Kernel, KernelError, Rows, Runner};
 pub use lanes::Lanes;
 pub use routine::{Routine, Scalar, Workspace};
+pub use shader::{Accelerator, Loaded, Shader};

@@ -1,23 +1,49 @@
-//! Every backend against plain `f64` arithmetic.
+//! Every backend, and the GPU, against plain `f64` arithmetic.
 
-use cardioid_kernel::{Backend, Graph, Kernel, Lanes, Real};
+use std::sync::LazyLock;
+
+use cardioid_gpu::Gpu;
+use cardioid_kernel::{Accelerator, Backend, Graph, Kernel, Lanes, Real, Shader};
 use fastrand::Rng;
 
 type Unary = (&'static str, for<'g> fn(Real<'g>) -> Real<'g>, fn(f64) -> f64);
 
-fn apply(backend: Backend, function: impl for<'g> Fn(Real<'g>, Real<'g>) -> Real<'g>, points: &[[f64; 2]]) -> Vec<f64> {
+/// With no backend, on the GPU.
+fn apply(
+    backend: Option<Backend>,
+    function: impl for<'g> Fn(Real<'g>, Real<'g>) -> Real<'g>,
+    points: &[[f64; 2]],
+) -> Vec<f64> {
     let graph = Graph::new();
-    let kernel = Kernel::compile(&[(2, function(graph.column(0), graph.column(1)))], None, backend).unwrap();
-    let mut lanes = Lanes::new(3);
+    let updates = [(2, function(graph.column(0), graph.column(1)))];
+    let mut lanes = Lanes::new(5);
     for (lane, &[x, y]) in points.iter().enumerate() {
         lanes.column_mut(0)[lane] = x;
         lanes.column_mut(1)[lane] = y;
     }
-    kernel.runner().step_all(&mut lanes, 0..points.len());
+    lanes.column_mut(2).fill(f64::NAN);
+    match backend {
+        Some(backend) => {
+            Kernel::compile(&updates, None, backend).unwrap().runner().step_all(&mut lanes, 0..points.len())
+        }
+        None => run_shader(&Shader::new(&updates, graph.constant(0.0), 3, None).unwrap(), &mut lanes, points.len(), 1),
+    }
     lanes.column(2)[..points.len()].to_vec()
 }
 
-fn is_close(actual: f64, expected: f64) -> bool {
+fn run_shader(shader: &Shader, lanes: &mut Lanes, count: usize, steps: u32) {
+    static GPU: LazyLock<Gpu> = LazyLock::new(Gpu::default);
+    GPU.load(shader, &[], 0).unwrap().run(lanes, count, steps, &|| true).unwrap();
+}
+
+fn is_close(backend: Option<Backend>, actual: f64, expected: f64, argument: f64) -> bool {
+    if backend.is_none() {
+        // A step that overflows is not taken. Large arguments lose their last bits as they are reduced.
+        let is_out_of_range = !(1e-37..1e38).contains(&expected.abs()) && (actual.is_nan() || actual.abs() < 1e-37);
+        return is_out_of_range
+            || (actual - expected).abs()
+                < 2e-7 * (3.0 + argument.abs()) * expected.abs().max(1e-3 * argument.abs().min(1.0));
+    }
     let [actual, expected] = [actual, expected].map(|value| value.clamp(-1e307, 1e307));
     actual == expected || (actual.is_nan() && expected.is_nan()) || (actual / expected - 1.0).abs() < 1e-15
 }
@@ -39,14 +65,23 @@ fn elementary_functions_match_the_standard_library() {
     let mut points: Vec<[f64; 2]> = (0..4000).map(|_| [draw(), draw()]).collect();
     points.extend([[0.0, 0.0], [0.0, -1.0], [1.0, 0.0], [1e-200, 1.0], [f64::NAN, 1.0], [1.0, f64::NAN]]);
     points.extend([[800.0, 1.0], [-800.0, 1.0], [1e5, 1.0]]);
-    for backend in Backend::available() {
+    points.push([3e-30, 1.0]);
+    for backend in Backend::available().into_iter().map(Some).chain([None]) {
+        if backend.is_none() {
+            points.retain(|point| point.iter().all(|part| part.is_finite()));
+            points.iter_mut().flatten().for_each(|part| *part = (*part as f32).into());
+        }
         for (name, ours, plain) in functions {
             for (&[x, _], actual) in points.iter().zip(apply(backend, |x, _| ours(x), &points)) {
-                assert!(is_close(actual, plain(x)), "{backend:?}: {name}({x}) is {actual}, not {}", plain(x));
+                assert!(
+                    is_close(backend, actual, plain(x), x),
+                    "{backend:?}: {name}({x}) is {actual}, not {}",
+                    plain(x)
+                );
             }
         }
         for (&[y, x], actual) in points.iter().zip(apply(backend, |y, x| y.atan2(x), &points)) {
-            assert!(is_close(actual, y.atan2(x)), "{backend:?}: atan2({y}, {x}) is {actual}");
+            assert!(is_close(backend, actual, y.atan2(x), 0.0), "{backend:?}: atan2({y}, {x}) is {actual}");
         }
     }
 }
@@ -54,7 +89,7 @@ fn elementary_functions_match_the_standard_library() {
 #[test]
 fn huge_angles_give_bounded_sines() {
     let points: Vec<[f64; 2]> = (10..300).map(|power| [1.234 * 10f64.powi(power), 0.0]).collect();
-    assert!(apply(Backend::fastest(), |x, _| x.sin(), &points).iter().all(|sine| sine.abs() <= 1.0));
+    assert!(apply(Some(Backend::fastest()), |x, _| x.sin(), &points).iter().all(|sine| sine.abs() <= 1.0));
 }
 
 /// A random step over `columns` columns, as the graph and as plain arithmetic on small integers,
@@ -116,7 +151,7 @@ impl RandomStep {
 #[test]
 fn random_loops_stop_where_plain_arithmetic_does() {
     let mut random = Rng::with_seed(2);
-    for _ in 0..400 {
+    for round in 0..400 {
         let columns = random.usize(2..14);
         let (step, probe) = (RandomStep::new(&mut random, columns), RandomStep::new(&mut random, columns));
         // Some columns just take over another's value, as an earlier term of a sequence does.
@@ -132,6 +167,26 @@ fn random_loops_stop_where_plain_arithmetic_does() {
             probed[0] == 13.0 || (probed[1] > 40.0 && state[0] < -20.0)
         };
 
+        let after = |state: &Vec<f64>| -> Vec<f64> {
+            let next = step.compute(state.clone());
+            (0..columns).map(|at| copies[at].map_or(next[at], |from| state[from])).collect()
+        };
+
+        // A shader takes long to compile, and its lanes stop one by one.
+        if round % 8 == 0 {
+            let (shader, mut lanes) =
+                (Shader::new(&updates, stop.select(1.0, 0.0), columns, None).unwrap(), Lanes::new(columns + 2));
+            (0..columns).for_each(|column| lanes.column_mut(column).fill_with(|| random.i32(-9..9).into()));
+            let state =
+                |lanes: &Lanes, lane: usize| (0..columns).map(|column| lanes.column(column)[lane]).collect::<Vec<_>>();
+            let first = lanes.clone();
+            run_shader(&shader, &mut lanes, 70, 5);
+            for lane in 0..70 {
+                let orbit =
+                    std::iter::successors(Some(state(&first, lane)), |state| (!stops(state)).then(|| after(state)));
+                assert_eq!(Some((shader.steps(&lanes, lane), state(&lanes, lane))), (0..=5).zip(orbit).last());
+            }
+        }
         for backend in Backend::available() {
             let kernel = Kernel::compile(&updates, Some(stop), backend).unwrap();
             let mut states: Vec<Vec<f64>> =
@@ -147,10 +202,7 @@ fn random_loops_stop_where_plain_arithmetic_does() {
                 |states: &[Vec<f64>]| live & states.iter().rev().fold(0, |mask, s| mask << 1 | u64::from(stops(s)));
             let mut steps = 0;
             while steps < 5 && stopped(&states) == 0 {
-                for state in &mut states {
-                    let next = step.compute(state.clone());
-                    *state = (0..columns).map(|at| copies[at].map_or(next[at], |from| state[from])).collect();
-                }
+                states = states.iter().map(after).collect();
                 steps += 1;
             }
             assert_eq!((halt.steps, halt.stopped), (steps, stopped(&states)), "{backend:?}");

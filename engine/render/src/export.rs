@@ -10,8 +10,8 @@ use rayon::prelude::*;
 use crate::files::{CountsWriter, Layout, PendingFile, RawChannel};
 use crate::flames::over;
 use crate::{
-    Cancel, Caveat, Error, Field, Format, Fractal, Grid, Needs, Painter, Rect, Renderer, Scene, Size, flatten,
-    photograph,
+    Cancel, Caveat, Device, DrawnBy, Error, Field, Format, Fractal, Grid, Needs, Painter, Rect, Renderer, Scene, Size,
+    flatten, photograph,
 };
 
 /// Enough to keep the threads busy to the end of a strip.
@@ -26,6 +26,7 @@ pub struct Export<'a> {
     pub format: Format,
     /// Where to write each pixel's count as a NumPy array, if anywhere.
     pub counts: Option<&'a Path>,
+    pub device: &'a Device,
     pub cancel: &'a Cancel,
     /// Whether to choose the iteration limit, in place of the scene's.
     pub has_automatic_limit: bool,
@@ -33,7 +34,7 @@ pub struct Export<'a> {
 }
 
 /// News of an [`Export`].
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub enum Report {
     /// The reference orbit has this many steps so far.
     Reference(u64),
@@ -41,6 +42,8 @@ pub enum Report {
     Pixels(u64),
     /// Comes at most once.
     Caveat(Caveat),
+    /// Comes at most once.
+    Device(DrawnBy),
 }
 
 struct Tile {
@@ -67,8 +70,10 @@ impl Export<'_> {
 
     fn write_tiles(&self, picture_file: &PendingFile, counts_file: Option<&PendingFile>) -> Result<(), Error> {
         let (mut scene, needs) = (self.scene.clone(), Needs::of(self.fractal, &self.scene.coloring));
-        let (renderer, grid) =
-            (Renderer::with_needs(self.fractal, &scene.iteration, &needs)?, Grid::new(&scene.view, scene.size));
+        let (renderer, grid) = (
+            Renderer::with_needs(self.fractal, &scene.iteration, &needs)?.on(self.device.clone()),
+            Grid::new(&scene.view, scene.size),
+        );
         let progress = |steps| (self.report)(Report::Reference(steps));
         if self.has_automatic_limit {
             scene.iteration.limit = renderer.automatic_limit(&grid, 0..=u64::MAX, self.cancel, &progress)?;
@@ -115,6 +120,7 @@ impl Export<'_> {
                 Ok(())
             })
         })?;
+        (self.report)(Report::Device(stage.drawn_by()));
         counts.map_or(Ok(()), CountsWriter::finish)
     }
 
@@ -126,6 +132,9 @@ impl Export<'_> {
             let pixels = (fraction * f64::from(width) * f64::from(height)) as u64;
             (self.report)(Report::Pixels(pixels.saturating_sub(reported.fetch_max(pixels, Ordering::Relaxed))));
         };
+        if let Device::Gpu(_) = self.device {
+            (self.report)(Report::Device(DrawnBy::CpuInstead("a flame has no shader")));
+        }
         let has_alpha = flame.look.is_transparent && self.format != Format::Jpeg;
         let background = (!has_alpha).then_some(self.scene.palette.inside);
         let layout = Layout { format: self.format, has_alpha, raw: Vec::new() };

@@ -34,7 +34,7 @@ mod whole;
 pub use cardioid_compiler::{
     Arguments, Cancel, Diagnostic, DullStart, Expression, Highlight, Parameter, Rule, Setting, is_flame_setting,
 };
-pub use cardioid_kernel::Backend;
+pub use cardioid_kernel::{Accelerator, Backend};
 
 pub use self::color::{
     Bell, Blend, Coloring, Curve, Glimpse, Interior, Method, Painter, Palette, Range, Rgb, Sample, Scale, Shades, Stop,
@@ -52,6 +52,8 @@ pub use fractal::{Fractal, Language, Source};
 pub use grid::{Grid, Rect, Size};
 pub use path::{Easing, Keyframe, Timeline, ZoomPath, find_detail};
 pub use placement::Placement;
-pub use renderer::{Caveat, Dynamics, Minibrot, Needs, Renderer, Stage, Walker, find_minibrot};
+pub use renderer::{
+    Caveat, Contest, Device, DrawnBy, Dynamics, Minibrot, Needs, Renderer, Stage, Walker, find_minibrot,
+};
 pub use scene::{Iteration, Scene};
 pub use view::View;

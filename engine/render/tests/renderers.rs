@@ -1,9 +1,12 @@
 //! The renderer against the plain evaluator, and against what smoothness means.
 
+use std::sync::Arc;
+
 use cardioid_compiler::{Inputs, Orbit};
+use cardioid_gpu::Gpu;
 use cardioid_numbers::Point;
 use cardioid_render::{
-    Backend, Cancel, Error, Field, Fractal, Grid, Iteration, Language, Rect, Renderer, Rule, Size, Source, View,
+    Backend, Cancel, Device, Error, Field, Fractal, Grid, Iteration, Language, Rect, Renderer, Rule, Size, Source, View,
 };
 
 fn compile(formula: &str) -> Fractal {
@@ -22,7 +25,7 @@ fn render(renderer: &Renderer, grid: &Grid) -> Vec<Field> {
 
 #[test]
 fn every_backend_counts_as_the_plain_evaluator_does() {
-    let julia = Point::parse("-0.8", "0.156").ok();
+    let (julia, gpu) = (Point::parse("-0.8", "0.156").ok(), Device::Gpu(Arc::new(Gpu::default())));
     for (formula, julia, [re, im, zoom], limit, bailout) in [
         ("z^2 + c", None, ["-0.5", "0", "1"], 300, 2.0),
         ("z^2 + c", None, ["-0.7436438", "0.1318259", "3e6"], 1500, 2.0),
@@ -44,14 +47,18 @@ fn every_backend_counts_as_the_plain_evaluator_does() {
             Orbit::new(program, Inputs::plain(pixel, julia.as_ref().map(Point::to_complex), bailout)).count(limit)
         };
         let expected: Vec<_> = Rect::new(0, 0, 83, 65).tiles().flat_map(Rect::pixels).map(plain).collect();
-        for backend in Backend::available() {
+        for backend in Backend::available().into_iter().map(Some).chain([None]) {
             let iteration = Iteration { limit, bailout, julia: julia.clone() };
-            let fields =
-                render(&Renderer::with_backend(&fractal, &iteration, &Default::default(), backend).unwrap(), &grid);
+            let renderer = match backend {
+                Some(backend) => Renderer::with_backend(&fractal, &iteration, &Default::default(), backend).unwrap(),
+                None => Renderer::new(&fractal, &iteration).unwrap().on(gpu.clone()),
+            };
+            let fields = render(&renderer, &grid);
             let wrong =
                 fields.iter().flat_map(Field::counts).zip(&expected).filter(|(ours, plain)| ours != *plain).count();
             // A few pixels are so chaotic that any change in rounding moves them.
-            assert!(wrong * 100 < expected.len(), "{formula} at {zoom} on {backend:?}: {wrong} differ");
+            let percent = if backend.is_some() { 1 } else { 5 };
+            assert!(wrong * 100 < percent * expected.len(), "{formula} at {zoom} on {backend:?}: {wrong} differ");
         }
     }
 }

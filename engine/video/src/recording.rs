@@ -3,7 +3,7 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc::sync_channel;
 use std::{fs, thread};
 
-use cardioid_render::{Cancel, Caveat, Error, Fractal, Scene, Size, Timeline, ZoomPath, limits};
+use cardioid_render::{Cancel, Caveat, Device, Error, Fractal, Scene, Size, Timeline, ZoomPath, limits};
 
 use crate::encoders::{self, Encoder, Job};
 use crate::frames::{Film, Frames};
@@ -30,12 +30,13 @@ pub struct Recording<'a> {
     pub has_automatic_limit: bool,
     /// Whether to throw away what an interrupted recording left.
     pub restarts: bool,
+    pub device: &'a Device,
     pub cancel: &'a Cancel,
     pub report: &'a (dyn Fn(Report) + Sync),
 }
 
 /// News of a [`Recording`].
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub enum Report {
     /// Comes first. `resumed` of the frames were made before.
     Began { frames: u64, resumed: u64 },
@@ -96,7 +97,8 @@ impl Recording<'_> {
             report(Report::Padded(encoder.padded(scene.size)));
         }
 
-        let film = Film { timeline, fractal, length, is_exact, has_automatic_limit, cancel, report };
+        let film =
+            Film { timeline, fractal, length, is_exact, has_automatic_limit, device: self.device, cancel, report };
         let job = Job { folder: &workshop.folder, size: scene.size, fps, cancel };
         let outcome = self.encode_parts(&film, &*encoder, &job, &workshop, &parts).and_then(|()| {
             let whole = self.unless_cancelled(encoder.join(&job, &parts))?;

@@ -6,17 +6,20 @@ use std::time::{Duration, Instant};
 
 use bevy::math::I64Vec2;
 use bevy::prelude::*;
-use cardioid_render::{Cancel, Caveat, Error, Glimpse, Grid, Rect, Size, Stage, View};
+use cardioid_render::{Cancel, Caveat, DrawnBy, Error, Glimpse, Grid, Rect, Size, Stage, View};
 
 use super::placement::TileSpan;
 use super::sheet::{Recipe, Sheet, TILE};
-use crate::frame::{Background, Waker};
+use crate::frame::{Background, Notices, Waker};
 
 /// Tiles are shown in batches, since each frame takes time from the render.
 const WAKE_EVERY: Duration = Duration::from_millis(50);
 
 /// In flight a job is given this long, or no tile would ever be finished.
 const TURN: Duration = Duration::from_millis(180);
+
+/// Devices are raced once a picture has been still for this long, so that nothing else has the cores.
+const CALM: Duration = Duration::from_millis(400);
 
 /// Fractions are from 0 to 1.
 #[derive(Clone, Copy, PartialEq)]
@@ -55,8 +58,10 @@ struct Shared {
     /// The iteration limit that the view wants. The sheets may have been begun with another.
     limit: OnceLock<u64>,
     caveat: OnceLock<Caveat>,
+    drawn_by: OnceLock<DrawnBy>,
     glimpse: OnceLock<Glimpse>,
     cancel: Cancel,
+    race_cancel: Cancel,
     cancelled_at: OnceLock<Instant>,
     sharp_after: OnceLock<Duration>,
     is_draining: AtomicBool,
@@ -77,6 +82,7 @@ impl Job {
         last_limit: u64,
         passes: Vec<Pass>,
         waker: &Waker,
+        notices: &Notices,
     ) -> Self {
         debug!("job began passes={}", passes.len());
         let size = grid.size;
@@ -85,7 +91,9 @@ impl Job {
             reference_steps: 0.into(),
             limit: OnceLock::new(),
             caveat: OnceLock::new(),
+            drawn_by: OnceLock::new(),
             glimpse: OnceLock::new(),
+            race_cancel: Cancel::default(),
             first_pass_left: passes[0].span.tiles().count().into(),
             passes,
             cancel: Cancel::default(),
@@ -98,7 +106,7 @@ impl Job {
         });
         let began = Instant::now();
         let task = Background::spawn(waker, {
-            let (shared, recipe, waker) = (shared.clone(), recipe.clone(), waker.clone());
+            let (shared, recipe, waker, notices) = (shared.clone(), recipe.clone(), waker.clone(), notices.clone());
             move || {
                 let result = shared.run(&recipe, last_limit, began, &waker);
                 match shared.cancelled_at.get() {
@@ -106,6 +114,9 @@ impl Job {
                     None => {
                         debug!("job over tiles={} after_ms={:.2}", shared.rendered.load(Relaxed), milliseconds(began))
                     }
+                }
+                if result.is_ok() && !shared.race_cancel.is_cancelled() {
+                    std::thread::spawn(move || shared.race(&recipe, &notices));
                 }
                 (began.elapsed(), result)
             }
@@ -150,6 +161,7 @@ impl Job {
     /// Stops after the tiles under way, which the next job still wants.
     pub(super) fn drain(&self) {
         self.shared.is_draining.store(true, Relaxed);
+        self.shared.race_cancel.cancel();
     }
 
     pub(super) fn failure(&self) -> Option<&Error> {
@@ -161,7 +173,11 @@ impl Job {
     }
 
     pub(super) fn caveat(&self) -> Option<Caveat> {
-        self.shared.caveat.get().copied()
+        self.shared.caveat.get().cloned()
+    }
+
+    pub(super) fn drawn_by(&self) -> Option<&DrawnBy> {
+        self.shared.drawn_by.get()
     }
 
     /// It is there before any tile is.
@@ -223,7 +239,7 @@ impl Shared {
         self.limit.get_or_init(|| limit);
         let stage = renderer.stage(&self.grid, sheet_limit, &self.cancel, &progress)?;
         let reference_steps = self.reference_steps.swap(0, Relaxed);
-        debug!("staged reference_steps={reference_steps}");
+        debug!("staged reference_steps={reference_steps} {}", self.drawn_by.get_or_init(|| stage.drawn_by()));
         let glimpse = stage.glimpse(&self.grid, &self.cancel)?;
         self.glimpse.get_or_init(|| glimpse);
 
@@ -256,6 +272,16 @@ impl Shared {
         // The thread that met an error has cancelled the others.
         let errors = results.into_iter().filter_map(Result::err);
         errors.min_by_key(|error| matches!(error, Error::Cancelled)).map_or(Ok(()), Err)
+    }
+
+    fn race(&self, recipe: &Recipe, notices: &Notices) {
+        std::thread::sleep(CALM);
+        let Some(&limit) = self.limit.get().filter(|_| !self.race_cancel.is_cancelled()) else { return };
+        match recipe.renderer().and_then(|renderer| renderer.race(&self.grid, limit, &self.race_cancel)) {
+            Ok(Some(is_gpu_faster)) => debug!("raced gpu_won={is_gpu_faster}"),
+            Ok(None) | Err(Error::Cancelled) => {}
+            Err(error) => notices.post(error),
+        }
     }
 
     fn visit(&self, stage: &Stage, pass: &Pass, tile: I64Vec2) -> Result<(), Error> {

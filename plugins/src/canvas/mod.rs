@@ -17,7 +17,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use bevy::prelude::*;
-use cardioid_render::{self as engine, Caveat, Error};
+use cardioid_render::{self as engine, Caveat, DrawnBy, Error};
 
 pub(crate) use job::Progress;
 
@@ -110,6 +110,10 @@ impl Canvas {
     /// Its renderer holds the reference orbit, which is worth sharing.
     pub(crate) fn recipe(&self) -> Option<Arc<Recipe>> {
         self.recipe.clone()
+    }
+
+    pub(crate) fn drawn_by(&self) -> Option<&DrawnBy> {
+        self.job.as_ref()?.drawn_by()
     }
 
     pub(crate) fn caveat(&self) -> Option<Caveat> {

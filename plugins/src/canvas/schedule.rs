@@ -12,7 +12,8 @@ use super::job::{Job, Pass};
 use super::layer::Layer;
 use super::placement::Placement;
 use super::sheet::{Recipe, Sheet};
-use crate::frame::Waker;
+use crate::device::Devices;
+use crate::frame::{Notices, Waker};
 use crate::input::Action;
 use crate::palette::Coloring;
 use crate::view::{Active, AutomaticLimit, Flying, Iteration, Samples, Shown, Subject, View, Viewport};
@@ -44,12 +45,16 @@ pub(super) struct Wanted {
     flying: &'static Flying,
 }
 
-pub(super) fn start_jobs(mut views: Query<(&mut Canvas, Wanted)>, waker: Res<Waker>, mut commands: Commands) {
+pub(super) fn start_jobs(
+    mut views: Query<(&mut Canvas, Wanted)>,
+    (waker, notices, devices): (Res<Waker>, Res<Notices>, Res<Devices>),
+    mut commands: Commands,
+) {
     for (mut canvas, wanted) in views.iter_mut().filter(|(_, wanted)| wanted.subject.flame().is_none()) {
         let canvas = &mut *canvas;
         canvas.job.iter_mut().chain(&mut canvas.draining).for_each(Job::poll);
         canvas.draining.take_if(|job| job.is_over());
-        let recipe = canvas.follow(&wanted);
+        let recipe = canvas.follow(&wanted, &devices);
         let (view, size) = (&wanted.view.0, wanted.viewport.pixels);
 
         let focus = canvas.job.as_ref().map_or(Complex64::ZERO, |job| fixed_spot(&job.view, view));
@@ -92,7 +97,7 @@ pub(super) fn start_jobs(mut views: Query<(&mut Canvas, Wanted)>, waker: Res<Wak
         passes.extend((1..recipe.samples).map(|sample| Pass { sheet: sheet.clone(), span, sample }));
         let mut grid = Grid::new(view, size);
         grid.aim_at(focus);
-        canvas.job = Some(Job::start(recipe, view.clone(), grid, wanted.iteration.limit, passes, &waker));
+        canvas.job = Some(Job::start(recipe, view.clone(), grid, wanted.iteration.limit, passes, &waker, &notices));
     }
 }
 
@@ -120,10 +125,11 @@ pub(super) fn publish_limits(mut views: Query<(&Canvas, &AutomaticLimit, &mut It
 
 impl Canvas {
     /// Brings the recipe and the generation up to date.
-    fn follow(&mut self, wanted: &WantedItem) -> Arc<Recipe> {
+    fn follow(&mut self, wanted: &WantedItem, devices: &Devices) -> Arc<Recipe> {
         let needs = Needs::of(&wanted.subject, wanted.coloring);
         let has_other_needs = self.recipe.as_ref().is_some_and(|recipe| recipe.needs != needs);
         let is_edited = has_other_needs
+            || self.recipe.as_ref().is_some_and(|recipe| recipe.device.0 != devices.choice)
             || wanted.subject.is_changed()
             || wanted.iteration.is_changed()
             || wanted.automatic.is_changed()
@@ -147,6 +153,7 @@ impl Canvas {
             iteration: wanted.iteration.0.clone(),
             samples: if needs.gains_by_samples(&wanted.subject) { wanted.samples.0 } else { 1 },
             needs,
+            device: (devices.choice, devices.for_view()),
             has_automatic_limit: wanted.automatic.0,
             renderer: Arc::default(),
         };

@@ -4,7 +4,9 @@ use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use bevy::math::I64Vec2;
-use cardioid_render::{Error, Field, Fractal, Grid, Iteration, Needs, Rect, Renderer, Sample};
+use cardioid_render::{Device, Error, Field, Fractal, Grid, Iteration, Needs, Rect, Renderer, Sample};
+
+use crate::DeviceChoice;
 
 /// Tiles along the side of a chunk, which is what one sprite shows.
 pub(super) const CHUNK_TILES: i64 = 8;
@@ -17,6 +19,7 @@ pub(crate) struct Recipe {
     pub(super) needs: Needs,
     pub(super) has_automatic_limit: bool,
     pub(super) samples: u32,
+    pub(super) device: (DeviceChoice, Device),
     /// Shared with recipes that differ only in their limit or samples, for its reference orbit.
     pub(super) renderer: Arc<OnceLock<Renderer>>,
 }
@@ -26,6 +29,7 @@ impl Recipe {
     pub(super) fn has_orbits_of(&self, other: &Self) -> bool {
         let (ours, theirs) = (&self.iteration, &other.iteration);
         Arc::ptr_eq(&self.fractal, &other.fractal)
+            && self.device.0 == other.device.0
             && (ours.bailout, &ours.julia, &self.needs) == (theirs.bailout, &theirs.julia, &other.needs)
     }
 
@@ -39,7 +43,7 @@ impl Recipe {
         if let Some(renderer) = self.renderer.get() {
             return Ok(renderer);
         }
-        let renderer = Renderer::with_needs(&self.fractal, &self.iteration, &self.needs)?;
+        let renderer = Renderer::with_needs(&self.fractal, &self.iteration, &self.needs)?.on(self.device.1.clone());
         Ok(self.renderer.get_or_init(|| renderer))
     }
 }

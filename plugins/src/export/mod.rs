@@ -11,6 +11,7 @@ use cardioid_render::folders::{Folder, unused_name};
 use cardioid_render::{Export, Format, Report, can_save, save};
 
 pub(crate) use self::saving::Saving;
+use crate::device::Devices;
 use crate::frame::{Notices, Phase, Waker};
 use crate::gallery::THUMBNAIL;
 use crate::input::Action;
@@ -53,7 +54,7 @@ fn bookmark(
 fn begin(
     mut requests: MessageReader<SavePicture>,
     settings: Single<Settings, With<Active>>,
-    (waker, notices): (Res<Waker>, Res<Notices>),
+    (waker, notices, devices): (Res<Waker>, Res<Notices>, Res<Devices>),
     mut commands: Commands,
 ) {
     for &SavePicture { ref path, options } in requests.read() {
@@ -63,7 +64,7 @@ fn begin(
         } else if let Some(ExportOptions { size, samples, .. }) = options {
             (scene.size, scene.samples) = (size.unwrap_or(scene.size), samples);
         }
-        let notices = notices.clone();
+        let (notices, device) = (notices.clone(), devices.for_file());
         commands.spawn(Saving::begin(path, &waker, move |path, cancel, progress| {
             if can_save(path) {
                 return save(path, &scene, &fractal)
@@ -73,7 +74,7 @@ fn begin(
             let report = |report| match report {
                 Report::Pixels(more) => progress((done.fetch_add(more, Ordering::Relaxed) + more) as f32 / pixels),
                 Report::Caveat(caveat) => notices.post(caveat),
-                Report::Reference(_) => {}
+                Report::Reference(_) | Report::Device(_) => {}
             };
             // The name has the last word, as it may have been typed after the format was chosen.
             let format = match (Format::of(path)?, options.map(|options| options.format)) {
@@ -81,8 +82,18 @@ fn begin(
                 (format, _) => format,
             };
             let (scene, fractal, report) = (&scene, &*fractal, &report);
-            Export { scene, fractal, picture: path, format, counts: None, cancel, has_automatic_limit: false, report }
-                .run()
+            Export {
+                scene,
+                fractal,
+                picture: path,
+                format,
+                counts: None,
+                device: &device,
+                cancel,
+                has_automatic_limit: false,
+                report,
+            }
+            .run()
         }));
     }
 }

@@ -95,6 +95,7 @@ fn morph(
     active: Single<(Settings, &mut Playhead), With<Active>>,
     mut opening: Local<Option<Background<Result<Opened, Error>>>>,
     (waker, notices): (Res<Waker>, Res<Notices>),
+    mut actions: MessageWriter<Action>,
 ) {
     if let Some(path) = requests.read().last().map(|request| request.0.clone()) {
         *opening = Some(Background::spawn(&waker, move || open(&path, None, &default(), &default())));
@@ -106,6 +107,10 @@ fn morph(
     match goal.and_then(|goal| settings.path.make_morph(&scene, &fractal, &goal).map(|()| goal)) {
         Ok(goal) => {
             goal.warnings.iter().chain(&goal.fractal.warnings).for_each(|warning| notices.post(warning));
+            if let Some(pack) = goal.pack.filter(|pack| !pack.is_chosen && pack.names.len() > 1) {
+                notices.post(format!("it morphs into the first of the file's {} flames", pack.names.len()));
+            }
+            actions.write(Action::ShowRecorder);
             playhead.play_from_start();
         }
         Err(error) => notices.post(error),

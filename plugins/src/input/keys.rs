@@ -82,6 +82,7 @@ pub(crate) enum Action {
     SaveScript,
     SaveScriptAs,
     ToggleRecorder,
+    ShowRecorder,
     Record,
     /// Whatever is being computed.
     Stop,

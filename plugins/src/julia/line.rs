@@ -7,6 +7,7 @@ use bevy::prelude::*;
 use cardioid_dynamics::JuliaLine;
 use cardioid_render::Scene;
 
+use crate::device::Devices;
 use crate::export::Saving;
 use crate::frame::{Notices, Phase, Waker};
 use crate::input::Pointer;
@@ -71,6 +72,7 @@ fn save(
     lines: Query<(Entity, &Line, &VideoSize)>,
     (views, markers): (Query<Settings>, Query<&Marker>),
     (tabs, waker, notices): (Res<Tabs>, Res<Waker>, Res<Notices>),
+    devices: Res<Devices>,
     mut commands: Commands,
 ) -> Result {
     for (SaveLine(path), (view, &line, video_size)) in requests.read().zip(lines.iter().cycle()) {
@@ -93,7 +95,13 @@ fn save(
         (scene.size, scene.path.seconds) = (video_size.0, Some(line.seconds));
         match (JuliaLine { scene: &scene, fractal: &fractal, ends: &ends, slices, cells: line.cells }).journey() {
             Ok(scene) => {
-                let order = Order { path: path.clone(), scene, fractal, has_automatic_limit: false };
+                let order = Order {
+                    path: path.clone(),
+                    scene,
+                    fractal,
+                    has_automatic_limit: false,
+                    device: devices.for_file(),
+                };
                 commands.spawn(Filming::begin(Arc::new(order), false, &waker));
             }
             Err(error) => notices.post(error),

@@ -4,7 +4,6 @@ use std::time::Duration;
 
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
-use bevy::window::WindowCloseRequested;
 use cardioid_render::{Error, Kept};
 
 use crate::frame::{Background, Notices, Waker};
@@ -31,7 +30,6 @@ struct File {
 #[derive(SystemParam)]
 pub(super) struct Moment<'w, 's> {
     exits: MessageReader<'w, 's, AppExit>,
-    closings: MessageReader<'w, 's, WindowCloseRequested>,
     waker: Res<'w, Waker>,
 }
 
@@ -56,7 +54,7 @@ impl<T: Kept + Clone + PartialEq + Send + Sync> Keeper<T> {
 
     /// Call it in every frame. It asks for the value only when that could be written.
     pub(super) fn follow(&mut self, moment: &mut Moment, value: impl FnOnce() -> T) {
-        let is_last = moment.exits.read().count() + moment.closings.read().count() > 0;
+        let is_last = moment.exits.read().count() > 0;
         self.writing.take_if(|writing| writing.try_take().is_some());
         if is_last {
             // Taking the file away stops an earlier value that is still on its way.

@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::keeper::{Keeper, Moment};
 use crate::Start;
+use crate::device::{DeviceChoice, Devices};
 use crate::frame::Notices;
 
 const RECENT_FILES: usize = 12;
@@ -21,6 +22,7 @@ const LARGEST_WINDOW: Vec2 = Vec2::splat(4096.0);
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Preferences {
     pub(crate) has_seen_hint: bool,
+    pub(crate) device: DeviceChoice,
     /// The newest first.
     pub(crate) recent: Vec<PathBuf>,
     /// In logical pixels.
@@ -80,6 +82,7 @@ pub(super) fn begin(app: &mut App, start: &Start) {
         }
         app.add_systems(Startup, fit_screen).add_systems(Update, note_size);
     }
+    app.insert_resource(Devices::new(start.device.unwrap_or(preferences.device)));
     app.insert_resource(keeper).insert_resource(preferences).add_systems(Last, keep);
 }
 

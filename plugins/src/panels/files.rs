@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use bevy::prelude::*;
-use bevy_egui::egui::Align2;
+use bevy_egui::egui::{Align2, Key};
 use cardioid_render::Error;
 use cardioid_render::folders::{Folder, unused_name};
 use egui_file_dialog::{DialogState, FileDialog};
@@ -118,6 +118,11 @@ pub(super) fn draw(
         }
     }
     let Some((dialog, _)) = &mut dialogs.open else { return };
+    // The dialog leaves this key to its text field.
+    if root.input(|input| input.key_pressed(Key::Escape)) && !root.ctx().any_popup_open() {
+        dialogs.open = None;
+        return;
+    }
     dialog.update(root.ctx());
     let picked = dialog.take_picked();
     if let (Some((_, reply)), Some(path)) =

@@ -39,6 +39,9 @@ impl FormulaBox {
         }
 
         match (fault, fractal.interpreted().first()) {
+            (Some((source, _)), _) if source.language != Language::Formula => {
+                note(ui, RichText::new("The script has a fault. See the editor (Ctrl + E).").color(theme::ERROR))
+            }
             (Some((_, error)), _) => note(ui, RichText::new(editor::headline(error)).color(theme::ERROR)),
             (_, Some((_, reason))) => {
                 note(

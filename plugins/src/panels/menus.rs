@@ -13,11 +13,11 @@ pub(super) fn draw_file(ui: &mut Ui, preferences: &mut Preferences, commands: &m
         ui.add_enabled_ui(!preferences.recent.is_empty(), |ui| {
             ui.menu_button("Open recent", |ui| draw_recent(ui, preferences, commands));
         });
-        item(ui, "New tab", "Ctrl + T", Action::CopyTab, commands);
+        item(ui, "Copy this tab", "Ctrl + T", Action::CopyTab, commands);
         ui.separator();
         item(ui, "Save…", "Ctrl + S", Action::Save, commands);
         item(ui, "Export a picture…", "Ctrl + Shift + S", Action::Export, commands);
-        item(ui, "Record a video", "V", Action::ToggleRecorder, commands);
+        item(ui, "Record a video", "V", Action::ShowRecorder, commands);
     });
 }
 

@@ -3,6 +3,7 @@
 //! To add a panel, write a system that draws into [`Root`], and name it in `plugin`.
 
 mod color;
+mod device;
 mod editor;
 mod export;
 mod files;
@@ -16,6 +17,7 @@ mod mutations;
 mod overlay;
 mod palette;
 mod parameters;
+mod quitting;
 mod recorder;
 mod recordings;
 mod side;
@@ -36,6 +38,7 @@ use crate::flame::{FlameEditor, Mutations};
 use crate::frame::{Animation, Busy, Phase};
 use crate::gallery::Gallery;
 use crate::input::{Action, PanelCover};
+use crate::quitting::Quitting;
 use crate::view::Loading;
 
 /// Which of the panels are on show.
@@ -81,6 +84,7 @@ pub(super) fn plugin(app: &mut App) {
         help::draw,
         files::draw,
         export::draw,
+        quitting::draw,
     )
         .chain();
     app.add_plugins(EguiPlugin::default())
@@ -98,7 +102,7 @@ fn follow_actions(mut actions: MessageReader<Action>, mut showing: ResMut<Showin
             showing.panels = true;
         }
         showing.panels ^= *action == Action::TogglePanels;
-        showing.recorder |= *action == Action::LoopFlame;
+        showing.recorder |= matches!(action, Action::LoopFlame | Action::ShowRecorder);
         showing.recorder ^= *action == Action::ToggleRecorder;
         showing.palette_editor ^= *action == Action::TogglePaletteEditor;
         if *action == Action::ToggleTools {
@@ -136,6 +140,7 @@ fn end(world: &mut World) {
         free: root.available_rect_before_wrap(),
         is_modal: context.any_popup_open()
             || world.resource::<Showing>().export
+            || *world.resource::<Quitting>() != Quitting::No
             || world.resource::<Gallery>().is_open
             || world.resource::<Mutations>().is_open
             || world.resource::<files::Dialogs>().is_open(),

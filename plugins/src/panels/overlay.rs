@@ -9,7 +9,7 @@ use super::{Root, Showing, recordings, theme};
 use crate::camera::Hunt;
 use crate::canvas::Canvas;
 use crate::export::Saving;
-use crate::frame::{Notices, Waker};
+use crate::frame::{Animation, Notices, Waker};
 use crate::input::{Gesture, Pointer};
 use crate::recorder::Filming;
 use crate::view::{Active, Load, Loader, View};
@@ -29,6 +29,7 @@ pub(super) fn draw_notices(
     savings: Query<(Entity, &Saving)>,
     mut filmings: Query<(Entity, &mut Filming)>,
     (waker, notices, showing): (Res<Waker>, Res<Notices>, Res<Showing>),
+    (mut last_size, mut animation): (Local<egui::Vec2>, ResMut<Animation>),
     mut commands: Commands,
 ) {
     let (mut loader, canvas, view, mut hunt) = active.into_inner();
@@ -36,7 +37,7 @@ pub(super) fn draw_notices(
     let area = egui::Area::new("notices".into())
         .pivot(Align2::LEFT_BOTTOM)
         .fixed_pos(free.left_bottom() + egui::vec2(12.0, -12.0));
-    area.show(root.ctx(), |ui| {
+    let shown = area.show(root.ctx(), |ui| {
         ui.set_max_width((free.width() - 48.0).clamp(200.0, 720.0));
         if let Some(caveat) = canvas.caveat() {
             notice(ui, |ui| ui.label(sentence(caveat)));
@@ -74,6 +75,10 @@ pub(super) fn draw_notices(
             }
         }
     });
+    // It is placed by the size that it had in the frame before.
+    if std::mem::replace(&mut *last_size, shown.response.rect.size()) != *last_size {
+        animation.keep_running();
+    }
 }
 
 fn notice<R>(ui: &mut egui::Ui, draw: impl FnOnce(&mut egui::Ui) -> R) -> R {

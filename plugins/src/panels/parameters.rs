@@ -14,7 +14,7 @@ pub(super) fn draw(ui: &mut Ui, fractal: &Fractal, is_shown: impl Fn(&str) -> bo
     let mut edited = None;
     for Parameter { name, value, range } in fractal.parameters.iter().filter(|parameter| is_shown(&parameter.name)) {
         let mut new = value.clone();
-        let label = capitalized(&name.replace('_', " "));
+        let label = capitalized(&name.replace('_', " ").replace("color", "colour"));
         // A long name gets a line of its own.
         let label = if label.chars().count() > MAX_LABEL {
             ui.weak(label);

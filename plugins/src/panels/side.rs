@@ -3,24 +3,27 @@ use bevy_egui::egui::{self, ComboBox, Margin, RichText};
 use cardioid_render::Pack;
 
 use super::widgets::row;
-use super::{Root, color, flame, formula, parameters, theme, view};
+use super::{Root, color, device, flame, formula, parameters, theme, view};
+use crate::canvas::Canvas;
+use crate::device::Devices;
 use crate::editor::Document;
 use crate::input::Action;
+use crate::memory::Preferences;
 use crate::palette::{Collection, Cycle};
 use crate::view::{Active, Load, Loader, Settings, Siblings};
 
-type Parts = (Settings, &'static mut Cycle, &'static mut Document, &'static Loader, &'static Siblings);
+type Parts = (Settings, &'static mut Cycle, &'static mut Document, &'static Loader, &'static Siblings, &'static Canvas);
 
 pub(super) fn draw(
     mut root: ResMut<Root>,
     active: Single<Parts, With<Active>>,
     mut formula_box: Local<formula::FormulaBox>,
-    collection: Res<Collection>,
+    (collection, mut devices, mut preferences): (Res<Collection>, ResMut<Devices>, ResMut<Preferences>),
     mut loads: MessageWriter<Load>,
     mut actions: MessageWriter<Action>,
     mut commands: Commands,
 ) {
-    let (mut settings, mut cycle, mut document, loader, siblings) = active.into_inner();
+    let (mut settings, mut cycle, mut document, loader, siblings, canvas) = active.into_inner();
     let panel = egui::Panel::right("side").resizable(false).exact_size(theme::SIDE_WIDTH);
     panel.frame(theme::panel_frame(Margin::symmetric(12, 6))).show(&mut root, |ui| {
         egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
@@ -44,6 +47,14 @@ pub(super) fn draw(
             section(ui, "Colour", |ui| {
                 _ = actions.write_batch(color::draw(ui, &mut settings, &mut cycle, &collection))
             });
+            if !is_flame {
+                ui.separator();
+                section(ui, "Machine", |ui| {
+                    if let Some(choice) = device::draw(ui, devices.choice, canvas) {
+                        (devices.choice, preferences.device) = (choice, choice);
+                    }
+                });
+            }
         });
     });
 }

@@ -4,16 +4,18 @@ use bevy::ecs::entity_disabling::Disabled;
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Button, Margin, PointerButton, RichText};
 use cardioid_dynamics::complex_text;
+use cardioid_numbers::Decimal;
 
 use super::{Root, theme};
+use crate::editor::Document;
 use crate::input::Action;
 use crate::tabs::Tabs;
-use crate::view::{Iteration, Subject};
+use crate::view::{Iteration, Subject, View};
 
 pub(super) fn draw(
     mut root: ResMut<Root>,
     mut tabs: ResMut<Tabs>,
-    views: Query<(&Subject, &Iteration), Allow<Disabled>>,
+    views: Query<(&Subject, &Iteration, &View, &Document), Allow<Disabled>>,
     mut actions: MessageWriter<Action>,
 ) {
     let order = tabs.order().to_vec();
@@ -23,11 +25,17 @@ pub(super) fn draw(
     egui::Panel::top("tab bar").frame(theme::panel_frame(Margin::symmetric(12, 4))).show(&mut root, |ui| {
         ui.horizontal_wrapped(|ui| {
             ui.spacing_mut().item_spacing.x = 1.0;
-            for (tab, (subject, iteration)) in order.into_iter().filter_map(|tab| Some((tab, views.get(tab).ok()?))) {
+            for (tab, (subject, iteration, view, document)) in
+                order.into_iter().filter_map(|tab| Some((tab, views.get(tab).ok()?)))
+            {
                 let title = match &iteration.julia {
                     Some(constant) => format!("Julia set at {}", complex_text(constant.to_complex(), 4)),
+                    None if view.zoom.to_wide() >= 10.0.into() => {
+                        format!("{:.24} at {}", subject.title(), Decimal::from_wide(view.zoom.to_wide(), 1))
+                    }
                     None => format!("{:.24}", subject.title()),
                 };
+                let title = if document.has_edits() { title + " *" } else { title };
                 let color = if tabs.is_on_screen(tab) { theme::TEXT } else { theme::MUTED };
                 let button = Button::new(RichText::new(title).color(color)).selected(tab == tabs.current);
                 let response = ui.add(button).on_hover_text(subject.title());

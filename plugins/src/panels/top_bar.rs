@@ -8,6 +8,9 @@ use crate::memory::Preferences;
 use crate::recorder::Playhead;
 use crate::view::{Active, History, Loader, Subject, Undo};
 
+const MOVES_WIDTH: f32 = 360.0;
+const DRAWERS_WIDTH: f32 = 265.0;
+
 type Parts<'a> = (&'a Subject, &'a History, &'a Loader, &'a Autopilot, &'a Undo, &'a Playhead);
 
 pub(super) fn draw(
@@ -32,26 +35,44 @@ pub(super) fn draw(
             ui.add_space(8.0);
             button(ui, "⏴", "Back (Backspace)", history.can_go_back(), Action::Back);
             button(ui, "⏵", "Forward (Shift + Backspace)", history.can_go_forward(), Action::Forward);
-            button(ui, "Home", "See the whole fractal (Home)", true, Action::Home);
-            button(
-                ui,
-                "Find minibrot",
-                "Fly to a minibrot near the middle of the view (M)",
-                subject.has_orbits(),
-                Action::FindMinibrot,
-            );
-            let label = if autopilot.is_on() { "Stop autopilot" } else { "Autopilot" };
-            button(ui, label, "Fly toward detail (F)", subject.flame().is_none(), Action::Autopilot);
-            button(ui, "Bookmark", "Keep this view in the gallery (B)", true, Action::Bookmark);
-            if loader.is_busy() && !playhead.is_playing {
-                ui.weak("Loading…");
+            let pilot = if autopilot.is_on() { "Stop autopilot" } else { "Autopilot" };
+            let moves = [
+                ("Home", "See the whole fractal (Home)", true, Action::Home),
+                (
+                    "Find minibrot",
+                    "Fly to a minibrot near the middle of the view (M)",
+                    subject.has_orbits(),
+                    Action::FindMinibrot,
+                ),
+                (pilot, "Fly toward detail (F)", subject.flame().is_none(), Action::Autopilot),
+                ("Bookmark", "Keep this view in the gallery (B)", true, Action::Bookmark),
+            ];
+            let drawers = [
+                ("Export", "Save a picture of any size (Ctrl + Shift + S)", true, Action::Export),
+                ("Editor", "Edit this fractal, or write another (Ctrl + E)", true, Action::ToggleEditor),
+                ("Video", "Make a zoom path, and record it (V)", true, Action::ToggleRecorder),
+                ("Tools", "Orbits, Julia sets and dimension (T)", true, Action::ToggleTools),
+                ("?", "The controls (?)", true, Action::ToggleHelp),
+            ];
+            let mut buttons = |ui: &mut egui::Ui, entries: &mut dyn Iterator<Item = (&str, &str, bool, Action)>| {
+                entries.for_each(|(text, hint, is_enabled, action)| button(ui, text, hint, is_enabled, action));
+            };
+            // In a narrow window the groups fold into menus.
+            let room = ui.available_width();
+            if room < MOVES_WIDTH + DRAWERS_WIDTH {
+                ui.menu_button("Go", |ui| buttons(ui, &mut moves.into_iter()));
+            } else {
+                buttons(ui, &mut moves.into_iter());
             }
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                button(ui, "?", "The controls (?)", true, Action::ToggleHelp);
-                button(ui, "Tools", "Orbits, Julia sets and dimension (T)", true, Action::ToggleTools);
-                button(ui, "Video", "Make a zoom path, and record it (V)", true, Action::ToggleRecorder);
-                button(ui, "Editor", "Edit this fractal, or write another (Ctrl + E)", true, Action::ToggleEditor);
-                button(ui, "Export", "Save a picture of any size (Ctrl + Shift + S)", true, Action::Export);
+                if ui.available_width() < DRAWERS_WIDTH {
+                    ui.menu_button("More", |ui| buttons(ui, &mut drawers.into_iter()));
+                } else {
+                    buttons(ui, &mut drawers.into_iter().rev());
+                }
+                if loader.is_busy() && !playhead.is_playing {
+                    ui.add(egui::Label::new(egui::RichText::new("Loading…").weak()).truncate());
+                }
             });
         });
     });

@@ -29,7 +29,9 @@ pub(super) fn draw(ui: &mut Ui, settings: &mut SettingsItem) {
             number_field(ui, "Zoom", zoom, |zoom| limits::check_zoom(&zoom).map(|()| view.zoom = zoom));
         }
         let mut degrees = view.rotated(0.0).rotation;
-        let slider = track(&mut degrees, -180.0..=180.0).suffix("°").custom_formatter(|value, _| format!("{value:.0}"));
+        let slider = track(&mut degrees, -180.0..=180.0)
+            .suffix("°")
+            .custom_formatter(|value, _| ((value * 100.0).round() / 100.0).to_string());
         if row(ui, "Rotation", |ui| ui.add(slider.trailing_fill(false))).changed() {
             view.rotation = degrees;
         }

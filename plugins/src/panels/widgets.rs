@@ -112,9 +112,7 @@ static DOUBT: Mutex<Option<NumberError>> = Mutex::new(None);
 
 fn parse_typed(text: &str) -> Option<f64> {
     let number = text.parse::<Decimal>();
-    // Any number is malformed while it is half typed.
-    let doubt = number.as_ref().err().filter(|error| !matches!(error, NumberError::Malformed(_)));
-    *DOUBT.lock().unwrap_or_else(PoisonError::into_inner) = doubt.cloned();
+    *DOUBT.lock().unwrap_or_else(PoisonError::into_inner) = number.clone().err();
     number.ok().map(|number| number.to_f64()).filter(|number| number.is_finite())
 }
 
@@ -123,14 +121,15 @@ pub(super) fn typed_doubt(show: impl FnOnce(&NumberError) -> bool) {
     DOUBT.lock().unwrap_or_else(PoisonError::into_inner).take_if(|doubt| show(doubt));
 }
 
-/// A field that takes numbers in all the forms that the others do.
+/// A field that takes numbers in all the forms that the others do, and on Enter. A parameter that took each
+/// keystroke would come back compiled, and overwrite what was being typed.
 pub(super) fn drag<T: Numeric>(value: &mut T) -> DragValue<'_> {
-    DragValue::new(value).custom_parser(parse_typed)
+    DragValue::new(value).custom_parser(parse_typed).update_while_editing(false)
 }
 
 /// The same for a slider.
 pub(super) fn track<T: Numeric>(value: &mut T, range: RangeInclusive<T>) -> Slider<'_> {
-    Slider::new(value, range).custom_parser(parse_typed)
+    Slider::new(value, range).custom_parser(parse_typed).update_while_editing(false)
 }
 
 /// Whether it was moved. Values beyond the slider's ends can be typed.

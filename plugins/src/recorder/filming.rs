@@ -5,10 +5,11 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use bevy::prelude::*;
-use cardioid_render::{Cancel, Caveat, Fractal, Scene, Size};
+use cardioid_render::{Cancel, Caveat, Device, Fractal, Scene, Size};
 use cardioid_video::{Recording, RecordingError, Report};
 
 use super::VideoSize;
+use crate::device::Devices;
 use crate::frame::{Background, Phase, Waker};
 use crate::view::{Active, Settings};
 
@@ -33,9 +34,10 @@ pub(crate) struct Order {
     pub(crate) scene: Scene,
     pub(crate) fractal: Arc<Fractal>,
     pub(crate) has_automatic_limit: bool,
+    pub(crate) device: Device,
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Progress {
     pub(crate) done: u64,
     pub(crate) frames: u64,
@@ -58,7 +60,7 @@ impl Filming {
                         waker.wake();
                     }
                 };
-                let Order { path: output, scene, fractal, has_automatic_limit } = &*order;
+                let Order { path: output, scene, fractal, has_automatic_limit, device } = &*order;
                 let (frames, is_exact, has_automatic_limit) = (None, false, *has_automatic_limit);
                 Recording {
                     scene,
@@ -68,6 +70,7 @@ impl Filming {
                     is_exact,
                     has_automatic_limit,
                     restarts,
+                    device,
                     cancel: &cancel,
                     report: &report,
                 }
@@ -78,7 +81,7 @@ impl Filming {
     }
 
     pub(crate) fn progress(&self) -> Progress {
-        *lock(&self.progress)
+        lock(&self.progress).clone()
     }
 }
 
@@ -114,6 +117,7 @@ fn begin(
     mut requests: MessageReader<RecordVideo>,
     active: Single<(Settings, &VideoSize), With<Active>>,
     waker: Res<Waker>,
+    devices: Res<Devices>,
     mut commands: Commands,
 ) {
     let (settings, size) = active.into_inner();
@@ -122,7 +126,13 @@ fn begin(
         // It follows wherever the view happens to be, and would keep a recording from resuming.
         scene.iteration.limit =
             if has_automatic_limit && settings.subject.flame().is_none() { 1000 } else { scene.iteration.limit };
-        let order = Order { path: path.clone(), scene, fractal: settings.subject.0.clone(), has_automatic_limit };
+        let order = Order {
+            path: path.clone(),
+            scene,
+            fractal: settings.subject.0.clone(),
+            has_automatic_limit,
+            device: devices.for_file(),
+        };
         commands.spawn(Filming::begin(Arc::new(order), false, &waker));
     }
 }

@@ -23,7 +23,9 @@ fn follow_actions(
     for action in actions.read() {
         match action {
             Action::CopyLocation => {
-                clipboard.set_text(&Location::of(&settings.still_scene()).to_string());
+                let mut location = Location::of(&settings.still_scene());
+                location.limit.take_if(|_| settings.automatic.0);
+                clipboard.set_text(&location.to_string());
                 notices.flash("The location is copied.");
             }
             Action::PasteLocation => match Location::parse(&clipboard.get_text().unwrap_or_default()) {

@@ -117,12 +117,12 @@ fn finish(mut views: Query<Parts>, mut preferences: ResMut<Preferences>, mut act
             if let Load::Named(path) = &request
                 && (pack.is_some() || path.is_file())
             {
-                preferences.note_file(path);
+                preferences.note_file(pack.as_ref().map_or(path, |pack| &pack.path));
             }
             if !matches!(request, Load::Edited(_)) {
                 shown.cut_to(&scene.view);
                 *history = History::new(scene.view.clone());
-                (*document, siblings.0) = (Document::opened(&fractal.source, script), pack);
+                (*document, siblings.0) = (Document::opened(&fractal.source, script), pack.map(Arc::new));
                 (settings.automatic.0, settings.path.0) = (has_automatic_limit, std::mem::take(&mut scene.path));
             } else {
                 scene = settings.still_scene();

@@ -64,13 +64,13 @@ pub(crate) struct Flying(pub(crate) bool);
 
 /// The file of many entries that a view came from.
 #[derive(Component)]
-pub(crate) struct Siblings(pub(crate) Option<Pack>);
+pub(crate) struct Siblings(pub(crate) Option<Arc<Pack>>);
 
 pub(crate) fn components(
     Opened { scene, fractal, has_automatic_limit, warnings, script, pack }: Opened,
 ) -> impl Bundle {
     (
-        (Document::opened(&fractal.source, script), Siblings(pack), Genome::default()),
+        (Document::opened(&fractal.source, script), Siblings(pack.map(Arc::new)), Genome::default()),
         (
             Subject(Arc::new(fractal)),
             Iteration(scene.iteration),

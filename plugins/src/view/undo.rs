@@ -1,9 +1,11 @@
 //! Undo and redo, of every change to a view's scene.
 
-use bevy::prelude::*;
-use cardioid_render::{Scene, Size};
+use std::sync::Arc;
 
-use super::{Active, AutomaticLimit, Flying, Loader, Samples, Settings, SettingsItem, Subject};
+use bevy::prelude::*;
+use cardioid_render::{Pack, Scene, Size};
+
+use super::{Active, AutomaticLimit, Flying, Loader, Samples, Settings, SettingsItem, Siblings, Subject};
 use crate::editor::Document;
 use crate::frame::Phase;
 use crate::input::{Action, PanelCover};
@@ -28,6 +30,7 @@ struct Step {
     scene: Scene,
     subject: Subject,
     has_automatic_limit: bool,
+    pack: Option<Arc<Pack>>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -72,12 +75,18 @@ impl Undo {
 }
 
 impl Step {
-    fn of(settings: &SettingsItem) -> Self {
+    fn of(settings: &SettingsItem, siblings: &Siblings) -> Self {
         let scene = Scene { size: Size { width: 1, height: 1 }, ..settings.scene() };
-        Self { scene, subject: settings.subject.clone(), has_automatic_limit: settings.automatic.0 }
+        Self {
+            scene,
+            subject: settings.subject.clone(),
+            has_automatic_limit: settings.automatic.0,
+            pack: siblings.0.clone(),
+        }
     }
 
-    fn restore(&self, settings: &mut SettingsItem, document: &mut Document) {
+    fn restore(&self, settings: &mut SettingsItem, document: &mut Document, siblings: &mut Siblings) {
+        siblings.0.clone_from(&self.pack);
         if settings.subject.source != self.subject.source {
             document.go_back_to(&self.subject.source);
             *settings.subject = self.subject.clone();
@@ -93,7 +102,15 @@ pub(super) fn plugin(app: &mut App) {
     app.add_systems(Update, follow.in_set(Phase::Animate));
 }
 
-type Parts = (&'static mut Undo, Settings, &'static mut Document, &'static Loader, &'static Flying, &'static Cycle);
+type Parts = (
+    &'static mut Undo,
+    Settings,
+    &'static mut Document,
+    &'static mut Siblings,
+    &'static Loader,
+    &'static Flying,
+    &'static Cycle,
+);
 
 fn follow(
     mut actions: MessageReader<Action>,
@@ -102,11 +119,11 @@ fn follow(
     time: Res<Time<Real>>,
     mut was_rotating: Local<bool>,
 ) {
-    let (mut undo, mut settings, mut document, loader, flying, cycle) = active.into_inner();
+    let (mut undo, mut settings, mut document, mut siblings, loader, flying, cycle) = active.into_inner();
     // A drag or a flight is one step, taken when it ends.
     if buttons.get_pressed().len() == 0 && !flying.0 && !loader.is_busy() {
         let is_rotating = std::mem::replace(&mut *was_rotating, cycle.is_running) || cycle.is_running;
-        undo.note(Step::of(&settings), is_rotating, cover.is_typing, time.elapsed_secs_f64());
+        undo.note(Step::of(&settings, &siblings), is_rotating, cover.is_typing, time.elapsed_secs_f64());
     }
     for action in actions.read() {
         let Undo { past, undone, run } = &mut *undo;
@@ -116,6 +133,6 @@ fn follow(
             _ => continue,
         }
         *run = None;
-        past.last().into_iter().for_each(|present| present.restore(&mut settings, &mut document));
+        past.last().into_iter().for_each(|present| present.restore(&mut settings, &mut document, &mut siblings));
     }
 }

@@ -55,7 +55,12 @@ impl IntoLua for Setting {
 pub(super) fn install(lua: &Lua, arguments: &Arguments) -> mlua::Result<Rc<RefCell<Asker>>> {
     let asker = Rc::new(RefCell::new(Asker::new(arguments)));
     let shared = asker.clone();
-    let param = lua.create_function(move |_, (name, default, options): (String, Value, Option<Table>)| {
+    let param = lua.create_function(move |_, (name, default, options): (String, Value, Value)| {
+        let options = match options {
+            Value::Nil => None,
+            Value::Table(options) => Some(options),
+            _ => return Err(Error::runtime("a parameter's options are a table, such as { min = 1, max = 8 }")),
+        };
         let default = Setting::of(&default, options.as_ref())?;
         let end = |key| options.as_ref().map_or(Ok(None), |options| options.raw_get::<Option<f64>>(key));
         let range =

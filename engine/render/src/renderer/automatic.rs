@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Renderer, Route};
+use super::{Device, Renderer, Route};
 use crate::{Cancel, Error, Field, Grid};
 
 /// The limits tried are this times a power of [`RUNG`].
@@ -30,7 +30,10 @@ impl Renderer {
         let patience = LEAST * (grid.depth() as u64).pow(2) / 4;
         let (mut limit, highest) = (rung_above(patience.min(*range.start())), *range.end());
         loop {
-            let found = Trial::of(&self.stage(grid, limit, cancel, progress)?.tile(&trial, rect, cancel)?, limit);
+            let found = Trial::of(
+                &self.stage_on(&Device::Cpu, grid, limit, cancel, progress)?.tile(&trial, rect, cancel)?,
+                limit,
+            );
             let (Some(least), Some(most)) = (found.counts.first(), found.counts.last()) else {
                 if found.undecided == 0.0 || limit >= patience || limit * RUNG > highest {
                     return Ok(LEAST);

@@ -8,6 +8,7 @@ mod deep;
 mod figures;
 mod finish;
 mod free_form;
+mod gpu;
 mod interpreted;
 mod margin;
 mod needs;
@@ -25,6 +26,7 @@ use cardioid_compiler::{Cancel, Program, Rule, Script};
 use cardioid_kernel::{Backend, KernelError};
 
 pub use deep::{Dynamics, Minibrot, Walker, find_minibrot};
+pub use gpu::{Contest, Device, DrawnBy};
 pub use needs::Needs;
 pub(crate) use smoothing::degree_at_infinity;
 pub use stage::{Caveat, Stage};
@@ -50,6 +52,7 @@ pub struct Renderer {
     source: Source,
     seed: u64,
     iteration: Iteration,
+    device: Device,
 }
 
 enum Route {
@@ -65,6 +68,7 @@ struct Compiled {
     plain: VectorRenderer,
     /// Derived when a view first needs it.
     deep: OnceLock<DeepRenderer>,
+    plans: gpu::Plans,
     program: Program,
     /// The highest order that a critical point is taken to have.
     order: f64,
@@ -114,6 +118,7 @@ impl Renderer {
             Rule::Program(program) => Route::Compiled(Box::new(Compiled {
                 plain: VectorRenderer::new(program, iteration, smoothing, needs, backend)?,
                 deep: OnceLock::new(),
+                plans: gpu::Plans::default(),
                 program: program.clone(),
                 order: fractal.degree.unwrap_or(3.0).max(2.0),
                 backend,
@@ -137,12 +142,29 @@ impl Renderer {
             source,
             seed: fractal.seed,
             iteration: iteration.clone(),
+            device: Device::Cpu,
         })
+    }
+
+    /// Iteration limits and the fit of colours are still chosen on the CPU, so that they are the same on any device.
+    pub fn on(self, device: Device) -> Self {
+        Self { device, ..self }
     }
 
     /// Gets ready to draw `grid`, and coarser grids around it, with this iteration limit. In a
     /// deep view that takes a reference orbit, and `progress` hears how many steps that has.
     pub fn stage(&self, grid: &Grid, limit: u64, cancel: &Cancel, progress: &dyn Fn(u64)) -> Result<Stage<'_>, Error> {
+        self.stage_on(&self.device, grid, limit, cancel, progress)
+    }
+
+    fn stage_on(
+        &self,
+        device: &Device,
+        grid: &Grid,
+        limit: u64,
+        cancel: &Cancel,
+        progress: &dyn Fn(u64),
+    ) -> Result<Stage<'_>, Error> {
         let deep = match &self.route {
             Route::Compiled(compiled) if self.is_deep(grid, compiled) => {
                 let deep = compiled.deep(self)?;
@@ -150,7 +172,16 @@ impl Renderer {
             }
             _ => None,
         };
-        Ok(Stage { renderer: self, limit, deep, exact_bits: None, exposures: Default::default(), depth: grid.depth() })
+        let assistance = self.assistance(device, grid, limit, cancel, progress)?;
+        Ok(Stage {
+            renderer: self,
+            limit,
+            deep,
+            assistance,
+            exact_bits: None,
+            exposures: Default::default(),
+            depth: grid.depth(),
+        })
     }
 
     /// Gets ready to iterate every pixel in big floats of so many bits. That is very slow, and is
@@ -160,6 +191,7 @@ impl Renderer {
             renderer: self,
             limit,
             deep: None,
+            assistance: Default::default(),
             exact_bits: Some(bits),
             exposures: Default::default(),
             depth: grid.depth(),

@@ -5,29 +5,32 @@ use rayon::prelude::*;
 
 use super::deep::{DeepRenderer, Guide};
 use super::figures::Exposures;
+use super::gpu::{Assistance, DrawnBy};
 use super::{Renderer, Route, free_form, script_colors};
 use crate::{Cancel, Channel, Coloring, Diagnostic, Error, Field, Glimpse, Grid, Painter, Rect, Scale, Size};
 
 /// Beyond this depth, in bits, the rounding of `f64` shows in a picture.
 const F64_BITS: usize = 49;
 /// The part of a pixel over which the slope of the counts is measured.
-const SLOPE_STEP: f64 = 1.0 / 16.0;
+pub(super) const SLOPE_STEP: f64 = 1.0 / 16.0;
 
 /// A [`Renderer`] that is ready for one view. Any number of threads can ask it for tiles at once.
 pub struct Stage<'r> {
     pub(super) renderer: &'r Renderer,
     pub(super) limit: u64,
     pub(super) deep: Option<(&'r DeepRenderer, Guide)>,
+    pub(super) assistance: Assistance<'r>,
     pub(super) exact_bits: Option<usize>,
     pub(super) exposures: Exposures,
     pub(super) depth: usize,
 }
 
 /// Something about a picture that its user should be told.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Caveat {
     OutOfPrecision,
     BigFloats,
+    GpuFailed(String),
 }
 
 impl fmt::Display for Caveat {
@@ -37,6 +40,7 @@ impl fmt::Display for Caveat {
                 "this is drawn in ordinary floats, and they have run out of precision: pixels merge into \
                  blocks. Only the counts of a `step` that can be traced zoom without limit"
             }
+            Self::GpuFailed(reason) => return write!(out, "the GPU has failed, so the CPU draws: {reason}"),
             Self::BigFloats => {
                 "perturbation does not hold for much of this view, so it is iterated in big floats, which is slow"
             }
@@ -50,12 +54,25 @@ impl Stage<'_> {
     /// # Panics
     /// If the block has more pixels than a tile.
     pub fn tile(&self, grid: &Grid, rect: Rect, cancel: &Cancel) -> Result<Field, Error> {
+        self.tile_with(Some(&self.assistance), grid, rect, cancel)
+    }
+
+    pub fn drawn_by(&self) -> DrawnBy {
+        self.assistance.drawn_by()
+    }
+
+    /// The steps of the GPU that have gone into its tiles so far.
+    pub fn gpu_steps(&self) -> u64 {
+        self.assistance.steps.load(Ordering::Relaxed)
+    }
+
+    fn tile_with(&self, gpu: Option<&Assistance>, grid: &Grid, rect: Rect, cancel: &Cancel) -> Result<Field, Error> {
         assert!(rect.area() <= Rect::TILE * Rect::TILE);
         if !grid.mirrored {
-            return self.unmirrored_tile(grid, rect, cancel);
+            return self.unmirrored_tile(gpu, grid, rect, cancel);
         }
         let opposite = Rect { y: i64::from(grid.size.height) - rect.y - rect.height as i64, ..rect };
-        Ok(self.unmirrored_tile(grid, opposite, cancel)?.flipped_to(rect))
+        Ok(self.unmirrored_tile(gpu, grid, opposite, cancel)?.flipped_to(rect))
     }
 
     /// A field for each of up to so many samples of a block.
@@ -71,7 +88,7 @@ impl Stage<'_> {
     pub fn glimpse(&self, grid: &Grid, cancel: &Cancel) -> Result<Glimpse, Error> {
         let has_counts = self.counts_steps() || matches!(self.renderer.route, Route::FreeForm(_));
         let (coarse, rect) = grid.as_one_tile();
-        let field = has_counts.then(|| self.tile(&coarse, rect, cancel)).transpose()?;
+        let field = has_counts.then(|| self.tile_with(None, &coarse, rect, cancel)).transpose()?;
         Ok(Glimpse { field, ..Glimpse::blind(grid, self.counts_steps()) })
     }
 
@@ -111,14 +128,20 @@ impl Stage<'_> {
         assemble(grid.size, |rect| Ok(read(&self.tile(grid, rect, cancel)?)))
     }
 
-    fn unmirrored_tile(&self, grid: &Grid, rect: Rect, cancel: &Cancel) -> Result<Field, Error> {
-        let mut field = self.iterate(grid, rect, cancel)?;
+    fn unmirrored_tile(
+        &self,
+        gpu: Option<&Assistance>,
+        grid: &Grid,
+        rect: Rect,
+        cancel: &Cancel,
+    ) -> Result<Field, Error> {
+        let mut field = self.iterate(gpu, grid, rect, cancel)?;
         field.pitch = grid.pitch;
         // Measured, and not derived, so that it is there for any formula and on every route.
         for (channel, [right, up]) in [(Channel::SlopeRight, [SLOPE_STEP, 0.0]), (Channel::SlopeUp, [0.0, SLOPE_STEP])]
         {
             if self.renderer.needs.has(channel) {
-                let beside = self.iterate(&grid.nudged(right, up), rect, cancel)?;
+                let beside = self.iterate(gpu, &grid.nudged(right, up), rect, cancel)?;
                 let rises: Vec<_> = field.smooth_counts().zip(beside.smooth_counts()).collect();
                 for (pixel, (here, there)) in rises.into_iter().enumerate() {
                     field.set(
@@ -135,12 +158,19 @@ impl Stage<'_> {
         Ok(field)
     }
 
-    fn iterate(&self, grid: &Grid, rect: Rect, cancel: &Cancel) -> Result<Field, Error> {
+    fn iterate(&self, gpu: Option<&Assistance>, grid: &Grid, rect: Rect, cancel: &Cancel) -> Result<Field, Error> {
         let (iteration, limit) = (&self.renderer.iteration, self.limit);
         let field = match (&self.renderer.route, &self.deep, self.exact_bits) {
             _ if cancel.is_cancelled() => Ok(None),
             (Route::Compiled(compiled), _, Some(bits)) => {
                 Ok(compiled.deep(self.renderer)?.exact_tile(&compiled.plain, grid, rect, limit, bits, cancel))
+            }
+            (Route::Compiled(compiled), deep, _)
+                if let Some(field) = gpu.and_then(|gpu| {
+                    gpu.tile((self.renderer, compiled), deep.as_ref(), (grid, rect), limit, cancel)
+                }) =>
+            {
+                return field;
             }
             (Route::Compiled(compiled), Some((deep, guide)), _) => {
                 return deep.tile(&compiled.plain, guide, grid, rect, limit, cancel);
@@ -167,6 +197,7 @@ impl Stage<'_> {
     /// It can change as tiles are rendered.
     pub fn caveat(&self) -> Option<Caveat> {
         match (&self.renderer.route, &self.deep) {
+            _ if let Some(reason) = self.assistance.failure.get() => Some(Caveat::GpuFailed(reason.clone())),
             (Route::Compiled(_), deep) => {
                 deep.as_ref().filter(|(_, guide)| guide.is_slow.load(Ordering::Relaxed)).map(|_| Caveat::BigFloats)
             }

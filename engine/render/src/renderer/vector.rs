@@ -127,6 +127,25 @@ impl VectorRenderer {
         }
     }
 
+    /// Adds some of the tile's pixels, at their start. They must be the first to arrive.
+    pub(super) fn admit_pixels(&self, arrivals: &mut Arrivals, pixels: &[u16], grid: &Grid) {
+        let (point, Rect { x, y, width, .. }) = (grid.points(), arrivals.rect);
+        for &pixel in pixels {
+            let place = point(x + i64::from(pixel) % width as i64, y + i64::from(pixel) / width as i64);
+            arrivals.going_on(pixel, place, 0, &[], &[]);
+        }
+        self.start.runner().step_all(&mut arrivals.lanes, 0..pixels.len());
+    }
+
+    /// A lane for each pixel, with its first state.
+    pub(super) fn starts(&self, pixels: &[Complex64]) -> Lanes {
+        let mut lanes = Lanes::new(self.layout.all);
+        let [re, im] = lanes.pair_mut(self.layout.changing);
+        pixels.iter().enumerate().for_each(|(lane, &pixel)| Complex64 { re: re[lane], im: im[lane] } = pixel);
+        self.start.runner().step_all(&mut lanes, 0..pixels.len());
+        lanes
+    }
+
     /// Runs the orbits that are still going to their ends. Gives nothing if it was cancelled.
     pub(super) fn conclude(&self, mut arrivals: Arrivals, grid: &Grid, limit: u64, cancel: &Cancel) -> Option<Field> {
         let mut totals = self.run(&mut arrivals, grid, limit, cancel)?;
@@ -195,18 +214,17 @@ impl VectorRenderer {
         cancel: &Cancel,
         mut visit: impl FnMut(Complex64, u64),
     ) -> Option<()> {
-        let mut lanes = Lanes::new(self.layout.all);
-        let begin = |lanes: &mut Lanes, pixels: &mut dyn ExactSizeIterator<Item = Complex64>| {
-            let (count, [re, im]) = (pixels.len(), lanes.pair_mut(self.layout.changing));
-            pixels.enumerate().for_each(|(lane, pixel)| Complex64 { re: re[lane], im: im[lane] } = pixel);
-            [&self.start, &self.hoist].into_iter().for_each(|kernel| kernel.runner().step_all(lanes, 0..count));
+        let begin = |pixels: &[Complex64]| {
+            let mut lanes = self.starts(pixels);
+            self.hoist.runner().step_all(&mut lanes, 0..pixels.len());
+            lanes
         };
-        begin(&mut lanes, &mut pixels.iter().copied());
+        let mut lanes = begin(pixels);
         let counts = wavefront::run(&self.step, self.layout, &mut lanes, pixels.len(), limit, Ending::Dropped, cancel)?;
         let mut escapes: Vec<(u64, Complex64)> =
             counts.into_iter().zip(pixels.iter().copied()).filter(|&(count, _)| count <= limit).collect();
         escapes.sort_unstable_by_key(|&(count, _)| std::cmp::Reverse(count));
-        begin(&mut lanes, &mut escapes.iter().map(|&(_, pixel)| pixel));
+        lanes = begin(&escapes.iter().map(|&(_, pixel)| pixel).collect::<Vec<_>>());
         let mut runner = self.step.runner();
         for step in 1.. {
             escapes.truncate(escapes.partition_point(|&(count, _)| count > step));

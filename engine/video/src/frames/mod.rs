@@ -7,7 +7,7 @@ mod shot;
 
 use std::collections::BTreeMap;
 
-use cardioid_render::{Cancel, Error, Fractal, Scale, Scene, Timeline};
+use cardioid_render::{Cancel, Device, Error, Fractal, Scale, Scene, Timeline};
 
 use self::shot::{Shot, ShotPlan};
 use crate::Report;
@@ -25,6 +25,7 @@ pub(crate) struct Film<'a> {
     pub(crate) length: u64,
     pub(crate) is_exact: bool,
     pub(crate) has_automatic_limit: bool,
+    pub(crate) device: &'a Device,
     pub(crate) cancel: &'a Cancel,
     pub(crate) report: &'a (dyn Fn(Report) + Sync),
 }

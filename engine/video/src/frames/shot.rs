@@ -103,7 +103,8 @@ impl Shot {
             ceiling = renderer()?.automatic_limit(&grid, 0..=u64::MAX, film.cancel, &progress)?.max(LEAST_CEILING);
         }
         let painter = (deepest.palette.clone(), Painter::new(&deepest.palette));
-        let stages = Stages { renderer: renderer()?, deepest, ceiling, limits: BTreeMap::new() };
+        let stages =
+            Stages { renderer: renderer()?.on(film.device.clone()), deepest, ceiling, limits: BTreeMap::new() };
         stages.renderer.stage(&stages.grid(0), ceiling, film.cancel, &progress)?;
         Ok(Self { frames, stages, reuses_pictures, levels: BTreeMap::new(), painter })
     }

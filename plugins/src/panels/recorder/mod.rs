@@ -118,7 +118,7 @@ fn draw_pace(ui: &mut Ui, settings: &mut SettingsItem) {
     if doublings > 0.0 {
         let mut speed = doublings / seconds;
         ui.weak("Speed");
-        let field = drag(&mut speed).speed(0.01).fixed_decimals(2);
+        let field = drag(&mut speed).speed(0.01).fixed_decimals(2).suffix(" ×2/s");
         if ui.add(field).on_hover_text("Doublings of the zoom a second").changed() && speed > 0.0 {
             settings.path.seconds = Some((doublings / speed).clamp(*limits::SECONDS.start(), *limits::SECONDS.end()));
         }
@@ -127,7 +127,7 @@ fn draw_pace(ui: &mut Ui, settings: &mut SettingsItem) {
 
 fn draw_format(ui: &mut Ui, path: &mut engine::ZoomPath, size: &mut Mut<VideoSize>) {
     ui.weak("Palette");
-    let rotation = drag(&mut path.palette_speed).range(-10.0..=10.0).speed(0.005).fixed_decimals(2);
+    let rotation = drag(&mut path.palette_speed).range(-10.0..=10.0).speed(0.005).fixed_decimals(2).suffix(" /s");
     ui.add(rotation).on_hover_text("Turns of the palette a second");
     ui.weak("Size");
     edit(size, |VideoSize(size)| {

@@ -4,6 +4,7 @@ use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Button, ComboBox, DragValue, RichText, SliderClamping, Ui};
 use cardioid_flame::{Affine, Flame, Term, Transform, Variation};
+use cardioid_render::Pack;
 
 use crate::flame::{FlameEditor, Genome, MorphInto, Mutations};
 use crate::input::Action;
@@ -11,13 +12,13 @@ use crate::panels::files::{self, Dialogs};
 use crate::panels::marks::triangle_color;
 use crate::panels::widgets::{drag, note, row, slider, track};
 use crate::panels::{editor, theme};
-use crate::view::{Active, Loader, Undo};
+use crate::view::{Active, Loader, Siblings, Undo};
 
 #[derive(SystemParam)]
 pub(in crate::panels) struct FlamePage<'w, 's> {
     editor: ResMut<'w, FlameEditor>,
     mutations: ResMut<'w, Mutations>,
-    active: Query<'w, 's, (&'static mut Genome, &'static Undo, &'static Loader), With<Active>>,
+    active: Query<'w, 's, (&'static mut Genome, &'static Undo, &'static Loader, &'static Siblings), With<Active>>,
 }
 
 impl FlamePage<'_, '_> {
@@ -26,7 +27,7 @@ impl FlamePage<'_, '_> {
     }
 
     pub(super) fn draw(&mut self, ui: &mut Ui, dialogs: &mut Dialogs, commands: &mut Commands) {
-        let Ok((mut genome, undo, loader)) = self.active.single_mut() else { return };
+        let Ok((mut genome, undo, loader, Siblings(pack))) = self.active.single_mut() else { return };
         let Some(flame) = &mut genome.flame else { return };
         self.editor.is_open = true;
         let mut button = |ui: &mut Ui, text: &str, hint: &str, is_enabled: bool, action: Action| {
@@ -43,10 +44,11 @@ impl FlamePage<'_, '_> {
             button(ui, "Redo", "Ctrl + Shift + Z", undo.can_redo(), Action::Redo);
         });
         ui.horizontal(|ui| {
-            button(ui, "Loop", "Turn the transforms once round, in the recorder", true, Action::LoopFlame);
-            if ui.button("Morph into…").on_hover_text("Make a path to another flame, for the recorder").clicked() {
-                dialogs.ask_for_file("The flame to morph into", files::send(MorphInto));
+            if ui.button("Loop").on_hover_text("Turn the transforms once round, in the recorder").clicked() {
+                commands.write_message(Action::LoopFlame);
             }
+            let goals = ui.menu_button("Morph into", |ui| draw_goals(ui, pack.as_deref(), dialogs, commands));
+            goals.response.on_hover_text("Make a path to another flame, in the recorder");
             let symmetry = drag(&mut flame.symmetry).range(-Flame::MAX_SYMMETRY..=Flame::MAX_SYMMETRY).speed(0.05);
             ui.add(symmetry.prefix("Symmetry ")).on_hover_text("So many turns. Below zero there is a mirror too.");
         });
@@ -193,4 +195,19 @@ fn draw_xaos(ui: &mut Ui, transform: &mut Transform, count: usize) {
             transform.xaos[next] = factor.max(0.0);
         }
     }
+}
+
+fn draw_goals(ui: &mut Ui, pack: Option<&Pack>, dialogs: &mut Dialogs, commands: &mut Commands) {
+    if ui.button("A flame in another file…").clicked() {
+        dialogs.ask_for_file("The flame to morph into", files::send(MorphInto));
+    }
+    let Some(pack) = pack.filter(|pack| pack.names.len() > 1) else { return };
+    ui.separator();
+    egui::ScrollArea::vertical().max_height(300.0).show(ui, |ui| {
+        for (index, name) in pack.names.iter().enumerate().filter(|&(index, _)| index != pack.index) {
+            if ui.button(format!("{}. {name:.24}", index + 1)).clicked() {
+                commands.write_message(MorphInto(pack.entry(index)));
+            }
+        }
+    });
 }

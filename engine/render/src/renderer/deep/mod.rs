@@ -12,6 +12,7 @@ mod reference;
 mod ring;
 mod survey;
 mod taylor;
+mod track;
 mod voyage;
 mod walker;
 
@@ -24,6 +25,7 @@ use cardioid_numbers::{Offset, Point, Wide};
 use num_complex::Complex64;
 
 pub use nucleus::{Minibrot, find_minibrot};
+pub(super) use track::{Track, differences};
 pub use walker::{Dynamics, Walker};
 
 use self::model::Model;
@@ -53,6 +55,8 @@ pub(super) struct DeepRenderer {
     model: Model,
     /// The last reference, which later views use and extend.
     survey: Mutex<Option<Survey>>,
+    /// The same for a [`Track`].
+    long_survey: Mutex<Option<Survey>>,
 }
 
 /// A reference that is ready for a view.
@@ -90,6 +94,7 @@ impl DeepRenderer {
         Ok(Self {
             model: Model::new(program, iteration, order, Tallies::new(needs), backend)?,
             survey: Mutex::default(),
+            long_survey: Mutex::default(),
         })
     }
 
@@ -101,7 +106,19 @@ impl DeepRenderer {
         cancel: &Cancel,
         progress: &dyn Fn(u64),
     ) -> Result<Guide, Error> {
-        let mut kept = self.survey.lock().unwrap_or_else(PoisonError::into_inner);
+        self.guide_from(&self.survey, (grid, grid.pitch), limit, cancel, progress)
+    }
+
+    /// The reference goes on until pixels of width `pitch` no longer need it.
+    fn guide_from(
+        &self,
+        kept: &Mutex<Option<Survey>>,
+        (grid, pitch): (&Grid, Wide),
+        limit: u64,
+        cancel: &Cancel,
+        progress: &dyn Fn(u64),
+    ) -> Result<Guide, Error> {
+        let mut kept = kept.lock().unwrap_or_else(PoisonError::into_inner);
         let depth = grid.depth();
         kept.take_if(|survey| {
             let distance = (&survey.reference.point - &grid.center).length();
@@ -110,7 +127,7 @@ impl DeepRenderer {
         let survey =
             kept.get_or_insert_with(|| Survey::new(&self.model, grid.exact_point(grid.focus), depth + NEW_GUARD_BITS));
         loop {
-            survey.extend(&self.model, grid.pitch, limit, cancel, progress)?;
+            survey.extend(&self.model, pitch, limit, cancel, progress)?;
             let squeezed = (-survey.squeeze().log2()).min((self.model.order - 1.0) * depth as f64) as usize;
             if survey.bits >= depth + squeezed + GUARD_BITS {
                 return Ok(Guide {
@@ -136,14 +153,47 @@ impl DeepRenderer {
         let mut arrivals = plain.arrivals(rect);
         let frame = Frame::new(&self.model, &guide.reference, grid, rect, limit);
         let parties = frame.skip(plain, &mut arrivals, cancel).ok_or(Error::Cancelled)?;
-        let mut stranded = Voyage::new(&frame, &mut arrivals).run(parties, cancel).ok_or(Error::Cancelled)?;
+        self.follow(parties, &frame, guide, &mut arrivals, cancel)?;
+        plain.conclude(arrivals, grid, limit, cancel).ok_or(Error::Cancelled)
+    }
+
+    /// Brings some of a tile's pixels from their start to `arrivals`.
+    pub(super) fn follow_pixels(
+        &self,
+        pixels: Vec<u16>,
+        guide: &Guide,
+        grid: &Grid,
+        limit: u64,
+        arrivals: &mut Arrivals,
+        cancel: &Cancel,
+    ) -> Result<(), Error> {
+        let parties = (!pixels.is_empty()).then(|| (Party { pixels, ..Party::default() }, 0)).into_iter().collect();
+        self.follow(
+            parties,
+            &Frame::new(&self.model, &guide.reference, grid, arrivals.rect, limit),
+            guide,
+            arrivals,
+            cancel,
+        )
+    }
+
+    fn follow(
+        &self,
+        parties: Vec<(Party, u64)>,
+        frame: &Frame,
+        guide: &Guide,
+        arrivals: &mut Arrivals,
+        cancel: &Cancel,
+    ) -> Result<(), Error> {
+        let Frame { grid, rect, limit, .. } = *frame;
+        let mut stranded = Voyage::new(frame, arrivals).run(parties, cancel).ok_or(Error::Cancelled)?;
 
         // Pixels beyond a cut follow another orbit altogether, so one of them becomes their reference.
         let mut poor_references = 0;
         while !stranded.is_empty() {
             let pixel = stranded.swap_remove(stranded.len() / 2);
             let point = grid.exact_point(frame.position(pixel));
-            self.iterate_exactly(pixel, &point, guide.bits, limit, &mut arrivals, cancel).ok_or(Error::Cancelled)?;
+            self.iterate_exactly(pixel, &point, guide.bits, limit, arrivals, cancel).ok_or(Error::Cancelled)?;
             if poor_references == MAX_POOR_REFERENCES {
                 guide.is_slow.fetch_or(stranded.len() > rect.area() / 16, Ordering::Relaxed);
             } else if !stranded.is_empty() {
@@ -151,11 +201,11 @@ impl DeepRenderer {
                 survey.extend(&self.model, guide.pitch, limit, cancel, &|_| {})?;
                 let (frame, before) = (Frame::new(&self.model, &survey.reference, grid, rect, limit), stranded.len());
                 let party = Party { pixels: stranded, ..Party::default() };
-                stranded = Voyage::new(&frame, &mut arrivals).run(vec![(party, 0)], cancel).ok_or(Error::Cancelled)?;
+                stranded = Voyage::new(&frame, arrivals).run(vec![(party, 0)], cancel).ok_or(Error::Cancelled)?;
                 poor_references += usize::from(before - stranded.len() < 4);
             }
         }
-        plain.conclude(arrivals, grid, limit, cancel).ok_or(Error::Cancelled)
+        Ok(())
     }
 
     /// With no perturbation. Gives nothing if it was cancelled.

@@ -75,6 +75,25 @@ pub(super) struct Model {
     expansion: OnceLock<Expansion>,
 }
 
+/// The state and the pixel differ from the reference's. The constants do not.
+fn change(derived: &Graph, dimension: usize, column: usize) -> Real<'_> {
+    if column < dimension + 2 { derived.column(column) } else { derived.constant(0.0) }
+}
+
+/// A step of the state's difference, and the facts that it needs. Every row of a reference begins with those.
+pub(super) fn perturb<'g, 'd>(
+    lowered: &Lowered<'g>,
+    graph: &'g Graph,
+    derived: &'d Graph,
+) -> (Facts<'g, 'd>, Vec<Real<'d>>) {
+    let (mut facts, dimension) = (Facts::new(derived), lowered.next.len());
+    for column in 0..dimension {
+        facts.of(graph.column(column));
+    }
+    let differences = facts.differences(&lowered.next, |column| change(derived, dimension, column));
+    (facts, differences)
+}
+
 impl Model {
     pub(super) fn new(
         program: &Program,
@@ -93,14 +112,8 @@ impl Model {
             tallies: dimension + 5,
             all: dimension + 5 + tallies.len(),
         };
-        let change =
-            |column: usize| if column < dimension + 2 { derived.column(column) } else { derived.constant(0.0) };
-
-        let mut facts = Facts::new(&derived);
-        for column in 0..dimension {
-            facts.of(graph.column(column));
-        }
-        let differences = facts.differences(next, change);
+        let change = |column: usize| change(&derived, dimension, column);
+        let (mut facts, differences) = perturb(&lowered, &graph, &derived);
         let verdict = lowered.own_stop.map(|stop| facts.of(stop) + facts.differences(&[stop], change)[0]);
         let mut tallied = Vec::new();
         if !tallies.is_empty() {

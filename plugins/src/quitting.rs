@@ -1,0 +1,46 @@
+//! Closing the window, which must not cut a file short unasked.
+
+use bevy::prelude::*;
+use bevy::window::WindowCloseRequested;
+
+use crate::export::Saving;
+use crate::frame::Phase;
+use crate::recorder::Filming;
+
+#[derive(Resource, Clone, Copy, Default, PartialEq)]
+pub(crate) enum Quitting {
+    #[default]
+    No,
+    /// As soon as no file is being written.
+    WhenDone,
+    /// As soon as the work has stopped, and cleared up after itself.
+    Now,
+}
+
+pub(super) fn plugin(app: &mut App) {
+    app.init_resource::<Quitting>().add_systems(Update, follow.in_set(Phase::Present));
+}
+
+fn follow(
+    mut requests: MessageReader<WindowCloseRequested>,
+    mut quitting: ResMut<Quitting>,
+    (savings, filmings): (Query<&Saving>, Query<&Filming>),
+    mut exits: MessageWriter<AppExit>,
+) {
+    if requests.read().count() > 0 && *quitting == Quitting::No {
+        *quitting = Quitting::WhenDone;
+    }
+    let saving = savings.iter().filter(|saving| saving.outcome.is_none()).map(|saving| &saving.cancel);
+    let filming = filmings.iter().filter(|filming| filming.outcome.is_none()).map(|filming| &filming.cancel);
+    let running: Vec<_> = saving.chain(filming).collect();
+    let has_failed = savings.iter().any(|saving| matches!(saving.outcome, Some(Err(_))))
+        || filmings.iter().any(|filming| matches!(filming.outcome, Some(Err(_))));
+    match *quitting {
+        Quitting::No => {}
+        // The window stays to say what went wrong.
+        Quitting::WhenDone if running.is_empty() && has_failed && !quitting.is_changed() => *quitting = Quitting::No,
+        _ if running.is_empty() => _ = exits.write(AppExit::Success),
+        Quitting::WhenDone => {}
+        Quitting::Now => running.iter().for_each(|cancel| cancel.cancel()),
+    }
+}
