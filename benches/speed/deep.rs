@@ -38,7 +38,7 @@ pub fn beside_peer() -> bool {
 fn compare(name: &str, path: &Path, peer: Option<&Path>) -> (f64, bool) {
     let (folder, opened) = (Folder::new(), open(path, None, &Default::default(), &Cancel::default()).unwrap());
     fs::copy(path, folder.path("place.kfr")).unwrap();
-    let (ours, _) = time(&mut folder.command(&format!("render place.kfr --size {SIZE} --threads 2 -o timed.png")), 2);
+    let (ours, _) = time(&mut folder.command(&format!("render place.kfr --size {SIZE} --threads 2 -o timed.png")), 5);
     let theirs = peer.map_or(f64::NAN, |peer| {
         let (view, limit) = (&opened.scene.view, opened.scene.iteration.limit);
         let [re, im, zoom] = [&view.center.re, &view.center.im, &view.zoom];
@@ -49,14 +49,10 @@ fn compare(name: &str, path: &Path, peer: Option<&Path>) -> (f64, bool) {
         );
         fs::create_dir(folder.path("output")).unwrap();
         let mut command = Command::new(peer.canonicalize().expect("RUST_FRACTAL names a file"));
-        time(
-            command
-                .args(["-o", "options.toml", "place.toml"])
-                .env("RAYON_NUM_THREADS", "2")
-                .current_dir(folder.path("")),
-            1,
-        )
-        .0
+        command.args(["-o", "options.toml", "place.toml"]).env("RAYON_NUM_THREADS", "2").current_dir(folder.path(""));
+        // Short runs are the ones that other work disturbs.
+        let first = time(&mut command, 1).0;
+        if first < 10.0 { first.min(time(&mut command, 4).0) } else { first }
     });
     let (right, checked) = check_against_big_floats(&opened, &folder.counts(&format!("place.kfr --size {SIZE}")));
     let is_right = right * 4 >= checked * 3;

@@ -116,8 +116,7 @@ impl Runner<'_> {
             #[cfg(target_arch = "x86_64")]
             #[allow(unsafe_code)]
             // SAFETY: the assertions leave a whole batch in each column that the code uses and a row
-            // for each step, and
-            // the scratch memory came from the same code.
+            // for each step, and the scratch memory came from the same code.
             Code::Native(code) => unsafe { code.run(batch, scratch, live, max_steps, rows) },
         }
     }

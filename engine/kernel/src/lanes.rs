@@ -1,3 +1,13 @@
+use std::cell::RefCell;
+
+const MAX_SPARE_TABLES: usize = 8;
+const MAX_SPARE_COLUMNS: usize = 32;
+
+thread_local! {
+    /// A tile takes several tables, and clearing all of each would be a tenth of an easy one's work.
+    static SPARE_TABLES: RefCell<Vec<Vec<Line>>> = RefCell::default();
+}
+
 /// Eight numbers on one cache line, which is also the widest vector.
 #[derive(Clone, Copy, Default)]
 #[repr(C, align(64))]
@@ -46,7 +56,16 @@ impl Lanes {
     pub(crate) const STRIDE: usize = Self::CAPACITY + Self::MAX_WIDTH + 8;
 
     pub fn new(columns: usize) -> Self {
-        Self { table: Aligned::zeroed(columns * Self::STRIDE), columns }
+        Self::for_first(Self::CAPACITY, columns)
+    }
+
+    /// Only the first `count` lanes, and a batch beyond, are sure to be zero.
+    pub fn for_first(count: usize, columns: usize) -> Self {
+        let mut lines = SPARE_TABLES.with_borrow_mut(Vec::pop).unwrap_or_default();
+        let (stride, used) = (Self::STRIDE / 8, (count.min(Self::CAPACITY) + Self::MAX_WIDTH).div_ceil(8));
+        lines.chunks_mut(stride).take(columns).for_each(|column| bytemuck::fill_zeroes(&mut column[..used]));
+        lines.resize(lines.len().max(columns * stride), Line::default());
+        Self { table: Aligned(lines), columns }
     }
 
     #[inline]
@@ -93,8 +112,21 @@ impl Lanes {
     /// Overwrites lane `to` with lane `from`, in every column.
     #[inline]
     pub fn copy_lane(&mut self, from: usize, to: usize) {
-        for column in self.table.numbers_mut().chunks_exact_mut(Self::STRIDE) {
+        for column in self.table.numbers_mut()[..self.columns * Self::STRIDE].chunks_exact_mut(Self::STRIDE) {
             column[to] = column[from];
         }
+    }
+}
+
+impl Drop for Lanes {
+    fn drop(&mut self) {
+        let lines = std::mem::take(&mut self.table.0);
+        // A thread that is ending has no spares.
+        _ = SPARE_TABLES.try_with(|spares| {
+            let mut spares = spares.borrow_mut();
+            if spares.len() < MAX_SPARE_TABLES && lines.len() * 8 <= MAX_SPARE_COLUMNS * Self::STRIDE {
+                spares.push(lines);
+            }
+        });
     }
 }

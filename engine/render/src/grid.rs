@@ -97,7 +97,9 @@ impl Rect {
 /// The points at which a picture is sampled: one for each pixel, on and beyond the picture.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Grid {
-    pub center: Point,
+    center: Point,
+    /// Rounding thousands of digits is too slow to do for each tile.
+    pub(crate) rounded_center: Complex64,
     /// The distance between neighbouring pixels.
     pub pitch: Wide,
     /// The direction in the plane of the picture's right.
@@ -116,6 +118,7 @@ impl Grid {
         let pitch = view.height() / f64::from(size.height);
         Self {
             center: view.center.clone(),
+            rounded_center: view.center.to_complex(),
             pitch,
             heading: view.heading(),
             mirrored: view.mirrored,
@@ -123,6 +126,10 @@ impl Grid {
             focus: Complex64::ZERO,
             jitter: [0.0; 2],
         }
+    }
+
+    pub fn center(&self) -> &Point {
+        &self.center
     }
 
     /// Says which spot of the view a dive is headed for.
@@ -158,8 +165,7 @@ impl Grid {
 
     /// Takes a point to its place in pixels, right and down, such that a pixel's sample is in its middle.
     pub(crate) fn places(&self) -> impl Fn(Complex64) -> Complex64 + use<> {
-        let (center, inverse, corner) =
-            (self.center.to_complex(), self.right().to_complex().inv(), self.pixels_to(0, 0));
+        let (center, inverse, corner) = (self.rounded_center, self.right().to_complex().inv(), self.pixels_to(0, 0));
         move |point| ((point - center) * inverse - corner).conj() + Complex64::new(0.5, 0.5)
     }
 
@@ -179,7 +185,7 @@ impl Grid {
 
     /// Gives each pixel's point, rounded to `f64`.
     pub(crate) fn points(&self) -> impl Fn(i64, i64) -> Complex64 {
-        let (center, right) = (self.center.to_complex(), self.right().to_complex());
+        let (center, right) = (self.rounded_center, self.right().to_complex());
         move |x, y| center + self.pixels_to(x, y) * right
     }
 
@@ -190,6 +196,6 @@ impl Grid {
 
     /// The bits that it takes to tell neighbouring pixels apart.
     pub(crate) fn depth(&self) -> usize {
-        (Wide::from(self.center.to_complex().norm().max(1.0)) / self.pitch).log2().max(0.0).ceil() as usize
+        (Wide::from(self.rounded_center.norm().max(1.0)) / self.pitch).log2().max(0.0).ceil() as usize
     }
 }

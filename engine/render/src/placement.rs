@@ -19,7 +19,7 @@ impl Placement {
         let middle = |size: Size| Complex64::new(size.width.into(), size.height.into()) / 2.0;
         let (height, turn) = (f64::from(size.height), grid.heading / view.heading());
         let step = if grid.mirrored { turn } else { turn.conj() } * (grid.pitch / view.height() * height).to_f64();
-        let corner = middle(size) + view.spot_of(&grid.center).conj() * height - middle(grid.size) * step;
+        let corner = middle(size) + view.spot_of(grid.center()).conj() * height - middle(grid.size) * step;
         Self { corner, step, middle: middle(size) }
     }
 

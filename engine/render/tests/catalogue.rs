@@ -38,7 +38,7 @@ impl Picture {
         self.field
             .rect
             .pixels()
-            .map(|(x, y)| self.grid.center.to_complex() + self.grid.pixels_to(x, y) * self.grid.pitch.to_f64())
+            .map(|(x, y)| self.grid.center().to_complex() + self.grid.pixels_to(x, y) * self.grid.pitch.to_f64())
     }
 
     fn inside(&self) -> Vec<bool> {
@@ -46,7 +46,7 @@ impl Picture {
     }
 
     fn holds(&self, point: C) -> bool {
-        let pixels = (point - self.grid.center.to_complex()) / self.grid.pitch.to_f64();
+        let pixels = (point - self.grid.center().to_complex()) / self.grid.pitch.to_f64();
         self.inside()[(32.0 - pixels.im) as usize * SIDE + (32.0 + pixels.re) as usize]
     }
 

@@ -37,7 +37,7 @@ fn mandelbrot(coloring: &str, grid: &Grid, limit: u64) -> Field {
 }
 
 fn points(grid: &Grid) -> impl Iterator<Item = C> {
-    RECT.pixels().map(|(x, y)| grid.center.to_complex() + grid.pixels_to(x, y) * grid.pitch.to_f64())
+    RECT.pixels().map(|(x, y)| grid.center().to_complex() + grid.pixels_to(x, y) * grid.pitch.to_f64())
 }
 
 /// From the first step to the one that escapes, or to the limit.

@@ -43,7 +43,7 @@ fn every_backend_counts_as_the_plain_evaluator_does() {
         let (fractal, grid) = (compile(formula), grid(re, im, zoom, Size { width: 83, height: 65 }));
         let Rule::Program(program) = &fractal.rule else { unreachable!() };
         let plain = |(x, y)| {
-            let pixel = grid.center.to_complex() + grid.pixels_to(x, y) * grid.pitch.to_f64();
+            let pixel = grid.center().to_complex() + grid.pixels_to(x, y) * grid.pitch.to_f64();
             Orbit::new(program, Inputs::plain(pixel, julia.as_ref().map(Point::to_complex), bailout)).count(limit)
         };
         let expected: Vec<_> = Rect::new(0, 0, 83, 65).tiles().flat_map(Rect::pixels).map(plain).collect();

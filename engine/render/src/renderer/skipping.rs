@@ -144,7 +144,7 @@ impl Skipper {
 
     /// Working memory for [`Self::evaluate`].
     pub(super) fn scratch() -> Lanes {
-        Lanes::new(4)
+        Lanes::for_first(0, 4)
     }
 
     /// Gives `take` each column of the state, with its value at each of a patch's pixels.

@@ -88,7 +88,7 @@ impl VectorRenderer {
 
     /// Gives nothing if it was cancelled.
     pub(super) fn tile(&self, grid: &Grid, rect: Rect, limit: u64, cancel: &Cancel) -> Option<Field> {
-        let rounding = grid.center.to_complex().norm().max(1.0) * f64::EPSILON / grid.pitch.to_f64();
+        let rounding = grid.rounded_center.norm().max(1.0) * f64::EPSILON / grid.pitch.to_f64();
         let patches = match &self.skipper {
             Some(skipper) => skipper.skip(&mut self.nodes(grid), grid, rect, limit, rounding, cancel)?,
             None => vec![Patch::unskipped(rect)],
@@ -103,8 +103,14 @@ impl VectorRenderer {
     }
 
     pub(super) fn nodes(&self, grid: &Grid) -> Nodes<'_> {
-        let (center, right) = (grid.center.to_complex(), grid.right().to_complex());
-        Nodes { renderer: self, runner: self.step.runner(), lanes: Lanes::new(self.layout.all), center, right }
+        let (center, right) = (grid.rounded_center, grid.right().to_complex());
+        Nodes {
+            renderer: self,
+            runner: self.step.runner(),
+            lanes: Lanes::for_first(NODES, self.layout.all),
+            center,
+            right,
+        }
     }
 
     pub(super) fn arrivals(&self, rect: Rect) -> Arrivals {

@@ -92,7 +92,7 @@ struct Front<'a> {
 
 impl<'a> Front<'a> {
     fn new(kernel: &'a Kernel, layout: Layout, results: &'a mut Lanes, count: usize, ending: Ending<'a>) -> Self {
-        let mut running = Lanes::new(layout.all + layout.state);
+        let mut running = Lanes::for_first(count, layout.all + layout.state);
         for column in 0..layout.all {
             running.column_mut(column)[..count].copy_from_slice(&results.column(column)[..count]);
         }

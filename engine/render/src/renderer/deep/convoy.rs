@@ -40,8 +40,10 @@ pub(super) enum Leg {
 }
 
 impl<'a> Convoy<'a> {
-    pub(super) fn new(model: &'a Model, reference: &'a Reference, pixel_scale: i64) -> Self {
-        let (lanes, runner, workspace) = (Lanes::new(model.columns.all), model.kernel.runner(), Workspace::default());
+    /// `count` is the most lanes that it will have.
+    pub(super) fn new(model: &'a Model, reference: &'a Reference, pixel_scale: i64, count: usize) -> Self {
+        let (lanes, runner, workspace) =
+            (Lanes::for_first(count, model.columns.all), model.kernel.runner(), Workspace::default());
         Self {
             model,
             reference,

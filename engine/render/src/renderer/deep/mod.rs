@@ -121,7 +121,7 @@ impl DeepRenderer {
         let mut kept = kept.lock().unwrap_or_else(PoisonError::into_inner);
         let depth = grid.depth();
         kept.take_if(|survey| {
-            let distance = (&survey.reference.point - &grid.center).length();
+            let distance = (&survey.reference.point - grid.center()).length();
             survey.bits < depth + GUARD_BITS || distance > grid.pitch * MAX_REFERENCE_PIXELS
         });
         let survey =
@@ -186,6 +186,9 @@ impl DeepRenderer {
         cancel: &Cancel,
     ) -> Result<(), Error> {
         let Frame { grid, rect, limit, .. } = *frame;
+        if parties.is_empty() {
+            return Ok(());
+        }
         let mut stranded = Voyage::new(frame, arrivals).run(parties, cancel).ok_or(Error::Cancelled)?;
 
         // Pixels beyond a cut follow another orbit altogether, so one of them becomes their reference.
@@ -250,7 +253,7 @@ impl<'a> Frame<'a> {
     fn new(model: &'a Model, reference: &'a Reference, grid: &'a Grid, rect: Rect, limit: u64) -> Self {
         let pixel_scale = grid.pitch.exponent();
         let scale = |offset: Offset| (offset * Wide::ONE.scaled(-pixel_scale)).to_complex();
-        let scaled = [scale(&grid.center - &reference.point), scale(grid.right())];
+        let scaled = [scale(grid.center() - &reference.point), scale(grid.right())];
         Self {
             model,
             reference,
@@ -259,7 +262,7 @@ impl<'a> Frame<'a> {
             limit,
             pixel_scale,
             scaled,
-            rounded: [grid.center.to_complex(), grid.right().to_complex()],
+            rounded: [grid.rounded_center, grid.right().to_complex()],
         }
     }
 

@@ -18,7 +18,7 @@ pub(super) struct DeepNodes<'a> {
 
 impl<'a> DeepNodes<'a> {
     pub(super) fn new(frame: &'a Frame, plain: Nodes<'a>) -> Self {
-        Self { frame, convoy: Convoy::new(frame.model, frame.reference, frame.pixel_scale), plain }
+        Self { frame, convoy: Convoy::new(frame.model, frame.reference, frame.pixel_scale, NODES), plain }
     }
 
     fn read(&self, state: &mut [Ring]) {

@@ -58,7 +58,7 @@ impl Track<'_> {
 
     /// Those of the pixels from the reference's.
     pub(in crate::renderer) fn differences(&self, grid: &Grid, rect: Rect) -> Vec<Complex64> {
-        let (center, right) = ((&grid.center - &self.reference.point).to_complex(), grid.right().to_complex());
+        let (center, right) = ((grid.center() - &self.reference.point).to_complex(), grid.right().to_complex());
         rect.pixels().map(|(x, y)| center + grid.pixels_to(x, y) * right).collect()
     }
 

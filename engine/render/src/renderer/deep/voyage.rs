@@ -28,8 +28,6 @@ const PERIOD_TOLERANCE: f64 = 1e-3;
 /// After a leap from a difference this large, neighbouring pixels are still apart in `f64`.
 const SAFE_LEAP: f64 = 1e-9;
 
-type Parts<T> = SmallVec<[T; 4]>;
-
 /// Pixels waiting to set out from one row.
 #[derive(Default)]
 pub(super) struct Party {
@@ -68,8 +66,8 @@ pub(super) struct Voyage<'a> {
 
 impl<'a> Voyage<'a> {
     pub(super) fn new(frame: &'a Frame, arrivals: &'a mut Arrivals) -> Self {
-        let (convoy, logs) =
-            (Convoy::new(frame.model, frame.reference, frame.pixel_scale), vec![Log::default(); frame.rect.area()]);
+        let convoy = Convoy::new(frame.model, frame.reference, frame.pixel_scale, frame.rect.area());
+        let logs = vec![Log::default(); frame.rect.area()];
         Self {
             frame,
             convoy,
@@ -160,7 +158,7 @@ impl<'a> Voyage<'a> {
     fn inspect_all(&mut self, limit: Wide) {
         let limit = limit.scaled(-self.convoy.scale).to_f64().powi(2);
         for lane in 0..self.pixels.len() {
-            let norm: f64 = self.differences(lane).iter().map(|part| part * part).sum();
+            let norm: f64 = self.differences(lane).map(|part| part * part).sum();
             if (norm >= limit || norm.is_nan()) && self.leaves(lane, self.convoy.row) {
                 self.left.push(lane);
             }
@@ -196,20 +194,31 @@ impl<'a> Voyage<'a> {
 
     /// In the convoy's units.
     #[inline]
-    fn differences(&self, lane: usize) -> Parts<f64> {
-        (0..self.frame.model.dimension()).map(|column| self.convoy.lanes.column(column)[lane]).collect()
+    fn differences(&self, lane: usize) -> impl Iterator<Item = f64> {
+        (0..self.frame.model.dimension()).map(move |column| self.convoy.lanes.column(column)[lane])
     }
 
     /// Decides the fate of a lane whose difference has reached a row's limit. Says whether it leaves the convoy.
     fn leaves(&mut self, lane: usize, row: usize) -> bool {
+        // With one variable, which is usual, the parts stay in registers.
+        match self.frame.model.dimension() {
+            2 => self.decide(lane, row, [0.0; 2], [Wide::ZERO; 2]),
+            parts => self.decide(lane, row, vec![0.0; parts], vec![Wide::ZERO; parts]),
+        }
+    }
+
+    /// `state` and `wide` are room for the lane's state and its difference.
+    fn decide(&mut self, lane: usize, row: usize, mut state: impl AsMut<[f64]>, mut wide: impl AsMut<[Wide]>) -> bool {
         let Frame { model, reference, limit, .. } = *self.frame;
         let (pixel, numbers, note) = (self.pixels[lane], reference.row(row), reference.note(row));
         let steps = self.logs[usize::from(pixel)].steps_behind + row as u64;
-        let (scaled, scale) = (self.differences(lane), self.convoy.scale);
-        let unit = if scale == 0 { 1.0 } else { power_of_two(scale) };
-        let norm: f64 = scaled.iter().map(|part| (part * unit).powi(2)).sum();
-        let state = || -> Parts<f64> { scaled.iter().zip(numbers).map(|(part, fact)| fact + part * unit).collect() };
-        let wide = || -> Parts<Wide> { scaled.iter().map(|&part| Wide::new(part, scale)).collect() };
+        let (state, wide, scale) = (state.as_mut(), wide.as_mut(), self.convoy.scale);
+        let (unit, mut norm) = (if scale == 0 { 1.0 } else { power_of_two(scale) }, 0.0);
+        for part in 0..state.len() {
+            let scaled = self.convoy.lanes.column(part)[lane];
+            (state[part], wide[part]) = (numbers[part] + scaled * unit, Wide::new(scaled, scale));
+            norm += (scaled * unit).powi(2);
+        }
 
         let before = self.convoy.lanes.column(model.columns.before)[lane];
         let has_leapt =
@@ -217,20 +226,17 @@ impl<'a> Voyage<'a> {
         let has_escaped = match (&model.own_stop, note.and_then(|note| note.excess)) {
             (Some(stop), _) => self.convoy.has_stopped(stop, lane, row),
             (_, Some(excess)) => {
-                let (parts, facts) = (wide(), reference.wide_row(row).0);
-                excess + parts[0] * (facts[0] * 2.0 + parts[0]) + parts[1] * (facts[1] * 2.0 + parts[1]) > Wide::ZERO
+                let facts = reference.wide_row(row).0;
+                excess + wide[0] * (facts[0] * 2.0 + wide[0]) + wide[1] * (facts[1] * 2.0 + wide[1]) > Wide::ZERO
             }
-            _ => {
-                (numbers[0] + scaled[0] * unit).powi(2) + (numbers[1] + scaled[1] * unit).powi(2)
-                    > model.exact.bailout.powi(2)
-            }
+            _ => state[0].powi(2) + state[1].powi(2) > model.exact.bailout.powi(2),
         };
         let end = if row == reference.last_row() { Some(reference.end) } else { None };
         let back = note.and_then(|note| note.back.as_ref());
         let is_large = norm >= numbers[reference.entries.limit] && norm >= model.plain_size.powi(2);
 
         let has_reached =
-            |size: Wide| if norm > 0.0 && scale == 0 { norm.sqrt() >= size.to_f64() } else { length(&wide()) >= size };
+            |size: Wide| if norm > 0.0 && scale == 0 { norm.sqrt() >= size.to_f64() } else { length(wide) >= size };
 
         let tallies = self.convoy.tallies(lane);
         if steps > limit {
@@ -242,7 +248,7 @@ impl<'a> Voyage<'a> {
                 pixel,
                 self.frame.point(pixel),
                 steps,
-                [reference.row(row.saturating_sub(1)), &state()],
+                [reference.row(row.saturating_sub(1)), state],
                 &tallies,
             );
         } else if steps == limit {
@@ -252,11 +258,11 @@ impl<'a> Voyage<'a> {
         } else if let Some(back) =
             back.filter(|back| !is_large && (matches!(end, Some(End::Periodic(_))) || has_reached(back.limit)))
         {
-            self.change_rows(pixel, row, back, wide(), &tallies);
-        } else if end == Some(End::Escaped) && norm < SAFE_LEAP * SAFE_LEAP && !self.escapes_next(pixel, &state()) {
+            self.change_rows(pixel, row, back, wide, &tallies);
+        } else if end == Some(End::Escaped) && norm < SAFE_LEAP * SAFE_LEAP && !self.escapes_next(pixel, state) {
             self.stranded.push(pixel);
         } else if is_large || end.is_some() {
-            self.arrivals.going_on(pixel, self.frame.point(pixel), steps, &state(), &tallies);
+            self.arrivals.going_on(pixel, self.frame.point(pixel), steps, state, &tallies);
         } else {
             return false;
         }
@@ -274,7 +280,8 @@ impl<'a> Voyage<'a> {
         next.is_nan() || next.norm() > if model.own_stop.is_some() { 1e150 } else { 2.0 * model.exact.bailout }
     }
 
-    fn change_rows(&mut self, pixel: u16, row: usize, back: &Return, mut parts: Parts<Wide>, tallies: &[f64]) {
+    #[inline(always)]
+    fn change_rows(&mut self, pixel: u16, row: usize, back: &Return, parts: &mut [Wide], tallies: &[f64]) {
         parts.iter_mut().zip(&back.offset).for_each(|(part, &offset)| *part = *part + offset);
         let size = parts.iter().fold(Wide::ZERO, |largest, part| largest.max(part.abs()));
         let log = &mut self.logs[usize::from(pixel)];

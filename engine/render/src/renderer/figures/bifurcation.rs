@@ -26,7 +26,7 @@ pub(super) struct Exponent(pub(super) Bifurcation);
 fn breadth(grid: &Grid) -> [f64; 2] {
     let right = grid.right().to_complex();
     let breadth = right.re.abs() * f64::from(grid.size.width) + right.im.abs() * f64::from(grid.size.height);
-    [grid.center.re.to_f64() - breadth / 2.0, breadth]
+    [grid.center().re.to_f64() - breadth / 2.0, breadth]
 }
 
 impl Bifurcation {

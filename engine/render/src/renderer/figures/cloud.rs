@@ -68,7 +68,7 @@ pub(in crate::renderer) struct Plot<'e> {
 
 impl<'e> Plot<'e> {
     fn new(grid: &Grid, bins: &'e [AtomicU32]) -> Self {
-        let (size, center) = ([grid.size.width, grid.size.height].map(|side| side as usize), grid.center.to_complex());
+        let (size, center) = ([grid.size.width, grid.size.height].map(|side| side as usize), grid.rounded_center);
         Self { bins, size, frame: [grid.places()(center), center, grid.right().to_complex().inv()], hits: 0 }
     }
 
