@@ -22,9 +22,11 @@ impl Palette {
         let mut stops: Vec<(f32, [f32; 3])> =
             self.stops.iter().map(|stop| (stop.at as f32, components(stop))).collect();
         stops.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let spans: Vec<Span> =
+            (0..=stops.len()).filter(|_| self.bells.is_none()).map(|next| Span::before(&stops, next)).collect();
         move |position| match self.bells {
             Some(bells) => bells.map(|bell| bell.level(position.into()) as f32),
-            None => between(&stops, self.blend, position),
+            None => spans[stops.partition_point(|&(at, _)| at <= position)].color(self.blend, position),
         }
     }
 }
@@ -37,33 +39,47 @@ impl Bell {
     }
 }
 
-fn between(stops: &[(f32, [f32; 3])], blend: Blend, position: f32) -> [f32; 3] {
-    let (length, next) = (stops.len() as isize, stops.partition_point(|&(at, _)| at <= position) as isize);
-    let knots = [-2, -1, 0, 1].map(|offset| {
-        let (at, color) = stops[(next + offset).rem_euclid(length) as usize];
-        (at + (next + offset).div_euclid(length) as f32, color)
-    });
-    let [_, (start, from), (end, to), _] = knots;
-    match blend {
-        Blend::Steps => from,
-        Blend::Linear => {
-            [0, 1, 2].map(|at| from[at] + (to[at] - from[at]) * (position - start) / (end - start).max(1e-9))
-        }
-        // Straight lines would leave a crease at each stop, which the eye sees as a band.
-        Blend::Smooth => {
-            let lab = [0, 1, 2].map(|channel| monotone_cubic(knots.map(|(at, lab)| (at, lab[channel])), position));
-            OpaqueColor::<Oklab>::new(lab).convert::<Srgb>().components.map(|channel| channel.clamp(0.0, 1.0))
-        }
-    }
+/// From one stop to the next.
+struct Span {
+    start: f32,
+    width: f32,
+    colors: [[f32; 3]; 2],
+    /// Of a smooth blend, at each end.
+    tangents: [[f32; 3]; 2],
 }
 
-/// The value at `x`, which lies between the middle two of four points.
-fn monotone_cubic(points: [(f32, f32); 4], x: f32) -> f32 {
-    let slopes = [0, 1, 2].map(|at| (points[at + 1].1 - points[at].1) / (points[at + 1].0 - points[at].0).max(1e-9));
-    // The harmonic mean of two slopes is never steep enough to overshoot.
-    let tangent = |a: f32, b: f32| if a * b > 0.0 { 2.0 * a * b / (a + b) } else { 0.0 };
-    let (start, end) = (tangent(slopes[0], slopes[1]), tangent(slopes[1], slopes[2]));
-    let ((x0, y0), (x1, y1)) = (points[1], points[2]);
-    let (width, t) = (x1 - x0, (x - x0) / (x1 - x0).max(1e-9));
-    y0 + (y1 - y0) * t * t * (3.0 - 2.0 * t) + width * t * (1.0 - t) * (start * (1.0 - t) - end * t)
+impl Span {
+    fn before(stops: &[(f32, [f32; 3])], next: usize) -> Self {
+        let knots = [-2, -1, 0, 1].map(|offset| {
+            let (index, length) = (next as isize + offset, stops.len() as isize);
+            let (at, color) = stops[index.rem_euclid(length) as usize];
+            (at + index.div_euclid(length) as f32, color)
+        });
+        let slope = |knot: usize, channel: usize| {
+            let [(start, from), (end, to)] = [knots[knot], knots[knot + 1]];
+            (to[channel] - from[channel]) / (end - start).max(1e-9)
+        };
+        // The harmonic mean of two slopes is never steep enough to overshoot.
+        let mean = |a: f32, b: f32| if a * b > 0.0 { 2.0 * a * b / (a + b) } else { 0.0 };
+        let tangents = [0, 1].map(|end| [0, 1, 2].map(|channel| mean(slope(end, channel), slope(end + 1, channel))));
+        let [_, (start, from), (end, to), _] = knots;
+        Self { start, width: end - start, colors: [from, to], tangents }
+    }
+
+    fn color(&self, blend: Blend, position: f32) -> [f32; 3] {
+        let Self { start, width, colors: [from, to], tangents: [leaving, arriving] } = *self;
+        let t = (position - start) / width.max(1e-9);
+        match blend {
+            Blend::Steps => from,
+            Blend::Linear => [0, 1, 2].map(|at| from[at] + (to[at] - from[at]) * t),
+            // Straight lines would leave a crease at each stop, which the eye sees as a band.
+            Blend::Smooth => {
+                let lab = [0, 1, 2].map(|at| {
+                    let bend = width * t * (1.0 - t) * (leaving[at] * (1.0 - t) - arriving[at] * t);
+                    from[at] + (to[at] - from[at]) * t * t * (3.0 - 2.0 * t) + bend
+                });
+                OpaqueColor::<Oklab>::new(lab).convert::<Srgb>().components.map(|channel| channel.clamp(0.0, 1.0))
+            }
+        }
+    }
 }
