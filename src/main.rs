@@ -8,10 +8,6 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
-/// A reference orbit allocates big floats on one thread and frees them on another, at which the system's is slow.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
 fn main() -> ExitCode {
     match commands::Cli::parse_from(options::arguments()).run() {
         Ok(()) => ExitCode::SUCCESS,

@@ -4,7 +4,7 @@ use crate::shallow::{CASES, Case};
 use crate::{time, verdict};
 
 const MOST_SPREAD: f64 = 1.1;
-const ROUNDS: usize = 9;
+const ROUNDS: usize = 25;
 
 pub fn run() -> bool {
     println!("\nThe shallow views in each language, 1920×1080, two threads, whole process");
@@ -19,10 +19,12 @@ fn compare(case: &Case) -> bool {
     let sources =
         ["user.lua", &formula, "user.cds"].map(|source| in_lua.replace("user.lua", source) + " --size 1920x1080");
     // They take turns, so that a change in the machine's speed falls on all alike.
-    let mut times = [f64::INFINITY; 3];
+    let mut runs = [const { Vec::new() }; 3];
     for (index, source) in sources.iter().enumerate().cycle().take(3 * ROUNDS) {
-        times[index] = times[index].min(time(&mut folder.command(&format!("render {source} -o timed.png")), 1).0);
+        runs[index].push(time(&mut folder.command(&format!("render {source} -o timed.png")), 1).0);
     }
+    // Medians, since one lucky run would decide a comparison of bests.
+    let times = runs.map(|mut runs| *runs.select_nth_unstable_by(ROUNDS / 2, f64::total_cmp).1);
     let counts = sources.map(|source| folder.counts(&source));
     let is_same = counts.iter().all(|other| *other == counts[0]);
     let spread = times.into_iter().fold(0.0, f64::max) / times.into_iter().fold(f64::INFINITY, f64::min);

@@ -9,14 +9,15 @@ use crate::support::Folder;
 use crate::{time, verdict};
 
 const SIZE: [usize; 2] = [480, 272];
-/// Each location, and the seconds of its dive. They have the same pace, at 60 frames a second.
-const DIVES: [(&str, u32); 2] = [("1e14", 40), ("5e113", 329)];
+/// Each location, the seconds of its dive, and how its files' names end. They have the same pace, at 60 frames a
+/// second. The second has so fine a grain that two encodings of it would differ by more than the frames do.
+const DIVES: [(&str, u32, &str); 2] = [("1e14", 40, ".mp4"), ("5e113", 329, "-%05d.png")];
 /// Of the deeper dive, only its last five seconds are made.
 const TAIL_FRAMES: u32 = 300;
 
 pub fn run() -> bool {
     let [width, height] = SIZE;
-    println!("\nDives at {width}×{height} and 60 frames a second, to MP4, two threads");
+    println!("\nDives at {width}×{height} and 60 frames a second, two threads");
     let Some(locations) = env::var_os("CARDIOID_LOCATIONS").map(PathBuf::from) else {
         println!("Skipped: set CARDIOID_LOCATIONS to a folder with Kalles Fraktaler's benchmark files.");
         return true;
@@ -26,12 +27,13 @@ pub fn run() -> bool {
         format!("record {name}.kfr --size {width}x{height} --seconds {seconds} --fps 60 --threads 2 {more}")
     };
     println!("{:<24}{:>10}{:>10}{:>8}  worst frame, shrunk by 4", "location", "--exact", "reuse", "ratio");
-    let compare = |&(name, seconds): &(&str, u32)| {
+    let compare = |&(name, seconds, ending): &(&str, u32, &str)| {
         fs::copy(locations.join(name).with_extension("kfr"), folder.path(&format!("{name}.kfr"))).unwrap();
-        let frames = if seconds > 40 { format!("--frames {}..", seconds * 60 - TAIL_FRAMES) } else { String::new() };
-        let [exact, reuse] = ["--exact -o exact.mp4", "-o reuse.mp4"]
-            .map(|how| time(&mut folder.command(&record(name, seconds, &format!("{frames} {how}"))), 1).0);
-        let [a, b] = ["exact.mp4", "reuse.mp4"].map(|name| shrunk_frames(&folder, name));
+        let first = if seconds > 40 { seconds * 60 - TAIL_FRAMES } else { 0 };
+        let [exact, reuse] = ["--exact -o exact", "-o reuse"].map(|how| {
+            time(&mut folder.command(&record(name, seconds, &format!("--frames {first}.. {how}{ending}"))), 1).0
+        });
+        let [a, b] = ["exact", "reuse"].map(|name| shrunk_frames(&folder, &format!("{name}{ending}"), first));
         let difference = |(a, b): (&[u8], &[u8])| {
             a.iter().zip(b).map(|(a, b)| f64::from(a.abs_diff(*b))).sum::<f64>() / a.len() as f64
         };
@@ -43,7 +45,7 @@ pub fn run() -> bool {
         let is_met = exact / reuse >= 5.0 && worst < 5.0 && a.len() == b.len() && !a.is_empty();
         println!(
             "{:<24}{exact:>8.1} s{reuse:>8.1} s{:>7.1}×  {worst:.1} of 255  {}",
-            format!("{name} {frames}"),
+            format!("{name} as {}", &ending[ending.len() - 3..]),
             exact / reuse,
             verdict(is_met)
         );
@@ -55,10 +57,12 @@ pub fn run() -> bool {
     failures == 0 && long < 1.2 * short
 }
 
-fn shrunk_frames(folder: &Folder, name: &str) -> Vec<u8> {
+fn shrunk_frames(folder: &Folder, name: &str, first: u32) -> Vec<u8> {
     let shrink = "-vf format=rgb24,scale=iw/4:ih/4:flags=area -f rawvideo -pix_fmt rgb24 -".split(' ');
     Command::new("ffmpeg")
-        .args(["-v", "error", "-i"])
+        .args(["-v", "error"])
+        .args((first > 0).then(|| ["-start_number".into(), first.to_string()]).into_iter().flatten())
+        .arg("-i")
         .arg(folder.path(name))
         .args(shrink)
         .stderr(Stdio::inherit())

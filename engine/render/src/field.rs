@@ -131,6 +131,20 @@ impl Field {
             .map(|(count, &fraction)| Some((count? as f64 + f64::from(fraction)).max(0.0)))
     }
 
+    /// The same, with NaN for none. Every picture needs these, and in this form the loop vectorises.
+    pub(crate) fn smooth_values(&self) -> Vec<f64> {
+        let Counts::Short(counts) = &self.counts else {
+            return self.smooth_counts().map(|count| count.unwrap_or(f64::NAN)).collect();
+        };
+        let base = self.base as f64;
+        let smooth = |(&count, &fraction): (&u16, &f32)| {
+            let value = base + f64::from(count) + f64::from(fraction);
+            let value = if value > 0.0 { value } else { 0.0 };
+            if count == u16::MAX { f64::NAN } else { value }
+        };
+        counts.iter().zip(&self.fractions).map(smooth).collect()
+    }
+
     /// A channel's value at each pixel. They are NaN if it was not asked for, or has no meaning for the fractal.
     pub fn values(&self, wanted: Channel) -> impl Iterator<Item = f64> {
         let values = self.channels.iter().find(|(channel, _)| *channel == wanted).map_or(&[][..], |(_, values)| values);

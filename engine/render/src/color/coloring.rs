@@ -161,4 +161,13 @@ impl Curve {
             Self::Logarithm => (count * 0.25).ln_1p() * 0.3,
         }
     }
+
+    pub(crate) fn all_turns(self, mut counts: Vec<f64>) -> Vec<f64> {
+        match self {
+            // The usual curve has a loop of its own, which vectorises.
+            Self::SquareRoot => counts.iter_mut().for_each(|count| *count = Self::SquareRoot.turns(*count)),
+            _ => counts.iter_mut().for_each(|count| *count = self.turns(*count)),
+        }
+        counts
+    }
 }

@@ -66,10 +66,11 @@ impl Method {
 impl Field {
     /// What a colouring makes of each pixel, in turns of the palette. It is NaN where that is nothing.
     pub(super) fn measures(&self, coloring: &Coloring, scale: &Scale) -> Vec<f64> {
-        let of_count = |count: Option<f64>| count.map_or(f64::NAN, |count| coloring.curve.turns(count));
         let of = |channel, turns: fn(f64) -> f64| self.outside(self.values(channel).map(turns));
         match coloring.method {
-            Method::EscapeTime => self.counts().map(|count| of_count(count.map(|count| count as f64))).collect(),
+            Method::EscapeTime => coloring
+                .curve
+                .all_turns(self.counts().map(|count| count.map_or(f64::NAN, |count| count as f64)).collect()),
             Method::Stripes => of(Channel::Stripes, |mean| 1.5 * mean - 0.35),
             Method::TriangleInequality => of(Channel::Triangle, |mean| 1.5 * mean - 0.6),
             Method::OrbitTrap => of(Channel::Trap, |distance| 0.7 - 0.75 * distance.sqrt().ln_1p()),
@@ -89,7 +90,7 @@ impl Field {
                 };
                 self.last_z().zip(self.values(Channel::Period)).map(hue).collect()
             }
-            _ => self.smooth_counts().map(of_count).collect(),
+            _ => coloring.curve.all_turns(self.smooth_values()),
         }
     }
 

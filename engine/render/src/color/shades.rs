@@ -24,11 +24,9 @@ impl Shades {
     /// `position` is in turns of the palette, or NaN for the colour of the inside.
     #[inline]
     fn at(position: f64) -> u16 {
-        if position.is_nan() {
-            Self::INSIDE
-        } else {
-            (position * Self::LEVELS as f64) as i64 as u16 % Self::LEVELS as u16
-        }
+        // Adding 1.5 × 2⁵² leaves the rounded number in the low bits. Unlike a cast, this vectorises.
+        let level = (position * Self::LEVELS as f64 - 0.499_999 + 6_755_399_441_055_744.0).to_bits();
+        (if position.is_nan() { Self::INSIDE.into() } else { level % Self::LEVELS as u64 }) as u16
     }
 
     fn set(&mut self, pixel: usize, ink: Ink, density: f64) {
