@@ -213,3 +213,14 @@ fn random_loops_stop_where_plain_arithmetic_does() {
         }
     }
 }
+
+#[test]
+fn a_new_table_has_nothing_left_of_an_old_one() {
+    for (count, columns) in [(Lanes::CAPACITY, 3), (16, 5), (1000, 2), (Lanes::CAPACITY, 7)] {
+        let mut lanes = Lanes::for_first(count, columns);
+        for column in 0..columns {
+            assert!(lanes.column(column)[..count].iter().all(|&number| number == 0.0));
+            lanes.column_mut(column).fill(f64::NAN);
+        }
+    }
+}
