@@ -165,6 +165,7 @@ fn a_location_is_read_in_the_forms_that_people_post() {
 fn whatever_is_read_as_a_location_is_written_as_the_same() {
     let text = "Fractal: multibrot\nParameter: p = 3\nJulia: 0.1 -2e-9\nRe: -1.5\nIm: 1e-40\nZoom: 3e38\nRotation: 12.5\nMirrored: 1\nIterations: 900\n";
     assert_eq!(Location::parse(text).unwrap().to_string().lines().count(), 9);
+    assert!(Location::parse("Re: 0\nIm: 1\nRotation: 1e999").is_err());
     let mut random = fastrand::Rng::with_seed(3);
     let read: Vec<Location> = (0..rounds()).filter_map(|_| Location::parse(&damaged(text, &mut random)).ok()).collect();
     assert!(read.len() > rounds() / 10);

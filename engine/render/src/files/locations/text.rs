@@ -100,6 +100,7 @@ impl Location {
         let center = self.center.clone();
         scene.view = match self.zoom.clone() {
             Some(zoom) => View { center, zoom, rotation: self.rotation, mirrored: self.is_mirrored },
+            None if self.rotation != 0.0 => View { center, rotation: self.rotation, ..scene.view },
             None => View { center, ..scene.view },
         };
         scene.iteration.limit = self.limit.unwrap_or(scene.iteration.limit);
