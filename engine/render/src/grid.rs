@@ -74,6 +74,13 @@ impl Rect {
         (y - self.y) as usize * self.width + (x - self.x) as usize
     }
 
+    /// The pixel of a tile that has this index.
+    #[inline]
+    pub(crate) fn pixel_at(&self, index: u16) -> (i64, i64) {
+        let width = self.width as u16;
+        (self.x + i64::from(index % width), self.y + i64::from(index / width))
+    }
+
     /// Its pixels, row by row.
     pub fn pixels(self) -> impl Iterator<Item = (i64, i64)> {
         (self.y..self.y + self.height as i64)

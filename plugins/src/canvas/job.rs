@@ -10,6 +10,7 @@ use cardioid_render::{Cancel, Caveat, DrawnBy, Error, Glimpse, Grid, Rect, Size,
 
 use super::placement::TileSpan;
 use super::sheet::{Recipe, Sheet, TILE};
+use crate::DeviceChoice;
 use crate::frame::{Background, Notices, Waker};
 
 /// Tiles are shown in batches, since each frame takes time from the render.
@@ -115,7 +116,7 @@ impl Job {
                         debug!("job over tiles={} after_ms={:.2}", shared.rendered.load(Relaxed), milliseconds(began))
                     }
                 }
-                if result.is_ok() && !shared.race_cancel.is_cancelled() {
+                if result.is_ok() && recipe.device.0 == DeviceChoice::Auto && !shared.race_cancel.is_cancelled() {
                     std::thread::spawn(move || shared.race(&recipe, &notices));
                 }
                 (began.elapsed(), result)

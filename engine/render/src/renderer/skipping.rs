@@ -231,9 +231,11 @@ pub(super) fn read_ring(lanes: &Lanes, column: usize) -> Ring {
     std::array::from_fn(|node| Complex64::new(re[node], im[node]))
 }
 
-pub(super) fn write_ring(lanes: &mut Lanes, column: usize, ring: &Ring) {
+/// Puts `values` in the first lanes of a pair of columns.
+#[inline]
+pub(super) fn write_pair(lanes: &mut Lanes, column: usize, values: &[Complex64]) {
     let [re, im] = lanes.pair_mut(column);
-    for (node, value) in ring.iter().enumerate() {
-        (re[node], im[node]) = (value.re, value.im);
+    for (lane, value) in values.iter().enumerate() {
+        (re[lane], im[lane]) = (value.re, value.im);
     }
 }

@@ -8,7 +8,7 @@ use super::Needs;
 use super::arrivals::Arrivals;
 use super::cycles::{self, CycleFinder, Orbits};
 use super::finish::Ended;
-use super::skipping::{NODES, Patch, Place, Probe, Ring, Skipper, read_ring, write_ring};
+use super::skipping::{NODES, Patch, Place, Probe, Ring, Skipper, read_ring, write_pair};
 use super::smoothing::Smoothing;
 use super::tally::Tallies;
 use super::wavefront::{self, Ending, Layout, PERIODIC};
@@ -135,10 +135,10 @@ impl VectorRenderer {
 
     /// Adds some of the tile's pixels, at their start. They must be the first to arrive.
     pub(super) fn admit_pixels(&self, arrivals: &mut Arrivals, pixels: &[u16], grid: &Grid) {
-        let (point, Rect { x, y, width, .. }) = (grid.points(), arrivals.rect);
+        let point = grid.points();
         for &pixel in pixels {
-            let place = point(x + i64::from(pixel) % width as i64, y + i64::from(pixel) / width as i64);
-            arrivals.going_on(pixel, place, 0, &[], &[]);
+            let (x, y) = arrivals.rect.pixel_at(pixel);
+            arrivals.going_on(pixel, point(x, y), 0, &[], &[]);
         }
         self.start.runner().step_all(&mut arrivals.lanes, 0..pixels.len());
     }
@@ -146,8 +146,7 @@ impl VectorRenderer {
     /// A lane for each pixel, with its first state.
     pub(super) fn starts(&self, pixels: &[Complex64]) -> Lanes {
         let mut lanes = Lanes::new(self.layout.all);
-        let [re, im] = lanes.pair_mut(self.layout.changing);
-        pixels.iter().enumerate().for_each(|(lane, &pixel)| Complex64 { re: re[lane], im: im[lane] } = pixel);
+        write_pair(&mut lanes, self.layout.changing, pixels);
         self.start.runner().step_all(&mut lanes, 0..pixels.len());
         lanes
     }
@@ -256,7 +255,7 @@ pub(super) struct Nodes<'a> {
 impl Probe for Nodes<'_> {
     fn aim(&mut self, nodes: &Ring) -> (Place, Vec<Ring>) {
         let VectorRenderer { layout, start, hoist, .. } = self.renderer;
-        write_ring(&mut self.lanes, layout.changing, &nodes.map(|node| self.center + node * self.right));
+        write_pair(&mut self.lanes, layout.changing, &nodes.map(|node| self.center + node * self.right));
         for kernel in [start, hoist] {
             kernel.runner().step_all(&mut self.lanes, 0..NODES);
         }
@@ -264,7 +263,7 @@ impl Probe for Nodes<'_> {
     }
 
     fn advance(&mut self, place: Place, state: &mut [Ring], steps: u64) -> Option<Place> {
-        state.iter().enumerate().for_each(|(variable, ring)| write_ring(&mut self.lanes, 2 * variable, ring));
+        state.iter().enumerate().for_each(|(variable, ring)| write_pair(&mut self.lanes, 2 * variable, ring));
         for first in (0..NODES).step_by(self.runner.width()) {
             let live = self.runner.live_mask(NODES - first);
             if self.runner.run(&mut self.lanes, first, live, steps).stopped != 0 {

@@ -269,8 +269,8 @@ impl<'a> Frame<'a> {
     /// In pixels from the grid's centre.
     #[inline]
     fn position(&self, pixel: u16) -> Complex64 {
-        let width = self.rect.width as u16;
-        self.grid.pixels_to(self.rect.x + i64::from(pixel % width), self.rect.y + i64::from(pixel / width))
+        let (x, y) = self.rect.pixel_at(pixel);
+        self.grid.pixels_to(x, y)
     }
 
     #[inline]

@@ -7,7 +7,7 @@ use num_complex::Complex64;
 use super::Frame;
 use super::convoy::{Convoy, Leg};
 use super::reference::End;
-use crate::renderer::skipping::{NODES, Place, Probe, Ring, read_ring, write_ring};
+use crate::renderer::skipping::{NODES, Place, Probe, Ring, read_ring, write_pair};
 use crate::renderer::vector::Nodes;
 
 pub(super) struct DeepNodes<'a> {
@@ -49,7 +49,7 @@ impl Probe for DeepNodes<'_> {
         let Some(row) = place.row else { return self.plain.advance(place, state, steps) };
         let (reference, convoy) = (self.frame.reference, &mut self.convoy);
         (convoy.row, convoy.scale) = (row, place.scale);
-        state.iter().enumerate().for_each(|(variable, ring)| write_ring(&mut convoy.lanes, 2 * variable, ring));
+        state.iter().enumerate().for_each(|(variable, ring)| write_pair(&mut convoy.lanes, 2 * variable, ring));
 
         let reach = convoy.jump();
         let (mut taken, mut iterated) = ((convoy.row - row) as u64, 0);
@@ -97,7 +97,7 @@ fn burst(convoy: &mut Convoy, rows: u64) -> Option<u64> {
             convoy.row += steps as usize;
             return Some(steps);
         }
-        saved.iter().enumerate().for_each(|(pair, ring)| write_ring(&mut convoy.lanes, 2 * pair, ring));
+        saved.iter().enumerate().for_each(|(pair, ring)| write_pair(&mut convoy.lanes, 2 * pair, ring));
     }
     None
 }

@@ -15,6 +15,7 @@ use smallvec::SmallVec;
 pub use self::contest::Contest;
 use self::plan::{Entries, Plan, REPEATS, STOPS};
 use super::deep::{DeepRenderer, Guide, Track};
+use super::skipping::write_pair;
 use super::tally::Tallies;
 use super::{Compiled, Renderer, Route, stage::SLOPE_STEP};
 use crate::{Cancel, Channel, Error, Field, Grid, Rect};
@@ -168,9 +169,9 @@ impl Assistance<'_> {
         limit: u64,
         cancel: &Cancel,
     ) -> Option<Result<Field, Error>> {
-        let Ready { plan, loaded, track } = self.ready.as_ref().filter(|_| self.failure.get().is_none())?;
+        let ready @ Ready { plan, loaded, track } = self.ready.as_ref().filter(|_| self.failure.get().is_none())?;
         let (Plan { shader, columns, .. }, Compiled { plain, program, .. }, needs) = (plan, compiled, &renderer.needs);
-        let mut lanes = self.ready.as_ref()?.board(renderer, compiled, grid, rect);
+        let mut lanes = ready.board(renderer, compiled, grid, rect);
         let outcome =
             loaded.run(&mut lanes, rect.area(), limit.min(Shader::MAX_STEPS.into()) as u32, &|| !cancel.is_cancelled());
         outcome.map_err(|reason| self.failure.set(reason)).ok()?;
@@ -209,8 +210,8 @@ impl Assistance<'_> {
                 let facts = track.facts(lanes.column(columns.row)[lane] as usize);
                 state.iter_mut().zip(facts).for_each(|(part, fact)| *part += fact);
             }
-            let place = point(rect.x + (lane % rect.width) as i64, rect.y + (lane / rect.width) as i64);
-            arrivals.going_on(lane as u16, place, steps, &state, &read(columns.tallies, tally_count));
+            let (x, y) = rect.pixel_at(lane as u16);
+            arrivals.going_on(lane as u16, point(x, y), steps, &state, &read(columns.tallies, tally_count));
         }
         let followed =
             deep.map_or(Ok(()), |(deep, guide)| deep.follow_pixels(anew, guide, grid, limit, &mut arrivals, cancel));
@@ -223,10 +224,6 @@ impl Ready<'_> {
     fn board(&self, renderer: &Renderer, compiled: &Compiled, grid: &Grid, rect: Rect) -> Lanes {
         let (at, count, resolution) = (self.plan.columns, rect.area(), renderer.resolution());
         let mut lanes = Lanes::new(self.plan.shader.columns);
-        let put = |lanes: &mut Lanes, first: usize, values: &mut dyn Iterator<Item = Complex64>| {
-            let [re, im] = lanes.pair_mut(first);
-            values.enumerate().for_each(|(lane, value)| Complex64 { re: re[lane], im: im[lane] } = value);
-        };
         let (point, pitch) = (grid.points(), grid.pitch.to_f64() * resolution);
         let points: Vec<Complex64> = rect.pixels().map(|(x, y)| point(x, y)).collect();
         let pixels = self.track.as_ref().map_or_else(|| points.clone(), |track| track.differences(grid, rect));
@@ -240,8 +237,8 @@ impl Ready<'_> {
             let gaps = beside.column(part).iter().zip(own.column(part)).map(|(beside, own)| beside - own);
             lanes.column_mut(at.spread + part)[..count].iter_mut().zip(gaps).for_each(|(spread, gap)| *spread = gap);
         }
-        put(&mut lanes, at.pixel, &mut pixels.into_iter());
-        put(&mut lanes, at.point, &mut points.into_iter());
+        write_pair(&mut lanes, at.pixel, &pixels);
+        write_pair(&mut lanes, at.point, &points);
         lanes.column_mut(at.pitch).fill(pitch);
         (at.tallies..)
             .zip(Tallies::new(&renderer.needs).initial())
