@@ -34,6 +34,16 @@ fn it_says_when_the_gpu_is_missing_or_unsuited() {
     assert!(deep.stderr.contains("drawn on the CPU, since this is too deep"));
 }
 
+/// The limit on processor time is there to end a hang, which a step budget that cannot grow amounts to.
+#[test]
+fn a_few_lanes_get_through_long_orbits() {
+    let folder = Folder::new();
+    let scene = "--formula z*exp(i)+0.001*z^2+c*0.01 --iterations 1000000 --size 3x3";
+    let outcome = folder.run_after("ulimit -t 60", &format!("render {scene} --device gpu -o gpu.png"));
+    assert!(outcome.code == 0 && !outcome.stderr.contains("on the CPU"), "{}", outcome.stderr);
+    assert_eq!(image::open(folder.path("gpu.png")).unwrap().into_rgb8(), folder.picture(scene));
+}
+
 #[test]
 fn a_dive_shows_no_handover() {
     let folder = Folder::new();

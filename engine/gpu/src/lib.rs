@@ -1,5 +1,6 @@
 //! Runs [`Shader`]s on a graphics adapter. It needs no display, and shares nothing with the window's renderer.
 
+mod budget;
 mod connection;
 mod program;
 

@@ -1,21 +1,17 @@
 //! A compiled shader, run in dispatches so short that the desktop stays alive and no watchdog fires.
 
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
-use std::sync::{Arc, mpsc};
+use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::time::{Duration, Instant};
 
 use cardioid_kernel::{Lanes, Loaded, Shader};
 use wgpu::util::{BufferInitDescriptor, DeviceExt};
 use wgpu::{BindGroup, Buffer, BufferUsages};
 
+use crate::budget::Budget;
 use crate::connection::Connection;
 
-/// The steps of a dispatch are doubled or halved to take about this long.
-const DISPATCH_TIME: Duration = Duration::from_millis(8);
 /// For each lane, in the first dispatch. Even a software adapter does that in time.
 const FIRST_OPERATIONS: usize = 4096;
-/// Mesa's software driver cuts a loop short at 65,535 turns.
-const MAX_BUDGET: u32 = 1 << 14;
 /// After this a device is taken to have hung.
 const PATIENCE: Duration = Duration::from_secs(20);
 
@@ -26,8 +22,8 @@ pub(crate) struct Program {
     row_length: u32,
     constants: Vec<f32>,
     columns: usize,
-    /// The steps in a dispatch.
-    budget: AtomicU32,
+    /// What a run begins with.
+    first_budget: Mutex<Budget>,
 }
 
 /// The buffers of one run.
@@ -55,7 +51,7 @@ impl Program {
                 row_length: row_length as u32,
                 constants,
                 columns: shader.columns,
-                budget: ((FIRST_OPERATIONS / shader.operations).max(1) as u32).into(),
+                first_budget: Budget::new((FIRST_OPERATIONS / shader.operations) as u32).into(),
             })
         })
     }
@@ -100,10 +96,13 @@ impl Program {
             .map_buffer_on_submit(&buffers.readable, wgpu::MapMode::Read, .., move |outcome| _ = sender.send(outcome));
         let submission_index = Some(queue.submit([encoder.finish()]));
 
-        device
-            .poll(wgpu::PollType::Wait { submission_index, timeout: Some(PATIENCE) })
-            .map_err(|error| error.to_string())?;
-        mapped.recv_timeout(PATIENCE).map_err(|error| error.to_string())?.map_err(|error| error.to_string())?;
+        let finished = patiently(|timeout| {
+            let wait = wgpu::PollType::Wait { submission_index: submission_index.clone(), timeout: Some(timeout) };
+            device.poll(wait)
+        });
+        finished.map_err(|error| error.to_string())?;
+        let outcome = patiently(|timeout| mapped.recv_timeout(timeout)).map_err(|error| error.to_string())?;
+        outcome.map_err(|error| error.to_string())?;
         bytemuck::cast_slice_mut(numbers).copy_from_slice(&buffers.readable.get_mapped_range(..));
         buffers.readable.unmap();
         Ok(())
@@ -116,20 +115,22 @@ impl Loaded for Program {
         let mut numbers: Vec<f32> = columns.map(|&number| number as f32).collect();
         self.connection.attempt(|| {
             let buffers = self.buffers(&numbers);
+            let first_budget = || self.first_budget.lock().unwrap_or_else(PoisonError::into_inner);
+            let mut budget = *first_budget();
             loop {
-                let (budget, began) = (self.budget.load(Relaxed), Instant::now());
-                self.dispatch(&buffers, [count as u32, limit, budget], &mut numbers)?;
+                let began = Instant::now();
+                self.dispatch(&buffers, [count as u32, limit, budget.steps], &mut numbers)?;
+                // Lanes only ever halt, so what suits this dispatch is safe for the run's next.
+                budget = budget.after(began.elapsed());
                 let (steps, verdicts) = numbers[(self.columns - 2) * count..].split_at(count);
                 let going = steps
                     .iter()
                     .zip(verdicts)
                     .filter(|&(&steps, &verdict)| verdict == 0.0 && steps < limit as f32)
                     .count();
-                // A dispatch in which few lanes work says nothing of how long a full one takes.
-                if began.elapsed() > 2 * DISPATCH_TIME {
-                    self.budget.store((budget / 2).max(1), Relaxed);
-                } else if began.elapsed() < DISPATCH_TIME / 2 && going > Lanes::CAPACITY / 8 {
-                    self.budget.store((budget * 2).min(MAX_BUDGET), Relaxed);
+                // A dispatch in which few lanes work says nothing of how long another run's first may take.
+                if going > Lanes::CAPACITY / 8 || budget.steps < first_budget().steps {
+                    *first_budget() = budget;
                 }
                 if going == 0 || !is_wanted() {
                     return Ok(());
@@ -141,6 +142,11 @@ impl Loaded for Program {
         }
         Ok(())
     }
+}
+
+/// Waits in two halves, since the time that the process spends suspended can use up only one.
+fn patiently<T, E>(wait: impl Fn(Duration) -> Result<T, E>) -> Result<T, E> {
+    wait(PATIENCE / 2).or_else(|_| wait(PATIENCE / 2))
 }
 
 fn filled(connection: &Connection, numbers: &[f32], usage: BufferUsages) -> Buffer {
