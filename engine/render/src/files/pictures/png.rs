@@ -5,13 +5,16 @@ use std::io::{self, BufReader, Write};
 use std::path::Path;
 use std::rc::Rc;
 
-use png::{BitDepth, ColorType, Compression, Decoder, Encoder, Filter, Limits, SrgbRenderingIntent};
+use png::{
+    BitDepth, ColorType, Compression, Decoder, DecodingError, Encoder, Filter, Info, Limits, SrgbRenderingIntent,
+};
 
 use super::{Layout, Rows};
 use crate::files::{PendingFile, text};
 use crate::{Error, Scene, Size, limits};
 
 const SCENE_KEYWORD: &str = "Cardioid scene";
+const MAX_SCENE_BYTES: usize = limits::TEXT_FILE_BYTES as usize;
 const CHUNK_BYTES: usize = 1 << 18;
 
 /// Holds the encoder's output on its way to the file. The encoder writes its last chunks as it is
@@ -57,12 +60,31 @@ pub(super) fn write(file: &PendingFile, scene: &Scene, layout: &Layout, rows: Ro
 
 /// The text of the scene inside a picture.
 pub(in crate::files) fn read_scene(path: &Path) -> Result<String, Error> {
-    let most = limits::TEXT_FILE_BYTES as usize;
-    let decoder = Decoder::new_with_limits(BufReader::new(text::open_regular(path)?), Limits { bytes: 2 * most });
-    let reader = decoder.read_info().map_err(|error| Error::read(path, format!("it is not a sound PNG: {error}")))?;
-    let chunk = reader.info().utf8_text.iter().find(|chunk| chunk.keyword == SCENE_KEYWORD);
-    let mut chunk = chunk.ok_or_else(|| Error::read(path, "this picture holds no Cardioid scene"))?.clone();
-    chunk.decompress_text_with_limit(most).and_then(|()| chunk.get_text()).map_err(|error| Error::read(path, error))
+    let unsound = |error| Error::read(path, format!("it is not a sound PNG: {error}"));
+    let limits = Limits { bytes: 2 * MAX_SCENE_BYTES };
+    let decoder = Decoder::new_with_limits(BufReader::new(text::open_regular(path)?), limits);
+    let mut reader = decoder.read_info().map_err(unsound)?;
+    if let Some(text) = scene_text(reader.info()) {
+        return text.map_err(unsound);
+    }
+    // An optimiser may have moved the chunk behind the image data.
+    let finished = reader.finish();
+    match scene_text(reader.info()) {
+        Some(text) => text.map_err(unsound),
+        None => Err(finished.map_or_else(unsound, |()| Error::read(path, "this picture holds no Cardioid scene"))),
+    }
+}
+
+/// Cardioid writes an iTXt chunk. Other programs may save it again as zTXt or tEXt.
+fn scene_text(info: &Info) -> Option<Result<String, DecodingError>> {
+    if let Some(mut chunk) = info.utf8_text.iter().find(|chunk| chunk.keyword == SCENE_KEYWORD).cloned() {
+        return Some(chunk.decompress_text_with_limit(MAX_SCENE_BYTES).and_then(|()| chunk.get_text()));
+    }
+    if let Some(mut chunk) = info.compressed_latin1_text.iter().find(|chunk| chunk.keyword == SCENE_KEYWORD).cloned() {
+        return Some(chunk.decompress_text_with_limit(MAX_SCENE_BYTES).and_then(|()| chunk.get_text()));
+    }
+    let chunk = info.uncompressed_latin1_text.iter().find(|chunk| chunk.keyword == SCENE_KEYWORD)?;
+    Some(Ok(chunk.text.clone()))
 }
 
 /// Whether it is a PNG that Cardioid saved.
