@@ -5,6 +5,7 @@ use bevy::math::DVec2;
 use bevy::prelude::*;
 
 use super::PanelCover;
+use super::layout::{Modifiers, read_modifiers, shortcut_character};
 use crate::frame::Phase;
 
 /// Groups of inputs and what they do.
@@ -62,6 +63,7 @@ pub(crate) const CONTROLS: [(&str, &[(&str, &str)]); 4] = [
             ("V", "The video recorder"),
             ("Ctrl + T, W, Tab", "Copy this tab, close it, or go to the next"),
             ("Tab", "Hide or show the panels"),
+            ("Alt + a letter", "Its action, if your layout has it on a steering key"),
             ("?, F1", "This list"),
         ],
     ),
@@ -130,97 +132,90 @@ pub(crate) struct Steering {
     pub(crate) turn: f64,
 }
 
-#[derive(Clone, Copy)]
-pub(super) struct Modifiers {
-    pub(super) shift: bool,
-    alt: bool,
-    command: bool,
-}
-
-impl Modifiers {
-    pub(super) fn of(keys: &ButtonInput<KeyCode>) -> Self {
-        use KeyCode::*;
-        Self {
-            shift: is_down(keys, &[ShiftLeft, ShiftRight]),
-            alt: is_down(keys, &[AltLeft, AltRight]),
-            command: is_down(keys, &[ControlLeft, ControlRight, SuperLeft, SuperRight]),
-        }
-    }
-}
-
-/// A tap can begin and end within one frame, and still counts.
-fn is_down(keys: &ButtonInput<KeyCode>, any_of: &[KeyCode]) -> bool {
-    any_of.iter().any(|&key| keys.pressed(key) || keys.just_pressed(key) || keys.just_released(key))
-}
+/// The letter keys that steer. They go by their places, so that W A S D keep their shape on any layout.
+const STEERING_KEYS: [KeyCode; 8] = {
+    use KeyCode::*;
+    [KeyW, KeyA, KeyS, KeyD, KeyQ, KeyE, KeyZ, KeyX]
+};
 
 pub(super) fn plugin(app: &mut App) {
     app.add_message::<Action>()
         .init_resource::<Steering>()
+        .init_resource::<Modifiers>()
+        .add_systems(Update, read_modifiers.before(Phase::Input))
         .add_systems(Update, (send_actions, steer).in_set(Phase::Input));
 }
 
 fn send_actions(
     mut presses: MessageReader<KeyboardInput>,
-    keys: Res<ButtonInput<KeyCode>>,
+    modifiers: Res<Modifiers>,
     cover: Res<PanelCover>,
     mut actions: MessageWriter<Action>,
 ) {
-    let modifiers = Modifiers::of(&keys);
     let is_ours = !cover.has_keyboard() || (modifiers.command && !cover.is_modal);
-    let presses = presses.read().filter(|press| is_ours && press.state.is_pressed() && !press.repeat);
-    actions.write_batch(
-        presses.filter_map(|press| action_for(&press.logical_key, modifiers, cover.is_typing)).collect::<Vec<_>>(),
-    );
+    for press in presses.read().filter(|press| is_ours && press.state.is_pressed() && !press.repeat) {
+        actions.write_batch(action_for(press, *modifiers, cover.is_typing));
+    }
 }
 
-fn action_for(key: &Key, modifiers: Modifiers, is_typing: bool) -> Option<Action> {
+fn action_for(press: &KeyboardInput, modifiers: Modifiers, is_typing: bool) -> Option<Action> {
+    match shortcut_character(press) {
+        None => named_key_action(&press.logical_key, modifiers),
+        Some(character) if modifiers.command => command_action(character, modifiers.shift, is_typing),
+        // On Colemak the key that pans down types an R. Alt stops the steering, and so brings out the letter.
+        Some(_) if STEERING_KEYS.contains(&press.key_code) && !modifiers.alt => None,
+        Some(character) => character_action(character, modifiers.shift),
+    }
+}
+
+fn command_action(character: char, shift: bool, is_typing: bool) -> Option<Action> {
+    Some(match character {
+        'o' => Action::Open,
+        's' if shift => Action::Export,
+        's' => Action::Save,
+        'e' => Action::ToggleEditor,
+        't' => Action::CopyTab,
+        '1'..='9' => Action::SetFavorite(character as usize - '1' as usize),
+        // A text field has its own use for the rest.
+        _ if is_typing => return None,
+        'c' => Action::CopyLocation,
+        'v' => Action::PasteLocation,
+        'w' => Action::CloseTab,
+        'z' if shift => Action::Redo,
+        'z' => Action::Undo,
+        _ => return None,
+    })
+}
+
+fn character_action(character: char, shift: bool) -> Option<Action> {
+    Some(match character {
+        '1'..='9' => Action::Favorite(character as usize - '1' as usize),
+        'b' => Action::Bookmark,
+        'c' if shift => Action::RandomPalette,
+        'c' => Action::NextPalette,
+        'f' => Action::Autopilot,
+        'g' => Action::ToggleGallery,
+        'h' => Action::Home,
+        'j' if shift => Action::ToggleSideBySide,
+        'j' => Action::ToggleInset,
+        'l' => Action::TogglePaletteEditor,
+        'm' => Action::FindMinibrot,
+        'n' => Action::RandomFlame,
+        'o' => Action::ToggleOrbit,
+        'p' if shift => Action::ReverseCycle,
+        'p' => Action::ToggleCycle,
+        'r' => Action::Upright,
+        't' => Action::ToggleTools,
+        'v' => Action::ToggleRecorder,
+        '+' | '=' => Action::MoreIterations,
+        '-' => Action::FewerIterations,
+        '?' => Action::ToggleHelp,
+        _ => return None,
+    })
+}
+
+fn named_key_action(key: &Key, modifiers: Modifiers) -> Option<Action> {
     Some(match key {
-        Key::Character(text) => match (text.to_lowercase().as_str(), modifiers.command) {
-            ("o", true) => Action::Open,
-            ("s", true) if modifiers.shift => Action::Export,
-            ("s", true) => Action::Save,
-            ("c", true) if !is_typing => Action::CopyLocation,
-            ("v", true) if !is_typing => Action::PasteLocation,
-            ("e", true) => Action::ToggleEditor,
-            ("t", true) => Action::CopyTab,
-            ("w", true) if !is_typing => Action::CloseTab,
-            ("z", true) if !is_typing => {
-                if modifiers.shift {
-                    Action::Redo
-                } else {
-                    Action::Undo
-                }
-            }
-            (digit, is_setting) if let Ok(number @ 1..=9) = digit.parse::<usize>() => {
-                if is_setting {
-                    Action::SetFavorite(number - 1)
-                } else {
-                    Action::Favorite(number - 1)
-                }
-            }
-            (_, true) => return None,
-            ("b", _) => Action::Bookmark,
-            ("l", _) => Action::TogglePaletteEditor,
-            ("c", _) if modifiers.shift => Action::RandomPalette,
-            ("o", _) => Action::ToggleOrbit,
-            ("j", _) if modifiers.shift => Action::ToggleSideBySide,
-            ("j", _) => Action::ToggleInset,
-            ("n", _) => Action::RandomFlame,
-            ("t", _) => Action::ToggleTools,
-            ("g", _) => Action::ToggleGallery,
-            ("h", _) => Action::Home,
-            ("r", _) => Action::Upright,
-            ("f", _) => Action::Autopilot,
-            ("v", _) => Action::ToggleRecorder,
-            ("m", _) => Action::FindMinibrot,
-            ("+" | "=", _) => Action::MoreIterations,
-            ("-", _) => Action::FewerIterations,
-            ("p", _) if modifiers.shift => Action::ReverseCycle,
-            ("p", _) => Action::ToggleCycle,
-            ("c", _) => Action::NextPalette,
-            ("?", _) => Action::ToggleHelp,
-            _ => return None,
-        },
         Key::Tab if modifiers.command && modifiers.shift => Action::PreviousTab,
         Key::Tab | Key::PageDown if modifiers.command => Action::NextTab,
         Key::PageUp if modifiers.command => Action::PreviousTab,
@@ -237,15 +232,14 @@ fn action_for(key: &Key, modifiers: Modifiers, is_typing: bool) -> Option<Action
     })
 }
 
-/// Steering goes by where keys are, so that W A S D keep their shape on any layout.
 fn steer(
     keys: Res<ButtonInput<KeyCode>>,
+    modifiers: Res<Modifiers>,
     cover: Res<PanelCover>,
     mut steering: ResMut<Steering>,
     mut blocked: Local<bool>,
 ) {
     use KeyCode::*;
-    let modifiers = Modifiers::of(&keys);
     // The S of Ctrl + S must not begin to pan when Ctrl is let go first.
     *blocked = cover.has_keyboard() || modifiers.command || modifiers.alt || (*blocked && keys.get_pressed().len() > 0);
     let is_held = |any_of: &[KeyCode]| any_of.iter().any(|&key| keys.pressed(key) || keys.just_pressed(key));

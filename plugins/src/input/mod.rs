@@ -2,6 +2,7 @@
 
 mod egui_filter;
 mod keys;
+mod layout;
 mod pointer;
 
 use bevy::prelude::*;

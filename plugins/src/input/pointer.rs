@@ -1,9 +1,10 @@
 //! The mouse. Events are followed in order, so that a gesture is exact however slow the frames are.
 
+use bevy::input::keyboard::Key;
 use bevy::prelude::*;
 use bevy::window::WindowEvent;
 
-use super::keys::Modifiers;
+use super::layout::Modifiers;
 use super::{Action, PanelCover};
 use crate::frame::{Animation, Phase};
 
@@ -126,7 +127,7 @@ pub(super) fn plugin(app: &mut App) {
 
 fn follow(
     mut events: MessageReader<WindowEvent>,
-    keys: Res<ButtonInput<KeyCode>>,
+    (keys, modifiers): (Res<ButtonInput<Key>>, Res<Modifiers>),
     cover: Res<PanelCover>,
     time: Res<Time<Real>>,
     mut pointer: ResMut<Pointer>,
@@ -152,7 +153,7 @@ fn follow(
                 (button, true) if pointer.held.is_none() => {
                     pointer.held = Some(button);
                     if !cover.covers(pointer.position) {
-                        pointer.press(button, Modifiers::of(&keys).shift, time.elapsed_secs_f64());
+                        pointer.press(button, modifiers.shift, time.elapsed_secs_f64());
                     }
                 }
                 (button, false) if pointer.held == Some(button) => pointer.release(),
@@ -164,7 +165,7 @@ fn follow(
         }
         is_edge |= was_panning != (pointer.gesture == Some(Gesture::Pan));
     }
-    if keys.just_pressed(KeyCode::Escape) {
+    if keys.just_pressed(Key::Escape) {
         (pointer.gesture, pointer.draws_line) = (None, false);
     }
     if let Some(Gesture::Undecided(since)) = pointer.gesture {
