@@ -1,6 +1,7 @@
 use std::path::PathBuf;
 
-use cardioid_render::{Cancel, Opened, save};
+use anyhow::ensure;
+use cardioid_render::{Cancel, Opened, Output, save};
 use clap::Args;
 
 use super::say;
@@ -19,7 +20,17 @@ pub struct Convert {
 impl Convert {
     pub fn run(self) -> anyhow::Result<()> {
         let cancel = Cancel::default();
-        let Opened { mut scene, fractal, has_automatic_limit, .. } = self.scene.open(&cancel)?;
+        let Opened { mut scene, fractal, has_automatic_limit, pack, .. } = self.scene.open(&cancel)?;
+        if let Some(pack) = pack.filter(|pack| pack.names.len() > 1) {
+            let is_same_file = Output::new(&self.output)?.is_named(&pack.path);
+            ensure!(
+                !is_same_file,
+                "one {} would replace all {} in {}",
+                pack.kind,
+                pack.names.len(),
+                pack.path.display()
+            );
+        }
         if has_automatic_limit {
             scene.iteration.limit = scene.automatic_limit(&fractal, &cancel)?;
         }

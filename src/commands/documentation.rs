@@ -1,8 +1,10 @@
 //! What a package installs beside the program. Both are made from the flags themselves.
 
+use std::fs;
 use std::path::PathBuf;
 
 use anyhow::Context;
+use cardioid_render::write_bytes;
 use clap::{Args, CommandFactory};
 use clap_complete::Shell;
 
@@ -29,8 +31,15 @@ pub struct ManPages {
 
 impl ManPages {
     pub fn run(self) -> anyhow::Result<()> {
-        let written =
-            std::fs::create_dir_all(&self.folder).and_then(|()| clap_mangen::generate_to(Cli::command(), &self.folder));
-        written.with_context(|| format!("cannot write to {}", self.folder.display()))
+        fs::create_dir_all(&self.folder).with_context(|| format!("cannot write to {}", self.folder.display()))?;
+        let mut program = Cli::command().disable_help_subcommand(true);
+        program.build();
+        for command in program.get_subcommands().chain([&program]) {
+            let page = clap_mangen::Man::new(command.clone());
+            let mut text = Vec::new();
+            page.render(&mut text)?;
+            write_bytes(&self.folder.join(page.get_filename()), &text)?;
+        }
+        Ok(())
     }
 }

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use cardioid_flame::Flame;
 use rayon::prelude::*;
 
-use crate::files::{CountsWriter, Layout, PendingFile, RawChannel};
+use crate::files::{CountsWriter, Layout, Output, PendingFile, RawChannel};
 use crate::flames::over;
 use crate::{
     Cancel, Caveat, Device, DrawnBy, Error, Field, Format, Fractal, Grid, Needs, Painter, Rect, Renderer, Scene, Size,
@@ -58,14 +58,19 @@ impl Export<'_> {
     /// No file is touched unless all of it was written.
     pub fn run(&self) -> Result<(), Error> {
         self.scene.validate()?;
-        let picture_file = PendingFile::create(self.picture)?;
-        let counts_file = self.counts.map(PendingFile::create).transpose()?;
+        let picture = Output::new(self.picture)?;
+        let counts = self.counts.map(Output::new).transpose()?;
+        if self.counts.is_some_and(|counts| picture.is_named(counts)) {
+            return Err(Error::Invalid("the picture and the counts need a file each".into()));
+        }
+        counts.iter().chain([&picture]).for_each(Output::remove_abandoned_files);
+        let picture_file = picture.begin()?;
+        let counts_file = counts.as_ref().map(Output::begin).transpose()?;
         match self.fractal.flame().filter(|_| self.counts.is_none()) {
             Some(flame) => self.write_flame(flame, &picture_file)?,
             None => self.write_tiles(&picture_file, counts_file.as_ref())?,
         }
-        counts_file.map(PendingFile::commit).transpose()?;
-        picture_file.commit()
+        PendingFile::commit_all(counts_file.into_iter().chain([picture_file]))
     }
 
     fn write_tiles(&self, picture_file: &PendingFile, counts_file: Option<&PendingFile>) -> Result<(), Error> {

@@ -44,8 +44,8 @@ pub use error::Error;
 pub use export::{Export, Report};
 pub use field::{Channel, Field};
 pub use files::{
-    Format, Kept, Location, Opened, Pack, can_open, can_save, folders, has_scene, open, open_regular, read_pixels,
-    read_script, save, write_bytes, write_text,
+    Format, Kept, Location, Opened, Output, Pack, can_open, can_save, discard_pending_files, folders, has_scene, open,
+    open_regular, read_pixels, read_script, save, write_bytes, write_text,
 };
 pub use flames::{Moment, flatten, photograph};
 pub use fractal::{Fractal, Language, Source};

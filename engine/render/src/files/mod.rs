@@ -6,23 +6,23 @@ mod kept;
 mod locations;
 mod npy;
 mod opening;
+mod output;
 mod pack;
 mod palettes;
-mod pending;
 mod pictures;
 mod scene;
 mod text;
 mod versioned;
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 pub use kept::Kept;
 pub use locations::Location;
 pub(crate) use npy::CountsWriter;
 pub use opening::{Opened, open};
+pub(crate) use output::PendingFile;
+pub use output::{Output, discard_pending_files};
 pub use pack::Pack;
-pub(crate) use pending::PendingFile;
 pub use pictures::{Format, has_scene, read_pixels};
 pub(crate) use pictures::{Layout, RawChannel};
 pub use text::open_regular;
@@ -152,8 +152,5 @@ pub fn write_text(path: &Path, text: &str) -> Result<(), Error> {
 
 /// Any file of that name stays whole until the new one is.
 pub fn write_bytes(path: &Path, bytes: &[u8]) -> Result<(), Error> {
-    let file = PendingFile::create(path)?;
-    // What people have made by hand must outlast a power cut too.
-    file.file().write_all(bytes).and_then(|()| file.file().sync_all()).map_err(|error| Error::write(path, error))?;
-    file.commit()
+    Output::new(path)?.write(bytes)
 }
