@@ -67,7 +67,7 @@ fn follow(
     }
     if survey.specimen.is_none() {
         *measurement = default();
-    } else if !measurement.work.follow(survey.clone(), &waker, Survey::measure) {
+    } else if !measurement.work.follow("box count", survey.clone(), &waker, Survey::measure) {
         animation.keep_running();
     }
 }

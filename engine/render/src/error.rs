@@ -16,6 +16,9 @@ pub enum Error {
     Write { path: PathBuf, reason: String },
     #[error(transparent)]
     Kernel(#[from] cardioid_kernel::KernelError),
+    /// A panic, which was caught so that the program can go on.
+    #[error("a bug in Cardioid stopped the {task}: {message}")]
+    Panic { task: &'static str, message: String },
     #[error("cancelled")]
     Cancelled,
 }

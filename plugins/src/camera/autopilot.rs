@@ -6,7 +6,7 @@ use cardioid_render::{self as engine, Cancel, Error, find_detail};
 use num_complex::Complex64;
 
 use crate::canvas::Canvas;
-use crate::frame::{Animation, Background, Phase, Waker};
+use crate::frame::{Animation, Background, Notices, Phase, Waker};
 use crate::input::Action;
 use crate::view::{Active, Flying, Iteration, Subject, View};
 
@@ -22,14 +22,12 @@ const LEAD: f64 = 1.8;
 #[derive(Component, Default)]
 pub(crate) struct Autopilot(Option<Flight>);
 
-type Finding = Result<Option<Complex64>, Error>;
-
 struct Flight {
     /// Where it last put the view. If that is elsewhere, the user has taken over.
     at: engine::View,
     /// The view that it last looked at, and what it chose there. With no choice, it backs out.
     plan: Option<(engine::View, Option<Point>)>,
-    looking: Option<(engine::View, Background<Finding>)>,
+    looking: Option<(engine::View, Background<Option<Complex64>>)>,
     cancel: Cancel,
     spot: Complex64,
     /// From −1 to 1.
@@ -67,14 +65,17 @@ fn switch(mut actions: MessageReader<Action>, active: Single<(&mut Autopilot, &V
     }
 }
 
-fn look(mut views: Query<(&mut Autopilot, &View, &Iteration, &Canvas)>, waker: Res<Waker>) {
+fn look(mut views: Query<(&mut Autopilot, &View, &Iteration, &Canvas)>, waker: Res<Waker>, notices: Res<Notices>) {
     for (mut autopilot, view, iteration, canvas) in &mut views {
         let (Some(flight), Some(recipe)) = (&mut autopilot.0, canvas.recipe()) else { continue };
         if let Some((seen, task)) = &mut flight.looking {
             match task.try_take() {
                 Some(Ok(spot)) => flight.plan = Some((seen.clone(), spot.map(|spot| seen.point_at(spot)))),
-                // The canvas meets the same error, and shows it.
-                Some(Err(_)) => {
+                Some(Err(error)) => {
+                    // The canvas meets any other error too, and shows it.
+                    if let Error::Panic { .. } = error {
+                        notices.post(error);
+                    }
                     autopilot.0 = None;
                     continue;
                 }
@@ -85,8 +86,9 @@ fn look(mut views: Query<(&mut Autopilot, &View, &Iteration, &Canvas)>, waker: R
         if flight.plan.as_ref().is_none_or(|(seen, _)| doublings_since(seen, view) > LOOK_EVERY) {
             let (seen, limit, heading, cancel) =
                 (view.0.clone(), iteration.limit, flight.target_spot().unwrap_or_default(), flight.cancel.clone());
-            let task =
-                Background::spawn(&waker, move || find_detail(recipe.renderer()?, &seen, limit, heading, &cancel));
+            let task = Background::spawn("autopilot", &waker, move || {
+                find_detail(recipe.renderer()?, &seen, limit, heading, &cancel)
+            });
             flight.looking = Some((view.0.clone(), task));
         }
     }

@@ -37,7 +37,7 @@ pub(crate) struct Search {
     cancel: Cancel,
     /// The period being tried, and the steps of Newton's method so far.
     progress: Arc<Mutex<Option<(u64, usize)>>>,
-    task: Background<Result<Minibrot, Error>>,
+    task: Background<Minibrot>,
 }
 
 impl Search {
@@ -71,7 +71,7 @@ fn begin(
             Action::FindMinibrot => {
                 let (cancel, progress) = (Cancel::default(), Arc::new(Mutex::new(None)));
                 let (fractal, iteration, view) = (subject.0.clone(), iteration.0.clone(), view.0.clone());
-                let task = Background::spawn(&waker, {
+                let task = Background::spawn("minibrot search", &waker, {
                     let (cancel, progress, waker) = (cancel.clone(), progress.clone(), waker.clone());
                     move || {
                         find_minibrot(&fractal, &iteration, &view, &cancel, &|period, steps| {

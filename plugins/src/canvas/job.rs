@@ -47,8 +47,9 @@ pub(super) struct Job {
     pub(super) size: Size,
     pub(super) began: Instant,
     shared: Arc<Shared>,
-    task: Background<(Duration, Result<(), Error>)>,
-    outcome: Option<(Duration, Result<(), Error>)>,
+    task: Background<Duration>,
+    /// The time that it took, or why it ended early.
+    outcome: Option<Result<Duration, Error>>,
 }
 
 struct Shared {
@@ -106,7 +107,7 @@ impl Job {
             last_wake: 0.into(),
         });
         let began = Instant::now();
-        let task = Background::spawn(waker, {
+        let task = Background::spawn("render", waker, {
             let (shared, recipe, waker, notices) = (shared.clone(), recipe.clone(), waker.clone(), notices.clone());
             move || {
                 let result = shared.run(&recipe, last_limit, began, &waker);
@@ -117,9 +118,9 @@ impl Job {
                     }
                 }
                 if result.is_ok() && recipe.device.0 == DeviceChoice::Auto && !shared.race_cancel.is_cancelled() {
-                    std::thread::spawn(move || shared.race(&recipe, &notices));
+                    std::thread::spawn(move || notices.attempt("device race", || shared.race(&recipe)));
                 }
-                (began.elapsed(), result)
+                result.map(|()| began.elapsed())
             }
         });
         Self { recipe, view, size, began, shared, task, outcome: None }
@@ -166,7 +167,7 @@ impl Job {
     }
 
     pub(super) fn failure(&self) -> Option<&Error> {
-        self.outcome.as_ref()?.1.as_ref().err()
+        self.outcome.as_ref()?.as_ref().err()
     }
 
     pub(super) fn is_cancelled(&self) -> bool {
@@ -199,7 +200,8 @@ impl Job {
     pub(super) fn progress(&self) -> Progress {
         match (&self.outcome, self.shared.reference_steps.load(Relaxed)) {
             _ if self.is_cancelled() => return Progress::Stopped,
-            (Some((duration, _)), _) => return Progress::Done(*duration),
+            (Some(Ok(duration)), _) => return Progress::Done(*duration),
+            (Some(Err(_)), _) => return Progress::Stopped,
             (None, steps @ 1..) => return Progress::Reference(steps),
             (None, 0) => {}
         }
@@ -275,14 +277,13 @@ impl Shared {
         errors.min_by_key(|error| matches!(error, Error::Cancelled)).map_or(Ok(()), Err)
     }
 
-    fn race(&self, recipe: &Recipe, notices: &Notices) {
+    fn race(&self, recipe: &Recipe) -> Result<(), Error> {
         std::thread::sleep(CALM);
-        let Some(&limit) = self.limit.get().filter(|_| !self.race_cancel.is_cancelled()) else { return };
-        match recipe.renderer().and_then(|renderer| renderer.race(&self.grid, limit, &self.race_cancel)) {
-            Ok(Some(is_gpu_faster)) => debug!("raced gpu_won={is_gpu_faster}"),
-            Ok(None) | Err(Error::Cancelled) => {}
-            Err(error) => notices.post(error),
+        let Some(&limit) = self.limit.get().filter(|_| !self.race_cancel.is_cancelled()) else { return Ok(()) };
+        if let Some(is_gpu_faster) = recipe.renderer()?.race(&self.grid, limit, &self.race_cancel)? {
+            debug!("raced gpu_won={is_gpu_faster}");
         }
+        Ok(())
     }
 
     fn visit(&self, stage: &Stage, pass: &Pass, tile: I64Vec2) -> Result<(), Error> {

@@ -15,7 +15,7 @@ use super::Canvas;
 use super::layer::{ChunkSprite, bit_of};
 use super::placement::TileSpan;
 use super::sheet::{Sheet, TILE, Tile};
-use crate::frame::{Background, Waker};
+use crate::frame::{Background, Notices, Waker};
 use crate::palette::{Coloring, Palette};
 
 /// Painting has threads of its own, so that it never queues behind a render.
@@ -91,12 +91,12 @@ pub(super) fn start(mut views: Query<(&mut Canvas, Ref<Palette>, Ref<Coloring>)>
         painting.in_task = chunks.iter().map(|(sheet, _)| sheet.clone()).collect();
         let (painter, palette, coloring) = (painting.painter.clone(), palette.0.clone(), coloring.0);
         let scale = painting.scale.clone();
-        painting.task = Some(Background::spawn(&waker, move || {
+        painting.task = Some(Background::spawn("painting", &waker, move || {
             let painter = painter.get_or_init(|| Painter::new(&palette)).rotated(coloring.offset);
             let paint = |(sheet, (place, tiles)): (_, (_, Vec<Tile>))| {
                 paint_chunk(sheet, place, &tiles, &painter, &coloring, &scale)
             };
-            on_own_threads(|| chunks.into_par_iter().map(paint).collect())
+            Ok(on_own_threads(|| chunks.into_par_iter().map(paint).collect()))
         }));
     }
 }
@@ -104,11 +104,13 @@ pub(super) fn start(mut views: Query<(&mut Canvas, Ref<Palette>, Ref<Coloring>)>
 pub(super) fn receive(
     mut canvases: Query<&mut Canvas>,
     mut images: ResMut<Assets<Image>>,
+    notices: Res<Notices>,
     mut commands: Commands,
 ) -> Result {
     for mut canvas in &mut canvases {
         let Some(chunks) = canvas.painting.task.as_mut().and_then(Background::try_take) else { continue };
         (canvas.painting.task, canvas.painting.in_task) = (None, Vec::new());
+        let Ok(chunks) = chunks.map_err(|error| notices.post(error)) else { continue };
         for PaintedChunk { sheet, place, span, painted, image } in chunks {
             let Some(layer) = canvas.layers.iter_mut().find(|layer| Arc::ptr_eq(&layer.sheet, &sheet)) else {
                 continue;

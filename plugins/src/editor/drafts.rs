@@ -8,7 +8,7 @@ use bevy::prelude::*;
 use cardioid_render::folders::Folder;
 use cardioid_render::{Error, write_text};
 
-use crate::frame::Notices;
+use crate::frame::{Notices, catch_panic};
 
 #[derive(Resource)]
 pub(super) struct Drafts {
@@ -23,7 +23,9 @@ impl FromWorld for Drafts {
         let theirs = notices.clone();
         std::thread::spawn(move || {
             for (path, text) in queue {
-                carry_out(path, text).unwrap_or_else(|error| theirs.post(format!("unsaved text is not safe: {error}")));
+                if let Err(error) = catch_panic("draft", || carry_out(path, text)) {
+                    theirs.post(format!("unsaved text is not safe: {error}"));
+                }
             }
         });
         Self { orders, notices }

@@ -19,7 +19,7 @@ pub(crate) struct Saving {
     pub(crate) cancel: Cancel,
     pub(crate) outcome: Option<Result<(), Error>>,
     stage: Arc<AtomicU32>,
-    task: Background<Result<(), Error>>,
+    task: Background<()>,
 }
 
 impl Saving {
@@ -30,7 +30,7 @@ impl Saving {
         write: impl FnOnce(&Path, &Cancel, &(dyn Fn(f32) + Sync)) -> Result<(), Error> + Send + 'static,
     ) -> Self {
         let (path, cancel, stage) = (path.to_owned(), Cancel::default(), Arc::<AtomicU32>::default());
-        let task = Background::spawn(waker, {
+        let task = Background::spawn("export", waker, {
             let (path, cancel, stage, waker) = (path.clone(), cancel.clone(), stage.clone(), waker.clone());
             let progress = move |fraction: f32| {
                 let reached = (fraction * STAGES) as u32;

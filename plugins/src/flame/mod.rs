@@ -5,7 +5,7 @@ mod triangles;
 
 use bevy::prelude::*;
 use cardioid_flame::Flame;
-use cardioid_render::{self as engine, Error, Opened, open};
+use cardioid_render::{self as engine, Opened, open};
 
 pub(crate) use self::mutations::{MUTATION_SIZE, Mutations};
 pub(crate) use self::triangles::Corner;
@@ -93,12 +93,12 @@ fn follow_subject(mut views: Query<(&mut Genome, &Subject, &Loader), Changed<Sub
 fn morph(
     mut requests: MessageReader<MorphInto>,
     active: Single<(Settings, &mut Playhead), With<Active>>,
-    mut opening: Local<Option<Background<Result<Opened, Error>>>>,
+    mut opening: Local<Option<Background<Opened>>>,
     (waker, notices): (Res<Waker>, Res<Notices>),
     mut actions: MessageWriter<Action>,
 ) {
     if let Some(path) = requests.read().last().map(|request| request.0.clone()) {
-        *opening = Some(Background::spawn(&waker, move || open(&path, None, &default(), &default())));
+        *opening = Some(Background::spawn("loading", &waker, move || open(&path, None, &default(), &default())));
     }
     let Some(goal) = opening.as_mut().and_then(Background::try_take) else { return };
     *opening = None;

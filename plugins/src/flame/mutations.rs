@@ -6,10 +6,10 @@ use std::sync::{Mutex, PoisonError};
 use bevy::prelude::*;
 use bevy_egui::egui::TextureHandle;
 use cardioid_flame::Flame;
-use cardioid_render::{Cancel, Error, Scene, Size, flatten, photograph};
+use cardioid_render::{Cancel, Scene, Size, flatten, photograph};
 
 use super::Genome;
-use crate::frame::{Background, Notices, Phase, Waker};
+use crate::frame::{Notices, Phase, Waker};
 use crate::view::{Active, Settings};
 
 pub(crate) const MUTATION_SIZE: Size = Size { width: 300, height: 200 };
@@ -69,18 +69,16 @@ fn breed(
         let (parent, mut scene) = (parent.clone(), Scene { size: MUTATION_SIZE, samples: 1, ..settings.still_scene() });
         scene.iteration.limit = QUALITY;
         let ((sender, news), cancel) = (channel(), Cancel::default());
-        let (their_cancel, their_waker, notices) = (cancel.clone(), waker.clone(), notices.clone());
-        Background::spawn(&waker, move || {
+        let (their_cancel, their_waker) = (cancel.clone(), waker.clone());
+        notices.spawn("mutations", move || {
             let children = std::iter::repeat_with(|| parent.mutated(fastrand::u64(..)));
             for flame in [parent.clone()].into_iter().chain(children).take(Mutations::COUNT) {
-                let pixels = match photograph(&[(&scene, &flame)], &their_cancel, &|_| {}) {
-                    Ok(toned) => flatten(&toned, Some(scene.palette.inside)),
-                    Err(Error::Cancelled) => return,
-                    Err(error) => return notices.post(error),
-                };
+                let toned = photograph(&[(&scene, &flame)], &their_cancel, &|_| {})?;
+                let pixels = flatten(&toned, Some(scene.palette.inside));
                 sender.send(Mutation { flame, pixels, texture: None }).into_iter().for_each(|()| their_waker.wake());
             }
             debug!("mutations bred");
+            Ok(())
         });
         Brood { news: news.into(), cancel }
     });

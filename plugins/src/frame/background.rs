@@ -1,9 +1,12 @@
-use std::sync::mpsc::{Receiver, TryRecvError, channel};
-use std::sync::{Arc, Mutex};
+use std::sync::mpsc::{Receiver, channel};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use bevy::prelude::*;
 use bevy::tasks::AsyncComputeTaskPool;
 use bevy::winit::{EventLoopProxyWrapper, WinitUserEvent};
+use cardioid_render::Error;
+
+use super::catch_panic;
 
 /// The size that the async compute pool needs. Its tasks mostly wait for rayon, and none should
 /// queue behind another.
@@ -31,27 +34,29 @@ impl Waker {
     }
 }
 
-/// An async compute task that wakes the app once its result can be taken.
-pub(crate) struct Background<T>(Mutex<Receiver<T>>);
+/// An async compute task that wakes the app once its result can be taken. A panic in it becomes its error.
+pub(crate) struct Background<T, E = Error>(Mutex<Receiver<Result<T, E>>>);
 
-impl<T: Send + 'static> Background<T> {
-    pub(crate) fn spawn(waker: &Waker, work: impl FnOnce() -> T + Send + 'static) -> Self {
-        let (waker, (sender, receiver)) = (waker.clone(), channel());
-        let task = async move {
-            if sender.send(work()).is_ok() {
+impl<T: Send + 'static, E: From<Error> + Send + 'static> Background<T, E> {
+    /// `task` is a noun for the work, such as "render".
+    pub(crate) fn spawn(
+        task: &'static str,
+        waker: &Waker,
+        work: impl FnOnce() -> Result<T, E> + Send + 'static,
+    ) -> Self {
+        let waker = waker.clone();
+        let (sender, receiver) = channel();
+        let future = async move {
+            if sender.send(catch_panic(task, work)).is_ok() {
                 waker.wake();
             }
         };
-        AsyncComputeTaskPool::get().spawn(task).detach();
+        AsyncComputeTaskPool::get().spawn(future).detach();
         Self(Mutex::new(receiver))
     }
 
-    /// Never waits. Must not be asked again once it has answered.
-    pub(crate) fn try_take(&mut self) -> Option<T> {
-        match self.0.get_mut().expect("the lock is never held").try_recv() {
-            Ok(result) => Some(result),
-            Err(TryRecvError::Empty) => None,
-            Err(TryRecvError::Disconnected) => panic!("a background task panicked"),
-        }
+    /// Never waits. It gives the result once.
+    pub(crate) fn try_take(&mut self) -> Option<Result<T, E>> {
+        self.0.get_mut().unwrap_or_else(PoisonError::into_inner).try_recv().ok()
     }
 }

@@ -14,7 +14,7 @@ pub(crate) struct Latest<Request, Answer> {
 }
 
 struct Running<Answer> {
-    task: Background<Result<Answer, Error>>,
+    task: Background<Answer>,
     cancel: Cancel,
     began: Instant,
 }
@@ -35,6 +35,7 @@ impl<Request: Clone + PartialEq + Send + 'static, Answer: Send + 'static> Latest
     /// Begins `work` on a request that is new. It says no while an earlier one has its turn, and must then be asked again.
     pub(crate) fn follow(
         &mut self,
+        task: &'static str,
         request: Request,
         waker: &Waker,
         work: fn(&Request, &Cancel) -> Result<Answer, Error>,
@@ -46,7 +47,7 @@ impl<Request: Clone + PartialEq + Send + 'static, Answer: Send + 'static> Latest
         }
         let cancel = Cancel::default();
         let (theirs, copy) = (cancel.clone(), request.clone());
-        let task = Background::spawn(waker, move || work(&copy, &theirs));
+        let task = Background::spawn(task, waker, move || work(&copy, &theirs));
         *self = Self { asked: Some(request), running: Some(Running { task, cancel, began: Instant::now() }) };
         true
     }

@@ -3,6 +3,7 @@
 mod background;
 mod latest;
 mod notices;
+mod panics;
 mod timing;
 
 use std::time::Duration;
@@ -18,6 +19,7 @@ pub use background::BACKGROUND_THREADS;
 pub(crate) use background::{Background, Waker};
 pub(crate) use latest::Latest;
 pub(crate) use notices::Notices;
+pub(crate) use panics::catch_panic;
 pub(crate) use timing::Busy;
 
 /// Bevy loads its shaders over the first frames, and draws nothing until it has.

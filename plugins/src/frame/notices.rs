@@ -2,8 +2,10 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use bevy::prelude::*;
+use bevy::tasks::AsyncComputeTaskPool;
+use cardioid_render::Error;
 
-use super::Waker;
+use super::{Waker, catch_panic};
 
 const FLASH: Duration = Duration::from_millis(2500);
 
@@ -36,6 +38,20 @@ impl Notices {
             board.messages.push(message);
             self.waker.wake();
         }
+    }
+
+    /// Runs `work` here, and posts its error or its panic.
+    pub(crate) fn attempt(&self, task: &'static str, work: impl FnOnce() -> Result<(), Error>) {
+        match catch_panic(task, work) {
+            Ok(()) | Err(Error::Cancelled) => {}
+            Err(error) => self.post(error),
+        }
+    }
+
+    /// The same in the background, for work whose result no one waits for.
+    pub(crate) fn spawn(&self, task: &'static str, work: impl FnOnce() -> Result<(), Error> + Send + 'static) {
+        let notices = self.clone();
+        AsyncComputeTaskPool::get().spawn(async move { notices.attempt(task, work) }).detach();
     }
 
     /// Confirms something for a moment.

@@ -11,7 +11,7 @@ use bevy_egui::egui::TextureHandle;
 use cardioid_render::folders::Folder;
 use cardioid_render::{Cancel, Error, Size, open, read_pixels};
 
-use crate::frame::{Background, Notices, Phase, Waker};
+use crate::frame::{Notices, Phase, Waker, catch_panic};
 use crate::watch::{FileChanged, Watch};
 
 pub(crate) const THUMBNAIL: Size = Size { width: 240, height: 150 };
@@ -88,19 +88,20 @@ fn stock(mut gallery: ResMut<Gallery>, watch: Res<Watch>, waker: Res<Waker>, not
     let (mut wanted, drawn, is_current) = (targets(true), targets(false), gallery.is_current);
     let ((sender, news), cancel) = (channel(), Cancel::default());
     gallery.stocking = Some(Stocking { news: news.into(), cancel: cancel.clone() });
-    let (notices, their_waker) = (notices.clone(), waker.clone());
-    Background::spawn(&waker, move || {
-        let tell = |news| sender.send(news).map(|()| their_waker.wake()).ok();
+    let (their_notices, waker) = (notices.clone(), waker.clone());
+    notices.spawn("gallery", move || {
+        // The gallery stops listening when it is closed.
+        let tell = |news| sender.send(news).map(|()| waker.wake()).map_err(|_| Error::Cancelled);
         if !is_current {
-            let entries = shelves::entries(&cancel, &notices);
+            let entries = shelves::entries(&cancel, &their_notices);
             wanted =
                 entries.iter().map(|entry| entry.target.clone()).filter(|target| !drawn.contains(target)).collect();
             tell(News::Entries(entries))?;
         }
         wanted.into_iter().try_for_each(|target| {
-            let thumbnail = match draw_thumbnail(&target, &cancel) {
+            let thumbnail = match catch_panic("thumbnail", || draw_thumbnail(&target, &cancel)) {
                 Ok(pixels) => Thumbnail::Drawn(pixels),
-                Err(Error::Cancelled) => return None,
+                Err(Error::Cancelled) => return Err(Error::Cancelled),
                 Err(error) => Thumbnail::Failed(error.to_string()),
             };
             tell(News::Thumbnail(target, thumbnail))

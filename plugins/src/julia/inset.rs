@@ -58,7 +58,7 @@ fn follow_cursor(
     let draw = |(subject, scene, constant): &(Subject, Scene, Point), cancel: &Cancel| {
         cardioid_dynamics::inset(scene, subject, constant.clone(), cancel)
     };
-    if !inset.work.follow((settings.subject.clone(), settings.still_scene(), constant), &waker, draw) {
+    if !inset.work.follow("inset", (settings.subject.clone(), settings.still_scene(), constant), &waker, draw) {
         animation.keep_running();
     }
 }

@@ -55,7 +55,10 @@ impl<T: Kept + Clone + PartialEq + Send + Sync> Keeper<T> {
     /// Call it in every frame. It asks for the value only when that could be written.
     pub(super) fn follow(&mut self, moment: &mut Moment, value: impl FnOnce() -> T) {
         let is_last = moment.exits.read().count() > 0;
-        self.writing.take_if(|writing| writing.try_take().is_some());
+        if let Some(outcome) = self.writing.as_mut().and_then(Background::try_take) {
+            self.writing = None;
+            outcome.unwrap_or_else(|error| self.notices.post(error));
+        }
         if is_last {
             // Taking the file away stops an earlier value that is still on its way.
             let file = self.file.lock().unwrap_or_else(PoisonError::into_inner).take();
@@ -67,7 +70,7 @@ impl<T: Kept + Clone + PartialEq + Send + Sync> Keeper<T> {
         {
             self.kept = Some(value.clone());
             let (file, notices) = (self.file.clone(), self.notices.clone());
-            self.writing = Some(Background::spawn(&moment.waker, move || {
+            self.writing = Some(Background::spawn("autosave", &moment.waker, move || {
                 if let Some(file) = &mut *file.lock().unwrap_or_else(PoisonError::into_inner) {
                     let outcome = value.write(&file.path);
                     if let (false, Err(error)) = (std::mem::replace(&mut file.has_failed, outcome.is_err()), outcome) {
@@ -75,6 +78,7 @@ impl<T: Kept + Clone + PartialEq + Send + Sync> Keeper<T> {
                     }
                 }
                 std::thread::sleep(PAUSE);
+                Ok(())
             }));
         }
     }

@@ -1,5 +1,6 @@
 //! What the window remembers from one run to the next.
 
+mod crashes;
 mod keeper;
 mod preferences;
 mod session;

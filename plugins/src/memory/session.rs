@@ -11,9 +11,10 @@ use cardioid_render::{Cancel, Error, Kept, Opened, Pack, Rgb, Scene};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::crashes::{self, StartLog, Trust};
 use super::keeper::{Keeper, Moment};
 use crate::editor::{Document, KeptText};
-use crate::frame::Notices;
+use crate::frame::{Notices, catch_panic};
 use crate::input::Action;
 use crate::marker::{Draggable, Marker};
 use crate::orbit::Orbit;
@@ -98,16 +99,29 @@ pub(super) fn begin(app: &mut App, start: &Start) {
     let notices = app.world().resource::<Notices>().clone();
     let complain = |error| notices.post(format!("the session will not be remembered: {error}"));
     let (path, claim) = (!start.is_fresh).then(claim).and_then(|claimed| claimed.map_err(complain).ok()).unzip();
-    let (mut keeper, session) = Keeper::<Session>::open(path.clone(), &notices);
+    let (start_log, trust) = path.as_deref().map(StartLog::begin).unzip();
+    let (mut keeper, mut session) = Keeper::<Session>::open(path.clone(), &notices);
+    if trust == Some(Trust::None) && session.take().is_some() {
+        keeper.set_aside(&Error::Invalid("Cardioid stopped twice while it brought back the last session".into()));
+    }
     let Session { mut current, mut tabs } = session.unwrap_or_default();
+    let hides_tabs = trust == Some(Trust::OpenOnly) && !start.is_asked_for && !tabs.is_empty();
+    if hides_tabs {
+        notices.post(format!(
+            "Cardioid stopped before it had drawn tab {}, so it begins in a new one. Your tabs are still there",
+            current.min(tabs.len() - 1) + 1
+        ));
+    }
+    let adds_tab = start.is_asked_for || hides_tabs;
     tabs.retain(|tab| !(start.is_asked_for && tab.is_untouched));
-    if let (Some(path), true) = (&path, tabs.len() + usize::from(start.is_asked_for) > MAX_TABS) {
+    if let (Some(path), true) = (&path, tabs.len() + usize::from(adds_tab) > MAX_TABS) {
         keeper.set_aside(&Error::read(path, format!("there is room for {MAX_TABS} tabs, so the first are left out")));
         tabs.drain(..tabs.len() + 1 - MAX_TABS);
     }
 
     let (world, mut order) = (app.world_mut(), Vec::new());
-    for (opened, tab) in tabs.par_iter().map(reopen).collect::<Vec<_>>().into_iter().zip(tabs) {
+    let reopened: Vec<_> = tabs.par_iter().map(|tab| catch_panic("restoring", || reopen(tab))).collect();
+    for (opened, tab) in reopened.into_iter().zip(tabs) {
         match opened {
             Ok(opened) => order.push(spawn(world, opened, tab)),
             Err(error) => {
@@ -115,7 +129,7 @@ pub(super) fn begin(app: &mut App, start: &Start) {
             }
         }
     }
-    if start.is_asked_for || order.is_empty() {
+    if adds_tab || order.is_empty() {
         current = order.len();
         order.push(world.spawn((view::components(start.opened.clone()), Initial)).id());
     }
@@ -124,7 +138,8 @@ pub(super) fn begin(app: &mut App, start: &Start) {
         world.write_message(Action::ShowEditor);
     }
     claim.into_iter().for_each(|claim| world.insert_resource(claim));
-    app.insert_resource(Tabs::new(order, current)).insert_resource(keeper).add_systems(Last, keep);
+    start_log.into_iter().for_each(|log| world.insert_resource(log));
+    app.insert_resource(Tabs::new(order, current)).insert_resource(keeper).add_systems(Last, (keep, crashes::follow));
 }
 
 fn reopen(tab: &Tab) -> Result<Opened, Error> {

@@ -108,12 +108,14 @@ pub(super) fn follow(
             places: (viewport.places(view).max(0) as u64).next_multiple_of(PLACES_STEP) as i64,
             origin: origin.get_or_insert_with(|| view.center.clone()).clone(),
         };
-        if !points.follow(request, &waker, Request::trace) {
+        if !points.follow("orbit", request, &waker, Request::trace) {
             animation.keep_running();
         }
         match trace {
             Some(Ok(trace)) if !points.is_busy() => {
-                search.follow(trace.clone(), &waker, |trace, cancel| trace.request.seed().cycle(&trace.orbit, cancel));
+                search.follow("cycle search", trace.clone(), &waker, |trace, cancel| {
+                    trace.request.seed().cycle(&trace.orbit, cancel)
+                });
             }
             _ => search.suspend(),
         }

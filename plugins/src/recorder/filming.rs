@@ -25,7 +25,7 @@ pub(crate) struct Filming {
     pub(crate) cancel: Cancel,
     pub(crate) outcome: Option<Result<(), RecordingError>>,
     progress: Arc<Mutex<Progress>>,
-    task: Background<Result<(), RecordingError>>,
+    task: Background<(), RecordingError>,
 }
 
 /// What to record. It is a copy, so the view is free to move on.
@@ -52,7 +52,7 @@ pub(crate) struct Progress {
 impl Filming {
     pub(crate) fn begin(order: Arc<Order>, restarts: bool, waker: &Waker) -> Self {
         let (cancel, progress, began) = (Cancel::default(), Arc::new(Mutex::default()), Instant::now());
-        let task = Background::spawn(waker, {
+        let task = Background::spawn("recording", waker, {
             let (order, cancel, progress, waker) = (order.clone(), cancel.clone(), progress.clone(), waker.clone());
             move || {
                 let report = |report| {

@@ -15,7 +15,7 @@ pub(crate) struct Playhead {
     /// Whether the view has yet to be brought to `fraction`.
     is_moved: bool,
     /// A script's animation may take any time to answer.
-    task: Option<Background<Result<Scene, Error>>>,
+    task: Option<Background<Scene>>,
     pub(crate) failure: Option<Error>,
 }
 
@@ -55,8 +55,9 @@ fn advance(
         settings.make_keyframes_explicit();
         let (mut scene, fractal, fraction) = (settings.scene(), settings.subject.0.clone(), playhead.fraction);
         scene.coloring.offset = fractal.declarations.color_offset.unwrap_or(0.0);
-        playhead.task =
-            Some(Background::spawn(&waker, move || Timeline::new(&scene, &fractal).at(fraction, &Cancel::default())));
+        playhead.task = Some(Background::spawn("preview", &waker, move || {
+            Timeline::new(&scene, &fractal).at(fraction, &Cancel::default())
+        }));
     }
 }
 

@@ -40,7 +40,7 @@ pub(crate) struct Loader {
 struct Running {
     request: Load,
     cancel: Cancel,
-    task: Background<Result<Opened, Error>>,
+    task: Background<Opened>,
 }
 
 impl Loader {
@@ -87,7 +87,7 @@ fn begin(
     };
     let (mut loader, subject) = active.into_inner();
     let (cancel, seed) = (Cancel::default(), subject.seed);
-    let task = Background::spawn(&waker, {
+    let task = Background::spawn("loading", &waker, {
         let (request, cancel) = (request.clone(), cancel.clone());
         move || match request {
             Load::Named(name) => open(&name, None, &default(), &cancel),

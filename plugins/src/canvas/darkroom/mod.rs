@@ -17,7 +17,7 @@ use self::take::{Inks, Negative, Order, Take};
 use super::placement::Placement;
 use super::stack::{Sprites, place_sprite};
 use super::{Canvas, Easel, Progress, paint};
-use crate::frame::{Animation, Latest, Waker};
+use crate::frame::{Animation, Latest, Notices, Waker};
 use crate::palette::Cycle;
 use crate::view::{Settings, SettingsItem, Shown, Viewport};
 
@@ -121,7 +121,7 @@ impl Darkroom {
         }
         !self.is_stopped
             && self.failure.is_none()
-            && !self.work.follow(Order::new(take, self.pass, look, quality), waker, Order::carry_out)
+            && !self.work.follow("render", Order::new(take, self.pass, look, quality), waker, Order::carry_out)
     }
 
     fn hang(&mut self, negative: Arc<Negative>, sprite: Entity, commands: &mut Commands) {
@@ -164,6 +164,7 @@ impl PrintOrder {
 pub(super) fn work(
     mut views: Query<(&mut Canvas, Settings, &Cycle)>,
     waker: Res<Waker>,
+    notices: Res<Notices>,
     (mut images, mut animation): (ResMut<Assets<Image>>, ResMut<Animation>),
     mut commands: Commands,
 ) {
@@ -179,10 +180,13 @@ pub(super) fn work(
         let take = Take::new(subject.clone(), scene.clone(), cycle.is_running);
         let mut is_waiting = room.expose(take, flame.look, scene.iteration.limit, &waker);
 
-        if let Some((negative, Ok(image))) = room.printing.take().map(|(order, image)| (order.negative.clone(), image))
-        {
-            let sprite = Sprite { image: images.add(image), custom_size: Some(Vec2::ONE), ..default() };
-            room.hang(negative, commands.spawn((sprite, RenderLayers::default())).id(), &mut commands);
+        match room.printing.take().map(|(order, image)| (order.negative.clone(), image)) {
+            Some((negative, Ok(image))) => {
+                let sprite = Sprite { image: images.add(image), custom_size: Some(Vec2::ONE), ..default() };
+                room.hang(negative, commands.spawn((sprite, RenderLayers::default())).id(), &mut commands);
+            }
+            Some((_, Err(error))) => notices.post(error),
+            None => {}
         }
         if let Some(negative) = room.negative.clone() {
             if let Inks::Phases(_) = negative.take.inks {
@@ -194,7 +198,8 @@ pub(super) fn work(
                 background: scene.palette.inside,
                 colors: scene.flame_colors().into(),
             };
-            is_waiting |= room.printing.is_busy() || !room.printing.follow(order, &waker, PrintOrder::carry_out);
+            is_waiting |=
+                room.printing.is_busy() || !room.printing.follow("painting", order, &waker, PrintOrder::carry_out);
         }
         if is_waiting && !room.printing.is_busy() {
             animation.keep_running();
