@@ -3,7 +3,7 @@
 use std::panic::{self, AssertUnwindSafe};
 
 use anyhow::{anyhow, ensure};
-use bevy::app::TaskPoolThreadAssignmentPolicy;
+use bevy::app::{TaskPoolThreadAssignmentPolicy, TerminalCtrlCHandlerPlugin};
 use bevy::ecs::system::NonSendMarker;
 use bevy::log::{Level, LogPlugin};
 use bevy::prelude::*;
@@ -11,8 +11,10 @@ use bevy::render::RenderPlugin;
 use bevy::render::settings::WgpuSettings;
 use bevy::window::WindowResizeConstraints;
 use bevy::winit::WINIT_WINDOWS;
-use cardioid_plugins::{BACKGROUND_THREADS, ExplorerPlugin, Start};
+use cardioid_plugins::{BACKGROUND_THREADS, ExplorerPlugin, QuitRequest, Start};
 use cardioid_render::Size;
+
+use crate::signals;
 
 const ADVICE: &str = "`cardioid render mandelbrot -o picture.png` draws a picture without a window";
 
@@ -24,6 +26,8 @@ pub fn run(start: Start) -> anyhow::Result<()> {
     without_panic(|| app.add_plugins(bevy_plugins(start.opened.scene.size)))
         .map_err(|reason| anyhow!("cannot open the display ({reason})\n{ADVICE}"))?;
     app.add_plugins(ExplorerPlugin(start)).add_systems(Startup, set_icon);
+    let quit = app.world().resource::<QuitRequest>().clone();
+    signals::on_stop(move || quit.send());
     ensure!(app.run().is_success(), "the window closed on an error");
     Ok(())
 }
@@ -45,6 +49,8 @@ fn bevy_plugins(size: Size) -> impl PluginGroup {
     };
     let task_pool_options = TaskPoolOptions { async_compute: threads(BACKGROUND_THREADS), ..default() };
     DefaultPlugins
+        .build()
+        .disable::<TerminalCtrlCHandlerPlugin>()
         .set(WindowPlugin { primary_window: Some(window), close_when_requested: false, ..default() })
         .set(TaskPoolPlugin { task_pool_options })
         .set(LogPlugin { level: Level::ERROR, ..default() })

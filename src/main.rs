@@ -1,19 +1,37 @@
 //! The `cardioid` program.
 
 mod app;
+mod arguments;
 mod commands;
 mod options;
+mod signals;
 
+use std::env;
 use std::process::ExitCode;
 
-use clap::Parser;
+use cardioid_render::discard_pending_files;
+use clap::{CommandFactory, Parser};
+
+use crate::commands::Cli;
 
 fn main() -> ExitCode {
-    match commands::Cli::parse_from(options::arguments()).run() {
+    let _cleanup = Cleanup;
+    let cli = Cli::parse_from(arguments::protect_negatives(env::args_os().collect(), Cli::command));
+    match signals::listen().and_then(|()| cli.run()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             commands::report_error(&error);
+            signals::end_by_received_signal();
             ExitCode::FAILURE
         }
+    }
+}
+
+/// Other threads may still be writing when the main one returns or panics.
+struct Cleanup;
+
+impl Drop for Cleanup {
+    fn drop(&mut self) {
+        discard_pending_files();
     }
 }

@@ -1,6 +1,5 @@
 //! The flags that choose and adjust a scene, which several subcommands share.
 
-use std::ffi::OsString;
 use std::fmt::Debug;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
@@ -111,6 +110,11 @@ impl SceneOptions {
         Ok(Device::Gpu(Arc::new(gpu)))
     }
 
+    /// The files that the scene is read from.
+    pub fn input_files(&self) -> impl Iterator<Item = &PathBuf> {
+        self.source.iter().chain(&self.palette).filter(|path| path.is_file())
+    }
+
     /// Whether anything names a fractal, or moves away from the default one's home.
     pub fn asks_for(&self, opened: &Opened) -> bool {
         let is_home = Scene::home(&opened.fractal)
@@ -176,23 +180,6 @@ fn set<T>(setting: &mut T, flag: Option<T>) {
     if let Some(value) = flag {
         *setting = value;
     }
-}
-
-/// The program's arguments, with a space before each negative number. Otherwise clap would take
-/// forms such as `-1e-5`, `-.5` and `-0,75` for flags.
-pub fn arguments() -> impl Iterator<Item = OsString> {
-    std::env::args_os().map(|argument| match argument.to_str() {
-        Some(text)
-            if text.starts_with('-') && text[1..].starts_with(|next: char| next.is_ascii_digit() || next == '.') =>
-        {
-            if Path::new(text).exists() {
-                argument
-            } else {
-                format!(" {text}").into()
-            }
-        }
-        _ => argument,
-    })
 }
 
 pub fn whole<T: TryFrom<i64> + PartialOrd + Debug>(text: &str, range: RangeInclusive<T>) -> anyhow::Result<T> {

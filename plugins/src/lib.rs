@@ -32,6 +32,7 @@ use cardioid_render::Opened;
 
 pub use device::DeviceChoice;
 pub use frame::BACKGROUND_THREADS;
+pub use quitting::QuitRequest;
 
 /// A window keeps every sample in memory, so that the palette can rotate.
 pub const MAX_SAMPLES: u32 = 16;

@@ -1,10 +1,13 @@
 //! Closing the window, which must not cut a file short unasked.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
 use bevy::prelude::*;
 use bevy::window::WindowCloseRequested;
 
 use crate::export::Saving;
-use crate::frame::Phase;
+use crate::frame::{Phase, Waker};
 use crate::recorder::Filming;
 
 #[derive(Resource, Clone, Copy, Default, PartialEq)]
@@ -17,16 +20,40 @@ pub(crate) enum Quitting {
     Now,
 }
 
+/// Lets any thread close the window in good order, cancelling the files that are being written.
+#[derive(Resource, Clone)]
+pub struct QuitRequest {
+    is_sent: Arc<AtomicBool>,
+    waker: Waker,
+}
+
+impl FromWorld for QuitRequest {
+    fn from_world(world: &mut World) -> Self {
+        Self { is_sent: default(), waker: world.resource::<Waker>().clone() }
+    }
+}
+
+impl QuitRequest {
+    pub fn send(&self) {
+        self.is_sent.store(true, Relaxed);
+        self.waker.wake();
+    }
+}
+
 pub(super) fn plugin(app: &mut App) {
-    app.init_resource::<Quitting>().add_systems(Update, follow.in_set(Phase::Present));
+    app.init_resource::<Quitting>().init_resource::<QuitRequest>().add_systems(Update, follow.in_set(Phase::Present));
 }
 
 fn follow(
     mut requests: MessageReader<WindowCloseRequested>,
+    outside: Res<QuitRequest>,
     mut quitting: ResMut<Quitting>,
     (savings, filmings): (Query<&Saving>, Query<&Filming>),
     mut exits: MessageWriter<AppExit>,
 ) {
+    if outside.is_sent.load(Relaxed) {
+        *quitting = Quitting::Now;
+    }
     if requests.read().count() > 0 && *quitting == Quitting::No {
         *quitting = Quitting::WhenDone;
     }

@@ -8,8 +8,9 @@ use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::record::{SAMPLES, VideoOptions};
-use super::{cancel_on_interrupt, say};
+use super::say;
 use crate::options::{self, SceneOptions};
+use crate::signals;
 
 #[derive(Args)]
 #[command(group(SceneOptions::fractal_required()))]
@@ -41,7 +42,8 @@ pub struct DrawLine {
 
 impl DrawLine {
     pub fn run(mut self) -> anyhow::Result<()> {
-        let (cancel, ends) = (cancel_on_interrupt()?, [&self.from, &self.to].map(|end| options::point(end)));
+        let cancel = signals::cancel_on_stop();
+        let ends = [&self.from, &self.to].map(|end| options::point(end));
         ensure!(ends[0] != ends[1], "the line has no length: --from and --to are the same point");
         self.scene.julia = Some(self.from);
         let Opened { mut scene, fractal, .. } = self.scene.open(&cancel)?;

@@ -16,7 +16,7 @@ use std::fmt::Display;
 use std::io::{self, Write};
 
 use anyhow::Context;
-use cardioid_render::{Cancel, Error, Opened, Source};
+use cardioid_render::{Error, Opened, Source};
 use clap::{Parser, Subcommand};
 
 const EXAMPLES: &str = "\
@@ -81,14 +81,6 @@ impl Cli {
             Some(Command::ManPages(pages)) => pages.run(),
         }
     }
-}
-
-/// Lets Ctrl-C stop the work in good order, so that it leaves no half-written file.
-fn cancel_on_interrupt() -> anyhow::Result<Cancel> {
-    let cancel = Cancel::default();
-    let on_interrupt = cancel.clone();
-    ctrlc::set_handler(move || on_interrupt.cancel()).context("cannot listen for Ctrl-C")?;
-    Ok(cancel)
 }
 
 /// Writes a message to stderr. If that is closed, there is nowhere left to say so.

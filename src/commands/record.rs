@@ -4,12 +4,14 @@ use std::sync::Once;
 
 use anyhow::{Context, bail, ensure};
 use cardioid_render::{Cancel, Device, Error, Fractal, Opened, Scene, limits, open};
-use cardioid_video::{Recording, RecordingError, Report};
+use cardioid_video::{EncoderChoice, Encoding, Recording, RecordingError, Report};
 use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::{cancel_on_interrupt, report, say};
+use super::{report, say};
 use crate::options::{self, SceneOptions};
+use crate::signals;
 
 /// Fewer make detail sparkle as it moves.
 pub(super) const SAMPLES: u32 = 4;
@@ -43,6 +45,13 @@ pub(super) struct VideoOptions {
     /// Rotate the palette by this many turns a second
     #[arg(long, value_name = "TURNS", value_parser = |text: &str| options::real(text, limits::COLOR_OFFSET))]
     palette_speed: Option<f64>,
+    /// What encodes. With auto, it is ffmpeg if that has the codec [default: auto]
+    #[arg(long, value_name = "NAME")]
+    #[arg(value_parser = PossibleValuesParser::new(["auto", "ffmpeg", "built-in"]).map(|name| encoder(&name)))]
+    encoder: Option<EncoderChoice>,
+    /// The video's quality: less is better, and larger. Up to 51 for MP4, and 63 for WebM [default: 17, or 22]
+    #[arg(long, value_name = "N", value_parser = |text: &str| options::whole(text, Encoding::CRF))]
+    crf: Option<u8>,
     /// Only these frames, counted from 0, with B left out
     #[arg(long, value_name = "A..B", value_parser = frames)]
     frames: Option<Range<u64>>,
@@ -52,6 +61,14 @@ pub(super) struct VideoOptions {
     /// Start over, instead of resuming an interrupted recording
     #[arg(long)]
     restart: bool,
+}
+
+fn encoder(name: &str) -> EncoderChoice {
+    match name {
+        "ffmpeg" => EncoderChoice::Ffmpeg,
+        "built-in" => EncoderChoice::BuiltIn,
+        _ => EncoderChoice::Auto,
+    }
 }
 
 fn frames(text: &str) -> anyhow::Result<Range<u64>> {
@@ -64,7 +81,7 @@ fn frames(text: &str) -> anyhow::Result<Range<u64>> {
 
 impl Record {
     pub fn run(self) -> anyhow::Result<()> {
-        let cancel = cancel_on_interrupt()?;
+        let cancel = signals::cancel_on_stop();
         let Opened { mut scene, fractal, has_automatic_limit, .. } = self.scene.open(&cancel)?;
         scene.samples = self.scene.samples.unwrap_or(scene.samples.max(SAMPLES));
         let mut path = std::mem::take(&mut scene.path);
@@ -116,6 +133,7 @@ impl VideoOptions {
             Report::Padded(size) => {
                 note(format!("note: the video is padded from {} to {size}, as its format needs", scene.size))
             }
+            Report::Note(text) => note(format!("note: {text}")),
             Report::Reference(steps) => bar.set_message(format!(", reference orbit at step {steps}")),
             Report::Frame => {
                 bar.set_message("");
@@ -127,6 +145,7 @@ impl VideoOptions {
             scene: &scene,
             fractal,
             output,
+            encoding: Encoding { encoder: self.encoder.unwrap_or_default(), crf: self.crf },
             frames: self.frames,
             is_exact: self.exact,
             has_automatic_limit,

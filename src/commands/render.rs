@@ -1,12 +1,13 @@
 use std::path::PathBuf;
 
 use anyhow::{bail, ensure};
-use cardioid_render::{DrawnBy, Export, Format, Opened, Report};
+use cardioid_render::{DrawnBy, Export, Format, Opened, Output, Report};
 use clap::Args;
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 
-use super::{cancel_on_interrupt, report_printed, say};
+use super::{report_printed, say};
 use crate::options::SceneOptions;
+use crate::signals;
 
 #[derive(Args)]
 #[command(group(SceneOptions::fractal_required()))]
@@ -26,13 +27,18 @@ pub struct Render {
 
 impl Render {
     pub fn run(self) -> anyhow::Result<()> {
-        ensure!(self.counts.as_ref() != Some(&self.output), "the picture and the counts need a file each");
+        if let Some(counts) = &self.counts {
+            // Its name has no fixed ending, so a forgotten value can make it that of an input.
+            let counts = Output::new(counts)?;
+            let input = self.scene.input_files().find(|input| counts.is_named(input));
+            ensure!(input.is_none(), "the counts would replace {}, which is being read", counts.target().display());
+        }
         let format = match (Format::of(&self.output)?, self.bits.as_deref()) {
             (Format::Png, Some("16")) => Format::Png16,
             (format @ Format::Png, _) | (format, None) => format,
             _ => bail!("--bits is for a PNG"),
         };
-        let cancel = cancel_on_interrupt()?;
+        let cancel = signals::cancel_on_stop();
         let Opened { scene, fractal, has_automatic_limit, .. } = self.scene.open(&cancel)?;
         let device = self.scene.open_device()?;
         let bar = ProgressBar::new(u64::from(scene.size.width) * u64::from(scene.size.height));

@@ -1,8 +1,10 @@
 //! Records a scene's zoom path: as a video, an animated GIF or numbered pictures.
 
+mod containers;
 mod encoders;
 mod frames;
 mod recording;
-mod workshop;
+mod staging;
 
+pub use encoders::{EncoderChoice, Encoding};
 pub use recording::{Recording, RecordingError, Report};

@@ -1,16 +1,21 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::sync_channel;
-use std::{fs, thread};
+use std::thread;
 
-use cardioid_render::{Cancel, Caveat, Device, Error, Fractal, Scene, Size, Timeline, ZoomPath, limits};
+use cardioid_render::{Cancel, Caveat, Device, Error, Fractal, Output, Scene, Size, Timeline, ZoomPath, limits};
 
-use crate::encoders::{self, Encoder, Job};
+use crate::containers::Container;
+use crate::encoders::{self, Encoder, Encoding, Job, VideoFormat, frame_count};
 use crate::frames::{Film, Frames};
-use crate::workshop::Workshop;
+use crate::staging::{PartState, Staging};
 
 /// Players show shorter frames of a GIF for longer.
 const MAX_GIF_FPS: u32 = 50;
+/// Frames of a GIF last whole hundredths of a second.
+const DEFAULT_GIF_FPS: u32 = 25;
+/// What is damaged during a recording is made once more. If it happens again, something keeps doing it.
+const ROUNDS: usize = 2;
 
 /// Starting an encoder costs little beside encoding this many pixels.
 const PART_PIXELS: u64 = 40_000_000;
@@ -23,6 +28,7 @@ pub struct Recording<'a> {
     pub fractal: &'a Fractal,
     /// Its ending chooses the format.
     pub output: &'a Path,
+    pub encoding: Encoding,
     /// Only these frames, which are counted from 0.
     pub frames: Option<Range<u64>>,
     /// Whether each frame is rendered on its own.
@@ -38,10 +44,12 @@ pub struct Recording<'a> {
 /// News of a [`Recording`].
 #[derive(Clone, Debug)]
 pub enum Report {
-    /// Comes first. `resumed` of the frames were made before.
+    /// Comes before any frame, and again if some must be made anew. `resumed` of the frames were made before.
     Began { frames: u64, resumed: u64 },
     /// The format needs a larger size, so the last column or row is repeated.
     Padded(Size),
+    /// Something that the user may not expect, written to follow "note:".
+    Note(String),
     /// The reference orbit has this many steps so far.
     Reference(u64),
     /// One more is finished.
@@ -58,6 +66,15 @@ pub enum RecordingError {
     Output { path: PathBuf, reason: String },
     #[error("the scene or its settings have changed since the interrupted recording in {}", .0.display())]
     SceneChanged(PathBuf),
+    /// A failure to write that has left finished parts in the staging folder.
+    #[error("{cause}\nThe finished parts are kept in {}, and recording again resumes from them", folder.display())]
+    Resumable { cause: Box<Self>, folder: PathBuf },
+}
+
+impl RecordingError {
+    pub(crate) fn output(path: &Path, reason: impl ToString) -> Self {
+        Self::Output { path: path.into(), reason: reason.to_string() }
+    }
 }
 
 impl Recording<'_> {
@@ -67,11 +84,8 @@ impl Recording<'_> {
         scene.validate()?;
         fractal.try_flame()?;
         limits::check("a side of a video", scene.size.width.max(scene.size.height), limits::VIDEO_SIDE)?;
-        let (encoder, gif_fps) = encoders::for_output(self.output).map_err(|reason| self.failed(reason))?;
-        let fps = scene.path.fps.or(gif_fps).unwrap_or(ZoomPath::DEFAULT_FPS);
-        if gif_fps.is_some() && fps > MAX_GIF_FPS {
-            return Err(self.failed(format!("a GIF has at most {MAX_GIF_FPS} frames a second")));
-        }
+        let format = VideoFormat::of(self.output).map_err(|reason| self.failed(reason))?;
+        let fps = self.fps(format)?;
         let timeline = Timeline::new(scene, fractal);
         let length = ((timeline.seconds() * f64::from(fps)).round() as u64).max(1);
         let range = self.frames.clone().map_or(0..length, |range| range.start..range.end.min(length));
@@ -80,34 +94,89 @@ impl Recording<'_> {
         }
         let parts = parts_of(&range, fps.into(), scene.size);
 
-        let (target, folder) = self.places(&range)?;
-        let settings = format!(
-            "{} {range:?} {fps} {is_exact} {has_automatic_limit} {}",
-            env!("CARGO_PKG_VERSION"),
-            encoder.name()
-        );
-        let workshop = Workshop::open(
-            folder,
-            &format!("{settings}\n{}", scene.to_toml().map_err(|reason| self.failed(reason))?),
-            self.restarts,
-        )?;
-        let resumed = parts.iter().filter(|part| workshop.has(part)).map(|part| part.end - part.start).sum();
-        report(Report::Began { frames: range.end - range.start, resumed });
+        let output = (format != VideoFormat::NumberedPictures).then(|| Output::new(self.output)).transpose()?;
+        let encoder = self.encoding.encoder_for(self.output, scene.size, cancel, &|note| report(Report::Note(note)));
+        let encoder = self.unless_cancelled(encoder.map_err(Into::into))?;
         if encoder.padded(scene.size) != scene.size {
             report(Report::Padded(encoder.padded(scene.size)));
         }
 
+        let description = format!(
+            "{} {range:?} {fps} {is_exact} {has_automatic_limit} {}\n{}",
+            env!("CARGO_PKG_VERSION"),
+            encoder.settings(),
+            scene.to_toml().map_err(|reason| self.failed(reason))?
+        );
+        let folder = self.staging_folder(output.as_ref(), &range)?;
+        let staging = Staging::open(folder.clone(), &description, self.restarts)?;
         let film =
             Film { timeline, fractal, length, is_exact, has_automatic_limit, device: self.device, cancel, report };
-        let job = Job { folder: &workshop.folder, size: scene.size, fps, cancel };
-        let outcome = self.encode_parts(&film, &*encoder, &job, &workshop, &parts).and_then(|()| {
-            let whole = self.unless_cancelled(encoder.join(&job, &parts))?;
-            whole.map_or(Ok(()), |whole| fs::rename(whole, &target)).map_err(|error| self.failed(error))
+        let job = Job { folder: staging.folder(), size: scene.size, fps, cancel };
+        let outcome = self.finish_parts(&film, &*encoder, &job, &staging, &parts).and_then(|()| {
+            let joined = self.unless_cancelled(encoder.join(&job, &parts))?;
+            Ok(output.zip(joined).map_or(Ok(()), |(output, joined)| output.replace_with(&joined))?)
         });
-        if outcome.is_ok() || !parts.iter().any(|part| workshop.has(part)) {
-            return outcome.and(workshop.remove().map_err(|error| self.failed(error)));
+        let Err(cause) = outcome else { return staging.remove() };
+        match (cause, staging.close()) {
+            (cause @ (RecordingError::Output { .. } | RecordingError::Render(Error::Write { .. })), Ok(true)) => {
+                Err(RecordingError::Resumable { cause: cause.into(), folder })
+            }
+            (cause, closed) => {
+                closed.err().into_iter().for_each(|error| report(Report::Note(error.to_string())));
+                Err(cause)
+            }
         }
-        outcome
+    }
+
+    fn fps(&self, format: VideoFormat) -> Result<u32, RecordingError> {
+        if format != VideoFormat::File(Container::Gif) {
+            return Ok(self.scene.path.fps.unwrap_or(ZoomPath::DEFAULT_FPS));
+        }
+        match self.scene.path.fps.unwrap_or(DEFAULT_GIF_FPS) {
+            fps @ ..=MAX_GIF_FPS => Ok(fps),
+            _ => Err(self.failed(format!("a GIF has at most {MAX_GIF_FPS} frames a second"))),
+        }
+    }
+
+    /// Makes the parts that are missing or damaged, until all of them pass their check.
+    fn finish_parts(
+        &self,
+        film: &Film,
+        encoder: &dyn Encoder,
+        job: &Job,
+        staging: &Staging,
+        parts: &[Range<u64>],
+    ) -> Result<(), RecordingError> {
+        for round in 0..=ROUNDS {
+            let mut missing = Vec::new();
+            let mut damaged = Vec::new();
+            for part in parts {
+                self.unless_cancelled(Ok(()))?;
+                let files = encoder.part_files(job, part);
+                match staging.state(part, &files) {
+                    PartState::Finished => continue,
+                    PartState::Damaged => damaged.push(part),
+                    PartState::Unmade => {}
+                }
+                // A frame that may not be replaced is refused now, and not hours later.
+                files.iter().try_for_each(|file| Output::new(file).map(drop))?;
+                missing.push(part);
+            }
+            if round > 0 && missing.is_empty() {
+                return Ok(());
+            } else if round == ROUNDS {
+                break;
+            }
+            if let count @ 1.. = frame_count(damaged) {
+                (self.report)(Report::Note(format!(
+                    "{count} frames are made again, as their files were damaged or gone"
+                )));
+            }
+            let frames = frame_count(parts);
+            (self.report)(Report::Began { frames, resumed: frames - frame_count(missing.iter().copied()) });
+            self.encode_parts(film, encoder, job, staging, &missing)?;
+        }
+        Err(self.failed("finished frames keep being changed or removed"))
     }
 
     /// Frames are made on this thread, while another encodes those before them.
@@ -116,30 +185,21 @@ impl Recording<'_> {
         film: &Film,
         encoder: &dyn Encoder,
         job: &Job,
-        workshop: &Workshop,
-        parts: &[Range<u64>],
+        staging: &Staging,
+        parts: &[&Range<u64>],
     ) -> Result<(), RecordingError> {
-        let missing: Vec<&Range<u64>> = parts.iter().filter(|part| !workshop.has(part)).collect();
-        let (missing, (sender, receiver)) = (&missing, sync_channel(4));
+        let (sender, receiver) = sync_channel(4);
         thread::scope(|scope| {
             let encoding = scope.spawn(move || {
-                for &part in missing {
-                    let (wanted, mut received) = ((part.end - part.start) as usize, 0);
-                    encoder.encode_part(
-                        job,
-                        part.clone(),
-                        &mut receiver.iter().take(wanted).inspect(|_| received += 1),
-                    )?;
-                    if received < wanted {
-                        break;
-                    }
-                    workshop.mark_done(part)?;
+                for part in parts {
+                    encoder.encode_part(job, part, &mut receiver.iter().take((part.end - part.start) as usize))?;
+                    staging.mark_finished(part, &encoder.part_files(job, part))?;
                 }
                 Ok(())
             });
             let mut frames = Frames::new(film);
             let mut made = Ok(());
-            for number in missing.iter().flat_map(|&part| part.clone()) {
+            for number in parts.iter().flat_map(|&part| part.clone()) {
                 match frames.make(number).map(|frame| sender.send(frame)) {
                     Ok(Ok(())) => (self.report)(Report::Frame),
                     // The encoder has stopped, and will say why.
@@ -157,39 +217,29 @@ impl Recording<'_> {
         })
     }
 
-    /// Where the result goes, and the folder beside it for the parts. Each range of frames has its own.
-    fn places(&self, range: &Range<u64>) -> Result<(PathBuf, PathBuf), RecordingError> {
-        let target = self
-            .output
-            .canonicalize()
-            .or_else(|_| std::path::absolute(self.output))
-            .map_err(|error| self.failed(error))?;
-        let is_numbered = target.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("png"));
-        if target.exists() && !target.is_file() {
-            return Err(self.failed("it is not an ordinary file"));
-        } else if let Some(folder) = target.parent().filter(|folder| !is_numbered && !folder.is_dir()) {
-            return Err(self.failed(format!("there is no folder {}", folder.display())));
+    /// The folder beside the result. Each range of frames has its own. Numbered pictures have no one `output`.
+    fn staging_folder(&self, output: Option<&Output>, range: &Range<u64>) -> Result<PathBuf, RecordingError> {
+        let mut folder = match output {
+            Some(output) => output.target().to_owned(),
+            None => std::path::absolute(self.output).map_err(|error| self.failed(error))?,
+        };
+        if self.frames.is_some() {
+            folder.add_extension(format!("{}-{}", range.start, range.end));
         }
-        let mut name = target.file_name().unwrap_or_default().to_owned();
-        name.push(if self.frames.is_some() {
-            format!(".{}-{}.partial", range.start, range.end)
-        } else {
-            ".partial".into()
-        });
-        let folder = target.with_file_name(name);
-        Ok((target, folder))
+        folder.add_extension("partial");
+        Ok(folder)
     }
 
     fn unless_cancelled<T>(&self, outcome: encoders::Outcome<T>) -> Result<T, RecordingError> {
         if self.cancel.is_cancelled() {
-            Err(Error::Cancelled.into())
-        } else {
-            outcome.map_err(|error| self.failed(error))
+            return Err(Error::Cancelled.into());
         }
+        // The writer's errors name their own file.
+        outcome.map_err(|error| error.downcast::<Error>().map_or_else(|other| self.failed(other), |own| (*own).into()))
     }
 
     fn failed(&self, reason: impl ToString) -> RecordingError {
-        RecordingError::Output { path: self.output.into(), reason: reason.to_string() }
+        RecordingError::output(self.output, reason)
     }
 }
 

@@ -12,6 +12,9 @@ use crate::recorder::Filming;
 /// Says whether the user has dismissed it.
 pub(super) fn draw(ui: &mut Ui, filming: &mut Filming, waker: &Waker) -> bool {
     let (name, progress) = (filming.order.path.display().to_string(), filming.progress());
+    for note in &progress.notes {
+        ui.weak(sentence(note));
+    }
     let (again, restarts) = match &filming.outcome {
         None => {
             let left = progress

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use bevy::prelude::*;
 use cardioid_render::{Cancel, Caveat, Device, Fractal, Scene, Size};
-use cardioid_video::{Recording, RecordingError, Report};
+use cardioid_video::{Encoding, Recording, RecordingError, Report};
 
 use super::VideoSize;
 use crate::device::Devices;
@@ -44,6 +44,7 @@ pub(crate) struct Progress {
     pub(crate) time_left: Option<Duration>,
     pub(crate) padded: Option<Size>,
     pub(crate) caveat: Option<Caveat>,
+    pub(crate) notes: Vec<String>,
     resumed: u64,
     /// The last time that the app was woken for it, since it began.
     shown_at: Duration,
@@ -66,6 +67,7 @@ impl Filming {
                     scene,
                     fractal,
                     output,
+                    encoding: Encoding::default(),
                     frames,
                     is_exact,
                     has_automatic_limit,
@@ -96,6 +98,7 @@ impl Progress {
             Report::Began { frames, resumed } => (self.frames, self.resumed, self.done) = (frames, resumed, resumed),
             Report::Padded(size) => self.padded = Some(size),
             Report::Caveat(caveat) => self.caveat = Some(caveat),
+            Report::Note(note) => self.notes.push(note),
             Report::Reference(_) => {}
             Report::Frame => {
                 self.done += 1;

@@ -4,19 +4,22 @@ use std::fs::{self, File};
 use std::io::{BufWriter, Write};
 use std::ops::Range;
 use std::path::PathBuf;
-use std::process;
 
 use image::Delay;
 use image::codecs::gif::{GifEncoder, Repeat};
 
-use super::{Encoder, Job, Outcome, ffmpeg, pictures};
+use super::ffmpeg::Ffmpeg;
+use super::{Encoder, Job, Outcome, frame_count, pictures};
+use crate::containers::Container;
 use crate::frames::Frame;
+use crate::staging::scratch_name;
 
 /// From 1, the best colours, to 30.
 const QUANTIZER_SPEED: i32 = 8;
 
 pub(super) struct Gif {
-    pub(super) uses_ffmpeg: bool,
+    /// With none, the built-in encoder joins the frames.
+    pub(super) ffmpeg: Option<Ffmpeg>,
 }
 
 fn frame_path(job: &Job, number: u64) -> PathBuf {
@@ -24,23 +27,28 @@ fn frame_path(job: &Job, number: u64) -> PathBuf {
 }
 
 impl Encoder for Gif {
-    fn name(&self) -> &'static str {
-        "GIF"
+    fn settings(&self) -> String {
+        "GIF".into()
     }
 
-    fn encode_part(&self, job: &Job, numbers: Range<u64>, frames: &mut dyn Iterator<Item = Frame>) -> Outcome {
-        numbers.zip(frames).try_for_each(|(number, frame)| pictures::write(job, &frame, &frame_path(job, number)))
+    fn part_files(&self, job: &Job, part: &Range<u64>) -> Vec<PathBuf> {
+        part.clone().map(|number| frame_path(job, number)).collect()
+    }
+
+    fn encode_part(&self, job: &Job, part: &Range<u64>, frames: &mut dyn Iterator<Item = Frame>) -> Outcome {
+        pictures::write_all(job, &self.part_files(job, part), frames)
     }
 
     fn join(&self, job: &Job, parts: &[Range<u64>]) -> Outcome<Option<PathBuf>> {
-        let name = format!("whole-{}.gif", process::id());
-        let path = job.folder.join(&name);
-        if self.uses_ffmpeg {
+        if let Some(ffmpeg) = &self.ffmpeg {
             let input = format!("-framerate {} -start_number {} -i %d.png", job.fps, parts[0].start);
             let filter = "split[a][b];[a]palettegen=stats_mode=single[colors];[b][colors]paletteuse=new=1:dither=bayer";
-            ffmpeg::run(job, &format!("{input} -filter_complex {filter} {name}"), &mut std::iter::empty())?;
-            return Ok(Some(path));
+            let arguments = format!("{input} -filter_complex {filter}");
+            return ffmpeg
+                .write(job, &arguments, &mut std::iter::empty(), Container::Gif, frame_count(parts))
+                .map(Some);
         }
+        let path = job.folder.join(scratch_name("gif"));
         let mut file = BufWriter::new(File::create(&path)?);
         let mut encoder = GifEncoder::new_with_speed(&mut file, QUANTIZER_SPEED);
         encoder.set_repeat(Repeat::Infinite)?;
@@ -53,6 +61,7 @@ impl Encoder for Gif {
         }
         drop(encoder);
         file.flush()?;
+        Container::Gif.check(&path, frame_count(parts))?;
         Ok(Some(path))
     }
 }

@@ -1,14 +1,17 @@
 //! Numbered PNG files.
 
+use std::fs;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::{fs, process};
 
+use cardioid_render::Output;
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 use image::{ExtendedColorType, ImageEncoder};
 
 use super::{Encoder, Job, Outcome};
+use crate::containers::expect_frames;
 use crate::frames::Frame;
+use crate::staging::scratch_name;
 
 /// Names such as `frames/%05d.png`.
 pub(super) struct Numbered {
@@ -31,15 +34,17 @@ impl Numbered {
 }
 
 impl Encoder for Numbered {
-    fn name(&self) -> &'static str {
-        "PNG"
+    fn settings(&self) -> String {
+        "PNG".into()
     }
 
-    fn encode_part(&self, job: &Job, numbers: Range<u64>, frames: &mut dyn Iterator<Item = Frame>) -> Outcome {
+    fn part_files(&self, _: &Job, part: &Range<u64>) -> Vec<PathBuf> {
         let Self { folder, before, digits, after } = self;
-        numbers.zip(frames).try_for_each(|(number, frame)| {
-            write(job, &frame, &folder.join(format!("{before}{number:0digits$}{after}")))
-        })
+        part.clone().map(|number| folder.join(format!("{before}{number:0digits$}{after}"))).collect()
+    }
+
+    fn encode_part(&self, job: &Job, part: &Range<u64>, frames: &mut dyn Iterator<Item = Frame>) -> Outcome {
+        write_all(job, &self.part_files(job, part), frames)
     }
 
     fn join(&self, _: &Job, _: &[Range<u64>]) -> Outcome<Option<PathBuf>> {
@@ -47,13 +52,18 @@ impl Encoder for Numbered {
     }
 }
 
-/// Writes a frame in the job's folder, and moves it to `path` once it is whole.
-pub(super) fn write(job: &Job, frame: &Frame, path: &Path) -> Outcome {
-    let (rgb, mut png): (Vec<u8>, _) =
-        (frame.iter().flat_map(|&[red, green, blue, _]| [red, green, blue]).collect(), Vec::new());
-    let encoder = PngEncoder::new_with_quality(&mut png, CompressionType::Fast, FilterType::Up);
-    encoder.write_image(&rgb, job.size.width, job.size.height, ExtendedColorType::Rgb8)?;
-    let unfinished = job.folder.join(format!("unfinished-{}.png", process::id()));
-    fs::write(&unfinished, png)?;
-    Ok(fs::rename(unfinished, path)?)
+/// Writes a frame to each of `paths`, by way of the staging folder.
+pub(super) fn write_all(job: &Job, paths: &[PathBuf], frames: &mut dyn Iterator<Item = Frame>) -> Outcome {
+    let scratch = job.folder.join(scratch_name("png"));
+    let mut written = 0;
+    for (path, frame) in paths.iter().zip(frames) {
+        let rgb: Vec<u8> = frame.iter().flat_map(|&[red, green, blue, _]| [red, green, blue]).collect();
+        let mut png = Vec::new();
+        let encoder = PngEncoder::new_with_quality(&mut png, CompressionType::Fast, FilterType::Up);
+        encoder.write_image(&rgb, job.size.width, job.size.height, ExtendedColorType::Rgb8)?;
+        fs::write(&scratch, png)?;
+        Output::new(path)?.replace_with(&scratch)?;
+        written += 1;
+    }
+    Ok(expect_frames(written, paths.len() as u64)?)
 }
