@@ -88,14 +88,17 @@ fn each_setting() {
 }
 
 #[test]
-fn each_sample_sheep() {
+#[ignore = "needs CARDIOID_SAMPLES"]
+fn samples_of_sheep_are_drawn_as_by_flam3() {
     let sheep = flam3::samples(|name| name.ends_with(".flam3"));
+    assert!(!sheep.is_empty());
     assert_alike(sheep.into_iter().map(|(name, flame)| (name, flam3::resized(&flame, 100), None)));
 }
 
 /// flam3 is given what Cardioid writes for it.
 #[test]
-fn each_sample_from_other_programs() {
+#[ignore = "needs CARDIOID_SAMPLES"]
+fn samples_of_other_editors_are_drawn_as_by_flam3() {
     let folder = Folder::new();
     let converted = |(name, flame): (String, String)| {
         let flame = flam3::resized(&flame, 50);
@@ -103,7 +106,9 @@ fn each_sample_from_other_programs() {
         assert!(!warnings.contains("not known"), "{name}: {warnings}");
         warnings.is_empty().then(|| (name, flame, Some(std::fs::read_to_string(folder.path("out.flame")).unwrap())))
     };
-    assert_alike(flam3::samples(|name| name.ends_with(".flame")).into_iter().filter_map(converted));
+    let flames: Vec<_> = flam3::samples(|name| name.ends_with(".flame")).into_iter().filter_map(converted).collect();
+    assert!(!flames.is_empty());
+    assert_alike(flames);
 }
 
 #[test]

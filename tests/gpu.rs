@@ -39,9 +39,13 @@ fn it_says_when_the_gpu_is_missing_or_unsuited() {
 fn a_few_lanes_get_through_long_orbits() {
     let folder = Folder::new();
     let scene = "--formula z*exp(i)+0.001*z^2+c*0.01 --iterations 1000000 --size 3x3";
-    let outcome = folder.run_after("ulimit -t 60", &format!("render {scene} --device gpu -o gpu.png"));
+    let outcome = folder.run_after("ulimit -t 60", &format!("render {scene} --device gpu -o a.png --counts gpu.npy"));
     assert!(outcome.code == 0 && !outcome.stderr.contains("on the CPU"), "{}", outcome.stderr);
-    assert_eq!(image::open(folder.path("gpu.png")).unwrap().into_rgb8(), folder.picture(scene));
+    // Over so many steps the rounding of `f32` moves the counts, but not which orbits escape.
+    let inside = |counts: Vec<i64>| counts.into_iter().map(|count| count < 0).collect::<Vec<_>>();
+    let expected = inside(folder.counts(scene));
+    assert!(expected.contains(&true) && expected.contains(&false));
+    assert_eq!(inside(folder.read_counts("gpu.npy")), expected);
 }
 
 #[test]

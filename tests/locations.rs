@@ -2,7 +2,7 @@
 
 mod support;
 
-use std::{env, fs};
+use std::fs;
 
 use support::{Folder, agreement, difference};
 
@@ -175,12 +175,11 @@ fn what_cannot_be_drawn_is_named() {
     }
 }
 
-/// Other people's files are not part of the project, so this needs `CARDIOID_SAMPLES` to name a folder of them.
 #[test]
-fn sample_locations_open() {
-    let Some(samples) = env::var_os("CARDIOID_SAMPLES") else { return };
-    let paths =
-        fs::read_dir(std::path::Path::new(&samples).join("locations")).unwrap().map(|entry| entry.unwrap().path());
+#[ignore = "needs CARDIOID_SAMPLES"]
+fn samples_of_locations_open() {
+    let samples = support::samples_folder("locations").unwrap();
+    let paths = fs::read_dir(samples).unwrap().map(|entry| entry.unwrap().path());
     let paths: Vec<_> = paths.filter(|path| path.extension().is_some_and(|ending| ending != "par")).collect();
     let outcome = support::finish(Folder::new().command("check").args(&paths));
     assert!(outcome.code == 0 && !paths.is_empty(), "{}", outcome.stderr);

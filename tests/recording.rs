@@ -2,48 +2,18 @@
 
 mod support;
 
-use std::os::unix::fs::PermissionsExt;
+use std::fs;
 use std::process::{Command, Stdio};
-use std::time::Duration;
-use std::{fs, thread};
 
 use image::RgbImage;
 use image::imageops::{crop_imm, thumbnail};
-use support::{BINARY, Folder, Outcome, difference, finish};
+use support::video::{decode, frames_in};
+use support::{BINARY, Folder, Outcome, difference, finish, wait_while_running};
 
 const TARGET: &str = "mandelbrot --center -0.7436 0.1318 --zoom 40 --iterations 300";
 
 fn without_ffmpeg(folder: &Folder, arguments: &str) -> Outcome {
     finish(folder.command(arguments).env("PATH", folder.path("")))
-}
-
-/// The codec, and each frame in RGB.
-fn decode(folder: &Folder, name: &str) -> (String, Vec<RgbImage>) {
-    let mut probe = Command::new("ffprobe");
-    probe.args(
-        "-v error -count_frames -show_entries stream=codec_name,width,height,nb_read_frames -of csv=p=0".split(' '),
-    );
-    let probed = finish(probe.arg(folder.path(name))).stdout;
-    let [codec, width, height, count] = probed.trim().split(',').collect::<Vec<_>>()[..] else {
-        panic!("{name}: {probed}")
-    };
-    let [width, height, count] = [width, height, count].map(|number| number.parse::<u32>().unwrap());
-    let to_rgb =
-        "-fps_mode passthrough -sws_flags accurate_rnd+full_chroma_int -f rawvideo -pix_fmt rgb24 -".split(' ');
-    let raw = Command::new("ffmpeg").args(["-v", "error", "-i"]).arg(folder.path(name)).args(to_rgb).output().unwrap();
-    let frames: Vec<_> = raw
-        .stdout
-        .chunks((width * height * 3) as usize)
-        .map(|frame| RgbImage::from_raw(width, height, frame.into()).unwrap())
-        .collect();
-    assert!(frames.len() as u32 == count && raw.stderr.is_empty(), "{name}: {}", String::from_utf8_lossy(&raw.stderr));
-    (codec.into(), frames)
-}
-
-fn frames_in(folder: &Folder, name: &str) -> Vec<RgbImage> {
-    let mut paths: Vec<_> = fs::read_dir(folder.path(name)).unwrap().map(|entry| entry.unwrap().path()).collect();
-    paths.sort();
-    paths.into_iter().map(|path| image::open(path).unwrap().into_rgb8()).collect()
 }
 
 fn shrunk_difference(a: &RgbImage, b: &RgbImage) -> f64 {
@@ -163,10 +133,7 @@ fn a_killed_recording_resumes_unless_its_scene_has_changed() {
         };
         folder.write("a.mp4", "precious");
         let mut child = command("-o a.mp4").spawn().unwrap();
-        while !folder.path("a.mp4.partial/done-10").exists() {
-            assert!(child.try_wait().unwrap().is_none());
-            thread::sleep(Duration::from_millis(2));
-        }
+        wait_while_running(&mut child, || folder.path("a.mp4.partial/done-10").exists());
         child.kill().unwrap();
         child.wait().unwrap();
 
@@ -187,10 +154,14 @@ fn failures_are_explained_and_leave_nothing_behind() {
     let folder = Folder::new();
     let no_webm = without_ffmpeg(&folder, "record julia -o a.webm");
     assert!(no_webm.code == 1 && no_webm.stderr.contains("WebM needs ffmpeg"));
-    folder.write("a.mp4", "precious").write("ffmpeg", "#!/bin/sh\necho 'the codec is on strike' >&2\nexit 3\n");
-    fs::set_permissions(folder.path("ffmpeg"), fs::Permissions::from_mode(0o755)).unwrap();
+    folder.write("a.mp4", "precious").script("ffmpeg", "echo 'the codec is on strike' >&2; exit 3");
     for (arguments, code, message) in [
-        ("-o a.mp4", 1, "the codec is on strike"),
+        ("-o a.mp4 --encoder ffmpeg", 1, "the codec is on strike"),
+        ("-o a.webm --encoder built-in", 1, "WebM needs ffmpeg"),
+        ("-o a.mp4 --encoder built-in --size 4000x2200", 1, "up to 3840x2160"),
+        ("-o a.mp4 --crf 52", 1, "up to 51"),
+        ("-o a.gif --crf 20", 1, "have a CRF"),
+        ("-o a.mp4 --encoder x265", 2, "built-in"),
         ("-o a.avi", 1, "must end in"),
         ("-o a.png", 1, "%05d.png"),
         ("-o a.gif --fps 60", 1, "at most 50"),

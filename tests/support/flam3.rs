@@ -1,23 +1,20 @@
 //! Draws flames with flam3 too, and says how alike the pictures are.
 
 use std::fs;
-use std::path::PathBuf;
 use std::process::Command;
 
 use image::{Rgb, RgbImage};
 
-use super::{Folder, difference, finish};
+use super::{Folder, difference, finish, samples_folder};
 
 /// Each flame in the folder `flames` of `CARDIOID_SAMPLES` whose file's name `is_wanted`, with a name for it.
 pub fn samples(is_wanted: impl Fn(&str) -> bool) -> Vec<(String, String)> {
-    let Some(folder) = std::env::var_os("CARDIOID_SAMPLES").map(PathBuf::from) else { return Vec::new() };
-    let mut names: Vec<String> = fs::read_dir(folder.join("flames"))
-        .unwrap()
-        .map(|entry| entry.unwrap().file_name().into_string().unwrap())
-        .collect();
+    let Some(folder) = samples_folder("flames") else { return Vec::new() };
+    let mut names: Vec<String> =
+        fs::read_dir(&folder).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
     names.sort();
     let flames_of = |name: String| {
-        let text = fs::read_to_string(folder.join("flames").join(&name)).unwrap();
+        let text = fs::read_to_string(folder.join(&name)).unwrap();
         let flames = text
             .split("<flame ")
             .skip(1)

@@ -4,11 +4,14 @@
 
 pub mod flam3;
 pub mod reference;
+pub mod video;
 pub mod window;
 
-use std::fs;
+use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Child, Command, Output};
+use std::time::{Duration, Instant};
+use std::{fs, thread};
 
 use image::RgbImage;
 use tempfile::TempDir;
@@ -47,6 +50,26 @@ impl Folder {
     pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) -> &Self {
         fs::write(self.path(name), contents).unwrap();
         self
+    }
+
+    /// Writes a shell script that can be run, such as a stand-in for ffmpeg.
+    pub fn script(&self, name: &str, text: &str) -> &Self {
+        let path = self.path(name);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        // Written by another process: a file that a test's thread has open for writing cannot be run.
+        let text = format!("#!/bin/sh\nPATH='{}'\n{text}", std::env::var("PATH").unwrap());
+        let mut shell = Command::new("sh");
+        assert_eq!(finish(shell.args(["-c", "printf '%s\\n' \"$1\" >\"$2\"", "-", &text]).arg(&path)).code, 0);
+        self.set_mode(name, 0o755)
+    }
+
+    pub fn set_mode(&self, name: &str, mode: u32) -> &Self {
+        fs::set_permissions(self.path(name), fs::Permissions::from_mode(mode)).unwrap();
+        self
+    }
+
+    pub fn mode(&self, name: &str) -> u32 {
+        fs::metadata(self.path(name)).unwrap().permissions().mode() & 0o777
     }
 
     pub fn files(&self) -> Vec<String> {
@@ -93,16 +116,48 @@ impl Folder {
     #[track_caller]
     pub fn counts(&self, arguments: &str) -> Vec<i64> {
         self.succeed(&format!("render {arguments} -o picture.png --counts counts.npy"));
-        let bytes = fs::read(self.path("counts.npy")).unwrap();
+        self.read_counts("counts.npy")
+    }
+
+    pub fn read_counts(&self, name: &str) -> Vec<i64> {
+        let bytes = fs::read(self.path(name)).unwrap();
         let header = usize::from(u16::from_le_bytes([bytes[8], bytes[9]]));
         bytes[10 + header..].as_chunks().0.iter().map(|&count| i64::from_le_bytes(count)).collect()
     }
 }
 
+impl From<Output> for Outcome {
+    fn from(output: Output) -> Self {
+        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+        Self { code: output.status.code().unwrap_or(-1), stdout: text(&output.stdout), stderr: text(&output.stderr) }
+    }
+}
+
 pub fn finish(command: &mut Command) -> Outcome {
-    let output = command.output().unwrap_or_else(|error| panic!("cannot run {command:?}: {error}"));
-    let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
-    Outcome { code: output.status.code().unwrap_or(-1), stdout, stderr }
+    command.output().unwrap_or_else(|error| panic!("cannot run {command:?}: {error}")).into()
+}
+
+/// Only a hang comes near this.
+const PATIENCE: Duration = Duration::from_secs(120);
+
+/// Waits for something that `child` must bring about before it ends.
+#[track_caller]
+pub fn wait_while_running(child: &mut Child, is_done: impl Fn() -> bool) {
+    let began = Instant::now();
+    while !is_done() {
+        assert!(child.try_wait().unwrap().is_none() && began.elapsed() < PATIENCE);
+        thread::sleep(Duration::from_millis(2));
+    }
+}
+
+/// `signal` is a name such as `TERM`.
+pub fn send_signal(process: u32, signal: &str) {
+    assert_eq!(finish(Command::new("kill").args(["-s", signal, &process.to_string()])).code, 0);
+}
+
+/// A folder within the one of other people's files that `CARDIOID_SAMPLES` names.
+pub fn samples_folder(name: &str) -> Option<PathBuf> {
+    std::env::var_os("CARDIOID_SAMPLES").map(|samples| Path::new(&samples).join(name))
 }
 
 /// The mean absolute difference of two pictures, out of 255.

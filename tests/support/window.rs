@@ -8,10 +8,7 @@ use std::time::{Duration, Instant};
 
 use image::RgbImage;
 
-use super::{Folder, finish};
-
-/// Only a hang comes near this.
-const PATIENCE: Duration = Duration::from_secs(120);
+use super::{Folder, PATIENCE, finish, send_signal};
 
 /// Software rendering needs all the cores, so the windows take turns.
 pub fn turn() -> MutexGuard<'static, ()> {
@@ -25,7 +22,9 @@ pub struct Running(pub Child);
 impl Drop for Running {
     fn drop(&mut self) {
         // Unlike a kill, this lets Xvfb remove its socket.
-        Command::new("kill").arg(self.0.id().to_string()).output().ok();
+        if let Ok(None) = self.0.try_wait() {
+            Command::new("kill").arg(self.0.id().to_string()).output().ok();
+        }
         self.0.wait().ok();
     }
 }
@@ -73,30 +72,58 @@ fn value<'a>(line: &'a str, key: &str) -> Option<&'a str> {
 impl Window {
     /// Opens a window that fills the display, and waits for its picture.
     pub fn open(folder: Folder, size: &str, arguments: &str) -> Self {
+        Self::open_with(folder, size, arguments, &[]).ready()
+    }
+
+    /// With these variables in its environment. It does not wait.
+    pub fn open_with(folder: Folder, size: &str, arguments: &str, variables: &[(&str, &str)]) -> Self {
         let settings = folder.user_folder("").join("settings.toml");
         if !settings.exists() {
             std::fs::write(settings, "version = 1\nhas_seen_hint = true").unwrap();
         }
-        Self::start(folder, size, 1, &format!("{arguments} --size {size}"))
+        Self::launch(folder, size, &format!("{arguments} --size {size}"), variables)
     }
 
     /// On a display of `size` pixels, of which each of the window's own is `scale` across.
     pub fn start(folder: Folder, size: &str, scale: u32, arguments: &str) -> Self {
+        Self::launch(folder, size, arguments, &[("WINIT_X11_SCALE_FACTOR", &scale.to_string())]).ready()
+    }
+
+    fn launch(folder: Folder, size: &str, arguments: &str, variables: &[(&str, &str)]) -> Self {
         let (server, display) = virtual_display(size);
         let mut command = folder.command(arguments);
         command.env("DISPLAY", &display).env("RUST_LOG", "error,cardioid=trace").env("NO_COLOR", "1");
-        let mut app = command.env("WINIT_X11_SCALE_FACTOR", scale.to_string()).stderr(Stdio::piped()).spawn().unwrap();
+        command.env("WINIT_X11_SCALE_FACTOR", "1").envs(variables.iter().copied());
+        let mut app = command.stderr(Stdio::piped()).spawn().unwrap();
         let (log, stderr) = (Arc::new(Mutex::new(Vec::new())), BufReader::new(app.stderr.take().unwrap()));
         let lines = log.clone();
         thread::spawn(move || stderr.lines().map_while(Result::ok).for_each(|line| lines.lock().unwrap().push(line)));
 
-        let mut window = Self { app: Running(app), _server: server, display, log, id: String::new(), folder };
-        window.wait_for("at rest", 0);
-        window.id = window.xdotool("search --name ^Cardioid$").trim().into();
+        Self { app: Running(app), _server: server, display, log, id: String::new(), folder }
+    }
+
+    /// Waits for the picture, and gives the window the keyboard.
+    pub fn ready(mut self) -> Self {
+        self.wait_for("at rest", 0);
+        self.id = self.xdotool("search --name ^Cardioid$").trim().into();
         // There is no window manager to do this.
-        window.xdotool(&format!("windowfocus --sync {}", window.id));
-        window.settle();
-        window
+        self.xdotool(&format!("windowfocus --sync {}", self.id));
+        self.settle();
+        self
+    }
+
+    /// `arguments` are those of setxkbmap.
+    pub fn set_layout(&self, arguments: &str) {
+        // The first key that xdotool sends would otherwise bring back the layout of its own virtual keyboard.
+        self.xdotool("key Shift_L");
+        let outcome = finish(Command::new("setxkbmap").args(arguments.split(' ')).env("DISPLAY", &self.display));
+        assert_eq!(outcome.code, 0, "{}", outcome.stderr);
+    }
+
+    /// Sends a signal, and gives the exit code and the folder.
+    pub fn end_by(mut self, signal: &str) -> (Option<i32>, Folder) {
+        send_signal(self.process_id(), signal);
+        (self.app.0.wait().unwrap().code(), self.folder)
     }
 
     /// Kills the app with no warning, and gives back its folder.

@@ -116,8 +116,9 @@ fn damaged_files_are_read_or_refused_by_name() {
 }
 
 #[test]
-fn other_peoples_files_open() {
-    let Some(samples) = std::env::var_os("CARDIOID_SAMPLES").map(PathBuf::from) else { return };
+#[ignore = "needs CARDIOID_SAMPLES"]
+fn samples_of_palettes_open() {
+    let samples = PathBuf::from(std::env::var_os("CARDIOID_SAMPLES").unwrap());
     for entry in fs::read_dir(samples.join("palettes")).unwrap() {
         let path = entry.unwrap().path();
         let palettes = Palette::read_all(&path).unwrap();
