@@ -20,6 +20,7 @@ pub(crate) mod tokens;
 mod trace;
 mod tracer;
 mod trial;
+mod watchdog;
 
 use std::sync::Arc;
 

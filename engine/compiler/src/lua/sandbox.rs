@@ -2,19 +2,17 @@
 
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
-use std::time::{Duration, Instant};
 
 use mlua::chunk::ChunkMode;
 use mlua::{Error, Function, Lua, LuaOptions, Result, StdLib, Table, Value};
 
+use super::watchdog::Watchdog;
 use super::{Script, formula, number, parameters};
 use crate::parameters::Asker;
 use crate::{Cancel, Parameter};
 
 pub(super) const CHUNK_NAME: &str = "script";
 pub(super) const MEMORY_LIMIT: usize = 128 << 20;
-/// For each call into the script: loading it, one step, or one tile.
-const TIME_LIMIT: Duration = Duration::from_secs(3);
 
 pub(super) struct Sandbox {
     pub(super) lua: Lua,
@@ -25,28 +23,6 @@ pub(super) struct Sandbox {
     /// What `sandbox.lua` keeps from scripts.
     tools: Table,
     reseed: Function,
-}
-
-struct Watchdog {
-    cancel: Cancel,
-    /// Set by the first check of a call, so that a short call never reads the clock.
-    deadline: Cell<Option<Instant>>,
-}
-
-impl Watchdog {
-    fn check(&self) -> Result<()> {
-        if self.cancel.is_cancelled() {
-            return Err(Error::runtime("cancelled"));
-        }
-        let now = Instant::now();
-        let deadline = self.deadline.get().unwrap_or(now + TIME_LIMIT);
-        self.deadline.set(Some(deadline));
-        if now > deadline {
-            let seconds = TIME_LIMIT.as_secs();
-            return Err(Error::runtime(format!("the script ran for {seconds} seconds; does this loop ever end?")));
-        }
-        Ok(())
-    }
 }
 
 impl Sandbox {
@@ -61,7 +37,7 @@ impl Sandbox {
         formula::install(&lua)?;
         let asker = parameters::install(&lua, &script.arguments)?;
 
-        let watchdog = Rc::new(Watchdog { cancel: cancel.clone(), deadline: Cell::new(None) });
+        let watchdog = Rc::new(Watchdog::new(cancel));
         let called = watchdog.clone();
         let check = lua.create_function(move |_, ()| called.check())?;
         let is_muted = Rc::new(Cell::new(false));
@@ -101,7 +77,7 @@ impl Sandbox {
 
     /// Gives the next call into the script the whole time limit.
     pub(super) fn restart_clock(&self) {
-        self.watchdog.deadline.set(None);
+        self.watchdog.restart();
     }
 
     /// Fails if the script has been cancelled or is out of time.
