@@ -1,6 +1,7 @@
 //! Lua scripts: traced into a [`Program`](crate::Program) where that is faithful, and interpreted otherwise.
 
 mod animation;
+mod c_function;
 mod canvas;
 mod color;
 mod declarations;
@@ -13,6 +14,7 @@ mod interpreter;
 mod number;
 mod orbit;
 mod parameters;
+mod pattern;
 mod pure;
 mod rewrite;
 mod sandbox;

@@ -7,13 +7,12 @@ local check, emit = ...
 local error, pcall, rawget, select, setmetatable, tostring, type =
   error, pcall, rawget, select, setmetatable, tostring, type
 local concat, raw_load, setupvalue, metatable_of = table.concat, load, debug.setupvalue, debug.getmetatable
-local byte, tointeger, sethook = string.byte, math.tointeger, debug.sethook
+local tointeger, sethook = math.tointeger, debug.sethook
 local getinfo = debug.getinfo
 
 -- Few enough that even instructions which copy megabytes cannot delay the check for long.
 local INSTRUCTIONS_PER_CHECK = 200
 local MAX_ELEMENTS = 1 << 24
-local MAX_MATCH_STEPS = 3e8
 
 -- Not mlua's hook: when that fails it runs pending `__close` functions while hooks are off.
 sethook((coroutine.running()), check, "", INSTRUCTIONS_PER_CHECK)
@@ -126,27 +125,6 @@ local function guard(library, name, is_too_much)
   end
 end
 
----@type table<integer, boolean?>
-local QUANTIFIERS = { [byte("*")] = true, [byte("+")] = true, [byte("-")] = true, [byte("?")] = true }
-
--- Backtracking tries, at worst, every way to place the start and each quantifier's end.
-local function backtracks_too_much(subject, pattern)
-  subject, pattern = tostring(subject), tostring(pattern)
-  local choices, ways = 1, #subject + 1.0
-  for index = 1, #pattern do
-    local code, is_escaped = byte(pattern, index), index > 1 and byte(pattern, index - 1) == byte("%")
-    local scans_ahead = is_escaped and (code == byte("b") or (code >= byte("1") and code <= byte("9")))
-    if QUANTIFIERS[code] or scans_ahead then
-      choices = choices + 1
-      ways = ways * (#subject + choices) / choices
-    end
-  end
-  return ways * #pattern > MAX_MATCH_STEPS
-end
-
-for _, name in ipairs({ "find", "gmatch", "gsub", "match" }) do
-  guard(string, name, backtracks_too_much)
-end
 for _, name in ipairs({ "format", "lower", "pack", "reverse", "upper" }) do
   guard(string, name)
 end

@@ -7,7 +7,7 @@ use mlua::chunk::ChunkMode;
 use mlua::{Error, Function, Lua, LuaOptions, Result, StdLib, Table, Value};
 
 use super::watchdog::Watchdog;
-use super::{Script, formula, number, parameters};
+use super::{Script, formula, number, parameters, pattern};
 use crate::parameters::Asker;
 use crate::{Cancel, Parameter};
 
@@ -29,8 +29,8 @@ impl Sandbox {
     pub(super) fn new(script: &Script, cancel: &Cancel) -> Result<Self> {
         let libraries = StdLib::COROUTINE | StdLib::TABLE | StdLib::STRING | StdLib::UTF8 | StdLib::MATH;
         #[allow(unsafe_code)]
-        // SAFETY: `sandbox.lua` takes the debug library away before any script runs, and keeps
-        // it only for its own use.
+        // SAFETY: `sandbox.lua` takes the debug library away before any script runs, and only
+        // the sandbox's own Lua files keep parts of it.
         let lua = unsafe { Lua::unsafe_new_with(libraries | StdLib::DEBUG, LuaOptions::default()) };
         lua.set_memory_limit(MEMORY_LIMIT)?;
         number::install(&lua)?;
@@ -38,6 +38,7 @@ impl Sandbox {
         let asker = parameters::install(&lua, &script.arguments)?;
 
         let watchdog = Rc::new(Watchdog::new(cancel));
+        pattern::install(&lua, &watchdog)?;
         let called = watchdog.clone();
         let check = lua.create_function(move |_, ()| called.check())?;
         let is_muted = Rc::new(Cell::new(false));

@@ -1,0 +1,43 @@
+//! Counts the steps that matching takes, and stops it when they are too many.
+
+use super::Fault;
+use crate::lua::watchdog::Watchdog;
+
+/// About a second's work, which lets a quadratic pattern such as `.*x` fail on 10,000 bytes.
+const BACKTRACKING_STEPS: u64 = 300_000_000;
+/// Under a millisecond's work, so that cancelling is prompt and asking costs nothing.
+const STEPS_PER_CHECK: u64 = 1 << 16;
+
+/// A step is one byte of the pattern tried against one byte of the subject.
+pub(super) struct Budget<'w> {
+    watchdog: &'w Watchdog,
+    limit: u64,
+    spent: u64,
+    next_check: u64,
+}
+
+impl<'w> Budget<'w> {
+    pub(super) fn new(watchdog: &'w Watchdog, subject: &[u8], pattern: &[u8]) -> Self {
+        // Trying the whole pattern once at each position is not backtracking, however long it takes.
+        let single_pass = (subject.len() as u64).saturating_mul(pattern.len() as u64);
+        Self { watchdog, limit: single_pass.saturating_add(BACKTRACKING_STEPS), spent: 0, next_check: STEPS_PER_CHECK }
+    }
+
+    #[inline]
+    pub(super) fn spend(&mut self, steps: usize) -> Result<(), Fault> {
+        self.spent += steps as u64;
+        if self.spent < self.next_check { Ok(()) } else { self.check() }
+    }
+
+    #[cold]
+    fn check(&mut self) -> Result<(), Fault> {
+        self.next_check = self.spent + STEPS_PER_CHECK;
+        self.watchdog.check_with_hint("does this pattern backtrack too much, or a loop never end?")?;
+        if self.spent > self.limit {
+            return Err(Fault::pattern(
+                "this pattern backtracks too much; anchor it with `^`, or let fewer repetitions match the same text",
+            ));
+        }
+        Ok(())
+    }
+}
