@@ -165,6 +165,7 @@ fn faults_are_explained_at_their_line() {
         (script("", "return z.real"), Some(3), "no field `real`"),
         (script("", "z = z^2"), Some(2), "`step` returns nil"),
         ("return {\n zoom = -1, step = function(z) return z end }".into(), Some(2), "`zoom` must be"),
+        (script("", "return ('a'):match('[a')"), Some(3), "malformed pattern (missing ']')"),
         ("return { stpe = function(z) return z end }".into(), None, "did you mean `step`?"),
         ("local x = 1".into(), None, "returns nil instead of a table"),
     ] {
@@ -181,6 +182,26 @@ fn declarations_keep_their_digits() {
     let center = declarations.center.unwrap();
     assert_eq!([center.re.to_string(), center.im.to_string()], ["0.1234567890123456789012345", "-0.1"]);
     assert_eq!(warnings, ["`iteration` means nothing to Cardioid; did you mean `iterations`?"]);
+}
+
+#[test]
+fn harmless_library_calls_are_not_refused() {
+    let counted = "local items = { 3, 1, 2 }
+        local list = setmetatable({}, { __index = items, __newindex = items, __len = function() return #items end })";
+    for (code, printed) in [
+        (
+            "print(('-0.743643887 0.131825904 2000'):match('^%s*(%S+)%s+(%S+)%s+(%S+)%s*$'))",
+            "-0.743643887\t0.131825904\t2000",
+        ),
+        ("print(#(' '):rep(1e5):rep(2, 'word'):match('^%s*(.-)%s*$'))", "4"),
+        ("print(#string.rep('', 1 << 60), string.rep('', 3, '-'), string.rep('ab', 2))", "0\t--\tabab"),
+        ("table.insert(list, 1, 4) table.sort(list) print(table.remove(list), table.concat(list, ' '))", "4\t1 2 3"),
+        ("print(select(2, pcall(table.concat, items, '', 1, 1 << 60)):match('invalid value'))", "invalid value"),
+        ("local sparse = {} for bit = 40, 0, -1 do sparse[1 << bit] = 1 end print(table.remove(sparse))", "1"),
+    ] {
+        let compiled = compile(&script(&format!("{counted} {code}"), "return z"));
+        assert_eq!(compiled.unwrap_or_else(|error| panic!("{code}: {error}")).console.lines(), [printed], "{code}");
+    }
 }
 
 #[test]
@@ -204,9 +225,9 @@ fn the_sandbox_holds() {
         ("for _ in string.rep('a', 40):gmatch(string.rep('a?', 40) .. 'b') do end", "backtrack"),
         ("string.rep('a', 1e7):find(string.rep('a', 1e6) .. 'b', 1, true)", "seconds"),
         ("string.rep('a', 1e6):gsub('.+', string.rep('%0', 1e3))", "memory"),
-        ("string.rep('', 1 << 60)", "too long"),
-        ("table.move({}, 1, 1 << 60, 2)", "too long"),
-        ("table.insert(setmetatable({}, { __len = function() return 1 << 60 end }), 1, 0)", "too long"),
+        ("table.concat(setmetatable({}, { __index = function() return '' end }), '', 1, 1 << 60)", "seconds"),
+        ("table.move({}, 1, 1 << 60, 2)", "seconds"),
+        ("table.insert(setmetatable({}, { __len = function() return 1 << 60 end }), 1, 0)", "seconds"),
         ("while true do end", "seconds"),
         ("while true do pcall(function() while true do end end) end", "seconds"),
         ("xpcall(function() while true do end end, function() while true do end end)", "seconds"),

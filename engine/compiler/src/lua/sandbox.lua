@@ -1,18 +1,19 @@
--- Takes from Lua's library whatever reaches outside, and guards whatever could outlast the time
--- limit. The limit is held by a hook, which cannot interrupt a function written in C.
+-- Takes from Lua's library whatever reaches outside, and makes whatever could outlast the time
+-- limit interruptible. The limit is held by a hook, which cannot interrupt a function written in C.
 
 ---@type fun(), fun(line: string)
 local check, emit = ...
 
-local error, pcall, rawget, select, setmetatable, tostring, type =
-  error, pcall, rawget, select, setmetatable, tostring, type
+local error, pcall, rawequal, rawget, select, setmetatable, tostring, type =
+  error, pcall, rawequal, rawget, select, setmetatable, tostring, type
 local concat, raw_load, setupvalue, metatable_of = table.concat, load, debug.setupvalue, debug.getmetatable
 local tointeger, sethook = math.tointeger, debug.sethook
 local getinfo = debug.getinfo
 
 -- Few enough that even instructions which copy megabytes cannot delay the check for long.
 local INSTRUCTIONS_PER_CHECK = 200
-local MAX_ELEMENTS = 1 << 24
+-- More than fit in a script's memory, yet a C function gets through them in a fraction of a second.
+local MAX_UNCHECKED_ELEMENTS = 1 << 24
 
 -- Not mlua's hook: when that fails it runs pending `__close` functions while hooks are off.
 sethook((coroutine.running()), check, "", INSTRUCTIONS_PER_CHECK)
@@ -110,47 +111,88 @@ function coroutine.wrap(body)
   end
 end
 
---- Makes `library[name]` refuse the calls that `is_too_much` picks out.
+--- Checks the time before each call of `library[name]`, since one call can take as long as
+--- millions of instructions.
 ---@param library table
 ---@param name string
----@param is_too_much? fun(...): boolean
-local function guard(library, name, is_too_much)
+local function check_before(library, name)
   local original = library[name]
   library[name] = function(...)
     check()
-    if is_too_much and is_too_much(...) then
-      error("this call of `" .. name .. "` could take too long", 2)
-    end
     return original(...)
   end
 end
 
-for _, name in ipairs({ "format", "lower", "pack", "reverse", "upper" }) do
-  guard(string, name)
+-- Lua would count through the repetitions of nothing, with no memory limit to stop it.
+local rep = string.rep
+function string.rep(text, count, separator)
+  local is_empty = text == "" and (separator == nil or separator == "")
+  return rep(text, is_empty and tointeger(count) and 0 or count, separator)
 end
-guard(utf8, "len")
-guard(utf8, "offset")
 
-guard(string, "rep", function(text, count, separator)
-  return text == "" and (separator or "") == "" and (tointeger(count) or 0) > MAX_ELEMENTS
-end)
+--- A stand-in for `list`. A C function that loops over it runs Lua for each element, so the hook can stop it.
+---@param list any
+---@return table
+local function interruptible(list)
+  return setmetatable({}, {
+    __index = function(_, index)
+      return list[index]
+    end,
+    __newindex = function(_, index, value)
+      list[index] = value
+    end,
+    __len = function()
+      return #list
+    end,
+  })
+end
 
-guard(table, "move", function(_, first, last)
-  return (tointeger(last) or 0) + 0.0 - (tointeger(first) or 0) > MAX_ELEMENTS
-end)
-
--- `__len` can claim any length, and a different one each time.
-local function has_false_length(list)
+--- `__len` can claim any length, and so can a sparse table.
+---@param list any
+---@return boolean
+local function may_be_huge(list)
   local metatable = metatable_of(list)
-  return (metatable ~= nil and rawget(metatable, "__len") ~= nil) or (type(list) == "table" and #list > MAX_ELEMENTS)
+  if metatable ~= nil and rawget(metatable, "__len") ~= nil then
+    return true
+  end
+  return type(list) == "table" and #list > MAX_UNCHECKED_ELEMENTS
 end
 
 for _, name in ipairs({ "insert", "remove", "sort" }) do
-  guard(table, name, has_false_length)
+  local original = table[name]
+  _G.table[name] = function(list, ...)
+    check()
+    return original(may_be_huge(list) and interruptible(list) or list, ...)
+  end
 end
-guard(table, "concat", function(list, _, first, last)
-  return has_false_length(list) or (tointeger(last or 0) or 0) + 0.0 - (tointeger(first or 0) or 0) > MAX_ELEMENTS
-end)
+
+-- `concat` stops at the first nil, but `__index` can supply elements for ever.
+function _G.table.concat(list, ...)
+  check()
+  local may_be_endless = may_be_huge(list) or (type(list) == "table" and metatable_of(list) ~= nil)
+  return concat(may_be_endless and interruptible(list) or list, ...)
+end
+
+local move = table.move
+function _G.table.move(source, first, last, to, target)
+  check()
+  -- In floats, since the difference of two integers can wrap around.
+  local span = (tointeger(last) or 0) + 0.0 - (tointeger(first) or 0)
+  if span <= MAX_UNCHECKED_ELEMENTS then
+    return move(source, first, last, to, target)
+  elseif target ~= nil and not rawequal(target, source) then
+    return move(interruptible(source), first, last, to, target)
+  end
+  -- `move` minds an overlap only within what it sees as one table.
+  move(interruptible(source), first, last, to)
+  return source
+end
+
+for _, name in ipairs({ "format", "lower", "pack", "rep", "reverse", "upper" }) do
+  check_before(string, name)
+end
+check_before(utf8, "len")
+check_before(utf8, "offset")
 
 -- With no seed given, Lua would take one from the clock.
 local randomseed = math.randomseed
