@@ -3,8 +3,8 @@
 use super::Fault;
 use crate::lua::watchdog::Watchdog;
 
-/// About a second's work, which lets a quadratic pattern such as `.*x` fail on 10,000 bytes.
-const BACKTRACKING_STEPS: u64 = 300_000_000;
+/// A second or two of work, which lets a quadratic pattern such as `.*x` fail on 10,000 bytes.
+const BACKTRACKING_STEPS: u64 = 120_000_000;
 /// Under a millisecond's work, so that cancelling is prompt and asking costs nothing.
 const STEPS_PER_CHECK: u64 = 1 << 16;
 
@@ -39,5 +39,22 @@ impl<'w> Budget<'w> {
             ));
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Cancel;
+    use crate::lua::pattern::Cause;
+
+    #[test]
+    fn only_steps_beyond_a_single_pass_count_as_backtracking() {
+        let watchdog = Watchdog::new(&Cancel::default());
+        let mut budget = Budget::new(&watchdog, &[0; 1 << 20], &[0; 1 << 10]);
+        assert!(budget.spend(1 << 30).is_ok());
+        assert!(budget.spend(BACKTRACKING_STEPS as usize).is_ok());
+        let fault = budget.spend(STEPS_PER_CHECK as usize).unwrap_err();
+        assert!(matches!(*fault.0, Cause::Pattern(message) if message.contains("backtracks too much")));
     }
 }

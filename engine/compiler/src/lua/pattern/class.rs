@@ -42,7 +42,7 @@ impl<'p> Class<'p> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn contains(self, byte: u8) -> bool {
         match self {
             Self::Any => true,

@@ -37,7 +37,7 @@ pub(super) enum Quantifier {
 
 impl<'p> Item<'p> {
     /// The first item of `pattern`, if it has any, and the rest of the pattern.
-    #[inline]
+    #[inline(always)]
     pub(super) fn read(pattern: &'p [u8]) -> Result<Option<(Self, &'p [u8])>, Fault> {
         Ok(Some(match pattern {
             [] => return Ok(None),
@@ -64,7 +64,7 @@ impl<'p> Item<'p> {
         }))
     }
 
-    #[inline]
+    #[inline(always)]
     fn quantified(class: Class<'p>, after_class: &'p [u8]) -> (Self, &'p [u8]) {
         let (quantifier, rest) = match after_class {
             [b'?', rest @ ..] => (Quantifier::Optional, rest),

@@ -120,6 +120,7 @@ impl<'m> Matcher<'m> {
         Ok(Some(at))
     }
 
+    #[inline(always)]
     fn has(&self, class: Class, at: usize) -> bool {
         self.subject.get(at).is_some_and(|&byte| class.contains(byte))
     }
