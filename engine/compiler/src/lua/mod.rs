@@ -1,6 +1,7 @@
 //! Lua scripts: traced into a [`Program`](crate::Program) where that is faithful, and interpreted otherwise.
 
 mod animation;
+mod builtin;
 mod c_function;
 mod canvas;
 mod color;

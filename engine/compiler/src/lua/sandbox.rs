@@ -6,6 +6,7 @@ use std::rc::Rc;
 use mlua::chunk::ChunkMode;
 use mlua::{Error, Function, Lua, LuaOptions, Result, StdLib, Table, Value};
 
+use super::builtin::Builtin;
 use super::watchdog::Watchdog;
 use super::{Script, formula, number, parameters, pattern};
 use crate::parameters::Asker;
@@ -13,6 +14,9 @@ use crate::{Cancel, Parameter};
 
 pub(super) const CHUNK_NAME: &str = "script";
 pub(super) const MEMORY_LIMIT: usize = 128 << 20;
+
+static WATCH: Builtin = Builtin::new("=watch", include_str!("watch.lua"));
+static SANDBOX: Builtin = Builtin::new("=sandbox", include_str!("sandbox.lua"));
 
 pub(super) struct Sandbox {
     pub(super) lua: Lua,
@@ -49,8 +53,8 @@ impl Sandbox {
             }
             Ok(())
         })?;
-        let watch = lua.load(include_str!("watch.lua")).set_name("=watch").call::<Function>(())?;
-        let tools: Table = lua.load(include_str!("sandbox.lua")).set_name("=sandbox").call((check, emit))?;
+        let watch = WATCH.load(&lua)?.call::<Function>(())?;
+        let tools: Table = SANDBOX.load(&lua)?.call((check, emit))?;
         tools.set("watch", watch)?;
         Ok(Self { reseed: tools.get("reseed")?, lua, watchdog, is_muted, asker, seed: script.seed, tools })
     }

@@ -18,11 +18,14 @@ use std::rc::Rc;
 use mlua::{FromLuaMulti, Function, IntoLua, IntoLuaMulti, Lua, LuaString, MultiValue, Value};
 
 use self::matcher::{Captured, Matcher};
+use super::builtin::Builtin;
 use super::c_function;
 use super::watchdog::Watchdog;
 
 /// `find` takes a pattern with none of these as plain text, even one with a stray `)`.
 const MAGIC_CHARACTERS: &[u8] = b"^$*+?.([%-";
+
+static LIBRARY: Builtin = Builtin::new("=pattern", include_str!("library.lua"));
 
 /// Why matching stopped. It is boxed because each step of the matcher returns room for one.
 struct Fault(Box<Cause>);
@@ -56,7 +59,7 @@ pub(super) fn install(lua: &Lua, watchdog: &Rc<Watchdog>) -> mlua::Result<()> {
     tools.set("next_match", export(lua, watchdog, next_match)?)?;
     tools.set("replace", export(lua, watchdog, replace)?)?;
     tools.set("as_c_function", lua.create_function(c_function::wrap)?)?;
-    lua.load(include_str!("library.lua")).set_name("=pattern").call(tools)
+    LIBRARY.load(lua)?.call(tools)
 }
 
 /// A fault in the pattern comes back as `false, message`, for `library.lua` to raise.
