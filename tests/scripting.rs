@@ -133,3 +133,62 @@ fn the_manuals_examples_and_the_tutorial_draw_something() {
         );
     }
 }
+
+/// It reads `/proc`, to stop the process only once the script is at work.
+#[cfg(target_os = "linux")]
+#[test]
+fn an_interpreted_render_survives_being_stopped() {
+    use std::process::{Command, Stdio};
+    use std::thread::sleep;
+    use std::time::Duration;
+
+    /// Longer than the sandbox's limit of 3 seconds.
+    const PAUSE: Duration = Duration::from_secs(4);
+    /// In hundredths of a second: well past start-up, and a small part of the render.
+    const TICKS_BEFORE_STOP: u64 = 30;
+
+    // No orbit escapes, and nearly all of the render's few seconds are spent inside `step`.
+    let script = "return { step = function(z) math.random() for _ = 1, 10000 do end return z + 1e-3 end }";
+    let folder = Folder::new();
+    folder.write("s.lua", script);
+    let mut command = folder.command("render s.lua --size 4x4 --iterations 1200 -o a.png");
+    let mut child = command.stderr(Stdio::piped()).spawn().unwrap();
+    let id = child.id();
+    let user_ticks = || {
+        let stat = fs::read_to_string(format!("/proc/{id}/stat")).unwrap();
+        let (_, after_name) = stat.rsplit_once(')').unwrap();
+        after_name.split_whitespace().nth(11).unwrap().parse::<u64>().unwrap()
+    };
+    let signal = |name: &str| {
+        assert!(Command::new("sh").args(["-c", &format!("kill -s {name} {id}")]).status().unwrap().success());
+    };
+
+    while child.try_wait().unwrap().is_none() && user_ticks() < TICKS_BEFORE_STOP {
+        sleep(Duration::from_millis(5));
+    }
+    assert!(child.try_wait().unwrap().is_none(), "the render ended before it could be stopped");
+    signal("STOP");
+    sleep(PAUSE);
+    assert!(child.try_wait().unwrap().is_none(), "the render ended while it should have been stopped");
+    signal("CONT");
+
+    let output = child.wait_with_output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    assert!(folder.path("a.png").exists());
+}
+
+#[test]
+fn a_pattern_is_stopped_only_if_it_really_backtracks() {
+    let folder = Folder::new();
+    let step = "return { step = function(z, c) return z^2 + c end }";
+    let harmless = r#"print(("-0.743643887 0.131825904 2000"):match("^%s*(%S+)%s+(%S+)%s+(%S+)%s*$"))"#;
+    folder.write("harmless.lua", format!("{harmless}\n{step}"));
+    let printed = folder.succeed(&format!("render harmless.lua {VIEW} -o a.png")).stderr;
+    assert!(printed.contains("-0.743643887\t0.131825904\t2000"), "{printed}");
+
+    let catastrophic = r#"print(("a"):rep(99):match(("a*"):rep(20) .. "b"))"#;
+    folder.write("catastrophic.lua", format!("{catastrophic}\n{step}"));
+    let stopped = folder.run(&format!("render catastrophic.lua {VIEW} -o b.png"));
+    assert!(stopped.code == 1 && stopped.stderr.contains("this pattern backtrack"), "{}", stopped.stderr);
+    assert!(!folder.path("b.png").exists());
+}
