@@ -12,7 +12,7 @@ use bevy::render::settings::WgpuSettings;
 use bevy::window::WindowResizeConstraints;
 use bevy::winit::WINIT_WINDOWS;
 use cardioid_plugins::{BACKGROUND_THREADS, ExplorerPlugin, QuitRequest, Start};
-use cardioid_render::Size;
+use cardioid_scene::Size;
 
 use crate::signals;
 

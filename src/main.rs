@@ -9,7 +9,7 @@ mod signals;
 use std::env;
 use std::process::ExitCode;
 
-use cardioid_render::discard_pending_files;
+use cardioid_formats::discard_pending_files;
 use clap::{CommandFactory, Parser};
 
 use crate::commands::Cli;

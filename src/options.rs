@@ -6,12 +6,12 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, anyhow};
+use cardioid_formats::{Opened, Pack, open, palettes};
 use cardioid_gpu::Gpu;
 use cardioid_numbers::{Decimal, Point};
 use cardioid_plugins::DeviceChoice;
-use cardioid_render::{
-    Arguments, Cancel, Coloring, Device, Opened, Pack, Palette, Scene, Size, Source, catalogue, limits, open,
-};
+use cardioid_render::Device;
+use cardioid_scene::{Arguments, Cancel, Coloring, Palette, Scene, Size, Source, catalogue, limits};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Args};
 
@@ -144,7 +144,7 @@ impl SceneOptions {
         if let Some(julia) = &self.julia {
             // A home view in the parameter plane means nothing in the other one.
             if scene.iteration.julia.replace(point(julia)).is_none() {
-                scene.view = cardioid_render::View::default();
+                scene.view = cardioid_scene::View::default();
             }
         }
         set(&mut scene.iteration.limit, self.iterations.and_then(|Limit(limit)| limit));
@@ -155,7 +155,7 @@ impl SceneOptions {
         set(&mut scene.size, self.size);
         set(&mut scene.samples, self.samples);
         scene.coloring = self.coloring.as_ref().map_or(Ok(scene.coloring), |changes| scene.coloring.with(changes))?;
-        set(&mut scene.palette, self.palette.as_deref().map(Palette::open).transpose()?);
+        set(&mut scene.palette, self.palette.as_deref().map(palettes::open).transpose()?);
         report(&opened);
         if let Some(Pack { path, kind, names, index, is_chosen: false }) = &opened.pack
             && names.len() > 1

@@ -8,7 +8,8 @@ use std::thread;
 use std::time::Duration;
 
 use anyhow::Context;
-use cardioid_render::{Cancel, discard_pending_files};
+use cardioid_formats::discard_pending_files;
+use cardioid_scene::Cancel;
 
 /// Well within the 30 s that Slurm leaves between SIGTERM and SIGKILL, and the 10 s that Docker does.
 const GRACE: Duration = Duration::from_secs(7);

@@ -4,7 +4,7 @@ mod support;
 
 use std::collections::HashSet;
 
-use cardioid_render::{Method, catalogue};
+use cardioid_scene::{Method, catalogue};
 use image::RgbImage;
 use support::{Folder, difference};
 

@@ -5,7 +5,7 @@ mod support;
 use std::collections::HashSet;
 use std::fs;
 
-use cardioid_render::catalogue;
+use cardioid_scene::catalogue;
 use support::{Folder, agreement, difference, project_file};
 
 const VIEW: &str = "--size 96x64 --iterations 150 --bailout 4";

@@ -3,7 +3,9 @@
 use std::path::Path;
 use std::time::Instant;
 
-use cardioid_render::{Cancel, Grid, Needs, Opened, Painter, Renderer, Scene, catalogue, open};
+use cardioid_formats::{Opened, open};
+use cardioid_render::{Grid, Needs, Painter, Renderer, whole};
+use cardioid_scene::{Cancel, Scene, catalogue};
 
 use crate::support::Folder;
 use crate::{time, verdict};
@@ -39,7 +41,7 @@ fn first_picture(name: &str) -> f64 {
         let mut sketch =
             Scene { size: Grid::new(&scene.view, scene.size).coarser(SKETCH_STRIDE).size, samples: 1, ..scene };
         sketch.iteration.limit = SKETCH_QUALITY;
-        fractal.try_flame().and_then(|()| sketch.picture(&fractal, false, &cancel)).unwrap();
+        fractal.try_flame().and_then(|()| whole::picture(&sketch, &fractal, false, &cancel)).unwrap();
         return began.elapsed().as_secs_f64() * 1e3;
     }
     let Scene { view, size, iteration, coloring, palette, .. } = scene;

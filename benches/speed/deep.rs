@@ -4,7 +4,9 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
 
-use cardioid_render::{Cancel, Grid, Opened, Rect, Renderer, Size, open};
+use cardioid_formats::{Opened, open};
+use cardioid_render::{Grid, Rect, Renderer};
+use cardioid_scene::{Cancel, Size};
 
 use crate::support::reference::Reference;
 use crate::support::{Folder, agreement, finish};

@@ -3,8 +3,9 @@
 use std::path::Path;
 use std::time::Instant;
 
+use cardioid_formats::{Opened, open};
 use cardioid_numbers::Point;
-use cardioid_render::{Cancel, Opened, open};
+use cardioid_scene::Cancel;
 use num_complex::Complex64;
 
 use crate::verdict;

@@ -3,7 +3,8 @@
 use std::process::Command;
 use std::time::Instant;
 
-use cardioid_render::{Backend, Cancel, Fractal, Grid, Iteration, Rect, Renderer, Size, Source, View};
+use cardioid_render::{Backend, Grid, Rect, Renderer};
+use cardioid_scene::{Cancel, Fractal, Iteration, Size, Source, View};
 
 use crate::support::{Folder, finish, project_file};
 use crate::{time, verdict};

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use bevy::prelude::*;
 use cardioid_dynamics::{Boxes, Dimension, Foreground, Part, Silhouette};
-use cardioid_render::{Cancel, Error, Scene};
+use cardioid_scene::{Cancel, Error, Scene};
 
 use crate::frame::{Animation, Latest, Phase, Waker};
 use crate::view::Subject;

@@ -28,7 +28,7 @@ mod watch;
 use std::path::PathBuf;
 
 use bevy::prelude::*;
-use cardioid_render::Opened;
+use cardioid_formats::Opened;
 
 pub use device::DeviceChoice;
 pub use frame::BACKGROUND_THREADS;

@@ -2,7 +2,7 @@
 
 use bevy::prelude::*;
 use cardioid_numbers::Point;
-use cardioid_render::limits;
+use cardioid_scene::limits;
 
 use crate::frame::Phase;
 use crate::input::Pointer;

@@ -1,7 +1,9 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::ensure;
-use cardioid_render::{Cancel, Error, Grid, Opened, Pack, Palette, Rect, Renderer, Rule, open};
+use cardioid_formats::{Opened, Pack, open, palettes};
+use cardioid_render::{Grid, Rect, Renderer};
+use cardioid_scene::{Cancel, Error, Palette, Rule};
 use clap::Args;
 
 use super::{answer, report, report_error};
@@ -41,8 +43,8 @@ impl Check {
 
 /// Says how the file would be drawn.
 fn check(path: &Path) -> Result<&'static str, Error> {
-    if Palette::is_import(path) {
-        return Palette::read_all(path).map(|_| "a palette");
+    if palettes::is_import(path) {
+        return palettes::read_all(path).map(|_| "a palette");
     }
     let cancel = Cancel::default();
     let opened = open(path, None, &Default::default(), &cancel)?;

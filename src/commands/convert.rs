@@ -1,7 +1,9 @@
 use std::path::PathBuf;
 
 use anyhow::ensure;
-use cardioid_render::{Cancel, Opened, Output, save};
+use cardioid_formats::{Opened, Output, save};
+use cardioid_render::whole;
+use cardioid_scene::Cancel;
 use clap::Args;
 
 use super::say;
@@ -32,7 +34,7 @@ impl Convert {
             );
         }
         if has_automatic_limit {
-            scene.iteration.limit = scene.automatic_limit(&fractal, &cancel)?;
+            scene.iteration.limit = whole::automatic_limit(&scene, &fractal, &cancel)?;
         }
         save(&self.output, &scene, &fractal)?.into_iter().for_each(|caveat| say(format_args!("warning: {caveat}")));
         Ok(())

@@ -2,7 +2,8 @@ use std::path::PathBuf;
 
 use anyhow::Context;
 use cardioid_dynamics::{Boxes, Dimension, Foreground, Part, Silhouette};
-use cardioid_render::{Cancel, Opened, has_scene};
+use cardioid_formats::{Opened, has_scene};
+use cardioid_scene::Cancel;
 use clap::Args;
 use serde_json::json;
 

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::PathBuf;
 
 use anyhow::Context;
-use cardioid_render::write_bytes;
+use cardioid_formats::write_bytes;
 use clap::{Args, CommandFactory};
 use clap_complete::Shell;
 

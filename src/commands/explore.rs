@@ -1,5 +1,5 @@
 use cardioid_plugins::{MAX_SAMPLES, Start};
-use cardioid_render::{Cancel, Size};
+use cardioid_scene::{Cancel, Size};
 use clap::Args;
 
 use crate::app;

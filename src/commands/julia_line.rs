@@ -2,8 +2,9 @@ use std::path::PathBuf;
 
 use anyhow::ensure;
 use cardioid_dynamics::JuliaLine;
+use cardioid_formats::Opened;
 use cardioid_numbers::Decimal;
-use cardioid_render::{Opened, limits};
+use cardioid_scene::limits;
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 

@@ -1,7 +1,8 @@
 use std::path::PathBuf;
 
 use anyhow::Context;
-use cardioid_render::{Cancel, Fractal, Method, Pack, Palette, Source, catalogue};
+use cardioid_formats::Pack;
+use cardioid_scene::{Cancel, Fractal, Method, Palette, Source, catalogue};
 use clap::Args;
 use serde::Serialize;
 

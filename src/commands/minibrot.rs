@@ -1,4 +1,6 @@
-use cardioid_render::{Cancel, Minibrot, Opened, find_minibrot, limits};
+use cardioid_dynamics::{Minibrot, find_minibrot};
+use cardioid_formats::Opened;
+use cardioid_scene::{Cancel, limits};
 use clap::Args;
 
 use super::answer;

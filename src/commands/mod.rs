@@ -16,7 +16,8 @@ use std::fmt::Display;
 use std::io::{self, Write};
 
 use anyhow::Context;
-use cardioid_render::{Error, Opened, Source};
+use cardioid_formats::Opened;
+use cardioid_scene::{Error, Source};
 use clap::{Parser, Subcommand};
 
 const EXAMPLES: &str = "\

@@ -2,8 +2,10 @@ use std::path::PathBuf;
 
 use anyhow::ensure;
 use cardioid_dynamics::{Cycle, Fate, Orbit, Seed, has_extension};
+use cardioid_formats::{Opened, write_text};
 use cardioid_numbers::{Decimal, Point};
-use cardioid_render::{Cancel, Opened, write_text};
+use cardioid_render::whole;
+use cardioid_scene::Cancel;
 use clap::Args;
 use serde_json::json;
 
@@ -34,7 +36,7 @@ impl PrintOrbit {
         let Opened { scene, fractal, has_automatic_limit, .. } = self.scene.open(&cancel)?;
         let mut iteration = scene.iteration.clone();
         if has_automatic_limit && fractal.has_orbits() {
-            iteration.limit = iteration.limit.max(scene.automatic_limit(&fractal, &cancel)?);
+            iteration.limit = iteration.limit.max(whole::automatic_limit(&scene, &fractal, &cancel)?);
         }
         let point = self.at.as_deref().map_or(scene.view.center.clone(), options::point);
         let seed =

@@ -3,7 +3,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Once;
 
 use anyhow::{Context, bail, ensure};
-use cardioid_render::{Cancel, Device, Error, Fractal, Opened, Scene, limits, open};
+use cardioid_formats::{Opened, open};
+use cardioid_render::Device;
+use cardioid_scene::{Cancel, Error, Fractal, Scene, limits};
 use cardioid_video::{EncoderChoice, Encoding, Recording, RecordingError, Report};
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
@@ -88,7 +90,7 @@ impl Record {
         if let Some(goal) = &self.morph {
             let goal = open(goal, None, &Default::default(), &cancel)?;
             report(&goal);
-            path.make_morph(&scene, &fractal, &goal)?;
+            path.make_morph(&scene, &fractal, &goal.scene, &goal.fractal)?;
         } else if self.is_loop {
             ensure!(fractal.flame().is_some(), "--loop is for a flame");
             path.make_loop(&scene, &fractal);

@@ -1,7 +1,9 @@
 use std::path::PathBuf;
 
 use anyhow::{bail, ensure};
-use cardioid_render::{DrawnBy, Export, Format, Opened, Output, Report};
+use cardioid_export::{Export, Format, Report};
+use cardioid_formats::{Opened, Output};
+use cardioid_render::DrawnBy;
 use clap::Args;
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 

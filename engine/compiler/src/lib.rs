@@ -12,7 +12,6 @@
 //! ```
 
 mod arithmetic;
-mod cancel;
 mod cdscript;
 mod compiled;
 mod console;
@@ -29,7 +28,7 @@ mod program;
 mod sequence;
 
 pub use arithmetic::{Arithmetic, Plain, Vector};
-pub use cancel::Cancel;
+pub use cardioid_cancel::Cancel;
 pub use cardioid_flame::Affine;
 pub use cdscript::compile_cdscript;
 pub use compiled::{Compiled, Rule};

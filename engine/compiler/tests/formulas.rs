@@ -35,7 +35,7 @@ fn vector_values(formula: &str, backend: Option<Backend>, gpu: &Gpu, points: &[[
         Kernel::compile(&updates, None, backend).unwrap().runner().step_all(&mut lanes, 0..points.len());
     } else {
         let shader = Shader::new(&updates, graph.constant(0.0), 4, None).unwrap();
-        gpu.load(&shader, &[], 0).unwrap().run(&mut lanes, points.len(), 1, &|| true).unwrap();
+        gpu.load(&shader, &[], 0).unwrap().run(&mut lanes, points.len(), 1, &Default::default()).unwrap();
     }
     (0..points.len()).map(|lane| Complex64::new(lanes.column(0)[lane], lanes.column(1)[lane])).collect()
 }

@@ -7,10 +7,11 @@
 use std::fmt;
 
 use cardioid_numbers::{Big, Wide};
-use cardioid_render::{Cancel, Dynamics, Error, Walker};
+use cardioid_scene::{Cancel, Error};
 use num_complex::Complex64;
 
 use crate::matrix::Matrix;
+use crate::walker::{Dynamics, Walker};
 use crate::{Fate, Orbit, Seed, complex_text};
 
 /// Periods up to the first are tried first. Those up to the second are tried whatever the orbit's length.

@@ -1,9 +1,10 @@
-//! Tools for studying a fractal: orbits and their cycles, Julia sets, and box-counting dimension.
+//! Tools for studying a fractal: orbits and their cycles, minibrots, Julia sets, and box-counting dimension.
 //!
 //! ```
 //! use cardioid_dynamics::{Fate, Seed};
 //! use cardioid_numbers::Point;
-//! use cardioid_render::{Cancel, Opened, Source};
+//! use cardioid_scene::{Cancel, Source};
+//! use cardioid_formats::Opened;
 //!
 //! let cancel = Cancel::default();
 //! let Opened { scene, fractal, .. } = Opened::home(Source::formula("z^2 + c"), 0, &cancel)?;
@@ -15,14 +16,19 @@
 //! ```
 
 mod cycle;
+mod detail;
 mod dimension;
 mod julia;
 mod matrix;
+mod minibrot;
 mod orbit;
+mod walker;
 
 pub use cycle::{Cycle, Multiplier};
+pub use detail::find_detail;
 pub use dimension::{BoxCount, Boxes, Dimension, Foreground, Part, Silhouette};
 pub use julia::{INSET_SIZE, JuliaLine, inset};
+pub use minibrot::{Minibrot, find_minibrot};
 pub use orbit::{Fate, Orbit, Seed, complex_text};
 
 /// Whether a file's name ends in `extension`, in any case.

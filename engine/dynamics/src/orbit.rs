@@ -4,8 +4,10 @@ use std::f64::consts::LOG2_10;
 use std::fmt;
 
 use cardioid_numbers::{Big, Decimal, Offset, Point, Wide};
-use cardioid_render::{Cancel, Dynamics, Error, Fractal, Iteration, Walker};
+use cardioid_scene::{Cancel, Error, Fractal, Iteration};
 use num_complex::Complex64;
+
+use crate::walker::{Dynamics, Walker};
 
 /// An orbit is followed to its end, but only so much of it is kept.
 const MAX_POINTS: usize = 1_000_000;

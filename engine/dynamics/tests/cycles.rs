@@ -2,9 +2,10 @@
 
 use std::f64::consts::TAU;
 
-use cardioid_dynamics::{Cycle, Fate, Orbit, Seed};
+use cardioid_dynamics::{Cycle, Fate, Orbit, Seed, find_minibrot};
+use cardioid_formats::Opened;
 use cardioid_numbers::Point;
-use cardioid_render::{Cancel, Iteration, Opened, Source, find_minibrot};
+use cardioid_scene::{Cancel, Iteration, Source};
 use num_complex::Complex64;
 
 const QUADRATIC: &str = "z^2 + c";

@@ -9,10 +9,10 @@
 //! // The unit disc, in the middle of 40 by 40 pixels.
 //! let mut exposure = Exposure::new([40, 40], 1, &flame.look)?;
 //! let game = exposure.game(&flame, Affine([10.0, 0.0, 0.0, 10.0, 20.0, 20.0]), &white)?;
-//! exposure.expose(&[game], 500_000, 0, &|_| true);
+//! exposure.expose(&[game], 500_000, 0, &Default::default(), &|_| {})?;
 //! let picture = exposure.develop(&flame.look).toned(&flame.look, &Paint::Structure);
 //! assert!(picture[20 * 40 + 20][3] > 0.9 && picture[0][3] == 0.0);
-//! # Ok::<(), String>(())
+//! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
 mod affine;

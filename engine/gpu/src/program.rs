@@ -3,6 +3,7 @@
 use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::time::{Duration, Instant};
 
+use cardioid_cancel::Cancel;
 use cardioid_kernel::{Lanes, Loaded, Shader};
 use wgpu::util::{BufferInitDescriptor, DeviceExt};
 use wgpu::{BindGroup, Buffer, BufferUsages};
@@ -110,7 +111,7 @@ impl Program {
 }
 
 impl Loaded for Program {
-    fn run(&self, lanes: &mut Lanes, count: usize, limit: u32, is_wanted: &dyn Fn() -> bool) -> Result<(), String> {
+    fn run(&self, lanes: &mut Lanes, count: usize, limit: u32, cancel: &Cancel) -> Result<(), String> {
         let columns = (0..self.columns).flat_map(|column| &lanes.column(column)[..count]);
         let mut numbers: Vec<f32> = columns.map(|&number| number as f32).collect();
         self.connection.attempt(|| {
@@ -132,7 +133,7 @@ impl Loaded for Program {
                 if going > Lanes::CAPACITY / 8 || budget.steps < first_budget().steps {
                     *first_budget() = budget;
                 }
-                if going == 0 || !is_wanted() {
+                if going == 0 || cancel.is_cancelled() {
                     return Ok(());
                 }
             }

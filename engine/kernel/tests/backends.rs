@@ -33,7 +33,7 @@ fn apply(
 
 fn run_shader(shader: &Shader, lanes: &mut Lanes, count: usize, steps: u32) {
     static GPU: LazyLock<Gpu> = LazyLock::new(Gpu::default);
-    GPU.load(shader, &[], 0).unwrap().run(lanes, count, steps, &|| true).unwrap();
+    GPU.load(shader, &[], 0).unwrap().run(lanes, count, steps, &Default::default()).unwrap();
 }
 
 fn is_close(backend: Option<Backend>, actual: f64, expected: f64, argument: f64) -> bool {

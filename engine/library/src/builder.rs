@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use cardioid_compiler::{Diagnostic, Program, compile_sequence};
 use cardioid_numbers::Point;
-use cardioid_render::{self as engine, Cancel, Grid, Iteration, Renderer, Size, Source, View, limits};
+use cardioid_render::{Grid, Renderer};
+use cardioid_scene::{self as scene, Cancel, Iteration, Size, Source, View, limits};
 
 use crate::fractal::{ColorFunction, Plan};
 use crate::{Error, Fractal, Pixel, Rgb, Term, invalid};
@@ -146,12 +147,12 @@ impl Builder {
         let julia = self.julia.as_ref().map(point).transpose()?;
         let fractal = match self.definition {
             Definition::Formula(text) => {
-                engine::Fractal::compile(Source::formula(&text), 0, &Cancel::default()).map_err(invalid)?
+                scene::Fractal::compile(Source::formula(&text), 0, &Cancel::default()).map_err(invalid)?
             }
             Definition::Sequence(_) if julia.is_some() => {
                 return Err(invalid("a Julia constant goes with a formula, not a sequence"));
             }
-            Definition::Sequence(program) => engine::Fractal::from_program(program.map_err(invalid)?),
+            Definition::Sequence(program) => scene::Fractal::from_program(program.map_err(invalid)?),
         };
         let bits = match self.precision {
             Precision::Automatic => None,

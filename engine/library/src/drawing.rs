@@ -2,7 +2,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, JoinHandle};
 
-use cardioid_render::{Cancel, Rect, Size};
+use cardioid_render::Rect;
+use cardioid_scene::{Cancel, Size};
 
 use crate::{Error, Rgb, RgbImage};
 

@@ -1,6 +1,7 @@
 use std::sync::Arc;
 
-use cardioid_render::{self as engine, Cancel, Coloring, Field, Grid, Painter, Palette, Rect, Renderer, Scale};
+use cardioid_render::{Field, Grid, Painter, Rect, Renderer, Scale};
+use cardioid_scene::{self as scene, Cancel, Coloring, Palette};
 use rayon::prelude::*;
 
 use crate::drawing::Easel;
@@ -58,12 +59,12 @@ impl Fractal {
 impl Plan {
     fn draw(&self, easel: &Easel) -> Result<(), Error> {
         self.draw_tiles(easel, &easel.cancel).map_err(|error| match error {
-            engine::Error::Cancelled => Error::Cancelled,
+            scene::Error::Cancelled => Error::Cancelled,
             other => invalid(other),
         })
     }
 
-    fn draw_tiles(&self, easel: &Easel, cancel: &Cancel) -> Result<(), engine::Error> {
+    fn draw_tiles(&self, easel: &Easel, cancel: &Cancel) -> Result<(), scene::Error> {
         let stage = match self.bits {
             Some(bits) => self.renderer.stage_exactly(&self.grid, self.limit, bits),
             None => self.renderer.stage(&self.grid, self.limit, cancel, &|_| {})?,

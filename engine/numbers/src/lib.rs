@@ -8,4 +8,4 @@ mod wide;
 pub use big::Big;
 pub use decimal::{Decimal, NumberError};
 pub use point::{Offset, Point};
-pub use wide::Wide;
+pub use wide::{Wide, length};

@@ -222,6 +222,12 @@ impl PartialOrd for Wide {
     }
 }
 
+/// The Euclidean length of a vector.
+#[inline]
+pub fn length(parts: &[Wide]) -> Wide {
+    parts.iter().fold(Wide::ZERO, |sum, &part| sum + part * part).sqrt()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

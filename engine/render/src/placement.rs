@@ -1,6 +1,7 @@
+use cardioid_scene::{Size, View};
 use num_complex::Complex64;
 
-use crate::{Grid, Size, View};
+use crate::Grid;
 
 /// Where a grid lies in a picture of some view. Positions in both are `x + iy` in pixels, from the
 /// top left corner with `y` down.

@@ -3,8 +3,10 @@
 use std::f64::consts::{LN_2, PI};
 use std::path::Path;
 
+use cardioid_formats::{Opened, open};
 use cardioid_numbers::Point;
-use cardioid_render::{Cancel, Channel, Field, Grid, Needs, Opened, Rect, Renderer, Scene, Size, View, open};
+use cardioid_render::{Channel, Field, Grid, Needs, Rect, Renderer};
+use cardioid_scene::{Cancel, Scene, Size, View};
 use num_complex::Complex64 as C;
 
 const SIDE: usize = 64;

@@ -1,9 +1,8 @@
 //! The channels that colourings read: against plain orbits, on every route, and at depth.
 
 use cardioid_numbers::Point;
-use cardioid_render::{
-    Cancel, Channel, Coloring, Field, Fractal, Grid, Iteration, Needs, Rect, Renderer, Size, Source, View,
-};
+use cardioid_render::{Channel, Field, Grid, Needs, Rect, Renderer};
+use cardioid_scene::{Cancel, Coloring, Fractal, Iteration, Size, Source, View};
 use num_complex::Complex64 as C;
 
 const RECT: Rect = Rect { x: 0, y: 0, width: 24, height: 17 };

@@ -1,10 +1,9 @@
 //! Perturbation against iteration in big floats, on views that the tests find for themselves.
 
+use cardioid_dynamics::find_minibrot;
 use cardioid_numbers::{Decimal, Point, Wide};
-use cardioid_render::{
-    Backend, Cancel, Caveat, Fractal, Grid, Iteration, Language, Rect, Renderer, Rule, Size, Source, View,
-    find_minibrot,
-};
+use cardioid_render::{Backend, Caveat, Grid, Rect, Renderer};
+use cardioid_scene::{Cancel, Fractal, Iteration, Language, Rule, Size, Source, View};
 use fastrand::Rng;
 use num_complex::Complex64;
 

@@ -4,13 +4,12 @@ use std::path::Path;
 use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 
+use cardioid_formats::{Opened, open};
 use cardioid_gpu::Gpu;
 use cardioid_kernel::{Lanes, Loaded, Shader};
 use cardioid_numbers::Point;
-use cardioid_render::{
-    Accelerator, Cancel, Caveat, Contest, Device, DrawnBy, Grid, Method, Needs, Opened, Painter, Rect, Renderer, Rule,
-    Size, Source, View, catalogue, open,
-};
+use cardioid_render::{Accelerator, Caveat, Contest, Device, DrawnBy, Grid, Needs, Painter, Rect, Renderer};
+use cardioid_scene::{Cancel, Method, Rule, Size, Source, View, catalogue};
 
 const SIZE: Size = Size { width: 192, height: 128 };
 static GPU: LazyLock<Device> = LazyLock::new(|| Device::Gpu(Arc::new(Gpu::default())));
@@ -168,9 +167,9 @@ impl Meddler {
 struct Delayed(Box<dyn Loaded>, Duration);
 
 impl Loaded for Delayed {
-    fn run(&self, lanes: &mut Lanes, count: usize, limit: u32, is_wanted: &dyn Fn() -> bool) -> Result<(), String> {
+    fn run(&self, lanes: &mut Lanes, count: usize, limit: u32, cancel: &Cancel) -> Result<(), String> {
         std::thread::sleep(self.1);
-        self.0.run(lanes, count, limit, is_wanted)
+        self.0.run(lanes, count, limit, cancel)
     }
 }
 

@@ -5,9 +5,8 @@ use std::sync::Arc;
 use cardioid_compiler::{Inputs, Orbit};
 use cardioid_gpu::Gpu;
 use cardioid_numbers::Point;
-use cardioid_render::{
-    Backend, Cancel, Device, Error, Field, Fractal, Grid, Iteration, Language, Rect, Renderer, Rule, Size, Source, View,
-};
+use cardioid_render::{Backend, Device, Field, Grid, Rect, Renderer};
+use cardioid_scene::{Cancel, Error, Fractal, Iteration, Language, Rule, Size, Source, View};
 
 fn compile(formula: &str) -> Fractal {
     let language = if formula.contains("until") { Language::CdScript } else { Language::Formula };

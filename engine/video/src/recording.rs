@@ -3,7 +3,9 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc::sync_channel;
 use std::thread;
 
-use cardioid_render::{Cancel, Caveat, Device, Error, Fractal, Output, Scene, Size, Timeline, ZoomPath, limits};
+use cardioid_formats::Output;
+use cardioid_render::{Caveat, Device};
+use cardioid_scene::{Cancel, Error, Fractal, Scene, Size, Timeline, ZoomPath, limits};
 
 use crate::containers::Container;
 use crate::encoders::{self, Encoder, Encoding, Job, VideoFormat, frame_count};

@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::process;
 
-use cardioid_render::write_text;
+use cardioid_formats::write_text;
 
 use crate::RecordingError;
 

@@ -1,8 +1,9 @@
 //! Flies toward detail by itself.
 
 use bevy::prelude::*;
+use cardioid_dynamics::find_detail;
 use cardioid_numbers::{Point, Wide};
-use cardioid_render::{self as engine, Cancel, Error, find_detail};
+use cardioid_scene::{self as scene, Cancel, Error};
 use num_complex::Complex64;
 
 use crate::canvas::Canvas;
@@ -24,10 +25,10 @@ pub(crate) struct Autopilot(Option<Flight>);
 
 struct Flight {
     /// Where it last put the view. If that is elsewhere, the user has taken over.
-    at: engine::View,
+    at: scene::View,
     /// The view that it last looked at, and what it chose there. With no choice, it backs out.
-    plan: Option<(engine::View, Option<Point>)>,
-    looking: Option<(engine::View, Background<Option<Complex64>>)>,
+    plan: Option<(scene::View, Option<Point>)>,
+    looking: Option<(scene::View, Background<Option<Complex64>>)>,
     cancel: Cancel,
     spot: Complex64,
     /// From −1 to 1.
@@ -116,6 +117,6 @@ impl Flight {
     }
 }
 
-fn doublings_since(seen: &engine::View, view: &engine::View) -> f64 {
+fn doublings_since(seen: &scene::View, view: &scene::View) -> f64 {
     (seen.height() / view.height()).log2().abs()
 }

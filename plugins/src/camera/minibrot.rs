@@ -3,8 +3,9 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use bevy::prelude::*;
+use cardioid_dynamics::{Minibrot, find_minibrot};
 use cardioid_numbers::Wide;
-use cardioid_render::{self as engine, Cancel, Error, Minibrot, find_minibrot};
+use cardioid_scene::{self as scene, Cancel, Error};
 use num_complex::Complex64;
 
 use crate::frame::{Animation, Background, Phase, Waker};
@@ -24,12 +25,12 @@ pub(crate) enum Hunt {
     /// `at` is where the flight last put the view. If it is elsewhere, the user has taken over.
     Flying {
         minibrot: Minibrot,
-        at: engine::View,
+        at: scene::View,
     },
     /// What came of it, to be shown until the view moves from `at`.
     Over {
         outcome: Result<u64, Error>,
-        at: engine::View,
+        at: scene::View,
     },
 }
 
@@ -130,6 +131,6 @@ fn fly(mut views: Query<(&mut Hunt, &mut View, &mut Flying)>, mut animation: Res
     }
 }
 
-fn doublings_between(from: &engine::View, to: &engine::View) -> f64 {
+fn doublings_between(from: &scene::View, to: &scene::View) -> f64 {
     (from.height() / to.height()).log2()
 }

@@ -3,7 +3,8 @@
 use std::time::Instant;
 
 use bevy::prelude::*;
-use cardioid_render::{self as engine, Scale};
+use cardioid_render::Scale;
+use cardioid_scene as scene;
 
 use super::Canvas;
 use crate::frame::Animation;
@@ -19,7 +20,7 @@ pub(super) struct Fitting {
     /// How far it is from the one to the other.
     fraction: f64,
     /// The job, the generation and the colouring that `to` is for.
-    fitted: Option<(Instant, u64, engine::Coloring)>,
+    fitted: Option<(Instant, u64, scene::Coloring)>,
 }
 
 impl Fitting {
@@ -31,7 +32,7 @@ impl Fitting {
 pub(super) fn follow(mut views: Query<(&mut Canvas, &Coloring)>, mut animation: ResMut<Animation>) {
     for (mut canvas, coloring) in &mut views {
         let Canvas { job, generation, fitting, .. } = &mut *canvas;
-        let coloring = engine::Coloring { offset: 0.0, ..coloring.0 };
+        let coloring = scene::Coloring { offset: 0.0, ..coloring.0 };
         if let Some((began, glimpse)) = job.as_ref().and_then(|job| Some((job.began, job.glimpse()?)))
             && let before = fitting.fitted.replace((began, *generation, coloring))
             && before != fitting.fitted

@@ -6,7 +6,8 @@ use std::time::{Duration, Instant};
 
 use bevy::math::I64Vec2;
 use bevy::prelude::*;
-use cardioid_render::{Cancel, Caveat, DrawnBy, Error, Glimpse, Grid, Rect, Size, Stage, View};
+use cardioid_render::{Caveat, DrawnBy, Glimpse, Grid, Rect, Stage};
+use cardioid_scene::{Cancel, Error, Size, View};
 
 use super::placement::TileSpan;
 use super::sheet::{Recipe, Sheet, TILE};

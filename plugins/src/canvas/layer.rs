@@ -3,7 +3,7 @@ use std::sync::Arc;
 
 use bevy::math::I64Vec2;
 use bevy::prelude::*;
-use cardioid_render::View;
+use cardioid_scene::View;
 
 use super::placement::TileSpan;
 use super::sheet::{CHUNK_TILES, Sheet, chunk_of};

@@ -17,7 +17,8 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use bevy::prelude::*;
-use cardioid_render::{self as engine, Caveat, DrawnBy, Error};
+use cardioid_render::{Caveat, DrawnBy};
+use cardioid_scene::{self as scene, Error};
 
 pub(crate) use job::Progress;
 
@@ -46,7 +47,7 @@ pub(crate) struct Canvas {
     /// Grows when the picture becomes another one altogether, which goes on top however coarse it is.
     generation: u64,
     /// What was shown in the last frame, and how many cuts it had made.
-    last_shown: (engine::View, u64),
+    last_shown: (scene::View, u64),
     job: Option<Job>,
     /// The job before, which is finishing the tiles that it had begun.
     draining: Option<Job>,
@@ -151,7 +152,7 @@ fn log_rest(views: Query<(&Canvas, &View, &Shown, Has<Active>)>, mut logged: Loc
         return;
     };
     *logged = pictures;
-    for (canvas, View(engine::View { center, zoom, rotation, .. }), ..) in
+    for (canvas, View(scene::View { center, zoom, rotation, .. }), ..) in
         views.iter().filter(|(.., is_active)| *is_active)
     {
         let iterations = canvas.job.as_ref().and_then(Job::limit).unwrap_or_default();

@@ -7,7 +7,8 @@ use bevy::camera::visibility::RenderLayers;
 use bevy::math::I64Vec2;
 use bevy::prelude::*;
 use bevy::render::render_resource::{Extent3d, TextureDimension, TextureFormat};
-use cardioid_render::{self as engine, Painter, Rect, Scale};
+use cardioid_render::{Painter, Rect, Scale};
+use cardioid_scene as scene;
 use rayon::ThreadPool;
 use rayon::prelude::*;
 
@@ -138,7 +139,7 @@ fn paint_chunk(
     place: I64Vec2,
     tiles: &[Tile],
     painter: &Painter,
-    coloring: &engine::Coloring,
+    coloring: &scene::Coloring,
     scale: &Scale,
 ) -> PaintedChunk {
     let places = || tiles.iter().map(|&(tile, _)| tile);

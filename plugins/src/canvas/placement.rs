@@ -2,7 +2,8 @@
 
 use bevy::math::{DVec2, I64Vec2};
 use bevy::prelude::Deref;
-use cardioid_render::{self as engine, Grid, Size, View};
+use cardioid_render::Grid;
+use cardioid_scene::{Size, View};
 use num_complex::Complex64;
 
 use super::sheet::TILE;
@@ -12,7 +13,7 @@ const SLACK: f64 = 1e-3;
 
 /// Positions on the screen and on the grid are in pixels from the top left corner.
 #[derive(Clone, Copy, Deref)]
-pub(super) struct Placement(engine::Placement);
+pub(super) struct Placement(cardioid_render::Placement);
 
 /// Tiles from `first` to `last`, both included.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,7 +30,7 @@ impl TileSpan {
 
 impl Placement {
     pub(super) fn new(grid: &Grid, view: &View, screen: Size) -> Self {
-        Self(engine::Placement::new(grid, view, screen))
+        Self(cardioid_render::Placement::new(grid, view, screen))
     }
 
     /// The size of one of the grid's pixels, in the screen's.

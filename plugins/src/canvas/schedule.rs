@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use bevy::ecs::query::QueryData;
 use bevy::prelude::*;
-use cardioid_render::{self as engine, Grid, Needs, Size};
+use cardioid_render::{Grid, Needs};
+use cardioid_scene::{self as scene, Size};
 use num_complex::Complex64;
 
 use super::Canvas;
@@ -102,7 +103,7 @@ pub(super) fn start_jobs(
 }
 
 /// The spot that a zoom from one view to the next is heading into, or else the middle.
-fn fixed_spot(from: &engine::View, to: &engine::View) -> Complex64 {
+fn fixed_spot(from: &scene::View, to: &scene::View) -> Complex64 {
     let growth = (from.height() / to.height()).to_f64();
     Some(to.spot_of(&from.center) / (1.0 - growth)).filter(|spot| growth > 1.0 && spot.norm() < 1.0).unwrap_or_default()
 }
@@ -165,7 +166,7 @@ impl Canvas {
     }
 
     /// The layer whose pixels are those that `level` needs, if there is one.
-    fn reusable(&self, recipe: &Arc<Recipe>, view: &engine::View, size: Size, level: Level) -> Option<usize> {
+    fn reusable(&self, recipe: &Arc<Recipe>, view: &scene::View, size: Size, level: Level) -> Option<usize> {
         self.layers.iter().rposition(|layer| {
             let is_live = layer.is_reusable && layer.frozen_in.is_none() && Arc::ptr_eq(&layer.sheet.recipe, recipe);
             is_live && recipe.needs.is_pointwise() && {
@@ -178,7 +179,7 @@ impl Canvas {
     fn pass(
         &mut self,
         recipe: &Arc<Recipe>,
-        view: &engine::View,
+        view: &scene::View,
         size: Size,
         level: Level,
         commands: &mut Commands,

@@ -4,7 +4,8 @@ use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use bevy::math::I64Vec2;
-use cardioid_render::{Device, Error, Field, Fractal, Grid, Iteration, Needs, Rect, Renderer, Sample};
+use cardioid_render::{Device, Field, Grid, Needs, Rect, Renderer, Sample};
+use cardioid_scene::{Error, Fractal, Iteration};
 
 use crate::DeviceChoice;
 

@@ -5,8 +5,9 @@ use std::sync::mpsc::{Sender, channel};
 use std::time::SystemTime;
 
 use bevy::prelude::*;
-use cardioid_render::folders::Folder;
-use cardioid_render::{Error, write_text};
+use cardioid_formats::folders::Folder;
+use cardioid_formats::write_text;
+use cardioid_scene::Error;
 
 use crate::frame::{Notices, catch_panic};
 

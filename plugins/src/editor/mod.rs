@@ -6,8 +6,9 @@ use std::path::{Path, PathBuf};
 
 use bevy::ecs::entity_disabling::Disabled;
 use bevy::prelude::*;
-use cardioid_render::folders::{Folder, name_of_draft};
-use cardioid_render::{Language, Source, is_flame_setting, read_script, write_text};
+use cardioid_formats::folders::{Folder, name_of_draft};
+use cardioid_formats::{read_script, write_text};
+use cardioid_scene::{Language, Source, is_flame_setting};
 use serde::{Deserialize, Serialize};
 
 use self::drafts::Drafts;

@@ -6,9 +6,10 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use bevy::prelude::*;
+use cardioid_export::{Export, Format, Report};
+use cardioid_formats::folders::{Folder, unused_name};
+use cardioid_formats::{can_save, save};
 use cardioid_numbers::Decimal;
-use cardioid_render::folders::{Folder, unused_name};
-use cardioid_render::{Export, Format, Report, can_save, save};
 
 pub(crate) use self::saving::Saving;
 use crate::device::Devices;

@@ -3,8 +3,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use bevy::prelude::*;
-use cardioid_render::folders::Folder;
-use cardioid_render::{Cancel, Error, can_open};
+use cardioid_formats::can_open;
+use cardioid_formats::folders::Folder;
+use cardioid_scene::{Cancel, Error};
 
 use crate::frame::{Background, Notices, Waker};
 use crate::memory::Preferences;

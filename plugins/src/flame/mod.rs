@@ -5,7 +5,8 @@ mod triangles;
 
 use bevy::prelude::*;
 use cardioid_flame::Flame;
-use cardioid_render::{self as engine, Opened, open};
+use cardioid_formats::{Opened, open};
+use cardioid_scene as scene;
 
 pub(crate) use self::mutations::{MUTATION_SIZE, Mutations};
 pub(crate) use self::triangles::Corner;
@@ -62,7 +63,7 @@ fn follow_actions(
             Action::RandomFlame => {
                 let flame = Flame::random(fastrand::u64(..));
                 (settings.view.0, settings.palette.0) =
-                    (engine::View::of_flame(&flame), engine::Palette::random_for_flame(fastrand::u64(..)));
+                    (scene::View::of_flame(&flame), scene::Palette::random_for_flame(fastrand::u64(..)));
                 (settings.coloring.0, genome.flame) = (default(), Some(flame));
             }
             Action::LoopFlame if settings.subject.flame().is_some() => {
@@ -104,7 +105,7 @@ fn morph(
     *opening = None;
     let (mut settings, mut playhead) = active.into_inner();
     let (scene, fractal) = (settings.still_scene(), settings.subject.clone());
-    match goal.and_then(|goal| settings.path.make_morph(&scene, &fractal, &goal).map(|()| goal)) {
+    match goal.and_then(|goal| settings.path.make_morph(&scene, &fractal, &goal.scene, &goal.fractal).map(|()| goal)) {
         Ok(goal) => {
             goal.warnings.iter().chain(&goal.fractal.warnings).for_each(|warning| notices.post(warning));
             if let Some(pack) = goal.pack.filter(|pack| !pack.is_chosen && pack.names.len() > 1) {

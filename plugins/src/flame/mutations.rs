@@ -6,7 +6,8 @@ use std::sync::{Mutex, PoisonError};
 use bevy::prelude::*;
 use bevy_egui::egui::TextureHandle;
 use cardioid_flame::Flame;
-use cardioid_render::{Cancel, Scene, Size, flatten, photograph};
+use cardioid_render::{flatten, photograph};
+use cardioid_scene::{Cancel, Scene, Size};
 
 use super::Genome;
 use crate::frame::{Notices, Phase, Waker};

@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use bevy::prelude::*;
 use bevy::tasks::AsyncComputeTaskPool;
 use bevy::winit::{EventLoopProxyWrapper, WinitUserEvent};
-use cardioid_render::Error;
+use cardioid_scene::Error;
 
 use super::catch_panic;
 

@@ -1,6 +1,6 @@
 use std::time::{Duration, Instant};
 
-use cardioid_render::{Cancel, Error};
+use cardioid_scene::{Cancel, Error};
 
 use super::{Background, Waker};
 

@@ -3,7 +3,7 @@ use std::time::{Duration, Instant};
 
 use bevy::prelude::*;
 use bevy::tasks::AsyncComputeTaskPool;
-use cardioid_render::Error;
+use cardioid_scene::Error;
 
 use super::{Waker, catch_panic};
 

@@ -4,7 +4,7 @@ use std::env;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::LazyLock;
 
-use cardioid_render::Error;
+use cardioid_scene::Error;
 
 /// The tasks that are to panic as they begin, separated by commas. It is how tests try the window's recovery.
 static DOOMED_TASKS: LazyLock<String> = LazyLock::new(|| env::var("CARDIOID_PANIC_IN").unwrap_or_default());

@@ -8,8 +8,10 @@ use std::sync::{Mutex, PoisonError};
 
 use bevy::prelude::*;
 use bevy_egui::egui::TextureHandle;
-use cardioid_render::folders::Folder;
-use cardioid_render::{Cancel, Error, Size, open, read_pixels};
+use cardioid_formats::folders::Folder;
+use cardioid_formats::{open, read_pixels};
+use cardioid_render::whole;
+use cardioid_scene::{Cancel, Error, Size};
 
 use crate::frame::{Notices, Phase, Waker, catch_panic};
 use crate::watch::{FileChanged, Watch};
@@ -113,7 +115,10 @@ fn draw_thumbnail(target: &Path, cancel: &Cancel) -> Result<Vec<[u8; 4]>, Error>
     let is_picture = target.extension().is_some_and(|extension| extension == "png");
     match is_picture.then(|| read_pixels(target, THUMBNAIL)).transpose()?.flatten() {
         Some(pixels) => Ok(pixels),
-        None => open(target, None, &default(), cancel)?.thumbnail(THUMBNAIL, cancel),
+        None => {
+            let opened = open(target, None, &default(), cancel)?;
+            whole::thumbnail(&opened.scene, &opened.fractal, opened.has_automatic_limit, THUMBNAIL, cancel)
+        }
     }
 }
 

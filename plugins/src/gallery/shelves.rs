@@ -2,8 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use cardioid_render::folders::{Folder, name_of_draft, user_scripts};
-use cardioid_render::{Cancel, Error, catalogue, open};
+use cardioid_formats::folders::{Folder, name_of_draft, user_scripts};
+use cardioid_formats::open;
+use cardioid_scene::{Cancel, Error, catalogue};
 
 use super::{Entry, Thumbnail};
 use crate::frame::Notices;
@@ -12,7 +13,7 @@ use crate::panels::capitalized;
 pub(super) fn entries(cancel: &Cancel, notices: &Notices) -> Vec<Entry> {
     let listed = |files: Result<Vec<PathBuf>, Error>| files.map_err(|error| notices.post(error)).unwrap_or_default();
     let built_in =
-        |sources: Vec<cardioid_render::Source>| sources.into_iter().map(|source| described(source.name.into(), cancel));
+        |sources: Vec<cardioid_scene::Source>| sources.into_iter().map(|source| described(source.name.into(), cancel));
 
     let bookmarks = listed(Folder::Bookmarks.files()).into_iter().map(plain);
     let mut entries: Vec<Entry> =

@@ -2,7 +2,7 @@
 
 use bevy::prelude::*;
 use cardioid_numbers::Point;
-use cardioid_render::{Cancel, Error, Scene, Size};
+use cardioid_scene::{Cancel, Error, Scene, Size};
 
 use crate::frame::{Animation, Latest, Notices, Phase, Waker};
 use crate::input::{Action, Pointer};

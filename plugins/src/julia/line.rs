@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use bevy::prelude::*;
 use cardioid_dynamics::JuliaLine;
-use cardioid_render::Scene;
+use cardioid_scene::Scene;
 
 use crate::device::Devices;
 use crate::export::Saving;

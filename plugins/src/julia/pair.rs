@@ -2,7 +2,7 @@
 
 use bevy::ecs::entity_disabling::Disabled;
 use bevy::prelude::*;
-use cardioid_render::Scene;
+use cardioid_scene::Scene;
 
 use crate::canvas::Canvas;
 use crate::editor::Document;

@@ -4,7 +4,8 @@ use std::time::Duration;
 
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
-use cardioid_render::{Error, Kept};
+use cardioid_formats::Kept;
+use cardioid_scene::Error;
 
 use crate::frame::{Background, Notices, Waker};
 

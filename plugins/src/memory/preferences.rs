@@ -4,8 +4,10 @@ use std::path::{Path, PathBuf};
 
 use bevy::prelude::*;
 use bevy::window::{Monitor, PrimaryWindow};
-use cardioid_render::folders::Folder;
-use cardioid_render::{Format, Kept, Size};
+use cardioid_export::Format;
+use cardioid_formats::Kept;
+use cardioid_formats::folders::Folder;
+use cardioid_scene::Size;
 use serde::{Deserialize, Serialize};
 
 use super::keeper::{Keeper, Moment};

@@ -5,9 +5,10 @@ use std::path::PathBuf;
 
 use bevy::ecs::entity_disabling::Disabled;
 use bevy::prelude::*;
+use cardioid_formats::folders::Folder;
+use cardioid_formats::{Kept, Opened, Pack};
 use cardioid_numbers::Point;
-use cardioid_render::folders::Folder;
-use cardioid_render::{Cancel, Error, Kept, Opened, Pack, Rgb, Scene};
+use cardioid_scene::{Cancel, Error, Rgb, Scene};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -59,7 +60,7 @@ impl Kept for Session {
 
 /// A scene keeps the version of its own format.
 mod as_its_file {
-    use cardioid_render::Scene;
+    use cardioid_scene::Scene;
     use serde::{Deserialize, Deserializer, Serializer, de, ser};
 
     pub(super) fn serialize<S: Serializer>(scene: &Scene, serializer: S) -> Result<S::Ok, S::Error> {

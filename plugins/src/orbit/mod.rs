@@ -4,7 +4,7 @@ mod tracing;
 
 use bevy::prelude::*;
 use cardioid_numbers::Point;
-use cardioid_render::Rgb;
+use cardioid_scene::Rgb;
 
 pub(crate) use self::tracing::{Trace, Tracing};
 use crate::frame::{Notices, Phase};

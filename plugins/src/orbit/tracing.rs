@@ -5,7 +5,7 @@ use std::sync::Arc;
 use bevy::prelude::*;
 use cardioid_dynamics::{self as dynamics, Cycle, Seed};
 use cardioid_numbers::{Offset, Point};
-use cardioid_render::{self as engine, Cancel, Error};
+use cardioid_scene::{self as scene, Cancel, Error};
 
 use super::Orbit;
 use crate::frame::{Animation, Latest, Waker};
@@ -41,7 +41,7 @@ pub(crate) struct Traced {
 #[derive(Clone, PartialEq)]
 struct Request {
     subject: Subject,
-    iteration: engine::Iteration,
+    iteration: scene::Iteration,
     point: Point,
     places: i64,
     /// A point near the view, which the offsets are from.
@@ -56,7 +56,7 @@ impl PartialEq for Trace {
 
 impl Traced {
     /// Where its points are in `view`. Those very far off are brought nearer, to stay finite.
-    pub(crate) fn spots(&self, view: &engine::View) -> impl Iterator<Item = num_complex::Complex64> {
+    pub(crate) fn spots(&self, view: &scene::View) -> impl Iterator<Item = num_complex::Complex64> {
         let (origin, spot_of) = (&self.request.origin - &view.center, view.spot_of_offset());
         let horizon = view.height() * 1e100;
         self.offsets.iter().map(move |offset| {
@@ -103,7 +103,7 @@ pub(super) fn follow(
         *origin = origin.take().filter(|origin| view.spot_of(origin).norm() < MAX_HEIGHTS);
         let request = Request {
             subject: subject.clone(),
-            iteration: engine::Iteration { limit: orbit.steps.unwrap_or(iteration.limit), ..iteration.0.clone() },
+            iteration: scene::Iteration { limit: orbit.steps.unwrap_or(iteration.limit), ..iteration.0.clone() },
             point: marker.0.clone(),
             places: (viewport.places(view).max(0) as u64).next_multiple_of(PLACES_STEP) as i64,
             origin: origin.get_or_insert_with(|| view.center.clone()).clone(),

@@ -3,8 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use bevy::prelude::*;
-use cardioid_render::folders::Folder;
-use cardioid_render::{self as engine, Error};
+use cardioid_formats::folders::Folder;
+use cardioid_formats::palettes;
+use cardioid_scene::{self as scene, Error};
 
 use super::Palette;
 use crate::frame::{Notices, Phase};
@@ -17,11 +18,11 @@ const FIRST_FAVORITES: [&str; 9] =
 
 #[derive(Resource)]
 pub(crate) struct Collection {
-    pub(crate) own: Vec<engine::Palette>,
+    pub(crate) own: Vec<scene::Palette>,
     /// From the last file that was opened.
-    pub(crate) imported: Vec<engine::Palette>,
+    pub(crate) imported: Vec<scene::Palette>,
     /// For the keys from 1 to 9.
-    pub(crate) favorites: Vec<engine::Palette>,
+    pub(crate) favorites: Vec<scene::Palette>,
 }
 
 /// Asks for a file's palettes to be offered, and its first to be used.
@@ -39,7 +40,7 @@ impl FromWorld for Collection {
                 .filter(|path| path.exists());
             saved
                 .and_then(|path| read(&path, notices).pop())
-                .unwrap_or_else(|| engine::Palette::built_in(first).expect("the window's tests open with these"))
+                .unwrap_or_else(|| scene::Palette::built_in(first).expect("the window's tests open with these"))
         };
         Self {
             own: read_own(notices),
@@ -50,16 +51,16 @@ impl FromWorld for Collection {
 }
 
 impl Collection {
-    pub(crate) fn all(&self) -> impl Iterator<Item = &engine::Palette> {
-        self.imported.iter().chain(&self.own).chain(engine::Palette::all_built_in())
+    pub(crate) fn all(&self) -> impl Iterator<Item = &scene::Palette> {
+        self.imported.iter().chain(&self.own).chain(scene::Palette::all_built_in())
     }
 }
 
-fn read(path: &Path, notices: &Notices) -> Vec<engine::Palette> {
-    engine::Palette::read_all(path).map_err(|error| notices.post(error)).unwrap_or_default()
+fn read(path: &Path, notices: &Notices) -> Vec<scene::Palette> {
+    palettes::read_all(path).map_err(|error| notices.post(error)).unwrap_or_default()
 }
 
-fn read_own(notices: &Notices) -> Vec<engine::Palette> {
+fn read_own(notices: &Notices) -> Vec<scene::Palette> {
     let files = Folder::Palettes.files().map_err(|error| notices.post(error)).unwrap_or_default();
     files.iter().flat_map(|path| read(path, notices)).collect()
 }
@@ -92,9 +93,11 @@ fn follow_actions(
             }
             Action::SetFavorite(index) => {
                 collection.favorites[index] = palette.0.clone();
-                Folder::Favorites.path_for(&(index + 1).to_string(), "toml").and_then(|path| palette.save(&path))
+                Folder::Favorites
+                    .path_for(&(index + 1).to_string(), "toml")
+                    .and_then(|path| palettes::save(&palette, &path))
             }
-            Action::SavePalette => palette.keep(),
+            Action::SavePalette => palettes::keep(&mut palette),
             _ => continue,
         };
         saved.unwrap_or_else(|error| notices.post(error));

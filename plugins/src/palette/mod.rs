@@ -3,7 +3,7 @@
 mod collection;
 
 use bevy::prelude::*;
-use cardioid_render as engine;
+use cardioid_scene as scene;
 
 pub(crate) use self::collection::{Collection, ImportPalettes};
 use crate::frame::{Animation, Phase};
@@ -11,10 +11,10 @@ use crate::input::Action;
 use crate::view::Active;
 
 #[derive(Component, Clone, PartialEq, Deref, DerefMut)]
-pub(crate) struct Palette(pub(crate) engine::Palette);
+pub(crate) struct Palette(pub(crate) scene::Palette);
 
 #[derive(Component, Clone, Copy, PartialEq, Deref, DerefMut)]
-pub(crate) struct Coloring(pub(crate) engine::Coloring);
+pub(crate) struct Coloring(pub(crate) scene::Coloring);
 
 /// Rotates the palette by moving the colouring's offset.
 #[derive(Component, Clone, Copy, PartialEq)]
@@ -51,7 +51,7 @@ fn follow_actions(
                 let next = all.iter().position(|other| **other == palette.0).map_or(0, |index| index + 1);
                 palette.0 = all[next % all.len()].clone();
             }
-            Action::RandomPalette => palette.0 = engine::Palette::random(fastrand::u64(..)),
+            Action::RandomPalette => palette.0 = scene::Palette::random(fastrand::u64(..)),
             _ => {}
         }
     }

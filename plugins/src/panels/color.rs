@@ -2,7 +2,7 @@
 
 use bevy::prelude::Mut;
 use bevy_egui::egui::{ComboBox, Sense, Ui, vec2};
-use cardioid_render::{Coloring, Curve, Interior, Method, Palette, Range, Trap, TrapShape};
+use cardioid_scene::{Coloring, Curve, Interior, Method, Palette, Range, Trap, TrapShape};
 
 use super::palette::swatch;
 use super::widgets::{choice, drag, edit, row, slider, track};

@@ -2,7 +2,8 @@
 
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Align, Button, Key, Layout, RichText, Ui};
-use cardioid_render::{Format, Size, limits};
+use cardioid_export::Format;
+use cardioid_scene::{Size, limits};
 
 use super::files::{Dialogs, Kinds, send};
 use super::formula::steps_field;

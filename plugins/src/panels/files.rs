@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 
 use bevy::prelude::*;
 use bevy_egui::egui::{Align2, Key};
-use cardioid_render::Error;
-use cardioid_render::folders::{Folder, unused_name};
+use cardioid_formats::folders::{Folder, unused_name};
+use cardioid_formats::palettes;
+use cardioid_scene::Error;
 use egui_file_dialog::{DialogState, FileDialog};
 
 use super::{Root, editor};
@@ -112,7 +113,12 @@ pub(super) fn draw(
             }
             Action::ExportPalette => {
                 let copy = palette.clone();
-                dialogs.ask_for_name("Export the palette", &palette.name, PALETTES, write(move |path| copy.save(path)));
+                dialogs.ask_for_name(
+                    "Export the palette",
+                    &palette.name,
+                    PALETTES,
+                    write(move |path| palettes::save(&copy, path)),
+                );
             }
             _ => {}
         }

@@ -33,7 +33,7 @@ pub(super) fn draw(ui: &mut Ui, settings: &mut SettingsItem, commands: &mut Comm
     if settings.iteration.limit != before {
         settings.automatic.0 = false;
     }
-    let is_foremost = |name: &str| FOREMOST.contains(&name) || !cardioid_render::is_flame_setting(name);
+    let is_foremost = |name: &str| FOREMOST.contains(&name) || !cardioid_scene::is_flame_setting(name);
     let foremost = parameters::draw(ui, &fractal, is_foremost);
     let others = ui.collapsing("More", |ui| parameters::draw(ui, &fractal, |name| !is_foremost(name))).body_returned;
     foremost.or(others.flatten()).into_iter().for_each(|load| _ = commands.write_message(load));

@@ -5,7 +5,7 @@ use std::sync::{Arc, Weak};
 use bevy::prelude::Mut;
 use bevy_egui::egui::{FontId, RichText, TextBuffer, TextEdit, Ui, vec2};
 use cardioid_numbers::{Decimal, Point};
-use cardioid_render::{self as engine, DullStart, Error, Fractal, Language, Rule, Source, limits};
+use cardioid_scene::{self as scene, DullStart, Error, Fractal, Language, Rule, Source, limits};
 
 use super::overlay::sentence;
 use super::widgets::{edit, note, number_field};
@@ -117,7 +117,7 @@ pub(super) fn steps_field(ui: &mut Ui, label: &str, limit: u64, accept: impl FnO
 /// A field for each part of a point.
 pub(super) fn point_fields(ui: &mut Ui, labels: [&str; 2], point: &mut Point) {
     for (label, part) in labels.into_iter().zip([&mut point.re, &mut point.im]) {
-        number_field(ui, label, part.clone(), |typed| -> Result<(), engine::Error> {
+        number_field(ui, label, part.clone(), |typed| -> Result<(), scene::Error> {
             limits::check("a coordinate", typed.to_wide().to_f64(), limits::COORDINATE)?;
             *part = typed;
             Ok(())

@@ -2,7 +2,8 @@
 
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Align2, Color32, Frame, Label, ProgressBar, RichText, Stroke, StrokeKind, pos2};
-use cardioid_render::{Error, Minibrot};
+use cardioid_dynamics::Minibrot;
+use cardioid_scene::Error;
 
 use super::widgets::{capitalized, typed_doubt};
 use super::{Root, Showing, recordings, theme};

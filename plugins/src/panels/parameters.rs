@@ -1,7 +1,7 @@
 //! A widget for each parameter of a script.
 
 use bevy_egui::egui::{ComboBox, RichText, SliderClamping, TextEdit, TextStyle, Ui, vec2};
-use cardioid_render::{Fractal, Parameter, Setting};
+use cardioid_scene::{Fractal, Parameter, Setting};
 
 use super::theme;
 use super::widgets::{capitalized, drag, note, row, track};

@@ -1,7 +1,7 @@
 //! The notice of a recording under way.
 
 use bevy_egui::egui::{ProgressBar, Ui};
-use cardioid_render::Error;
+use cardioid_scene::Error;
 use cardioid_video::RecordingError;
 
 use super::overlay::{complaint, sentence, with_close_button};

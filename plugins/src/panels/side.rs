@@ -1,6 +1,6 @@
 use bevy::prelude::*;
 use bevy_egui::egui::{self, ComboBox, Margin, RichText};
-use cardioid_render::Pack;
+use cardioid_formats::Pack;
 
 use super::widgets::row;
 use super::{Root, color, device, flame, formula, parameters, theme, view};

@@ -1,7 +1,7 @@
 //! The look of the panels: dark and quiet, so that the picture has the colour.
 
 use bevy_egui::egui::{self, Color32, CornerRadius, FontId, Frame, Margin, Stroke, TextStyle, vec2};
-use cardioid_render::Highlight;
+use cardioid_scene::Highlight;
 
 pub(super) const ACCENT: Color32 = Color32::from_rgb(255, 190, 92);
 pub(super) const ERROR: Color32 = Color32::from_rgb(255, 128, 118);

@@ -2,7 +2,7 @@
 
 use bevy_egui::egui::{RichText, Ui};
 use cardioid_numbers::{Decimal, Point};
-use cardioid_render::{View, limits};
+use cardioid_scene::{View, limits};
 
 use super::formula::point_fields;
 use super::theme;

@@ -1,7 +1,7 @@
 //! Writes down a live flight as keyframes.
 
 use bevy::prelude::*;
-use cardioid_render::{Keyframe, limits};
+use cardioid_scene::{Keyframe, limits};
 
 use crate::frame::{Animation, Phase};
 use crate::view::{Settings, Shown};

@@ -5,7 +5,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use bevy::prelude::*;
-use cardioid_render::{Cancel, Caveat, Device, Fractal, Scene, Size};
+use cardioid_render::{Caveat, Device};
+use cardioid_scene::{Cancel, Fractal, Scene, Size};
 use cardioid_video::{Encoding, Recording, RecordingError, Report};
 
 use super::VideoSize;

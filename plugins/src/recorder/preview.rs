@@ -1,7 +1,7 @@
 //! Shows a moment of the path in the view itself.
 
 use bevy::prelude::*;
-use cardioid_render::{Cancel, Error, Scene, Timeline};
+use cardioid_scene::{Cancel, Error, Scene, Timeline};
 
 use crate::frame::{Animation, Background, Phase, Waker};
 use crate::input::Action;

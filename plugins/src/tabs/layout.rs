@@ -2,7 +2,7 @@
 
 use bevy::prelude::*;
 use bevy::window::PrimaryWindow;
-use cardioid_render::Size;
+use cardioid_scene::Size;
 
 use super::{Tabs, pane};
 use crate::canvas::Easel;

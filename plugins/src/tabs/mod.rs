@@ -6,7 +6,7 @@ mod pane;
 use bevy::ecs::entity_disabling::Disabled;
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
-use cardioid_render::Opened;
+use cardioid_formats::Opened;
 
 use crate::camera::{Autopilot, Hunt};
 use crate::canvas::Canvas;

@@ -7,7 +7,7 @@ use bevy::core_pipeline::tonemapping::{DebandDither, Tonemapping};
 use bevy::prelude::*;
 use bevy::render::render_resource::TextureFormat;
 use bevy::window::PrimaryWindow;
-use cardioid_render::Size;
+use cardioid_scene::Size;
 
 use super::Tabs;
 use crate::frame::Animation;

@@ -2,7 +2,7 @@
 
 use bevy::prelude::*;
 use bevy_egui::EguiClipboard;
-use cardioid_render::Location;
+use cardioid_formats::Location;
 
 use super::{Active, History, Load, Loading, Settings, Shown};
 use crate::frame::{Notices, Phase};

@@ -2,7 +2,7 @@
 
 use bevy::prelude::*;
 use cardioid_numbers::Wide;
-use cardioid_render as engine;
+use cardioid_scene as scene;
 use num_complex::Complex64;
 
 use super::View;
@@ -17,27 +17,27 @@ const MAX_HEIGHTS: f64 = 6.0;
 /// The view on screen in this frame.
 #[derive(Component)]
 pub(crate) struct Shown {
-    pub(crate) view: engine::View,
+    pub(crate) view: scene::View,
     /// How many times it has jumped rather than moved.
     pub(crate) cuts: u64,
 }
 
 impl Shown {
-    pub(super) fn new(view: engine::View) -> Self {
+    pub(super) fn new(view: scene::View) -> Self {
         Self { view, cuts: 0 }
     }
 
-    pub(crate) fn cut_to(&mut self, view: &engine::View) {
+    pub(crate) fn cut_to(&mut self, view: &scene::View) {
         *self = Self { view: view.clone(), cuts: self.cuts + 1 };
     }
 
     /// Goes there at once, keeping the pictures on screen if they are near enough to help.
-    pub(crate) fn move_to(&mut self, target: &engine::View) {
+    pub(crate) fn move_to(&mut self, target: &scene::View) {
         self.approach(target, 0.0);
     }
 
     /// Leaves the fraction `remaining` of the way to `target`.
-    fn approach(&mut self, target: &engine::View, remaining: f64) {
+    fn approach(&mut self, target: &scene::View, remaining: f64) {
         let doublings = (target.zoom.to_wide() / self.view.zoom.to_wide()).log2();
         let spot = target.spot_of(&self.view.center);
         let turn = self.view.rotated(-target.rotation).rotation;
@@ -75,7 +75,7 @@ mod tests {
 
     #[test]
     fn the_point_under_the_cursor_holds_still_all_the_way() {
-        let start = engine::View { zoom: "1e300".parse().unwrap(), rotation: 20.0, ..default() };
+        let start = scene::View { zoom: "1e300".parse().unwrap(), rotation: 20.0, ..default() };
         let spot = Complex64::new(0.4, -0.2);
         let (point, target) = (start.point_at(spot), start.zoomed(50.0.into(), spot));
         let mut shown = Shown::new(start);
@@ -89,7 +89,7 @@ mod tests {
     #[test]
     fn a_distant_view_is_cut_to() {
         let mut shown = Shown::new(default());
-        let target = engine::View { zoom: "1e50".parse().unwrap(), ..default() };
+        let target = scene::View { zoom: "1e50".parse().unwrap(), ..default() };
         shown.approach(&target, 0.8);
         assert_eq!((shown.view, shown.cuts), (target, 1));
     }

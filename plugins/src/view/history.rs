@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use bevy::prelude::*;
-use cardioid_render as engine;
+use cardioid_scene as scene;
 
 use super::View;
 use crate::frame::Phase;
@@ -14,9 +14,9 @@ const MAX_ENTRIES: usize = 1000;
 
 #[derive(Component)]
 pub(crate) struct History {
-    earlier: VecDeque<engine::View>,
-    current: engine::View,
-    later: Vec<engine::View>,
+    earlier: VecDeque<scene::View>,
+    current: scene::View,
+    later: Vec<scene::View>,
     motion: Motion,
 }
 
@@ -30,7 +30,7 @@ enum Motion {
 }
 
 impl History {
-    pub(crate) fn new(current: engine::View) -> Self {
+    pub(crate) fn new(current: scene::View) -> Self {
         Self { earlier: VecDeque::new(), current, later: Vec::new(), motion: Motion::Ended }
     }
 
@@ -43,7 +43,7 @@ impl History {
     }
 
     /// From the first to the present.
-    pub(crate) fn places(&self) -> impl Iterator<Item = &engine::View> {
+    pub(crate) fn places(&self) -> impl Iterator<Item = &scene::View> {
         self.earlier.iter().chain([&self.current])
     }
 
@@ -52,26 +52,26 @@ impl History {
         self.motion = Motion::Ended;
     }
 
-    pub(super) fn back(&mut self, view: &mut engine::View) {
+    pub(super) fn back(&mut self, view: &mut scene::View) {
         if let Some(earlier) = self.earlier.pop_back() {
             self.later.push(std::mem::replace(&mut self.current, earlier));
             self.restore(view);
         }
     }
 
-    pub(super) fn forward(&mut self, view: &mut engine::View) {
+    pub(super) fn forward(&mut self, view: &mut scene::View) {
         if let Some(later) = self.later.pop() {
             self.earlier.push_back(std::mem::replace(&mut self.current, later));
             self.restore(view);
         }
     }
 
-    fn restore(&mut self, view: &mut engine::View) {
+    fn restore(&mut self, view: &mut scene::View) {
         view.clone_from(&self.current);
         self.end_move();
     }
 
-    fn note(&mut self, view: &engine::View, now: f64) {
+    fn note(&mut self, view: &scene::View, now: f64) {
         if *view == self.current {
             if let Motion::Moving = self.motion {
                 self.motion = Motion::StillSince(now);
@@ -108,8 +108,8 @@ fn record(mut views: Query<(&View, &mut History)>, time: Res<Time<Real>>) {
 mod tests {
     use super::*;
 
-    fn at(zoom: i64) -> engine::View {
-        engine::View { zoom: zoom.into(), ..default() }
+    fn at(zoom: i64) -> scene::View {
+        scene::View { zoom: zoom.into(), ..default() }
     }
 
     #[test]

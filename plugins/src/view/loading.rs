@@ -4,7 +4,8 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use bevy::prelude::*;
-use cardioid_render::{Cancel, Error, Fractal, Location, Opened, Palette, Source, open, read_script};
+use cardioid_formats::{Location, Opened, open, palettes, read_script};
+use cardioid_scene::{Cancel, Error, Fractal, Source};
 
 use super::{Active, History, Settings, Shown, Siblings, Subject};
 use crate::editor::Document;
@@ -78,7 +79,7 @@ fn begin(
     mut imports: MessageWriter<ImportPalettes>,
 ) {
     let request = match loads.read().last().cloned() {
-        Some(Load::Named(path)) if Palette::is_import(&path) => {
+        Some(Load::Named(path)) if palettes::is_import(&path) => {
             imports.write(ImportPalettes(path));
             return;
         }

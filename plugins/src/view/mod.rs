@@ -12,7 +12,8 @@ use std::sync::Arc;
 
 use bevy::ecs::query::QueryData;
 use bevy::prelude::*;
-use cardioid_render::{self as engine, Fractal, Opened, Pack, Scene, limits};
+use cardioid_formats::{Opened, Pack};
+use cardioid_scene::{self as scene, Fractal, Scene, limits};
 
 pub(crate) use glide::Shown;
 pub(crate) use history::History;
@@ -45,10 +46,10 @@ impl PartialEq for Subject {
 
 /// Where a view is headed. [`Shown`] follows it.
 #[derive(Component, Clone, PartialEq, Deref, DerefMut)]
-pub(crate) struct View(pub(crate) engine::View);
+pub(crate) struct View(pub(crate) scene::View);
 
 #[derive(Component, Clone, PartialEq, Deref, DerefMut)]
-pub(crate) struct Iteration(pub(crate) engine::Iteration);
+pub(crate) struct Iteration(pub(crate) scene::Iteration);
 
 /// Whether the canvas chooses the iteration limit, and writes it to [`Iteration`].
 #[derive(Component, Clone, Copy, PartialEq)]
@@ -109,7 +110,7 @@ macro_rules! impl_reading {
 
             pub(crate) fn still_scene(&self) -> Scene {
                 Scene {
-                    path: engine::ZoomPath::default(),
+                    path: scene::ZoomPath::default(),
                     seed: self.subject.seed,
                     samples: self.samples.0,
                     size: self.viewport.pixels,
@@ -122,7 +123,7 @@ macro_rules! impl_reading {
             }
 
             /// The whole of the fractal, in the plane that is on show.
-            pub(crate) fn home_view(&self) -> engine::View {
+            pub(crate) fn home_view(&self) -> scene::View {
                 self.viewport.fitted(self.subject.home_view(self.iteration.julia.is_some()))
             }
 
@@ -141,7 +142,7 @@ impl SettingsReadOnlyItem<'_, '_> {
 
 impl SettingsItem<'_, '_> {
     /// The path, with the keyframes of a plain dive filled in.
-    pub(crate) fn explicit_path(&self) -> Cow<'_, engine::ZoomPath> {
+    pub(crate) fn explicit_path(&self) -> Cow<'_, scene::ZoomPath> {
         let mut path = Cow::Borrowed(&self.path.0);
         if path.keyframes.is_empty() {
             path.to_mut().fill_with_dive(&self.still_scene(), &self.subject);

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use bevy::prelude::*;
-use cardioid_render::{Pack, Scene, Size};
+use cardioid_formats::Pack;
+use cardioid_scene::{Scene, Size};
 
 use super::{Active, AutomaticLimit, Flying, Loader, Samples, Settings, SettingsItem, Siblings, Subject};
 use crate::editor::Document;

@@ -1,6 +1,6 @@
 use bevy::prelude::*;
 use cardioid_numbers::Point;
-use cardioid_render::{Size, View};
+use cardioid_scene::{Size, View};
 use num_complex::Complex64;
 
 /// Where a view is on screen. Positions are in logical pixels from the window's top left corner.

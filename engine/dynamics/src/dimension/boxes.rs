@@ -2,7 +2,7 @@ use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 use cardioid_numbers::Decimal;
-use cardioid_render::{Error, Expression, limits};
+use cardioid_scene::{Error, Expression, limits};
 use num_complex::Complex64;
 
 /// A line through fewer points would have no error.

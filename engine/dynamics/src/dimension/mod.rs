@@ -8,7 +8,8 @@ mod silhouette;
 use std::fmt;
 use std::path::Path;
 
-use cardioid_render::{Error, write_text};
+use cardioid_formats::write_text;
+use cardioid_scene::Error;
 use rayon::prelude::*;
 
 pub use boxes::Boxes;

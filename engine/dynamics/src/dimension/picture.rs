@@ -3,7 +3,9 @@
 use std::io::BufReader;
 use std::path::Path;
 
-use cardioid_render::{Error, Rect, Size, open_regular};
+use cardioid_formats::open_regular;
+use cardioid_render::Rect;
+use cardioid_scene::{Error, Size};
 use image::{GrayAlphaImage, ImageReader};
 
 use super::{Part, Silhouette, check_size};

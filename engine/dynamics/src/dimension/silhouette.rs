@@ -1,8 +1,7 @@
 //! The pixels that boxes are counted on.
 
-use cardioid_render::{
-    Cancel, Channel, Coloring, Error, Field, Fractal, Method, Needs, Rect, Scene, Size, limits, photograph,
-};
+use cardioid_render::{Channel, Field, Needs, Rect, photograph, whole};
+use cardioid_scene::{Cancel, Coloring, Error, Fractal, Method, Scene, Size, limits};
 
 /// A pixel this near the set, in pixels, has some of the set in it. That catches threads and dust.
 const TOUCHING: f64 = 0.7;
@@ -65,8 +64,9 @@ impl Silhouette {
             Part::Boundary => Method::Distance,
         };
         let needs = Needs::of(fractal, &Coloring { method, ..Coloring::default() });
-        let readings =
-            scene.staged(fractal, &needs, has_automatic_limit, cancel, |stage, grid| stage.map(grid, cancel, read))?;
+        let readings = whole::staged(scene, fractal, &needs, has_automatic_limit, cancel, |stage, grid| {
+            stage.map(grid, cancel, read)
+        })?;
         if part == Part::Set {
             let if_empty =
                 "no pixel of this view is in the set; if it is thin as dust or threads, measure its boundary";

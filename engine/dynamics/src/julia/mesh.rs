@@ -1,7 +1,7 @@
 //! The surface of a solid, by marching tetrahedra. Unlike cubes they have no doubtful cases, so the
 //! surface is always closed, and never touches itself.
 
-use cardioid_render::{Cancel, Error};
+use cardioid_scene::{Cancel, Error};
 
 use super::solid::{SURFACE, Solid};
 

@@ -6,8 +6,10 @@ mod solid;
 
 use std::path::Path;
 
+use cardioid_formats::write_bytes;
 use cardioid_numbers::{Point, Wide};
-use cardioid_render::{Cancel, Error, Fractal, Iteration, Keyframe, Scene, Size, ZoomPath, limits, write_bytes};
+use cardioid_render::whole;
+use cardioid_scene::{Cancel, Error, Fractal, Iteration, Keyframe, Scene, Size, ZoomPath, limits};
 
 use crate::has_extension;
 
@@ -27,7 +29,7 @@ pub fn inset(
     let mut julia = scene.julia_set(fractal, constant);
     julia.size = Size { width: INSET_SIZE.width / stride, height: INSET_SIZE.height / stride };
     (julia.samples, julia.iteration.limit) = (1, INSET_ITERATIONS);
-    Ok((julia.size, julia.picture(fractal, false, cancel)?))
+    Ok((julia.size, whole::picture(&julia, fractal, false, cancel)?))
 }
 
 /// The Julia sets of the points from one end of a line to the other.

@@ -3,7 +3,8 @@
 use std::io::Cursor;
 
 use ab_glyph::{Font, FontRef, ScaleFont, point};
-use cardioid_render::{Cancel, Error, Fractal, Scene, Size};
+use cardioid_render::whole;
+use cardioid_scene::{Cancel, Error, Fractal, Scene, Size};
 use image::{ImageError, ImageFormat, Rgb, RgbImage};
 
 use crate::complex_text;
@@ -39,7 +40,7 @@ pub(super) fn draw(
     let digits = (3.0 - (constants[1] - constants[0]).length().log10()).clamp(4.0, 15.0) as i64;
     for ((index, slice), constant) in (0..).zip(slices).zip(constants) {
         let (left, top) = (index % columns * cell.width + gap, index / columns * cell.height + gap);
-        let picture = Scene { size, ..slice.clone() }.picture(fractal, false, cancel)?;
+        let picture = whole::picture(&Scene { size, ..slice.clone() }, fractal, false, cancel)?;
         for (at, [red, green, blue, _]) in (0..).zip(picture) {
             sheet.put_pixel(left + at % size.width, top + at / size.width, Rgb([red, green, blue]));
         }

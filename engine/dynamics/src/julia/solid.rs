@@ -1,6 +1,7 @@
 //! Julia sets stacked into a block of cells.
 
-use cardioid_render::{Cancel, Coloring, Error, Field, Fractal, Method, Needs, Scene, Size};
+use cardioid_render::{Field, Needs, whole};
+use cardioid_scene::{Cancel, Coloring, Error, Fractal, Method, Scene, Size};
 
 /// A cell this full is part of the solid.
 pub(super) const SURFACE: u8 = 128;
@@ -35,7 +36,7 @@ impl Solid {
         for (layer, slice) in slices.iter().enumerate() {
             let scene = Scene { size: Size { width: width as u32, height: width as u32 }, ..slice.clone() };
             let samples =
-                scene.staged(fractal, &needs, false, cancel, |stage, grid| stage.map(grid, cancel, fullness))?;
+                whole::staged(&scene, fractal, &needs, false, cancel, |stage, grid| stage.map(grid, cancel, fullness))?;
             for (at, sample) in samples.into_iter().enumerate() {
                 let cell = solid.index([at % width / SAMPLES + 1, side - at / width / SAMPLES, layer + 1]);
                 solid.cells[cell] += sample / weight;

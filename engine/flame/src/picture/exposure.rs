@@ -1,9 +1,10 @@
 //! The counts of a flame. They are whole numbers, so the order in which threads add to them makes no difference.
 
 use std::collections::BTreeMap;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
+use cardioid_cancel::{Cancel, Cancelled};
 use rayon::prelude::*;
 
 use super::bins::Bins;
@@ -85,9 +86,16 @@ impl Exposure {
         self.samples as f64 / (self.size[0] * self.size[1]) as f64
     }
 
-    /// Adds at least so many samples, shared among `games`, on the current rayon pool. Now and then `goes_on` hears
-    /// how many more are done. If it says no, the exposure is left sound, with fewer.
-    pub fn expose(&mut self, games: &[Game], samples: u64, seed: u64, goes_on: &(dyn Fn(u64) -> bool + Sync)) {
+    /// Adds at least so many samples, shared among `games`, on the current rayon pool. Now and then `progress` hears
+    /// how many more are done. If it is cancelled, the histogram is left sound, with fewer.
+    pub fn expose(
+        &mut self,
+        games: &[Game],
+        samples: u64,
+        seed: u64,
+        cancel: &Cancel,
+        progress: &(dyn Fn(u64) + Sync),
+    ) -> Result<(), Cancelled> {
         let steps = samples.div_ceil((Crowd::SIZE * games.len()) as u64).max(1);
         let walks = (steps / 2000).clamp(2, 32).div_ceil(games.len() as u64).max(steps.div_ceil(LONGEST_WALK));
         let first_seed = fastrand::Rng::with_seed(seed).u64(..) ^ fastrand::Rng::with_seed(!self.samples).u64(..);
@@ -97,25 +105,26 @@ impl Exposure {
         };
         let strips = self.cells.chunks_mut(1 << self.strip_bits).map(Mutex::new).collect();
         let strips = Strips { strips, surplus: Mutex::new(&mut self.surplus), bits: self.strip_bits };
-        let (next, kept, is_stopped) = (AtomicU64::new(0), AtomicU64::new(0), AtomicBool::new(false));
-        let goes_on = |more| !is_stopped.fetch_or(!goes_on(more), Relaxed);
+        let next = AtomicU64::new(0);
+        let kept = AtomicU64::new(0);
         rayon::scope(|scope| {
             for _ in 0..rayon::current_num_threads() {
                 scope.spawn(|_| {
-                    while let Some(walk) = walk(next.fetch_add(1, Relaxed)).filter(|_| !is_stopped.load(Relaxed)) {
-                        kept.fetch_add(walk.run(&strips, &goes_on), Relaxed);
+                    while let Some(walk) = walk(next.fetch_add(1, Relaxed)).filter(|_| !cancel.is_cancelled()) {
+                        kept.fetch_add(walk.run(&strips, cancel, progress), Relaxed);
                     }
                 });
             }
         });
         self.samples += kept.into_inner();
         self.cells_per_area = games[games.len() / 2].cells_per_area;
+        cancel.check()
     }
 }
 
 impl Walk<'_> {
     /// Marks are sorted into a bin for each strip, so that a lock is taken only once for many. Gives how many points were not lost.
-    fn run(&self, strips: &Strips, goes_on: &dyn Fn(u64) -> bool) -> u64 {
+    fn run(&self, strips: &Strips, cancel: &Cancel, progress: &dyn Fn(u64)) -> u64 {
         let (mut bins, lost_bin) = (Bins::new(strips.strips.len() + 2, strips.bits), strips.strips.len() + 1);
         let (mut crowd, mut made, mut lost) = (self.game.crowd(self.seed), 0, 0);
         let mut empty = |bin: usize, marks: &[u32]| {
@@ -129,10 +138,11 @@ impl Walk<'_> {
             bins.sort(crowd.view());
             bins.empty(false, &mut empty);
             made += Crowd::SIZE as u64;
-            if (step % REPORT_STEPS == 0 || step == self.steps)
-                && !goes_on(((step - 1) % REPORT_STEPS + 1) * Crowd::SIZE as u64)
-            {
-                break;
+            if step % REPORT_STEPS == 0 || step == self.steps {
+                progress(((step - 1) % REPORT_STEPS + 1) * Crowd::SIZE as u64);
+                if cancel.is_cancelled() {
+                    break;
+                }
             }
         }
         bins.empty(true, &mut empty);

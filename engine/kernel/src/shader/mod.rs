@@ -3,6 +3,8 @@
 use std::collections::{BTreeSet, HashMap};
 use std::fmt::Write;
 
+use cardioid_cancel::Cancel;
+
 use crate::graph::{Comparison, Id, Node, Op};
 use crate::{Lanes, Real};
 
@@ -32,8 +34,8 @@ pub trait Accelerator: Send + Sync {
 
 /// A shader that is ready to run. Any number of threads can run it at once.
 pub trait Loaded: Send + Sync {
-    /// Takes the first `count` lanes on until each has a verdict or `limit` steps, or `is_wanted` says no.
-    fn run(&self, lanes: &mut Lanes, count: usize, limit: u32, is_wanted: &dyn Fn() -> bool) -> Result<(), String>;
+    /// Takes the first `count` lanes on until each has a verdict or `limit` steps, or it is cancelled.
+    fn run(&self, lanes: &mut Lanes, count: usize, limit: u32, cancel: &Cancel) -> Result<(), String>;
 }
 
 impl Shader {

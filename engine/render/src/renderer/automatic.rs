@@ -2,8 +2,10 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Device, Renderer, Route};
-use crate::{Cancel, Error, Field, Grid};
+use cardioid_scene::{Cancel, Error};
+
+use super::{Renderer, Route};
+use crate::{Device, Field, Grid};
 
 /// The limits tried are this times a power of [`RUNG`].
 const LEAST: u64 = 1000;

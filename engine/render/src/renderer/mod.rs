@@ -1,61 +1,41 @@
 //! Fills [`Field`]s, by whichever route a fractal's rule allows.
 
-mod arrivals;
 mod automatic;
-mod batch;
-mod cycles;
-mod deep;
-mod figures;
-mod finish;
-mod free_form;
-mod gpu;
-mod interpreted;
-mod margin;
-mod needs;
-mod script_colors;
-mod skipping;
-mod smoothing;
-mod stage;
-mod tally;
-mod vector;
-mod wavefront;
+pub(crate) mod stage;
 
 use std::sync::OnceLock;
 
 use cardioid_compiler::{Cancel, Program, Rule, Script};
 use cardioid_kernel::{Backend, KernelError};
 
-pub use deep::{Dynamics, Minibrot, Walker, find_minibrot};
-pub use gpu::{Contest, Device, DrawnBy};
-pub use needs::Needs;
-pub(crate) use smoothing::degree_at_infinity;
 pub use stage::{Caveat, Stage};
 
-use self::batch::BatchFunction;
-use self::deep::DeepRenderer;
-use self::figures::{Buddhabrot, Cloud, Ifs, Solid};
-use self::interpreted::Interpreted;
-use self::smoothing::Smoothing;
-use self::tally::Tallies;
-use self::vector::VectorRenderer;
-use crate::{Error, Field, Fractal, Grid, Iteration, Rect, Source};
+use crate::direct::smoothing::Smoothing;
+use crate::direct::vector::VectorRenderer;
+use crate::field::tally::Tallies;
+use crate::figures::{Buddhabrot, Cloud, Ifs, Solid};
+use crate::perturbation::DeepRenderer;
+use crate::scripts::batch::BatchFunction;
+use crate::scripts::interpreted::Interpreted;
+use crate::{Device, Field, Grid, Needs, Rect, figures, gpu};
+use cardioid_scene::{Error, Fractal, Iteration, Source};
 
 /// Pixels that differ within this many bits are iterated in plain `f64`, which has 13 to spare.
 const PLAIN_BITS: f64 = 40.0;
 
 /// A fractal made ready to draw, at any depth. It keeps its reference orbit from one view to the next.
 pub struct Renderer {
-    route: Route,
+    pub(crate) route: Route,
     color: Option<BatchFunction>,
-    needs: Needs,
+    pub(crate) needs: Needs,
     gains_by_samples: bool,
     source: Source,
     seed: u64,
-    iteration: Iteration,
-    device: Device,
+    pub(crate) iteration: Iteration,
+    pub(crate) device: Device,
 }
 
-enum Route {
+pub(crate) enum Route {
     Compiled(Box<Compiled>),
     Interpreted(Box<Interpreted>),
     FreeForm(Script),
@@ -64,12 +44,12 @@ enum Route {
     Solid(Box<Solid>),
 }
 
-struct Compiled {
-    plain: VectorRenderer,
+pub(crate) struct Compiled {
+    pub(crate) plain: VectorRenderer,
     /// Derived when a view first needs it.
     deep: OnceLock<DeepRenderer>,
-    plans: gpu::Plans,
-    program: Program,
+    pub(crate) plans: gpu::Plans,
+    pub(crate) program: Program,
     /// The highest order that a critical point is taken to have.
     order: f64,
     backend: Backend,
@@ -157,7 +137,7 @@ impl Renderer {
         self.stage_on(&self.device, grid, limit, cancel, progress)
     }
 
-    fn stage_on(
+    pub(crate) fn stage_on(
         &self,
         device: &Device,
         grid: &Grid,
@@ -212,7 +192,7 @@ impl Renderer {
 }
 
 impl Compiled {
-    fn deep(&self, renderer: &Renderer) -> Result<&DeepRenderer, Error> {
+    pub(crate) fn deep(&self, renderer: &Renderer) -> Result<&DeepRenderer, Error> {
         if let Some(deep) = self.deep.get() {
             return Ok(deep);
         }

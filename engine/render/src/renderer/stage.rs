@@ -1,28 +1,31 @@
 use std::fmt;
 use std::sync::atomic::Ordering;
 
+use cardioid_scene::{Cancel, Coloring, Diagnostic, Error, Size};
 use rayon::prelude::*;
 
-use super::deep::{DeepRenderer, Guide};
-use super::figures::Exposures;
-use super::gpu::{Assistance, DrawnBy};
-use super::{Renderer, Route, free_form, script_colors};
-use crate::{Cancel, Channel, Coloring, Diagnostic, Error, Field, Glimpse, Grid, Painter, Rect, Scale, Size};
+use super::{Renderer, Route};
+use crate::figures::Exposures;
+use crate::gpu::{Assistance, DrawnBy};
+use crate::perturbation::{DeepRenderer, Guide};
+use crate::scripts::{free_form, script_colors};
+use crate::shading::looks_at_view;
+use crate::{Channel, Field, Glimpse, Grid, Painter, Rect, Scale};
 
 /// Beyond this depth, in bits, the rounding of `f64` shows in a picture.
 const F64_BITS: usize = 49;
 /// The part of a pixel over which the slope of the counts is measured.
-pub(super) const SLOPE_STEP: f64 = 1.0 / 16.0;
+pub(crate) const SLOPE_STEP: f64 = 1.0 / 16.0;
 
 /// A [`Renderer`] that is ready for one view. Any number of threads can ask it for tiles at once.
 pub struct Stage<'r> {
-    pub(super) renderer: &'r Renderer,
-    pub(super) limit: u64,
-    pub(super) deep: Option<(&'r DeepRenderer, Guide)>,
-    pub(super) assistance: Assistance<'r>,
-    pub(super) exact_bits: Option<usize>,
-    pub(super) exposures: Exposures,
-    pub(super) depth: usize,
+    pub(crate) renderer: &'r Renderer,
+    pub(crate) limit: u64,
+    pub(crate) deep: Option<(&'r DeepRenderer, Guide)>,
+    pub(crate) assistance: Assistance<'r>,
+    pub(crate) exact_bits: Option<usize>,
+    pub(crate) exposures: Exposures,
+    pub(crate) depth: usize,
 }
 
 /// Something about a picture that its user should be told.
@@ -80,7 +83,7 @@ impl Stage<'_> {
         (0..self.useful_samples(samples)).map(|index| self.tile(&grid.sample(index), rect, cancel)).collect()
     }
 
-    pub(crate) fn useful_samples(&self, wanted: u32) -> u32 {
+    pub fn useful_samples(&self, wanted: u32) -> u32 {
         if self.renderer.gains_by_samples { wanted } else { 1 }
     }
 
@@ -94,7 +97,7 @@ impl Stage<'_> {
 
     /// Takes a glimpse only if the colouring needs one.
     pub fn scale(&self, grid: &Grid, coloring: &Coloring, cancel: &Cancel) -> Result<Scale, Error> {
-        let is_needed = coloring.looks_at_view(self.counts_steps());
+        let is_needed = looks_at_view(coloring, self.counts_steps());
         Ok(if is_needed { self.glimpse(grid, cancel)? } else { Glimpse::blind(grid, false) }.scale(coloring))
     }
 

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-use cardioid_render::{Cancel, Size};
+use cardioid_scene::{Cancel, Size};
 
 use super::Encoder;
 use super::ffmpeg::{Codec, Ffmpeg, Unavailable, VP9, Video, X264};

@@ -5,7 +5,8 @@ use std::io::{BufWriter, Write};
 use std::ops::Range;
 use std::path::PathBuf;
 
-use cardioid_render::{Error, Output, Size};
+use cardioid_formats::Output;
+use cardioid_scene::{Error, Size};
 use mp4::{AvcConfig, Mp4Config, Mp4Sample, Mp4Writer, TrackConfig};
 use openh264::encoder::{self, EncoderConfig, FrameRate, QpRange, RateControlMode, TransferCharacteristics, VuiConfig};
 use openh264::formats::YUVBuffer;

@@ -11,7 +11,7 @@ mod yuv;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use cardioid_render::{Cancel, Size};
+use cardioid_scene::{Cancel, Size};
 
 pub(crate) use self::choice::VideoFormat;
 pub use self::choice::{EncoderChoice, Encoding};

@@ -1,6 +1,6 @@
 //! RGB to planar 4:2:0, with BT.709's matrix and the limited range that players expect.
 
-use cardioid_render::Size;
+use cardioid_scene::Size;
 
 /// Colour is kept for each square of four pixels, so the sides must be even.
 pub(super) fn padded(size: Size) -> Size {

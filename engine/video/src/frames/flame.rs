@@ -1,6 +1,7 @@
 //! A frame of a flame, exposed over several moments for motion blur.
 
-use cardioid_render::{Error, Fractal, Moment, Scene, flatten, photograph};
+use cardioid_render::{Moment, flatten, photograph};
+use cardioid_scene::{Error, Fractal, Scene};
 use rayon::prelude::*;
 
 use super::{Film, Frame};

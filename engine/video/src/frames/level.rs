@@ -3,9 +3,8 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use cardioid_render::{
-    Cancel, Coloring, Error, Grid, Painter, Palette, Placement, Rect, Sample, Scale, Size, Stage, View,
-};
+use cardioid_render::{Grid, Painter, Placement, Rect, Sample, Scale, Stage};
+use cardioid_scene::{Cancel, Coloring, Error, Palette, Size, View};
 use num_complex::Complex64;
 use rayon::prelude::*;
 

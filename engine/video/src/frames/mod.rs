@@ -7,7 +7,8 @@ mod shot;
 
 use std::collections::BTreeMap;
 
-use cardioid_render::{Cancel, Device, Error, Fractal, Scale, Scene, Timeline};
+use cardioid_render::{Device, Scale};
+use cardioid_scene::{Cancel, Error, Fractal, Scene, Timeline};
 
 use self::shot::{Shot, ShotPlan};
 use crate::Report;

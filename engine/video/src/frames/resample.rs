@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use cardioid_render::{Placement, Size};
+use cardioid_render::Placement;
+use cardioid_scene::Size;
 use fast_image_resize::images::{CroppedImage, Image, ImageRef};
 use fast_image_resize::{FilterType, PixelType, ResizeAlg, ResizeOptions, Resizer};
 use num_complex::Complex64;

@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use cardioid_numbers::Wide;
-use cardioid_render::{Coloring, Error, Fractal, Grid, Needs, Painter, Palette, Renderer, Scale, Scene, Size, Stage};
+use cardioid_render::{Grid, Needs, Painter, Renderer, Scale, Stage};
+use cardioid_scene::{Coloring, Error, Fractal, Palette, Scene, Size};
 
 use super::level::{Level, Style};
 use super::{Film, Frame};

@@ -11,7 +11,8 @@ use bevy::camera::visibility::RenderLayers;
 use bevy::prelude::*;
 use bevy::render::render_resource::{Extent3d, TextureDimension, TextureFormat};
 use cardioid_flame::{Look, Paint};
-use cardioid_render::{self as engine, Cancel, Error, Rgb, flatten};
+use cardioid_render::flatten;
+use cardioid_scene::{self as scene, Cancel, Error, Rgb};
 
 use self::take::{Inks, Negative, Order, Take};
 use super::placement::Placement;
@@ -190,7 +191,7 @@ pub(super) fn work(
         }
         if let Some(negative) = room.negative.clone() {
             if let Inks::Phases(_) = negative.take.inks {
-                scene.coloring = engine::Coloring { density: 1.0, ..scene.coloring };
+                scene.coloring = scene::Coloring { density: 1.0, ..scene.coloring };
             }
             let order = PrintOrder {
                 negative,
@@ -208,7 +209,7 @@ pub(super) fn work(
 }
 
 fn choose_quality(settings: &mut SettingsItem, own: f64) {
-    let automatic = AUTOMATIC_QUALITY.max(own.ceil() as u64).min(*engine::limits::ITERATIONS.end());
+    let automatic = AUTOMATIC_QUALITY.max(own.ceil() as u64).min(*scene::limits::ITERATIONS.end());
     if settings.automatic.0 && settings.iteration.limit != automatic {
         settings.iteration.limit = automatic;
     }

@@ -5,7 +5,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use cardioid_flame::{Colors, Densities, Exposure, Flame, Game, Look, Paint};
-use cardioid_render::{Cancel, Error, Grid, Scene, Size};
+use cardioid_render::Grid;
+use cardioid_scene::{Cancel, Error, Scene, Size};
 
 use crate::view::Subject;
 
@@ -136,12 +137,12 @@ impl Order {
             let (exposure, game) = kept.insert(begun);
             let wanted = self.quality.saturating_mul(pixels(scene.size)).saturating_sub(samples.load(Relaxed));
             if wanted > 0 {
-                exposure.expose(std::slice::from_ref(game), wanted, scene.seed, &|more| {
+                exposure.expose(std::slice::from_ref(game), wanted, scene.seed, cancel, &|more| {
                     samples.fetch_add(more, Relaxed);
-                    !cancel.is_cancelled()
-                });
+                })?;
             }
-            (!cancel.is_cancelled()).then(|| exposure.develop(&self.look)).ok_or(Error::Cancelled)?
+            cancel.check()?;
+            exposure.develop(&self.look)
         };
         Ok(Arc::new(Negative {
             take: self.take.clone(),
@@ -161,7 +162,7 @@ impl Order {
         let scene = Scene { size: grid.size, samples: 1, view, ..whole.clone() };
         let look = Look { estimator_radius: self.look.estimator_radius / f64::from(SKETCH_STRIDE), ..Look::default() };
         let (mut exposure, game) = self.take.begin(&scene, &look)?;
-        exposure.expose(&[game], SKETCH_QUALITY * pixels(grid.size), scene.seed, &|_| !cancel.is_cancelled());
+        exposure.expose(&[game], SKETCH_QUALITY * pixels(grid.size), scene.seed, cancel, &|_| {})?;
         Ok(exposure.develop(&look))
     }
 }

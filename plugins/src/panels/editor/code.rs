@@ -9,7 +9,7 @@ use bevy_egui::egui::{
     Align2, Color32, Context, FontId, Frame, Id, Key, Margin, ScrollArea, Stroke, TextBuffer, TextEdit, TextFormat, Ui,
     pos2,
 };
-use cardioid_render::{Error, Language, Source};
+use cardioid_scene::{Error, Language, Source};
 
 use crate::editor::Document;
 use crate::panels::theme;

@@ -4,7 +4,7 @@ mod code;
 
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Align, Button, Frame, Label, Layout, Margin, RichText, ScrollArea, Ui};
-use cardioid_render::{Error, Fractal, Language, Rule, Source};
+use cardioid_scene::{Error, Fractal, Language, Rule, Source};
 
 pub(super) use code::{colored, has_focus, marked};
 

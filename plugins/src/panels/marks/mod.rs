@@ -25,7 +25,7 @@ const HORIZON: f64 = 1e6;
 /// Draws on one view, and no further than its edges.
 struct Glass<'a> {
     painter: Painter,
-    view: &'a cardioid_render::View,
+    view: &'a cardioid_scene::View,
     viewport: &'a Viewport,
 }
 

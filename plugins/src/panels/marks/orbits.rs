@@ -4,7 +4,7 @@ use bevy::prelude::*;
 use bevy_egui::egui::{Align2, Color32, CursorIcon, FontId, Pos2, Stroke, vec2};
 use cardioid_dynamics::Fate;
 use cardioid_numbers::Point;
-use cardioid_render::Rgb;
+use cardioid_scene::Rgb;
 use num_complex::Complex64;
 
 use super::{Glass, SHADOW};

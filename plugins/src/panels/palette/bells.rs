@@ -1,7 +1,7 @@
 //! A Gaussian palette, with a curve for each of red, green and blue.
 
 use bevy_egui::egui::{Color32, Pos2, Rect, Sense, Shape, Stroke, Ui, Vec2, pos2, vec2};
-use cardioid_render::{Bell, Palette};
+use cardioid_scene::{Bell, Palette};
 
 use super::swatch;
 use crate::panels::theme;

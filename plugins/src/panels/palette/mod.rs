@@ -8,7 +8,7 @@ use bevy_egui::egui::{
     self, Align, Button, Color32, ComboBox, Layout, Margin, Mesh, Rect, Sense, Stroke, StrokeKind, TextEdit, Ui, pos2,
     vec2,
 };
-use cardioid_render::{self as engine, Blend, Rgb};
+use cardioid_scene::{self as scene, Blend, Rgb};
 
 use super::widgets::{drag, edit};
 use super::{Root, Showing, theme};
@@ -48,7 +48,7 @@ pub(super) fn draw(
     });
 }
 
-fn draw_tools(ui: &mut Ui, palette: &mut engine::Palette, undo: &Undo, collection: &Collection) -> Option<Action> {
+fn draw_tools(ui: &mut Ui, palette: &mut scene::Palette, undo: &Undo, collection: &Collection) -> Option<Action> {
     ui.add(TextEdit::singleline(&mut palette.name).desired_width(110.0).hint_text("Name").margin(vec2(5.0, 4.0)));
     let namesake = collection.own.iter().find(|own| own.name == palette.name);
     let save = match namesake {
@@ -73,7 +73,7 @@ fn draw_tools(ui: &mut Ui, palette: &mut engine::Palette, undo: &Undo, collectio
     clicked.into_iter().flatten().next()
 }
 
-fn draw_kind(ui: &mut Ui, palette: &mut engine::Palette) {
+fn draw_kind(ui: &mut Ui, palette: &mut scene::Palette) {
     let kind = if palette.bells.is_some() { "gaussian" } else { palette.blend.name() };
     ComboBox::from_id_salt("blend").selected_text(kind).width(90.0).show_ui(ui, |ui| {
         for &blend in Blend::ALL
@@ -83,7 +83,7 @@ fn draw_kind(ui: &mut Ui, palette: &mut engine::Palette) {
         {
             if palette.stops.is_empty() {
                 let colors: Vec<Rgb> = palette.gradient(8).into_iter().map(Rgb::from_levels).collect();
-                palette.stops = engine::Palette::even("", blend, &colors).stops;
+                palette.stops = scene::Palette::even("", blend, &colors).stops;
             }
             (palette.blend, palette.bells) = (blend, None);
         }
@@ -102,7 +102,7 @@ fn draw_kind(ui: &mut Ui, palette: &mut engine::Palette) {
     ui.color_edit_button_srgb(&mut palette.inside.0);
 }
 
-fn draw_favorites(ui: &mut Ui, palette: &engine::Palette, collection: &Collection) -> Option<Action> {
+fn draw_favorites(ui: &mut Ui, palette: &scene::Palette, collection: &Collection) -> Option<Action> {
     ui.weak("Favourites");
     let width = ((ui.available_width() - 28.0) / collection.favorites.len() as f32 - ui.spacing().item_spacing.x)
         .clamp(12.0, 90.0);
@@ -133,7 +133,7 @@ fn draw_favorites(ui: &mut Ui, palette: &engine::Palette, collection: &Collectio
 }
 
 /// A strip of a palette's colours.
-pub(super) fn swatch(ui: &Ui, rect: Rect, palette: &engine::Palette) {
+pub(super) fn swatch(ui: &Ui, rect: Rect, palette: &scene::Palette) {
     if !ui.is_rect_visible(rect) {
         return;
     }

@@ -1,7 +1,7 @@
 //! A gradient with a handle under each of its stops.
 
 use bevy_egui::egui::{Button, Color32, Rect, Sense, Shape, Stroke, Ui, pos2, vec2};
-use cardioid_render::{Palette, Rgb, Stop};
+use cardioid_scene::{Palette, Rgb, Stop};
 
 use super::swatch;
 use crate::panels::theme;

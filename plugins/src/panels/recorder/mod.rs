@@ -4,7 +4,7 @@ mod timeline;
 
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Align, Button, ComboBox, Layout, Margin, RichText, Ui};
-use cardioid_render::{self as engine, Easing, Keyframe, limits};
+use cardioid_scene::{self as scene, Easing, Keyframe, limits};
 
 use super::widgets::{drag, edit};
 use super::{Root, Showing, theme};
@@ -125,7 +125,7 @@ fn draw_pace(ui: &mut Ui, settings: &mut SettingsItem) {
     }
 }
 
-fn draw_format(ui: &mut Ui, path: &mut engine::ZoomPath, size: &mut Mut<VideoSize>) {
+fn draw_format(ui: &mut Ui, path: &mut scene::ZoomPath, size: &mut Mut<VideoSize>) {
     ui.weak("Palette");
     let rotation = drag(&mut path.palette_speed).range(-10.0..=10.0).speed(0.005).fixed_decimals(2).suffix(" /s");
     ui.add(rotation).on_hover_text("Turns of the palette a second");
@@ -134,7 +134,7 @@ fn draw_format(ui: &mut Ui, path: &mut engine::ZoomPath, size: &mut Mut<VideoSiz
         ui.add(drag(&mut size.width).range(limits::VIDEO_SIDE));
         ui.add(drag(&mut size.height).range(limits::VIDEO_SIDE));
     });
-    let mut fps = path.fps.unwrap_or(engine::ZoomPath::DEFAULT_FPS);
+    let mut fps = path.fps.unwrap_or(scene::ZoomPath::DEFAULT_FPS);
     if ui.add(drag(&mut fps).range(limits::FPS).suffix(" fps")).changed() {
         path.fps = Some(fps);
     }

@@ -63,7 +63,7 @@ pub(super) fn draw(ui: &mut Ui, settings: &mut SettingsItem, playhead: &mut Play
         // The last one is the end of the strip, so it moves by the drag and the strip rescales.
         if handle.dragged() {
             let earliest = index.checked_sub(1).map_or(0.0, |before| keyframes[before].time);
-            let latest = keyframes.get(index + 1).map_or(*cardioid_render::limits::SECONDS.end(), |after| after.time);
+            let latest = keyframes.get(index + 1).map_or(*cardioid_scene::limits::SECONDS.end(), |after| after.time);
             moved = Some((
                 index,
                 (keyframe.time + f64::from(handle.drag_delta().x / track.width()) * end).clamp(earliest, latest),

@@ -2,7 +2,7 @@ use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 use bevy_egui::egui::{RichText, TextEdit, TextStyle, Ui, vec2};
 use cardioid_dynamics::{Boxes, Dimension, Foreground, Part, Silhouette};
-use cardioid_render::{Error, Scene};
+use cardioid_scene::{Error, Scene};
 use egui_plot::{GridMark, Line, Plot, Points};
 
 use crate::dimension::{Measurement, Specimen, Survey};

@@ -4,7 +4,7 @@ use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Button, ComboBox, DragValue, RichText, SliderClamping, Ui};
 use cardioid_flame::{Affine, Flame, Term, Transform, Variation};
-use cardioid_render::Pack;
+use cardioid_formats::Pack;
 
 use crate::flame::{FlameEditor, Genome, MorphInto, Mutations};
 use crate::input::Action;

@@ -2,7 +2,7 @@ use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 use bevy_egui::egui::{Button, DragValue, RichText, Ui};
 use cardioid_numbers::Point;
-use cardioid_render::limits;
+use cardioid_scene::limits;
 
 use super::switch;
 use crate::input::{Action, Pointer};

@@ -2,8 +2,9 @@ use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Button, Label, RichText, TextStyle, Ui};
 use cardioid_dynamics::{Fate, complex_text};
+use cardioid_formats::write_text;
 use cardioid_numbers::{Decimal, Point};
-use cardioid_render::{Rgb, write_text};
+use cardioid_scene::Rgb;
 
 use super::switch;
 use crate::input::Action;

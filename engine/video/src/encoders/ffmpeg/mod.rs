@@ -7,7 +7,8 @@ use std::fs;
 use std::ops::Range;
 use std::path::PathBuf;
 
-use cardioid_render::{Output, Size};
+use cardioid_formats::Output;
+use cardioid_scene::Size;
 
 pub(super) use self::program::{Ffmpeg, Unavailable};
 use super::{Encoder, Job, Outcome, frame_count, part_name, yuv};

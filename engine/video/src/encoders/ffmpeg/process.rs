@@ -9,7 +9,7 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::thread;
 use std::time::Duration;
 
-use cardioid_render::{Cancel, Error};
+use cardioid_scene::{Cancel, Error};
 
 use super::super::Outcome;
 

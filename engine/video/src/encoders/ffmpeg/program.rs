@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
-use cardioid_render::Cancel;
+use cardioid_scene::Cancel;
 
 use super::super::{Job, Outcome};
 use super::process::Process;

@@ -1,0 +1,99 @@
+//! Where the user's own files are kept.
+
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+
+use cardioid_scene::{Error, Language};
+
+/// A folder within the platform's usual ones for a program's data, settings and state.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Folder {
+    Scripts,
+    /// The editor's text that has not been saved.
+    Drafts,
+    Bookmarks,
+    Palettes,
+    /// The palettes on the number keys.
+    Favorites,
+    Settings,
+    /// The tabs that were open.
+    Sessions,
+}
+
+impl Folder {
+    /// It need not exist.
+    pub fn path(self) -> Result<PathBuf, Error> {
+        let (base, name) = match self {
+            Self::Scripts => (dirs::data_dir(), "cardioid/scripts"),
+            Self::Drafts => (dirs::data_dir(), "cardioid/drafts"),
+            Self::Bookmarks => (dirs::data_dir(), "cardioid/bookmarks"),
+            Self::Palettes => (dirs::data_dir(), "cardioid/palettes"),
+            Self::Favorites => (dirs::data_dir(), "cardioid/favorites"),
+            Self::Settings => (dirs::config_dir(), "cardioid"),
+            Self::Sessions => (dirs::state_dir().or_else(dirs::data_local_dir), "cardioid/sessions"),
+        };
+        let base = base.ok_or_else(|| Error::Invalid(format!("there is no home folder to keep {name} in")))?;
+        Ok(base.join(Path::new(name).components().collect::<PathBuf>()))
+    }
+
+    /// Makes it if need be, and gives its path with no links in it.
+    pub fn created(self) -> Result<PathBuf, Error> {
+        let path = self.path()?;
+        std::fs::create_dir_all(&path).and_then(|()| path.canonicalize()).map_err(|error| Error::write(&path, error))
+    }
+
+    pub fn holds(self, file: &Path) -> bool {
+        let real = |folder: Option<&Path>| folder.and_then(|folder| folder.canonicalize().ok());
+        real(file.parent()).is_some_and(|parent| real(self.path().ok().as_deref()) == Some(parent))
+    }
+
+    /// The file here for something called `name`, whatever characters that has.
+    pub fn path_for(self, name: &str, extension: &str) -> Result<PathBuf, Error> {
+        let stem = name.replace(|next: char| next.is_control() || "/\\:*?\"<>|".contains(next), "_");
+        let stem = Some(stem.trim_matches([' ', '.'])).filter(|stem| !stem.is_empty()).unwrap_or("untitled");
+        Ok(self.created()?.join(format!("{stem:.60}.{extension}")))
+    }
+
+    /// In order of their names, without the hidden ones that editors leave.
+    pub fn files(self) -> Result<Vec<PathBuf>, Error> {
+        let Ok(folder) = self.path() else { return Ok(Vec::new()) };
+        let entries = match folder.read_dir() {
+            Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => {
+                return Ok(Vec::new());
+            }
+            entries => {
+                entries.and_then(Iterator::collect::<Result<Vec<_>, _>>).map_err(|error| Error::read(&folder, error))?
+            }
+        };
+        let shown = entries.into_iter().filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."));
+        let mut files: Vec<PathBuf> = shown.map(|entry| entry.path()).filter(|path| path.is_file()).collect();
+        files.sort();
+        Ok(files)
+    }
+}
+
+pub fn user_scripts() -> Result<Vec<PathBuf>, Error> {
+    Ok(Folder::Scripts.files()?.into_iter().filter(|path| language_of(path).is_some()).collect())
+}
+
+/// The name of what a draft is of, if `path` is one. The name of its file begins with a time.
+pub fn name_of_draft(path: &Path) -> Option<String> {
+    Some(path.file_name().filter(|_| Folder::Drafts.holds(path))?.to_str()?.split_once('-')?.1.into())
+}
+
+pub(crate) fn title_of(path: &Path) -> String {
+    name_of_draft(path).unwrap_or_else(|| path.file_name().unwrap_or_default().to_string_lossy().into())
+}
+
+pub fn language_of(path: &Path) -> Option<Language> {
+    Language::ALL
+        .into_iter()
+        .find(|language| path.extension().is_some_and(|end| end.eq_ignore_ascii_case(language.extension())))
+}
+
+/// `path`, with a number after its stem if that is what it takes to replace nothing.
+pub fn unused_name(path: &Path) -> PathBuf {
+    let [stem, extension] = [path.file_stem(), path.extension()].map(|part| part.unwrap_or_default().display());
+    let numbered = (2..).map(|number| path.with_file_name(format!("{stem} {number}.{extension}")));
+    [path.to_owned()].into_iter().chain(numbered).find(|name| !name.exists()).expect("there is no end to the numbers")
+}

@@ -1,0 +1,169 @@
+//! A location as people post it: `Re: …`, `Im: …` and `Zoom: …`, or the flags that say the same, or just the numbers.
+
+use std::fmt;
+
+use cardioid_compiler::Arguments;
+use cardioid_numbers::{Decimal, Point};
+use cardioid_scene::{Cancel, Error, Language, Scene, Source, View, catalogue, limits};
+
+use crate::Opened;
+
+const MAX_BYTES: usize = 4 << 20;
+const ADVICE: &str = "a location is written like `Re: -0.75  Im: 0.1  Zoom: 1e3`";
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Location {
+    /// Only a built-in one or a formula is named.
+    pub fractal: Option<Source>,
+    center: Point,
+    zoom: Option<Decimal>,
+    rotation: f64,
+    is_mirrored: bool,
+    pub limit: Option<u64>,
+    julia: Option<Point>,
+}
+
+/// What a number is for.
+#[derive(Clone, Copy, PartialEq)]
+enum Slot {
+    Re,
+    Im,
+    Zoom,
+    Rotation,
+    Mirrored,
+    Limit,
+    JuliaRe,
+    JuliaIm,
+}
+
+/// The words that may stand before numbers, and the slots that those then fill.
+const KEYS: [(&[&str], &[Slot]); 8] = [
+    (&["re", "real", "x"], &[Slot::Re]),
+    (&["im", "imag", "imaginary", "y"], &[Slot::Im]),
+    (&["center", "centre", "c"], &[Slot::Re, Slot::Im]),
+    (&["zoom", "magnification", "mag"], &[Slot::Zoom]),
+    (&["rotation", "rotate"], &[Slot::Rotation]),
+    (&["mirrored"], &[Slot::Mirrored]),
+    (&["iterations", "maxiter"], &[Slot::Limit]),
+    (&["julia"], &[Slot::JuliaRe, Slot::JuliaIm]),
+];
+
+impl Location {
+    pub fn of(Scene { fractal, view, iteration, .. }: &Scene) -> Self {
+        let is_built_in = catalogue::find(&fractal.name).is_some_and(|built_in| built_in.text == fractal.text);
+        Self {
+            fractal: (is_built_in || fractal.language == Language::Formula).then(|| fractal.clone()),
+            center: view.center.clone(),
+            zoom: Some(view.zoom.clone()),
+            rotation: view.rotation,
+            is_mirrored: view.mirrored,
+            limit: Some(iteration.limit),
+            julia: iteration.julia.clone(),
+        }
+    }
+
+    pub fn parse(text: &str) -> Result<Self, Error> {
+        limits::check("the length of a location", text.len(), 0..=MAX_BYTES)?;
+        let (mut fractal, mut parameters, mut rest) = (None, Arguments::new(), String::new());
+        for line in text.lines() {
+            let (key, value) = line.split_once(':').unwrap_or_default();
+            match (key.trim().to_lowercase().as_str(), value.trim()) {
+                ("fractal", name) => {
+                    let unknown = || Error::Invalid(format!("there is no built-in fractal `{name:.40}`"));
+                    fractal = Some(catalogue::find(name).ok_or_else(unknown)?);
+                }
+                ("formula", formula) => fractal = Some(Source::formula(formula)),
+                ("parameter", setting) if let Some((name, value)) = setting.split_once('=') => {
+                    parameters.insert(name.trim().into(), value.trim().into());
+                }
+                _ => rest.extend([line, " "]),
+            }
+        }
+        let numbers = numbers(&rest)?;
+        let get = |wanted| numbers.iter().find(|(slot, _)| *slot == wanted).map(|(_, number)| number.clone());
+        let point = |re, im| Some(Point { re: get(re)?, im: get(im)? });
+        let whole = |limit: Decimal| limit.to_i64().and_then(|limit| limit.try_into().ok()).unwrap_or(0);
+        let location = Self {
+            fractal: fractal.map(|source| Source { parameters, ..source }),
+            center: point(Slot::Re, Slot::Im)
+                .ok_or_else(|| Error::Invalid(format!("that names no point; {ADVICE}")))?,
+            zoom: get(Slot::Zoom),
+            rotation: get(Slot::Rotation).map_or(0.0, |degrees| degrees.to_f64()),
+            is_mirrored: get(Slot::Mirrored).is_some_and(|truth| !truth.is_zero()),
+            limit: get(Slot::Limit).map(whole),
+            julia: point(Slot::JuliaRe, Slot::JuliaIm),
+        };
+        location.applied(Scene::new(Source::formula(""))).validate().map(|()| location)
+    }
+
+    /// Goes there, and keeps what it does not speak of.
+    pub fn applied(&self, mut scene: Scene) -> Scene {
+        let center = self.center.clone();
+        scene.view = match self.zoom.clone() {
+            Some(zoom) => View { center, zoom, rotation: self.rotation, mirrored: self.is_mirrored },
+            None if self.rotation != 0.0 => View { center, rotation: self.rotation, ..scene.view },
+            None => View { center, ..scene.view },
+        };
+        scene.iteration.limit = self.limit.unwrap_or(scene.iteration.limit);
+        if self.fractal.is_some() || self.julia.is_some() {
+            scene.iteration.julia.clone_from(&self.julia);
+        }
+        scene
+    }
+
+    /// Goes there on `fractal`, in its own colours.
+    pub fn open(&self, fractal: Source, cancel: &Cancel) -> Result<Opened, Error> {
+        let Opened { scene, fractal, has_automatic_limit, .. } = Opened::home(fractal, 0, cancel)?;
+        Ok(Opened::of(self.applied(scene), fractal, has_automatic_limit && self.limit.is_none()))
+    }
+}
+
+/// Those before any word are the centre and the zoom. Those after a word that is not known are passed over.
+fn numbers(text: &str) -> Result<Vec<(Slot, Decimal)>, Error> {
+    let text = text.to_lowercase().replace(['−', '–'], "-");
+    let words = text.split(|next: char| next.is_whitespace() || ":=;@()[]\"".contains(next));
+    let (mut slots, mut found, mut sign) = (&[Slot::Re, Slot::Im, Slot::Zoom][..], Vec::new(), "");
+    for word in words.map(|word| word.trim_matches(',')).flat_map(pieces).filter(|word| !["", "i"].contains(word)) {
+        let key = word.trim_start_matches('-');
+        if let "+" | "-" = word {
+            sign = word;
+        } else if key.starts_with(char::is_alphabetic) {
+            slots = KEYS.iter().find(|(names, _)| names.contains(&key)).map_or(&[], |(_, slots)| slots);
+        } else if let Some(&slot) = slots.split_off_first() {
+            let number = [std::mem::take(&mut sign), word.trim_end_matches('i')].concat().parse::<Decimal>();
+            found.push((slot, number.map_err(|error| Error::Invalid(error.to_string()))?));
+        }
+    }
+    Ok(found)
+}
+
+/// Parts the two numbers of `-0.75,0.1` or `-0.75+0.1i`.
+fn pieces(word: &str) -> [&str; 2] {
+    let is_sign = |&at: &usize| word[..at].ends_with(|last: char| last.is_ascii_digit());
+    match word.match_indices(['+', '-']).map(|(at, _)| at).find(is_sign) {
+        Some(at) if word.ends_with('i') => word.split_at(at).into(),
+        _ => word.split_once(',').filter(|_| word.contains('.')).unwrap_or((word, "")).into(),
+    }
+}
+
+impl fmt::Display for Location {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        if let Some(Source { name, language, text, parameters }) = &self.fractal {
+            match language {
+                Language::Formula => writeln!(out, "Formula: {}", text.trim().replace('\n', " "))?,
+                _ => writeln!(out, "Fractal: {name}")?,
+            }
+            parameters.iter().try_for_each(|(name, value)| writeln!(out, "Parameter: {name} = {value}"))?;
+        }
+        self.julia.iter().try_for_each(|Point { re, im }| writeln!(out, "Julia: {re} {im}"))?;
+        writeln!(out, "Re: {}\nIm: {}", self.center.re, self.center.im)?;
+        self.zoom.iter().try_for_each(|zoom| writeln!(out, "Zoom: {zoom}"))?;
+        if self.rotation != 0.0 {
+            writeln!(out, "Rotation: {}", self.rotation)?;
+        }
+        if self.is_mirrored {
+            writeln!(out, "Mirrored: 1")?;
+        }
+        self.limit.iter().try_for_each(|limit| writeln!(out, "Iterations: {limit}"))
+    }
+}

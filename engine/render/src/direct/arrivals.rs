@@ -1,0 +1,103 @@
+use std::ops::Range;
+
+use cardioid_kernel::Lanes;
+use num_complex::Complex64;
+
+use super::cycles::Cycle;
+use super::wavefront::Layout;
+use crate::field::INSIDE;
+use crate::{Grid, Rect};
+
+/// A tile's orbits as they come to the `f64` renderer, after skipping or perturbation has taken
+/// each some way. A pixel that never arrives does not escape within the limit.
+pub(crate) struct Arrivals {
+    pub(crate) rect: Rect,
+    layout: Layout,
+    /// A lane for each orbit that goes on, with its pixel's index and the steps that it has taken.
+    pub(crate) lanes: Lanes,
+    pub(crate) pixels: Vec<u16>,
+    pub(crate) steps: Vec<u64>,
+    /// Those that need only finishing: the pixel, its point and its count.
+    ended: Vec<(u16, Complex64, u64)>,
+    /// For each of them, the columns that a step writes.
+    ended_states: Vec<f64>,
+    /// How many are known never to escape.
+    pub(crate) periodic: usize,
+    /// Those of them whose cycles are known, if the inside is to be coloured.
+    pub(crate) cycles: Vec<(u16, Cycle)>,
+    looks_inside: bool,
+}
+
+impl Arrivals {
+    /// The lanes have at least so many `columns`.
+    pub(crate) fn new(rect: Rect, layout: Layout, columns: usize, looks_inside: bool) -> Self {
+        let (lanes, (pixels, steps, ended, ended_states, cycles)) =
+            (Lanes::new(layout.all.max(columns)), Default::default());
+        Self { rect, layout, lanes, pixels, steps, ended, ended_states, periodic: 0, cycles, looks_inside }
+    }
+
+    /// Gives lanes to a block of pixels. The caller fills in their states.
+    pub(crate) fn add_block(&mut self, block: Rect, grid: &Grid, steps: u64) -> Range<usize> {
+        let (first, point) = (self.pixels.len(), grid.points());
+        let [re, im] = self.lanes.pair_mut(self.layout.changing);
+        let rows = re[first..].chunks_mut(block.width).zip(im[first..].chunks_mut(block.width));
+        for (y, (re, im)) in (block.y..).zip(rows).take(block.height) {
+            for (x, (re, im)) in (block.x..).zip(re.iter_mut().zip(im)) {
+                Complex64 { re: *re, im: *im } = point(x, y);
+            }
+            let start = self.rect.index_of(block.x, y) as u16;
+            self.pixels.extend(start..start + block.width as u16);
+        }
+        self.steps.resize(self.pixels.len(), steps);
+        first..self.pixels.len()
+    }
+
+    #[inline]
+    pub(crate) fn going_on(&mut self, pixel: u16, point: Complex64, steps: u64, state: &[f64], tallies: &[f64]) {
+        let lane = self.pixels.len();
+        let place = [(self.layout.changing, &point.re), (self.layout.changing + 1, &point.im)];
+        for (column, &value) in state.iter().enumerate().chain((self.layout.tallies..).zip(tallies)).chain(place) {
+            self.lanes.column_mut(column)[lane] = value;
+        }
+        self.pixels.push(pixel);
+        self.steps.push(steps);
+    }
+
+    /// `states` are those before and after the last step.
+    pub(crate) fn escaped(
+        &mut self,
+        pixel: u16,
+        point: Complex64,
+        count: u64,
+        [before, state]: [&[f64]; 2],
+        tallies: &[f64],
+    ) {
+        self.ended.push((pixel, point, count));
+        self.ended_states.extend(state);
+        match self.layout.tallies - self.layout.state {
+            1 => self.ended_states.push(before[0].powi(2) + before[1].powi(2)),
+            kept => self.ended_states.extend(&before[..kept]),
+        }
+        self.ended_states.extend(tallies);
+    }
+
+    /// For an orbit that never escapes, and whose state `f64` cannot tell from its neighbours'.
+    #[inline]
+    pub(crate) fn inside(&mut self, pixel: u16, tallies: &[f64], cycle: Option<Cycle>) {
+        if self.looks_inside {
+            self.cycles.extend(cycle.map(|cycle| (pixel, cycle)));
+            let unknown = vec![f64::NAN; self.layout.state];
+            self.escaped(pixel, Complex64::ZERO, INSIDE, [&unknown; 2], tallies);
+        }
+    }
+
+    /// Gives lanes to the orbits that arrived with nothing left to do, after the others.
+    pub(crate) fn line_up_ended(&mut self) {
+        let states = std::mem::take(&mut self.ended_states);
+        for ((pixel, point, count), state) in
+            std::mem::take(&mut self.ended).into_iter().zip(states.chunks(self.layout.changing))
+        {
+            self.going_on(pixel, point, count, state, &[]);
+        }
+    }
+}

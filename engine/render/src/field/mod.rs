@@ -1,0 +1,178 @@
+//! The numbers that a renderer finds for each pixel.
+
+pub(crate) mod needs;
+pub(crate) mod tally;
+
+use cardioid_compiler::Ink;
+use cardioid_numbers::Wide;
+use num_complex::Complex64;
+
+use crate::Rect;
+
+/// What a renderer found for each pixel of a block, row by row. It is the same for any palette.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Field {
+    pub rect: Rect,
+    /// The distance between its pixels.
+    pub(crate) pitch: Wide,
+    /// The smallest count. The others are kept as differences from it, which halves the memory.
+    base: u64,
+    counts: Counts,
+    /// What to add to a count to make it continuous.
+    fractions: Vec<f32>,
+    /// How many of the orbits that did not stop are known never to.
+    pub(crate) periodic: usize,
+    /// Those that were asked for.
+    pub(crate) channels: Vec<(Channel, Vec<f32>)>,
+    /// The colours that a script chose. It is empty if there are none.
+    pub(crate) inks: Vec<Option<Ink>>,
+}
+
+/// Something that can be measured for each pixel, besides its count. It is NaN where it is not known.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Channel {
+    /// The parts of `z` when the orbit ended. If it never did, of `z` at the limit; or, along with
+    /// the period, of the point of its cycle that is nearest 0.
+    LastRe,
+    LastIm,
+    /// How much the smooth count grows in a pixel's width.
+    SlopeRight,
+    SlopeUp,
+    /// The least distance from the trap, and from a Gaussian integer.
+    Trap,
+    Gaussian,
+    /// Averages along the orbit, from 0 to 1.
+    Stripes,
+    Triangle,
+    /// The logarithm of the least |z|.
+    Nearest,
+    /// Of the cycle that attracts the orbit, or 0 if none was found.
+    Period,
+    /// The steps that it took to come near that cycle.
+    Settling,
+}
+
+impl Channel {
+    /// What files call it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::LastRe => "z_re",
+            Self::LastIm => "z_im",
+            Self::SlopeRight => "slope_right",
+            Self::SlopeUp => "slope_up",
+            Self::Trap => "trap",
+            Self::Gaussian => "gaussian",
+            Self::Stripes => "stripes",
+            Self::Triangle => "triangle",
+            Self::Nearest => "nearest",
+            Self::Period => "period",
+            Self::Settling => "settling",
+        }
+    }
+}
+
+/// Stands in for 0 where a point on an axis, or at 0 itself, would make a tie.
+pub(crate) const OFF_CENTER: Complex64 = Complex64::new(0.013, 0.007);
+
+/// The largest value marks a pixel whose orbit never stopped.
+#[derive(Clone, Debug, PartialEq)]
+enum Counts {
+    Short(Vec<u16>),
+    Long(Vec<u64>),
+}
+
+/// A pixel's count when its orbit never stopped.
+pub(crate) const INSIDE: u64 = u64::MAX;
+
+impl Field {
+    pub(crate) fn new(rect: Rect, mut counts: Vec<u64>, fractions: Vec<f32>, periodic: usize) -> Self {
+        assert!(counts.len() == rect.area() && fractions.len() == rect.area());
+        let base = counts.iter().copied().min().filter(|&least| least != INSIDE).unwrap_or(0);
+        counts.iter_mut().filter(|count| **count != INSIDE).for_each(|count| *count -= base);
+        let counts = if counts.iter().all(|&count| count == INSIDE || count < u16::MAX.into()) {
+            Counts::Short(counts.iter().map(|&count| count as u16).collect())
+        } else {
+            Counts::Long(counts)
+        };
+        Self { rect, pitch: Wide::ONE, base, counts, fractions, periodic, channels: Vec::new(), inks: Vec::new() }
+    }
+
+    /// Upside down, and at another place.
+    pub(crate) fn flipped_to(mut self, rect: Rect) -> Self {
+        fn flip<T>(values: &mut [T], width: usize) {
+            values.reverse();
+            values.chunks_mut(width).for_each(<[T]>::reverse);
+        }
+        match &mut self.counts {
+            Counts::Short(counts) => flip(counts, rect.width),
+            Counts::Long(counts) => flip(counts, rect.width),
+        }
+        flip(&mut self.fractions, rect.width);
+        flip(&mut self.inks, rect.width);
+        for (channel, values) in &mut self.channels {
+            flip(values, rect.width);
+            values.iter_mut().filter(|_| *channel == Channel::SlopeUp).for_each(|slope| *slope = -*slope);
+        }
+        Self { rect, ..self }
+    }
+
+    /// The steps after which each orbit stopped, or `None` where it never did.
+    pub fn counts(&self) -> impl Iterator<Item = Option<u64>> {
+        (0..self.fractions.len()).map(|pixel| match &self.counts {
+            Counts::Short(counts) => (counts[pixel] != u16::MAX).then(|| self.base + u64::from(counts[pixel])),
+            Counts::Long(counts) => (counts[pixel] != INSIDE).then(|| self.base + counts[pixel]),
+        })
+    }
+
+    /// What to add to each count to make it continuous. It is 0 where there is no count.
+    pub fn fractions(&self) -> impl Iterator<Item = f32> {
+        self.counts().zip(&self.fractions).map(|(count, &fraction)| count.map_or(0.0, |_| fraction))
+    }
+
+    /// The counts, made continuous from pixel to pixel.
+    pub fn smooth_counts(&self) -> impl Iterator<Item = Option<f64>> {
+        self.counts()
+            .zip(&self.fractions)
+            .map(|(count, &fraction)| Some((count? as f64 + f64::from(fraction)).max(0.0)))
+    }
+
+    /// The same, with NaN for none. Every picture needs these, and in this form the loop vectorises.
+    pub(crate) fn smooth_values(&self) -> Vec<f64> {
+        let Counts::Short(counts) = &self.counts else {
+            return self.smooth_counts().map(|count| count.unwrap_or(f64::NAN)).collect();
+        };
+        let base = self.base as f64;
+        let smooth = |(&count, &fraction): (&u16, &f32)| {
+            let value = base + f64::from(count) + f64::from(fraction);
+            let value = if value > 0.0 { value } else { 0.0 };
+            if count == u16::MAX { f64::NAN } else { value }
+        };
+        counts.iter().zip(&self.fractions).map(smooth).collect()
+    }
+
+    /// A channel's value at each pixel. They are NaN if it was not asked for, or has no meaning for the fractal.
+    pub fn values(&self, wanted: Channel) -> impl Iterator<Item = f64> {
+        let values = self.channels.iter().find(|(channel, _)| *channel == wanted).map_or(&[][..], |(_, values)| values);
+        (0..self.fractions.len()).map(|pixel| values.get(pixel).map_or(f64::NAN, |&value| value.into()))
+    }
+
+    /// Does nothing if the field does not have the channel.
+    pub(crate) fn set(&mut self, wanted: Channel, pixel: usize, value: f64) {
+        if let Some((_, values)) = self.channels.iter_mut().find(|(channel, _)| *channel == wanted) {
+            values[pixel] = value as f32;
+        }
+    }
+
+    /// Adds channels, with no value known yet.
+    pub(crate) fn with_channels(mut self, channels: impl Iterator<Item = Channel>) -> Self {
+        self.channels.extend(channels.map(|channel| (channel, vec![f32::NAN; self.rect.area()])));
+        self
+    }
+
+    /// A figure: pixels that it has ink in are inside it, and the others have the count 0.
+    pub(crate) fn inked(rect: Rect, inks: impl Iterator<Item = Option<Ink>>) -> Self {
+        let blank = Ink::Palette { position: 0.0, brightness: 0.0 };
+        let (counts, inks) = inks.map(|ink| (if ink.is_some() { INSIDE } else { 0 }, ink.or(Some(blank)))).unzip();
+        Self { inks, ..Self::new(rect, counts, vec![0.0; rect.area()], 0) }
+    }
+}

@@ -1,0 +1,109 @@
+use cardioid_compiler::PixelValue;
+use cardioid_scene::{Coloring, Fractal, Interior, Method, Rule, Trap};
+
+use crate::Channel;
+use crate::shading::channels_of_method;
+
+/// What a render must compute besides counts. Colourings with the same needs can share their fields.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Needs {
+    pub(crate) channels: Vec<Channel>,
+    /// Each of these is there only if a channel depends on it.
+    pub(crate) trap: Option<Trap>,
+    pub(crate) stripes: Option<f64>,
+    pub(crate) memory: Option<f64>,
+    /// Whether an orbit that never ends is followed to the limit exactly, for its last `z`.
+    pub(crate) runs_to_limit: bool,
+    pub(crate) script_colors: bool,
+    /// For how many iteration limits the density of the escaping orbits is drawn, in place of their counts.
+    pub(crate) densities: usize,
+    depends_on_picture: bool,
+}
+
+impl Needs {
+    pub fn of(fractal: &Fractal, coloring: &Coloring) -> Self {
+        let color = fractal.color.as_ref().filter(|_| coloring.method == Method::Script);
+        let densities = match coloring.method {
+            Method::Buddhabrot => 1,
+            Method::Nebulabrot => 3,
+            _ => 0,
+        };
+        if !fractal.has_orbits() || densities > 0 {
+            let densities = if fractal.has_orbits() { densities } else { 0 };
+            return Self { densities, script_colors: color.is_some(), depends_on_picture: true, ..Self::default() };
+        }
+        let of_interior = match coloring.interior {
+            _ if coloring.method.covers_interior() => None,
+            Interior::Solid => None,
+            Interior::Nearest => Some(Channel::Nearest),
+            Interior::Period => Some(Channel::Period),
+        };
+        let read = PixelValue::ALL.into_iter().filter(|&value| color.is_some_and(|color| color.reads(value)));
+        let of_relief = if coloring.relief { channels_of_method(Method::Distance) } else { &[] };
+        let mut channels: Vec<Channel> = read
+            .flat_map(channels_of)
+            .chain(channels_of_method(coloring.method))
+            .chain(of_relief)
+            .copied()
+            .chain(of_interior)
+            .collect();
+        channels.sort_by_key(|&channel| channel as u8);
+        channels.dedup();
+        let has_any = |wanted: &[Channel]| channels.iter().any(|channel| wanted.contains(channel));
+        Self {
+            trap: has_any(&[Channel::Trap]).then_some(coloring.trap),
+            stripes: has_any(&[Channel::Stripes]).then_some(coloring.stripes),
+            memory: has_any(&[Channel::Trap, Channel::Gaussian, Channel::Stripes, Channel::Triangle])
+                .then_some(coloring.memory),
+            runs_to_limit: coloring.method == Method::FinalZ,
+            script_colors: color.is_some(),
+            densities,
+            // A script is given the distance in the heights of the picture.
+            depends_on_picture: color.is_some_and(|color| color.reads(PixelValue::Distance)),
+            channels,
+        }
+    }
+
+    /// Whether a pixel depends on its point alone, and not on the picture around it.
+    pub fn is_pointwise(&self) -> bool {
+        !self.depends_on_picture
+    }
+
+    /// Whether more samples to a pixel make a picture of `fractal` any smoother.
+    pub fn gains_by_samples(&self, fractal: &Fractal) -> bool {
+        use cardioid_compiler::Figure::{Attractor, Bifurcation};
+        self.densities == 0 && !matches!(fractal.rule, Rule::Figure(Attractor(_) | Bifurcation { .. }))
+    }
+
+    pub fn channels(&self) -> &[Channel] {
+        &self.channels
+    }
+
+    pub(crate) fn has(&self, channel: Channel) -> bool {
+        self.channels.contains(&channel)
+    }
+
+    /// For an orbit that never ends, the other channels would depend on when it was given up.
+    pub(crate) fn is_known_inside(&self, channel: Channel) -> bool {
+        channel == Channel::Nearest || self.runs_to_limit
+    }
+
+    /// Whether anything is wanted of the orbits that never end.
+    pub(crate) fn looks_inside(&self) -> bool {
+        self.runs_to_limit || self.has(Channel::Period) || self.has(Channel::Nearest)
+    }
+}
+
+pub(crate) fn channels_of(value: PixelValue) -> &'static [Channel] {
+    match value {
+        PixelValue::Inside | PixelValue::Count | PixelValue::Smooth | PixelValue::Point => &[],
+        PixelValue::Z => &[Channel::LastRe, Channel::LastIm],
+        PixelValue::Distance => &[Channel::SlopeRight, Channel::SlopeUp],
+        PixelValue::Trap => &[Channel::Trap],
+        PixelValue::Gaussian => &[Channel::Gaussian],
+        PixelValue::Stripes => &[Channel::Stripes],
+        PixelValue::Triangle => &[Channel::Triangle],
+        PixelValue::Nearest => &[Channel::Nearest],
+        PixelValue::Period => &[Channel::Period],
+    }
+}

@@ -1,0 +1,50 @@
+//! The density of the orbits that escape, for any program.
+
+use cardioid_compiler::{Cancel, Diagnostic, Ink};
+use num_complex::Complex64;
+
+use super::cloud::{Batch, Cloud, Plot, batches_for};
+use crate::Grid;
+use crate::direct::vector::VectorRenderer;
+
+const ORBITS: usize = 2048;
+const HITS_PER_PIXEL: f64 = 40.0;
+/// For the second layer and the third: what the iteration limit is divided by, and the least that leaves.
+const SHORTER_LIMITS: [(u64, u64); 2] = [(10, 100), (100, 25)];
+
+pub(crate) struct Buddhabrot {
+    pub(crate) orbits: VectorRenderer,
+    /// With three, they are red, green and blue.
+    pub(crate) layers: usize,
+    /// The middle and half the side of the square that the pixels are taken from.
+    pub(crate) source: (Complex64, f64),
+}
+
+impl Cloud for Buddhabrot {
+    fn pour(&self, batch: Batch, plot: &mut Plot, cancel: &Cancel) -> Result<(), Diagnostic> {
+        let (mut random, (middle, reach)) = (batch.random(), self.source);
+        let pixels =
+            [(); ORBITS].map(|()| middle + Complex64::new(random.f64() - 0.5, random.f64() - 0.5) * 2.0 * reach);
+        let [second, third] =
+            SHORTER_LIMITS.map(|(divisor, least)| if self.layers > 1 { (batch.limit / divisor).max(least) } else { 0 });
+        self.orbits.follow_escapes(&pixels, batch.limit, cancel, |point, count| {
+            plot.grain(point, 1 + usize::from(count <= second) + usize::from(count <= third));
+        });
+        Ok(())
+    }
+
+    fn batches(&self, grid: &Grid, _: u64, hits: u64) -> u64 {
+        batches_for(grid, HITS_PER_PIXEL, [hits, ORBITS as u64], 3.0)
+    }
+
+    fn ink(&self, levels: &[f32]) -> Ink {
+        match *levels {
+            [red, green, blue] => Ink::Rgb([red, green, blue].map(|level| (255.0 * level) as u8)),
+            _ => Ink::Palette { position: 0.5 * levels[0].min(1.1), brightness: (8.0 * levels[0]).min(1.0) },
+        }
+    }
+
+    fn layers(&self) -> usize {
+        self.layers
+    }
+}

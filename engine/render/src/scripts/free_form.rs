@@ -1,0 +1,40 @@
+//! Lets a script's `render` draw a tile.
+
+use cardioid_compiler::{Cancel, Canvas, Diagnostic, Interpreter, Mark, Script};
+use cardioid_scene::Iteration;
+
+use crate::field::INSIDE;
+use crate::{Field, Grid, Rect};
+
+pub(crate) fn tile(
+    script: &Script,
+    iteration: &Iteration,
+    iterations: u64,
+    grid: &Grid,
+    rect: Rect,
+    cancel: &Cancel,
+) -> Result<Field, Diagnostic> {
+    let canvas = Canvas {
+        columns: rect.x..rect.x + rect.width as i64,
+        rows: rect.y..rect.y + rect.height as i64,
+        picture: [grid.size.width, grid.size.height],
+        origin: grid.points()(0, 0),
+        right: grid.right().to_complex(),
+        iterations,
+        bailout: iteration.bailout,
+        julia: iteration.julia.as_ref().map(|julia| julia.to_complex()),
+        marks: vec![Mark::Inside; rect.area()],
+        inks: Vec::new(),
+    };
+    let Canvas { marks, inks, .. } = Interpreter::new(script, cancel)?.render(canvas)?;
+    let (counts, fractions) = marks
+        .into_iter()
+        .map(|mark| match mark {
+            Mark::Inside => (INSIDE, 0.0),
+            Mark::Count(count) => (count as u64, count.fract() as f32),
+        })
+        .unzip();
+    let mut field = Field::new(rect, counts, fractions, 0);
+    field.inks = inks;
+    Ok(field)
+}

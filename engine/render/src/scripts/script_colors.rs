@@ -1,0 +1,41 @@
+//! Asks a script's `color` about each pixel of a field.
+
+use cardioid_compiler::{Cancel, Diagnostic, Ink, PixelValue};
+
+use super::batch::BatchFunction;
+use crate::field::needs::channels_of;
+use crate::{Channel, Field, Grid, Scale};
+
+pub(crate) fn ink(field: &mut Field, color: &BatchFunction, grid: &Grid, cancel: &Cancel) -> Result<(), Diagnostic> {
+    let (point, area) = (grid.points(), field.rect.area());
+    let mut caller = color.caller(point(field.rect.x, field.rect.y), cancel)?;
+    for (index, value) in PixelValue::ALL.into_iter().enumerate() {
+        let [re, im] = caller.lanes.pair_mut(2 * index);
+        match value {
+            PixelValue::Inside => fill(re, field.counts().map(|count| count.is_none().into())),
+            PixelValue::Count => fill(re, field.counts().map(|count| count.map_or(-1.0, |count| count as f64))),
+            PixelValue::Smooth => fill(re, field.smooth_counts().map(|count| count.unwrap_or(-1.0))),
+            PixelValue::Point => {
+                fill(re, field.rect.pixels().map(|(x, y)| point(x, y).re));
+                fill(im, field.rect.pixels().map(|(x, y)| point(x, y).im));
+            }
+            PixelValue::Distance => fill(re, field.distances(&Scale::of_height(grid))),
+            PixelValue::Nearest => fill(re, field.values(Channel::Nearest).map(f64::exp)),
+            PixelValue::Period => fill(re, field.values(Channel::Period).map(|period| period.max(0.0))),
+            _ => [re, im]
+                .into_iter()
+                .zip(channels_of(value))
+                .for_each(|(column, &channel)| fill(column, field.values(channel))),
+        }
+    }
+    caller.call(area)?;
+    field.inks.resize(area, None);
+    for (pixel, ink) in field.inks.iter_mut().enumerate() {
+        *ink = Ink::from_parts(std::array::from_fn(|part| caller.result(part)[pixel])).or(*ink);
+    }
+    Ok(())
+}
+
+fn fill(column: &mut [f64], values: impl Iterator<Item = f64>) {
+    column.iter_mut().zip(values).for_each(|(place, value)| *place = value);
+}

@@ -1,0 +1,117 @@
+use std::borrow::Borrow;
+
+use cardioid_scene::Palette;
+
+use crate::Shades;
+
+/// The entries after the inside's, one of which is for [`Shades::WHITE`].
+const WHITES: usize = (Shades::WHITE - Shades::INSIDE) as usize;
+
+/// A palette as a table, ready to colour [`Shades`].
+#[derive(Clone)]
+pub struct Painter {
+    /// For each shade, the squares of its sRGB levels. Squares are close to light, so samples
+    /// average as they would in a camera.
+    light: Vec<[f32; 4]>,
+    /// The low bits of a shade that the table is too coarse for. A short table is quicker to make and to read.
+    dropped_bits: u32,
+}
+
+impl Painter {
+    pub fn new(palette: &Palette) -> Self {
+        Self::with_length(palette, (palette.stops.len() * 512).next_power_of_two().clamp(4096, Shades::LEVELS))
+    }
+
+    /// For more than 8 bits a level.
+    pub fn precise(palette: &Palette) -> Self {
+        Self::with_length(palette, Shades::LEVELS)
+    }
+
+    fn with_length(palette: &Palette, length: usize) -> Self {
+        let gradient = palette.gradient(length).into_iter().map(|color| color.map(|channel| channel * 255.0));
+        let levels = gradient.chain([palette.inside.0.map(f32::from)]).chain([[255.0; 3]; WHITES]);
+        Self {
+            light: levels.map(|[red, green, blue]| [red, green, blue, 255.0].map(|level| level * level)).collect(),
+            dropped_bits: (Shades::LEVELS / length).ilog2(),
+        }
+    }
+
+    /// This painter with its palette moved on by `offset` turns.
+    pub fn rotated(&self, offset: f64) -> Self {
+        let mut rotated = self.clone();
+        let length = Shades::LEVELS >> self.dropped_bits;
+        rotated.light[..length].rotate_left((offset.rem_euclid(1.0) * length as f64) as usize);
+        rotated
+    }
+
+    /// The opaque RGBA pixels of a block, row by row, each the average of its `samples`.
+    pub fn paint(&self, samples: &[impl Borrow<Shades>]) -> Vec<[u8; 4]> {
+        self.average(samples, |levels, x, y| {
+            let noise = dither(x, y);
+            levels.map(|level| round_to_byte(level + noise))
+        })
+    }
+
+    /// The same, as levels from 0 to 1.
+    pub fn paint_precisely(&self, samples: &[Shades]) -> Vec<[f32; 4]> {
+        self.average(samples, |levels, _, _| levels.map(|level| level / 255.0))
+    }
+
+    /// `finish` is given each pixel's levels, up to 255, and its place.
+    #[inline]
+    fn average<T>(&self, samples: &[impl Borrow<Shades>], finish: impl Fn([f32; 4], i64, i64) -> T) -> Vec<T> {
+        let rect = samples[0].borrow().rect;
+        let weight = 1.0 / samples.len() as f32;
+        let mut pixels = Vec::with_capacity(rect.area());
+        let mut sums = vec![[0.0; 4]; rect.width];
+        for row in 0..rect.height {
+            sums.fill([0.0; 4]);
+            for sample in samples {
+                let (Shades { shades, tints, .. }, first) = (sample.borrow(), row * rect.width);
+                let lights = shades[first..].iter().map(|&shade| self.light(shade));
+                match tints.get(first..).filter(|tints| !tints.is_empty()) {
+                    Some(tints) => add(&mut sums, lights.zip(tints).map(|(light, tint)| self.tinted(light, tint))),
+                    None => add(&mut sums, lights),
+                }
+            }
+            let y = rect.y + row as i64;
+            pixels.extend(
+                sums.iter().zip(rect.x..).map(|(sum, x)| finish(sum.map(|light| (light * weight).sqrt()), x, y)),
+            );
+        }
+        pixels
+    }
+
+    #[inline]
+    fn light(&self, shade: u16) -> [f32; 4] {
+        self.light[usize::from(shade >> self.dropped_bits)]
+    }
+
+    #[inline]
+    fn tinted(&self, light: [f32; 4], tint: &[u8; 4]) -> [f32; 4] {
+        let ([red, green, blue, cover], inside) =
+            (tint.map(|level| (f32::from(level) / 255.0).powi(2)), self.light(Shades::INSIDE));
+        let kept = [red, green, blue, 1.0];
+        std::array::from_fn(|channel| inside[channel] + (light[channel] * kept[channel] - inside[channel]) * cover)
+    }
+}
+
+#[inline]
+fn add(sums: &mut [[f32; 4]], lights: impl Iterator<Item = [f32; 4]>) {
+    for (sum, light) in sums.iter_mut().zip(lights) {
+        *sum = std::array::from_fn(|channel| sum[channel] + light[channel]);
+    }
+}
+
+/// Less than half a level either way, evenly spread, so that slow gradients show no steps.
+#[inline]
+fn dither(x: i64, y: i64) -> f32 {
+    let phase = (x as u16).wrapping_mul(49_471).wrapping_add((y as u16).wrapping_mul(37_345));
+    f32::from(phase as i16) * (0.98 / 65_536.0)
+}
+
+/// Adding 1.5 × 2²³ leaves the rounded number in the low bits. Unlike a cast, this vectorises.
+#[inline]
+fn round_to_byte(level: f32) -> u8 {
+    (level + 12_582_912.0).to_bits() as u8
+}

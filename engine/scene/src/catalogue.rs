@@ -1,0 +1,44 @@
+//! The built-in fractals: every script at the top of `lua/`, the tutorial, and the example scenes.
+
+use include_dir::{Dir, include_dir};
+
+use crate::Source;
+
+static SCRIPTS: Dir = include_dir!("$CARGO_MANIFEST_DIR/../../lua");
+
+static EXAMPLES: Dir = include_dir!("$CARGO_MANIFEST_DIR/../../assets/examples");
+
+/// The fractal that opens when none is named.
+pub const DEFAULT: &str = "mandelbrot";
+
+/// In alphabetical order.
+pub fn sources() -> Vec<Source> {
+    scripts_in(&SCRIPTS)
+}
+
+/// In the order in which to read them.
+pub fn tutorial() -> Vec<Source> {
+    SCRIPTS.get_dir("tutorial").map(scripts_in).unwrap_or_default()
+}
+
+pub fn find(name: &str) -> Option<Source> {
+    sources().into_iter().chain(tutorial()).find(|source| source.name.eq_ignore_ascii_case(name))
+}
+
+/// The names of the example scenes.
+pub fn examples() -> Vec<&'static str> {
+    EXAMPLES.files().filter_map(|file| file.path().file_stem()?.to_str()).collect()
+}
+
+pub fn example(name: &str) -> Option<&'static str> {
+    EXAMPLES.get_file(format!("{}.toml", name.to_lowercase()))?.contents_utf8()
+}
+
+fn scripts_in(folder: &Dir) -> Vec<Source> {
+    let scripts = folder.files().filter(|file| file.path().extension().is_some_and(|extension| extension == "lua"));
+    let mut sources: Vec<Source> = scripts
+        .filter_map(|file| Some(Source::lua(file.path().file_stem()?.to_str()?, file.contents_utf8()?)))
+        .collect();
+    sources.sort_by(|a, b| a.name.cmp(&b.name));
+    sources
+}

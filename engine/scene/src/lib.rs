@@ -1,0 +1,39 @@
+//! What to draw, as data. Nothing here iterates a pixel or touches a file.
+//!
+//! A [`Scene`] holds a fractal's [`Source`], a [`View`], the [`Iteration`] settings, a [`Coloring`], a [`Palette`] and
+//! a [`ZoomPath`]. Compiling its source gives a [`Fractal`], and a [`Timeline`] gives the scene at each moment of its path.
+//!
+//! ```
+//! use cardioid_scene::{Cancel, Fractal, Scene, Source};
+//!
+//! let fractal = Fractal::compile(Source::formula("z^3 + c"), 0, &Cancel::default())?;
+//! let scene = Scene::home(&fractal)?;
+//! assert_eq!((fractal.degree, scene.view.height().to_f64()), (Some(3.0), 4.0));
+//! # Ok::<(), cardioid_scene::Error>(())
+//! ```
+
+pub mod catalogue;
+mod color;
+mod degree;
+mod error;
+mod flames;
+mod fractal;
+pub mod limits;
+mod path;
+mod scene;
+mod size;
+pub mod versioned;
+mod view;
+
+pub use cardioid_cancel::{Cancel, Cancelled};
+pub use cardioid_compiler::{
+    Arguments, Diagnostic, DullStart, Expression, Highlight, Parameter, Rule, Setting, is_flame_setting,
+};
+
+pub use self::color::{Bell, Blend, Coloring, Curve, Interior, Method, Palette, Range, Rgb, Stop, Trap, TrapShape};
+pub use self::error::Error;
+pub use self::fractal::{Fractal, Language, Source};
+pub use self::path::{Easing, Keyframe, Timeline, ZoomPath};
+pub use self::scene::{Iteration, Scene};
+pub use self::size::Size;
+pub use self::view::View;
