@@ -11,7 +11,7 @@ use cardioid_gpu::Gpu;
 use cardioid_numbers::{Decimal, Point};
 use cardioid_plugins::DeviceChoice;
 use cardioid_render::Device;
-use cardioid_scene::{Arguments, Cancel, Coloring, Palette, Scene, Size, Source, catalogue, limits};
+use cardioid_scene::{Arguments, Cancel, Coloring, Limit, Palette, Scene, Size, Source, catalogue, limits};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Args};
 
@@ -89,10 +89,6 @@ pub struct SceneOptions {
     pub device: Option<DeviceChoice>,
 }
 
-/// With no number, it is chosen for the view.
-#[derive(Clone, Copy)]
-struct Limit(Option<u64>);
-
 impl SceneOptions {
     /// For a subcommand that has no default fractal.
     pub fn fractal_required() -> ArgGroup {
@@ -139,7 +135,6 @@ impl SceneOptions {
                 open(self.source.as_deref().unwrap_or(Path::new(catalogue::DEFAULT)), self.seed, &parameters, cancel)?
             }
         };
-        opened.has_automatic_limit = self.iterations.map_or(opened.has_automatic_limit, |Limit(limit)| limit.is_none());
         let scene = &mut opened.scene;
         if let Some(julia) = &self.julia {
             // A home view in the parameter plane means nothing in the other one.
@@ -147,7 +142,11 @@ impl SceneOptions {
                 scene.view = cardioid_scene::View::default();
             }
         }
-        set(&mut scene.iteration.limit, self.iterations.and_then(|Limit(limit)| limit));
+        scene.iteration.limit = match self.iterations {
+            None => scene.iteration.limit,
+            Some(Limit::Automatic(_)) => scene.iteration.limit.with_automatic(true),
+            Some(fixed) => fixed,
+        };
         set(&mut scene.iteration.bailout, self.bailout);
         set(&mut scene.view.center, self.center.as_deref().map(point));
         set(&mut scene.view.zoom, self.zoom.clone());
@@ -206,7 +205,11 @@ fn coloring(text: &str) -> anyhow::Result<String> {
 }
 
 fn limit(text: &str) -> anyhow::Result<Limit> {
-    Ok(Limit(if text.eq_ignore_ascii_case("auto") { None } else { Some(whole(text, limits::ITERATIONS)?) }))
+    Ok(if text.eq_ignore_ascii_case("auto") {
+        Limit::default()
+    } else {
+        Limit::Fixed(whole(text, limits::ITERATIONS)?)
+    })
 }
 
 pub fn real(text: &str, range: RangeInclusive<f64>) -> anyhow::Result<f64> {

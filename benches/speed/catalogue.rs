@@ -35,22 +35,21 @@ pub fn run() -> bool {
 /// All that the window does between a name and its first colours, in milliseconds.
 fn first_picture(name: &str) -> f64 {
     let (began, cancel) = (Instant::now(), Cancel::default());
-    let Opened { scene, fractal, has_automatic_limit, .. } =
-        open(Path::new(name), None, &Default::default(), &cancel).unwrap();
+    let Opened { scene, fractal, .. } = open(Path::new(name), None, &Default::default(), &cancel).unwrap();
     if fractal.flame().is_some() {
         let mut sketch =
             Scene { size: Grid::new(&scene.view, scene.size).coarser(SKETCH_STRIDE).size, samples: 1, ..scene };
-        sketch.iteration.limit = SKETCH_QUALITY;
-        fractal.try_flame().and_then(|()| whole::picture(&sketch, &fractal, false, &cancel)).unwrap();
+        sketch.iteration.limit = SKETCH_QUALITY.into();
+        fractal.try_flame().and_then(|()| whole::picture(&sketch, &fractal, &cancel)).unwrap();
         return began.elapsed().as_secs_f64() * 1e3;
     }
     let Scene { view, size, iteration, coloring, palette, .. } = scene;
     let (renderer, grid) =
         (Renderer::with_needs(&fractal, &iteration, &Needs::of(&fractal, &coloring)).unwrap(), Grid::new(&view, size));
-    let limit = if has_automatic_limit {
+    let limit = if iteration.limit.is_automatic() {
         renderer.automatic_limit(&grid, 0..=u64::MAX, &cancel, &|_| {}).unwrap()
     } else {
-        iteration.limit
+        iteration.limit.steps()
     };
     let stage = renderer.stage(&grid, limit, &cancel, &|_| {}).unwrap();
     let scale = stage.glimpse(&grid, &cancel).unwrap().scale(&coloring);

@@ -42,7 +42,7 @@ fn compare(name: &str, path: &Path, peer: Option<&Path>) -> (f64, bool) {
     fs::copy(path, folder.path("place.kfr")).unwrap();
     let (ours, _) = time(&mut folder.command(&format!("render place.kfr --size {SIZE} --threads 2 -o timed.png")), 5);
     let theirs = peer.map_or(f64::NAN, |peer| {
-        let (view, limit) = (&opened.scene.view, opened.scene.iteration.limit);
+        let (view, limit) = (&opened.scene.view, opened.scene.iteration.limit.steps());
         let [re, im, zoom] = [&view.center.re, &view.center.im, &view.zoom];
         folder.write("options.toml", PEER_OPTIONS);
         folder.write(
@@ -72,8 +72,11 @@ fn check_against_big_floats(Opened { scene, fractal, .. }: &Opened, counts: &[i6
     const PIXELS: usize = 8;
     let (cancel, grid, renderer) =
         (Cancel::default(), Grid::new(&scene.view, SIZE), Renderer::new(fractal, &scene.iteration).unwrap());
-    let stage =
-        renderer.stage_exactly(&grid, scene.iteration.limit, 128 + 2 * scene.view.zoom.to_wide().log2() as usize);
+    let stage = renderer.stage_exactly(
+        &grid,
+        scene.iteration.limit.steps(),
+        128 + 2 * scene.view.zoom.to_wide().log2() as usize,
+    );
     let is_right = |&index: &usize| {
         let (x, y) = ((index * 487 + 101) % 1280, (index * 271 + 53) % 720);
         let exact = stage.tile(&grid, Rect::new(x as i64, y as i64, 1, 1), &cancel).unwrap().counts().next().unwrap();

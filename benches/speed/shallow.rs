@@ -113,7 +113,7 @@ fn compare_backends() {
     for backend in Backend::available() {
         let renderer = Renderer::with_backend(
             &fractal,
-            &Iteration { limit: 2000, bailout: 2.0, julia: None },
+            &Iteration { limit: 2000.into(), bailout: 2.0, julia: None },
             &Default::default(),
             backend,
         )

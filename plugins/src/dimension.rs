@@ -40,9 +40,7 @@ impl Measurement {
 impl Survey {
     fn measure(&self, cancel: &Cancel) -> Result<(Dimension, Option<Foreground>), Error> {
         let (silhouette, foreground) = match self.specimen.as_ref().ok_or(Error::Cancelled)? {
-            Specimen::View { subject, scene } => {
-                (Silhouette::of_scene(scene, subject, false, self.part, cancel)?, None)
-            }
+            Specimen::View { subject, scene } => (Silhouette::of_scene(scene, subject, self.part, cancel)?, None),
             Specimen::Picture(path) => {
                 Silhouette::of_picture(path, self.foreground, self.part).map(|(figure, side)| (figure, Some(side)))?
             }

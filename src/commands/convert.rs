@@ -22,7 +22,7 @@ pub struct Convert {
 impl Convert {
     pub fn run(self) -> anyhow::Result<()> {
         let cancel = Cancel::default();
-        let Opened { mut scene, fractal, has_automatic_limit, pack, .. } = self.scene.open(&cancel)?;
+        let Opened { mut scene, fractal, pack, .. } = self.scene.open(&cancel)?;
         if let Some(pack) = pack.filter(|pack| pack.names.len() > 1) {
             let is_same_file = Output::new(&self.output)?.is_named(&pack.path);
             ensure!(
@@ -33,8 +33,8 @@ impl Convert {
                 pack.path.display()
             );
         }
-        if has_automatic_limit {
-            scene.iteration.limit = whole::automatic_limit(&scene, &fractal, &cancel)?;
+        if scene.iteration.limit.is_automatic() {
+            scene.iteration.limit = whole::automatic_limit(&scene, &fractal, &cancel)?.into();
         }
         save(&self.output, &scene, &fractal)?.into_iter().for_each(|caveat| say(format_args!("warning: {caveat}")));
         Ok(())

@@ -67,8 +67,8 @@ impl Measure {
             return Ok(silhouette);
         }
         let cancel = Cancel::default();
-        let Opened { mut scene, fractal, has_automatic_limit, .. } = self.scene.open(&cancel)?;
+        let Opened { mut scene, fractal, .. } = self.scene.open(&cancel)?;
         scene.size = self.scene.size.unwrap_or(Silhouette::size_for(scene.size));
-        Ok(Silhouette::of_scene(&scene, &fractal, has_automatic_limit, part, &cancel)?)
+        Ok(Silhouette::of_scene(&scene, &fractal, part, &cancel)?)
     }
 }

@@ -19,9 +19,9 @@ pub struct FindMinibrot {
 impl FindMinibrot {
     pub fn run(self) -> anyhow::Result<()> {
         let cancel = Cancel::default();
-        let Opened { mut scene, fractal, has_automatic_limit, .. } = self.scene.open(&cancel)?;
-        if has_automatic_limit {
-            scene.iteration.limit = limits::UNASKED_PERIOD;
+        let Opened { mut scene, fractal, .. } = self.scene.open(&cancel)?;
+        if scene.iteration.limit.is_automatic() {
+            scene.iteration.limit = limits::UNASKED_PERIOD.into();
         }
         let Minibrot { period, view } = find_minibrot(&fractal, &scene.iteration, &scene.view, &cancel, &|_, _| {})?;
         let (re, im, zoom) = (view.center.re, view.center.im, view.zoom);

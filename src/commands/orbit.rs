@@ -33,10 +33,10 @@ impl PrintOrbit {
         let is_csv = self.output.as_ref().is_none_or(|path| has_extension(path, "csv"));
         ensure!(is_csv, "an orbit is saved as CSV, so the name must end in .csv");
         let cancel = Cancel::default();
-        let Opened { scene, fractal, has_automatic_limit, .. } = self.scene.open(&cancel)?;
+        let Opened { scene, fractal, .. } = self.scene.open(&cancel)?;
         let mut iteration = scene.iteration.clone();
-        if has_automatic_limit && fractal.has_orbits() {
-            iteration.limit = iteration.limit.max(whole::automatic_limit(&scene, &fractal, &cancel)?);
+        if iteration.limit.is_automatic() && fractal.has_orbits() {
+            iteration.limit = iteration.limit.steps().max(whole::automatic_limit(&scene, &fractal, &cancel)?).into();
         }
         let point = self.at.as_deref().map_or(scene.view.center.clone(), options::point);
         let seed =

@@ -84,7 +84,7 @@ fn frames(text: &str) -> anyhow::Result<Range<u64>> {
 impl Record {
     pub fn run(self) -> anyhow::Result<()> {
         let cancel = signals::cancel_on_stop();
-        let Opened { mut scene, fractal, has_automatic_limit, .. } = self.scene.open(&cancel)?;
+        let Opened { mut scene, fractal, .. } = self.scene.open(&cancel)?;
         scene.samples = self.scene.samples.unwrap_or(scene.samples.max(SAMPLES));
         let mut path = std::mem::take(&mut scene.path);
         if let Some(goal) = &self.morph {
@@ -95,14 +95,7 @@ impl Record {
             ensure!(fractal.flame().is_some(), "--loop is for a flame");
             path.make_loop(&scene, &fractal);
         }
-        self.video.record(
-            Scene { path, ..scene },
-            &fractal,
-            has_automatic_limit,
-            &self.scene.open_device()?,
-            &self.output,
-            &cancel,
-        )
+        self.video.record(Scene { path, ..scene }, &fractal, &self.scene.open_device()?, &self.output, &cancel)
     }
 }
 
@@ -111,7 +104,6 @@ impl VideoOptions {
         self,
         mut scene: Scene,
         fractal: &Fractal,
-        has_automatic_limit: bool,
         device: &Device,
         output: &Path,
         cancel: &Cancel,
@@ -150,7 +142,6 @@ impl VideoOptions {
             encoding: Encoding { encoder: self.encoder.unwrap_or_default(), crf: self.crf },
             frames: self.frames,
             is_exact: self.exact,
-            has_automatic_limit,
             restarts: self.restart,
             device,
             cancel,

@@ -41,7 +41,7 @@ impl Render {
             _ => bail!("--bits is for a PNG"),
         };
         let cancel = signals::cancel_on_stop();
-        let Opened { scene, fractal, has_automatic_limit, .. } = self.scene.open(&cancel)?;
+        let Opened { scene, fractal, .. } = self.scene.open(&cancel)?;
         let device = self.scene.open_device()?;
         let bar = ProgressBar::new(u64::from(scene.size.width) * u64::from(scene.size.height));
         bar.set_style(ProgressStyle::with_template("{wide_bar} {percent:>3}%  {elapsed} so far{msg}")?);
@@ -63,7 +63,6 @@ impl Render {
             format,
             counts,
             device: &device,
-            has_automatic_limit,
             cancel: &cancel,
             report: &show,
         };

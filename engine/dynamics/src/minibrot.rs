@@ -158,7 +158,7 @@ impl<'a> Search<'a> {
     ) -> Result<Option<Minibrot>, Error> {
         let (radius, bits) = (view.height() * 0.4, bits_for(view.height()));
         let (mut orbit, mut candidates) = (self.begin(exactly(&view.center, bits), bits), 0);
-        for period in 1..=iteration.limit {
+        for period in 1..=iteration.limit.steps() {
             self.step(&mut orbit)?;
             if orbit.newton_step().length() < radius {
                 let found = self.converge(view, period, critical, &|steps| progress(period, steps))?;

@@ -51,13 +51,15 @@ impl Seed<'_> {
     /// Each run has a twin with fewer bits. Where the two part, the orbit is begun again with more.
     pub fn orbit(&self, cancel: &Cancel) -> Result<Orbit, Error> {
         let affordable =
-            (MAX_BIT_STEPS / self.iteration.limit).min((2 * self.depth() + MAX_SPARE_BITS) as u64) as usize;
+            (MAX_BIT_STEPS / self.iteration.limit.steps()).min((2 * self.depth() + MAX_SPARE_BITS) as u64) as usize;
         let mut spare = self.depth() + 64;
         loop {
             let orbit = self.follow(spare, spare < affordable, cancel)?;
             match orbit.inexact_from.filter(|_| spare < affordable) {
                 // Bits are lost at about the same pace all the way.
-                Some(step) => spare = affordable.min(spare * (2 + 5 * self.iteration.limit / (4 * step)) as usize),
+                Some(step) => {
+                    spare = affordable.min(spare * (2 + 5 * self.iteration.limit.steps() / (4 * step)) as usize)
+                }
                 None => return Ok(orbit),
             }
         }
@@ -83,7 +85,10 @@ impl Seed<'_> {
             if points.len() < most_points && walker.z().is_finite() {
                 points.push([0, 1].map(|part| walker.state()[part].clone()));
             }
-            if fate != Fate::Bounded || steps == self.iteration.limit || (ends_when_inexact && inexact_from.is_some()) {
+            if fate != Fate::Bounded
+                || steps == self.iteration.limit.steps()
+                || (ends_when_inexact && inexact_from.is_some())
+            {
                 let (places, last_state) = (self.all_places(), walker.state().to_vec());
                 return Ok(Orbit { points, places, steps, fate, inexact_from, last_state });
             }

@@ -30,8 +30,6 @@ pub struct Export<'a> {
     pub counts: Option<&'a Path>,
     pub device: &'a Device,
     pub cancel: &'a Cancel,
-    /// Whether to choose the iteration limit, in place of the scene's.
-    pub has_automatic_limit: bool,
     pub report: &'a (dyn Fn(Report) + Sync),
 }
 
@@ -82,14 +80,19 @@ impl Export<'_> {
             Grid::new(&scene.view, scene.size),
         );
         let progress = |steps| (self.report)(Report::Reference(steps));
-        if self.has_automatic_limit {
-            scene.iteration.limit = renderer.automatic_limit(&grid, 0..=u64::MAX, self.cancel, &progress)?;
+        if scene.iteration.limit.is_automatic() {
+            scene.iteration.limit = renderer.automatic_limit(&grid, 0..=u64::MAX, self.cancel, &progress)?.into();
         }
-        let (stage, warning) = (renderer.stage(&grid, scene.iteration.limit, self.cancel, &progress)?, Once::new());
+        let (stage, warning) =
+            (renderer.stage(&grid, scene.iteration.limit.steps(), self.cancel, &progress)?, Once::new());
         let painter = if self.format.is_precise() { Painter::precise } else { Painter::new };
         let painter = painter(&scene.palette).rotated(scene.coloring.offset);
         let scale = stage.scale(&grid, &scene.coloring, self.cancel)?;
-        let raw = if self.format == Format::Exr { RawChannel::all(&needs, scene.iteration.limit) } else { Vec::new() };
+        let raw = if self.format == Format::Exr {
+            RawChannel::all(&needs, scene.iteration.limit.steps())
+        } else {
+            Vec::new()
+        };
         let layout = Layout { format: self.format, has_alpha: false, raw };
 
         let draw = |rect: Rect| {

@@ -12,7 +12,6 @@ use crate::{flames, folders, palettes, png, write_text};
 /// A scene from a file.
 pub(crate) struct Loaded {
     pub(crate) scene: Scene,
-    pub(crate) has_automatic_limit: bool,
     /// The file's effects that Cardioid does not draw.
     pub(crate) left_out: Vec<String>,
 }
@@ -96,7 +95,7 @@ pub fn read_script(path: &Path) -> Result<Source, Error> {
 }
 
 pub(crate) fn parse_scene(text: &str) -> Result<Loaded, String> {
-    Ok(Loaded { scene: Scene::from_toml(text)?, has_automatic_limit: false, left_out: Vec::new() })
+    Ok(Loaded { scene: Scene::from_toml(text)?, left_out: Vec::new() })
 }
 
 pub(crate) fn checked(path: &Path, loaded: Result<Loaded, String>) -> Result<Contents, Error> {

@@ -13,8 +13,6 @@ use crate::{Pack, folders, pack, palettes};
 pub struct Opened {
     pub scene: Scene,
     pub fractal: Fractal,
-    /// Whether nothing has named an iteration limit, so that one should be chosen for each view.
-    pub has_automatic_limit: bool,
     /// What a file held that Cardioid does not draw.
     pub warnings: Vec<String>,
     /// The file that holds just the fractal's text, if it came from one.
@@ -30,18 +28,17 @@ impl Opened {
 
     /// Shows a fractal's home view.
     pub fn new(fractal: Fractal) -> Result<Self, Error> {
-        let has_automatic_limit = fractal.declarations.iterations.is_none();
-        Ok(Self::of(Scene::home(&fractal)?, fractal, has_automatic_limit))
+        Ok(Self::of(Scene::home(&fractal)?, fractal))
     }
 
     /// For a scene that came from no file.
-    pub fn of(scene: Scene, fractal: Fractal, has_automatic_limit: bool) -> Self {
-        Self { scene, fractal, has_automatic_limit, warnings: Vec::new(), script: None, pack: None }
+    pub fn of(scene: Scene, fractal: Fractal) -> Self {
+        Self { scene, fractal, warnings: Vec::new(), script: None, pack: None }
     }
 
-    pub fn compile(scene: Scene, has_automatic_limit: bool, cancel: &Cancel) -> Result<Self, Error> {
+    pub fn compile(scene: Scene, cancel: &Cancel) -> Result<Self, Error> {
         let fractal = Fractal::compile(scene.fractal.clone(), scene.seed, cancel)?;
-        Ok(Self::of(scene, fractal, has_automatic_limit))
+        Ok(Self::of(scene, fractal))
     }
 }
 
@@ -62,12 +59,12 @@ pub fn open(name_or_path: &Path, seed: Option<u64>, arguments: &Arguments, cance
             Opened { script, warnings, ..Opened::home(source, seed.unwrap_or(0), cancel)? }
         }
         Contents::Scene(loaded) => {
-            let Loaded { mut scene, has_automatic_limit, left_out } = *loaded;
+            let Loaded { mut scene, left_out } = *loaded;
             scene.seed = seed.unwrap_or(scene.seed);
             scene.fractal.parameters.extend(arguments.clone());
             let warning =
                 (!left_out.is_empty()).then(|| format!("the file is drawn without its {}", left_out.join(", ")));
-            Opened { warnings: warning.into_iter().collect(), ..Opened::compile(scene, has_automatic_limit, cancel)? }
+            Opened { warnings: warning.into_iter().collect(), ..Opened::compile(scene, cancel)? }
         }
     };
     Ok(Opened { pack, ..opened })

@@ -132,7 +132,12 @@ fn a_damaged_file_is_refused_or_gives_a_sound_scene() {
             let outcome =
                 std::panic::catch_unwind(|| read(&path, text.as_bytes())).unwrap_or_else(|_| panic!("{text}"));
             match outcome {
-                Ok(scene) => assert_eq!(Scene::from_toml(&scene.to_toml().unwrap()), Ok(scene), "{text}"),
+                Ok(mut scene) => {
+                    let reopened = Scene::from_toml(&scene.to_toml().unwrap());
+                    // A file holds the limit's number alone.
+                    scene.iteration.limit = scene.iteration.limit.fixed();
+                    assert_eq!(reopened, Ok(scene), "{text}");
+                }
                 Err(_) => refused += 1,
             }
         }

@@ -161,7 +161,7 @@ impl Builder {
                 Some((f64::from(digits) * std::f64::consts::LOG2_10).ceil() as usize)
             }
         };
-        let iteration = Iteration { limit: self.iterations, bailout: self.bailout, julia };
+        let iteration = Iteration { limit: self.iterations.into(), bailout: self.bailout, julia };
         let renderer = Renderer::new(&fractal, &iteration).map_err(invalid)?;
         Ok(Fractal(Arc::new(Plan { renderer, grid, limit: self.iterations, bits, color: self.color })))
     }

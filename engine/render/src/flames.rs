@@ -22,7 +22,7 @@ pub fn photograph(
     let games = moments.par_iter().map(|(scene, flame)| exposure.game(flame, scene.to_pixels(), &scene.flame_colors()));
     let games = games.collect::<Result<Vec<_>, _>>().map_err(Error::Invalid)?;
     let (samples, done) =
-        (scene.iteration.limit.saturating_mul(u64::from(width) * u64::from(height)), AtomicU64::new(0));
+        (scene.iteration.limit.steps().saturating_mul(u64::from(width) * u64::from(height)), AtomicU64::new(0));
     exposure.expose(&games, samples, scene.seed, cancel, &|more| {
         progress(((done.fetch_add(more, Ordering::Relaxed) + more) as f64 / samples as f64).min(1.0));
     })?;

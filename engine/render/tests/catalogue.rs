@@ -114,7 +114,7 @@ fn escape_time_entries_count_as_their_formulas_do() {
         picture.assert_counts(name, |pixel| {
             let ([mut z, mut other], c) =
                 iteration.julia.as_ref().map_or((start(pixel), pixel), |c| ([pixel, C::ZERO], c.to_complex()));
-            (1..=iteration.limit).find(|&count| {
+            (1..=iteration.limit.steps()).find(|&count| {
                 z = step(z, &mut other, c, count as i32 - 1);
                 z.is_nan() || z.norm() > iteration.bailout || (name == "magnet" && (z - 1.0).norm() < 1e-4)
             })
@@ -156,7 +156,7 @@ fn the_pendulum_flips_when_the_textbook_equations_say() {
         let picture = picture(&format!("double-pendulum method={method}"), None);
         picture.assert_counts(method, |pixel| {
             let mut state = [pixel.re, pixel.im, 0.0, 0.0];
-            (1..=picture.scene.iteration.limit).find(|_| {
+            (1..=picture.scene.iteration.limit.steps()).find(|_| {
                 let (from, mut rate) = (state, rates(state));
                 let stages: &[(f64, f64)] =
                     if method == "euler" { &[(6.0, 0.0)] } else { &[(1.0, 0.5), (2.0, 0.5), (2.0, 1.0), (1.0, 0.0)] };

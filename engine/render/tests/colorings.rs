@@ -28,7 +28,7 @@ fn grid(re: &str, im: &str, zoom: &str) -> Grid {
 fn renderer(source: Source, coloring: &str, limit: u64) -> Renderer {
     let fractal = Fractal::compile(source, 0, &Cancel::default()).unwrap();
     let needs = Needs::of(&fractal, &Coloring::default().with(coloring).unwrap());
-    Renderer::with_needs(&fractal, &Iteration { limit, bailout: BAILOUT, julia: None }, &needs).unwrap()
+    Renderer::with_needs(&fractal, &Iteration { limit: limit.into(), bailout: BAILOUT, julia: None }, &needs).unwrap()
 }
 
 fn mandelbrot(coloring: &str, grid: &Grid, limit: u64) -> Field {

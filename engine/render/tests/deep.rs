@@ -18,8 +18,10 @@ struct Subject {
 
 impl Subject {
     fn new(source: Source, julia: Option<Point>, limit: u64, bailout: f64) -> Self {
-        let (fractal, iteration) =
-            (Fractal::compile(source, 0, &Cancel::default()).unwrap(), Iteration { limit, bailout, julia });
+        let (fractal, iteration) = (
+            Fractal::compile(source, 0, &Cancel::default()).unwrap(),
+            Iteration { limit: limit.into(), bailout, julia },
+        );
         assert!(matches!(fractal.rule, Rule::Program(_)), "{:?}", fractal.rule);
         Self { renderer: Renderer::new(&fractal, &iteration).unwrap(), fractal, iteration }
     }
@@ -33,9 +35,13 @@ impl Subject {
         let stage = if is_exact {
             // A Julia set's pixels may start beside a critical point, which multiplies the bits that they need.
             let order = if self.iteration.julia.is_some() && view.center.to_complex().norm() < 0.1 { 6 } else { 2 };
-            self.renderer.stage_exactly(&grid, self.iteration.limit, 128 + order * view.zoom.to_wide().log2() as usize)
+            self.renderer.stage_exactly(
+                &grid,
+                self.iteration.limit.steps(),
+                128 + order * view.zoom.to_wide().log2() as usize,
+            )
         } else {
-            self.renderer.stage(&grid, self.iteration.limit, &cancel, &|_| {}).unwrap()
+            self.renderer.stage(&grid, self.iteration.limit.steps(), &cancel, &|_| {}).unwrap()
         };
         stage
             .tile(&grid, Rect::new(0, 0, size.width as usize, size.height as usize), &cancel)
@@ -294,7 +300,7 @@ fn the_automatic_limit_leaves_no_false_black() {
 fn an_interpreted_script_says_when_its_precision_runs_out() {
     let (script, cancel) = ("return { step = function(z, c) return z^2 + c + math.random() end }", Cancel::default());
     let fractal = Fractal::compile(Source::lua("slow", script), 0, &cancel).unwrap();
-    let renderer = Renderer::new(&fractal, &Iteration { limit: 10, bailout: 2.0, julia: None }).unwrap();
+    let renderer = Renderer::new(&fractal, &Iteration { limit: 10.into(), bailout: 2.0, julia: None }).unwrap();
     let caveat = |power| {
         let view = View { zoom: Decimal::from_wide(Wide::power_of_ten(power), 1), ..view("0", "1", "1") };
         renderer.stage(&Grid::new(&view, SIZE), 10, &cancel, &|_| {}).unwrap().caveat()

@@ -30,7 +30,7 @@ fn renderer(Opened { scene, fractal, .. }: &Opened, device: &Device) -> Renderer
 fn draw(opened: &Opened, device: &Device) -> Drawn {
     let (scene, renderer, cancel) = (&opened.scene, renderer(opened, device), Cancel::default());
     let grid = Grid::new(&scene.view, SIZE);
-    let stage = renderer.stage(&grid, scene.iteration.limit, &cancel, &|_| {}).unwrap();
+    let stage = renderer.stage(&grid, scene.iteration.limit.steps(), &cancel, &|_| {}).unwrap();
     let counts = stage.map(&grid, &cancel, |field| field.counts().collect()).unwrap();
     let share = stage.gpu_steps() as f64 / counts.iter().flatten().sum::<u64>() as f64;
     let scale = stage.scale(&grid, &scene.coloring, &cancel).unwrap();
@@ -55,7 +55,7 @@ fn named(name: &str) -> Opened {
 
 fn at(mut opened: Opened, [re, im, zoom]: [&str; 3], limit: u64) -> Opened {
     opened.scene.view = View { center: Point::parse(re, im).unwrap(), zoom: zoom.parse().unwrap(), ..View::default() };
-    opened.scene.iteration.limit = limit;
+    opened.scene.iteration.limit = limit.into();
     opened
 }
 
@@ -70,7 +70,7 @@ fn the_catalogue_has_the_same_counts_at_home() {
     for mut opened in all.filter(|opened| {
         matches!(opened.fractal.rule, Rule::Program(_)) && !opened.scene.coloring.method.name().ends_with("brot")
     }) {
-        opened.scene.iteration.limit = 60;
+        opened.scene.iteration.limit = 60.into();
         let (cpu, gpu, name) = (draw(&opened, &Device::Cpu), draw(&opened, &GPU), &opened.fractal.source.name);
         let equal = cpu.counts.iter().zip(&gpu.counts).filter(|(a, b)| a == b).count() as f64 / cpu.counts.len() as f64;
         println!(
@@ -201,7 +201,7 @@ fn a_shader_that_fails_and_a_lost_device_fall_back_with_a_note() {
 
     let (gpu, grid) = (Arc::new(Gpu::default()), Grid::new(&opened.scene.view, SIZE));
     let renderer = renderer(&opened, &Device::Gpu(gpu.clone()));
-    let stage = renderer.stage(&grid, opened.scene.iteration.limit, &cancel, &|_| {}).unwrap();
+    let stage = renderer.stage(&grid, opened.scene.iteration.limit.steps(), &cancel, &|_| {}).unwrap();
     stage.tile(&grid, Rect::new(0, 0, 64, 64), &cancel).unwrap();
     assert_eq!((stage.drawn_by(), stage.caveat()), (DrawnBy::Gpu, None));
     gpu.disconnect();
@@ -219,10 +219,12 @@ fn the_faster_device_is_taken_unless_it_is_wrong() {
             Grid::new(&opened.scene.view, Size { width: 64, height: 64 }),
             Cancel::default(),
         );
-        let drawn_by = || renderer.stage(&grid, opened.scene.iteration.limit, &cancel, &|_| {}).unwrap().drawn_by();
+        let drawn_by =
+            || renderer.stage(&grid, opened.scene.iteration.limit.steps(), &cancel, &|_| {}).unwrap().drawn_by();
         assert_eq!(drawn_by(), DrawnBy::Cpu);
-        let outcome = renderer.race(&grid, opened.scene.iteration.limit, &cancel).map_err(|error| error.to_string());
-        assert_eq!(renderer.race(&grid, opened.scene.iteration.limit, &cancel).unwrap(), None);
+        let outcome =
+            renderer.race(&grid, opened.scene.iteration.limit.steps(), &cancel).map_err(|error| error.to_string());
+        assert_eq!(renderer.race(&grid, opened.scene.iteration.limit.steps(), &cancel).unwrap(), None);
         (outcome, drawn_by())
     };
     assert_eq!(

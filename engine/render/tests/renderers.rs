@@ -47,7 +47,7 @@ fn every_backend_counts_as_the_plain_evaluator_does() {
         };
         let expected: Vec<_> = Rect::new(0, 0, 83, 65).tiles().flat_map(Rect::pixels).map(plain).collect();
         for backend in Backend::available().into_iter().map(Some).chain([None]) {
-            let iteration = Iteration { limit, bailout, julia: julia.clone() };
+            let iteration = Iteration { limit: limit.into(), bailout, julia: julia.clone() };
             let renderer = match backend {
                 Some(backend) => Renderer::with_backend(&fractal, &iteration, &Default::default(), backend).unwrap(),
                 None => Renderer::new(&fractal, &iteration).unwrap().on(gpu.clone()),
@@ -67,7 +67,8 @@ fn smooth_counts_have_no_steps() {
     for (formula, bailout) in
         [("z^2 + c", 2.0), ("z^2 + c", 1e100), ("3z^5 + c", 100.0), ("z^2.2 + c", 4.0), ("exp(z) + c - 1", 50.0)]
     {
-        let renderer = Renderer::new(&compile(formula), &Iteration { limit: 1000, bailout, julia: None }).unwrap();
+        let renderer =
+            Renderer::new(&compile(formula), &Iteration { limit: 1000.into(), bailout, julia: None }).unwrap();
         // The real axis from 0.65 to 1.45, which crosses several bands.
         let fields = render(&renderer, &grid("1.05", "0", "1e5", Size { width: 20_000, height: 1 }));
         let counts: Vec<u64> = fields.iter().flat_map(Field::counts).flatten().collect();
@@ -85,7 +86,8 @@ fn counts_of_any_stop_condition_are_smooth() {
         "iterate z / 1.2 until z vanishes or z escapes",
         "iterate z + 0.1 until re(z) > 2",
     ] {
-        let renderer = Renderer::new(&compile(script), &Iteration { limit: 1000, bailout: 4.0, julia: None }).unwrap();
+        let renderer =
+            Renderer::new(&compile(script), &Iteration { limit: 1000.into(), bailout: 4.0, julia: None }).unwrap();
         let fields = render(&renderer, &grid("1.05", "0", "1e5", Size { width: 20_000, height: 1 }));
         let smooth: Vec<f64> = fields.iter().flat_map(Field::smooth_counts).flatten().collect();
         assert!((smooth[0] - smooth[19_999]).abs() > 1.0, "{script}");
@@ -95,7 +97,7 @@ fn counts_of_any_stop_condition_are_smooth() {
 
 #[test]
 fn an_interior_is_found_without_running_to_the_limit() {
-    let iteration = Iteration { limit: 1_000_000_000_000_000, bailout: 2.0, julia: None };
+    let iteration = Iteration { limit: 1_000_000_000_000_000.into(), bailout: 2.0, julia: None };
     for formula in ["z^2 + c", "z^2 + conj(c)"] {
         let fields = render(
             &Renderer::new(&compile(formula), &iteration).unwrap(),
@@ -107,7 +109,7 @@ fn an_interior_is_found_without_running_to_the_limit() {
 
 #[test]
 fn a_render_that_would_never_end_can_be_cancelled() {
-    let iteration = Iteration { limit: 1_000_000_000_000_000, bailout: 1e100, julia: None };
+    let iteration = Iteration { limit: 1_000_000_000_000_000.into(), bailout: 1e100, julia: None };
     let endless = Source::lua("endless", "return { step = function(z, c) return z + c + math.random() end }");
     for source in [Source::formula("z + c"), Source::formula("z + abs(c)"), endless] {
         let renderer = Renderer::new(&Fractal::compile(source, 0, &Cancel::default()).unwrap(), &iteration).unwrap();

@@ -26,7 +26,8 @@ impl Scene {
         self.view = View::of_flame(flame);
         self.size = flame.size.map_or(self.size, |[width, height]| Size { width, height });
         self.samples = flame.supersample.pow(2);
-        self.iteration.limit = (flame.quality.ceil() as u64).min(*limits::ITERATIONS.end());
+        let quality = (flame.quality.ceil() as u64).min(*limits::ITERATIONS.end());
+        self.iteration.limit = self.iteration.limit.with_steps(quality);
         if !flame.colors.is_empty() {
             let colors: Vec<Rgb> = flame.colors.iter().copied().map(Rgb).collect();
             self.palette =
@@ -47,7 +48,7 @@ impl Scene {
             }),
             size: Some([self.size.width, self.size.height]),
             is_y_up: !self.view.mirrored,
-            quality: self.iteration.limit as f64,
+            quality: self.iteration.limit.steps() as f64,
             supersample: self.supersample(),
             colors: self.flame_colors().map(|levels| Rgb::from_levels(levels).0).into(),
             background: self.palette.inside.0,

@@ -18,6 +18,7 @@ mod degree;
 mod error;
 mod flames;
 mod fractal;
+mod iteration;
 pub mod limits;
 mod path;
 mod scene;
@@ -33,7 +34,8 @@ pub use cardioid_compiler::{
 pub use self::color::{Bell, Blend, Coloring, Curve, Interior, Method, Palette, Range, Rgb, Stop, Trap, TrapShape};
 pub use self::error::Error;
 pub use self::fractal::{Fractal, Language, Source};
+pub use self::iteration::{Iteration, Limit};
 pub use self::path::{Easing, Keyframe, Timeline, ZoomPath};
-pub use self::scene::{Iteration, Scene};
+pub use self::scene::Scene;
 pub use self::size::Size;
 pub use self::view::View;

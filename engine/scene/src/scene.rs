@@ -1,9 +1,10 @@
-use cardioid_compiler::{Declarations, Inputs};
+use cardioid_compiler::Declarations;
 use cardioid_numbers::Point;
-use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
-use crate::{Coloring, Error, Fractal, Language, Palette, Size, Source, View, ZoomPath, limits, versioned};
+use crate::{
+    Coloring, Error, Fractal, Iteration, Language, Limit, Palette, Size, Source, View, ZoomPath, limits, versioned,
+};
 
 /// Everything that determines a picture.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -23,38 +24,13 @@ pub struct Scene {
     pub path: ZoomPath,
 }
 
-/// How each pixel's orbit is run.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Iteration {
-    /// The most steps that an orbit takes.
-    pub limit: u64,
-    /// The radius beyond which an orbit has escaped.
-    pub bailout: f64,
-    /// With this constant, the picture is of the dynamical plane.
-    pub julia: Option<Point>,
-}
-
-impl Iteration {
-    /// What a program is given for `pixel`. `number` makes a constant of the same kind.
-    pub fn inputs<T: Clone>(&self, pixel: T, number: impl Fn(Complex64) -> T) -> Inputs<T> {
-        let julia = self.julia.as_ref().map(|julia| number(julia.to_complex()));
-        Inputs::new(pixel, julia, self.bailout, |real| number(real.into()))
-    }
-
-    pub fn validate(&self) -> Result<(), Error> {
-        limits::check("the iteration limit", self.limit, limits::ITERATIONS)?;
-        limits::check("the bailout", self.bailout, limits::BAILOUT)?;
-        self.julia.iter().try_for_each(|julia| limits::check_point("each part of the Julia constant", julia))
-    }
-}
-
 impl Scene {
     pub const DEFAULT_SIZE: Size = Size { width: 1920, height: 1080 };
 
     /// The scene that a fractal opens in: what it declares, and defaults for the rest.
     pub fn home(fractal: &Fractal) -> Result<Self, Error> {
         let mut scene = Self { seed: fractal.seed, ..Self::new(fractal.source.clone()) };
+        scene.iteration.limit = scene.iteration.limit.with_automatic(fractal.declarations.iterations.is_none());
         let adopted = scene
             .adopt(fractal.declarations.clone())
             .and_then(|()| fractal.flame().map_or(Ok(()), |flame| scene.adopt_flame(flame)));
@@ -73,7 +49,10 @@ impl Scene {
         if after.source.language != Language::Formula {
             follow(&mut self.view, old.view, new.view);
             follow(&mut self.iteration.julia, old.iteration.julia, new.iteration.julia);
-            follow(&mut self.iteration.limit, old.iteration.limit, new.iteration.limit);
+            let steps = new.iteration.limit.steps();
+            if steps != old.iteration.limit.steps() && steps != self.iteration.limit.steps() {
+                self.iteration.limit = Limit::Fixed(steps);
+            }
             if after.flame().is_none_or(|flame| after.source.language == Language::Lua || !flame.colors.is_empty()) {
                 follow(&mut self.palette, old.palette, new.palette);
             }
@@ -95,14 +74,16 @@ impl Scene {
     /// With the default for every setting.
     pub fn new(fractal: Source) -> Self {
         let (view, coloring, palette, path) = Default::default();
-        let iteration = Iteration { limit: 1000, bailout: 100.0, julia: None };
+        let iteration = Iteration { limit: Limit::default(), bailout: 100.0, julia: None };
         Self { seed: 0, samples: 1, size: Self::DEFAULT_SIZE, fractal, iteration, view, coloring, palette, path }
     }
 
     /// Takes on the settings that a script has named.
     pub(crate) fn adopt(&mut self, declared: Declarations) -> Result<(), Error> {
         self.view.adopt(&declared);
-        self.iteration.limit = declared.iterations.unwrap_or(self.iteration.limit);
+        if let Some(steps) = declared.iterations {
+            self.iteration.limit = self.iteration.limit.with_steps(steps);
+        }
         self.iteration.bailout = declared.bailout.unwrap_or(self.iteration.bailout);
         self.iteration.julia = declared.julia.or(self.iteration.julia.take());
         self.coloring.density = declared.color_density.unwrap_or(self.coloring.density);

@@ -35,7 +35,6 @@ pub struct Recording<'a> {
     pub frames: Option<Range<u64>>,
     /// Whether each frame is rendered on its own.
     pub is_exact: bool,
-    pub has_automatic_limit: bool,
     /// Whether to throw away what an interrupted recording left.
     pub restarts: bool,
     pub device: &'a Device,
@@ -82,7 +81,7 @@ impl RecordingError {
 impl Recording<'_> {
     /// A file at the output is replaced only by a complete one.
     pub fn run(&self) -> Result<(), RecordingError> {
-        let Self { scene, fractal, is_exact, has_automatic_limit, cancel, report, .. } = *self;
+        let Self { scene, fractal, is_exact, cancel, report, .. } = *self;
         scene.validate()?;
         fractal.try_flame()?;
         limits::check("a side of a video", scene.size.width.max(scene.size.height), limits::VIDEO_SIDE)?;
@@ -104,15 +103,15 @@ impl Recording<'_> {
         }
 
         let description = format!(
-            "{} {range:?} {fps} {is_exact} {has_automatic_limit} {}\n{}",
+            "{} {range:?} {fps} {is_exact} {} {}\n{}",
             env!("CARGO_PKG_VERSION"),
+            scene.iteration.limit.is_automatic(),
             encoder.settings(),
             scene.to_toml().map_err(|reason| self.failed(reason))?
         );
         let folder = self.staging_folder(output.as_ref(), &range)?;
         let staging = Staging::open(folder.clone(), &description, self.restarts)?;
-        let film =
-            Film { timeline, fractal, length, is_exact, has_automatic_limit, device: self.device, cancel, report };
+        let film = Film { timeline, fractal, length, is_exact, device: self.device, cancel, report };
         let job = Job { folder: staging.folder(), size: scene.size, fps, cancel };
         let outcome = self.finish_parts(&film, &*encoder, &job, &staging, &parts).and_then(|()| {
             let joined = self.unless_cancelled(encoder.join(&job, &parts))?;

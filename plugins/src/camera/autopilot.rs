@@ -85,8 +85,12 @@ fn look(mut views: Query<(&mut Autopilot, &View, &Iteration, &Canvas)>, waker: R
             flight.looking = None;
         }
         if flight.plan.as_ref().is_none_or(|(seen, _)| doublings_since(seen, view) > LOOK_EVERY) {
-            let (seen, limit, heading, cancel) =
-                (view.0.clone(), iteration.limit, flight.target_spot().unwrap_or_default(), flight.cancel.clone());
+            let (seen, limit, heading, cancel) = (
+                view.0.clone(),
+                iteration.limit.steps(),
+                flight.target_spot().unwrap_or_default(),
+                flight.cancel.clone(),
+            );
             let task = Background::spawn("autopilot", &waker, move || {
                 find_detail(recipe.renderer()?, &seen, limit, heading, &cancel)
             });

@@ -235,8 +235,8 @@ impl Shared {
             self.reference_steps.store(steps, Relaxed);
             wake_if_due();
         };
-        let (renderer, mut limit) = (recipe.renderer()?, recipe.iteration.limit);
-        if recipe.has_automatic_limit {
+        let (renderer, mut limit) = (recipe.renderer()?, recipe.iteration.limit.steps());
+        if recipe.iteration.limit.is_automatic() {
             limit = renderer.automatic_limit(&self.grid, last_limit..=u64::MAX, &self.cancel, &progress)?;
         }
         let sheet_limit = *self.full_sheet().limit.get_or_init(|| limit);

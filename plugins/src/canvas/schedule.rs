@@ -5,7 +5,7 @@ use std::sync::Arc;
 use bevy::ecs::query::QueryData;
 use bevy::prelude::*;
 use cardioid_render::{Grid, Needs};
-use cardioid_scene::{self as scene, Size};
+use cardioid_scene::{self as scene, Limit, Size};
 use num_complex::Complex64;
 
 use super::Canvas;
@@ -17,7 +17,7 @@ use crate::device::Devices;
 use crate::frame::{Notices, Waker};
 use crate::input::Action;
 use crate::palette::Coloring;
-use crate::view::{Active, AutomaticLimit, Flying, Iteration, Samples, Shown, Subject, View, Viewport};
+use crate::view::{Active, Flying, Iteration, Samples, Shown, Subject, View, Viewport};
 
 #[derive(Clone, Copy)]
 struct Level {
@@ -37,7 +37,6 @@ const FULL: Level = Level { stride: 1, reach: 1.0 };
 pub(super) struct Wanted {
     subject: Ref<'static, Subject>,
     iteration: Ref<'static, Iteration>,
-    automatic: Ref<'static, AutomaticLimit>,
     samples: Ref<'static, Samples>,
     coloring: &'static Coloring,
     view: &'static View,
@@ -98,7 +97,8 @@ pub(super) fn start_jobs(
         passes.extend((1..recipe.samples).map(|sample| Pass { sheet: sheet.clone(), span, sample }));
         let mut grid = Grid::new(view, size);
         grid.aim_at(focus);
-        canvas.job = Some(Job::start(recipe, view.clone(), grid, wanted.iteration.limit, passes, &waker, &notices));
+        canvas.job =
+            Some(Job::start(recipe, view.clone(), grid, wanted.iteration.limit.steps(), passes, &waker, &notices));
     }
 }
 
@@ -116,10 +116,11 @@ pub(super) fn stop_on_request(mut actions: MessageReader<Action>, mut canvas: Si
 }
 
 /// Shows the limit that was chosen, and lets a saved picture keep it.
-pub(super) fn publish_limits(mut views: Query<(&Canvas, &AutomaticLimit, &mut Iteration)>) {
-    for (canvas, _, mut iteration) in views.iter_mut().filter(|(_, automatic, _)| automatic.0) {
-        if let Some(limit) = canvas.job.as_ref().and_then(Job::limit).filter(|&limit| limit != iteration.limit) {
-            iteration.limit = limit;
+pub(super) fn publish_limits(mut views: Query<(&Canvas, &mut Iteration)>) {
+    for (canvas, mut iteration) in views.iter_mut().filter(|(_, iteration)| iteration.limit.is_automatic()) {
+        if let Some(limit) = canvas.job.as_ref().and_then(Job::limit).filter(|&limit| limit != iteration.limit.steps())
+        {
+            iteration.limit = Limit::Automatic(limit);
         }
     }
 }
@@ -133,7 +134,6 @@ impl Canvas {
             || self.recipe.as_ref().is_some_and(|recipe| recipe.device.0 != devices.choice)
             || wanted.subject.is_changed()
             || wanted.iteration.is_changed()
-            || wanted.automatic.is_changed()
             || wanted.samples.is_changed();
         let is_other_fractal = has_other_needs
             || wanted.subject.is_changed()
@@ -155,7 +155,6 @@ impl Canvas {
             samples: if needs.gains_by_samples(&wanted.subject) { wanted.samples.0 } else { 1 },
             needs,
             device: (devices.choice, devices.for_view()),
-            has_automatic_limit: wanted.automatic.0,
             renderer: Arc::default(),
         };
         if let Some(old) = self.recipe.as_ref().filter(|old| old.has_orbits_of(&new)) {

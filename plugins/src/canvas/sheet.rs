@@ -18,7 +18,6 @@ pub(crate) struct Recipe {
     pub(super) fractal: Arc<Fractal>,
     pub(super) iteration: Iteration,
     pub(super) needs: Needs,
-    pub(super) has_automatic_limit: bool,
     pub(super) samples: u32,
     pub(super) device: (DeviceChoice, Device),
     /// Shared with recipes that differ only in their limit or samples, for its reference orbit.
@@ -35,7 +34,7 @@ impl Recipe {
     }
 
     pub(super) fn draws_as(&self, other: &Self) -> bool {
-        let limit = |recipe: &Self| (!recipe.has_automatic_limit).then_some(recipe.iteration.limit);
+        let limit = |recipe: &Self| Some(recipe.iteration.limit).filter(|limit| !limit.is_automatic());
         self.has_orbits_of(other) && (self.samples, limit(self)) == (other.samples, limit(other))
     }
 

@@ -60,6 +60,8 @@ fn begin(
 ) {
     for &SavePicture { ref path, options } in requests.read() {
         let (mut scene, fractal) = (settings.scene(), settings.subject.0.clone());
+        // The picture gets the limit that the window has chosen.
+        scene.iteration.limit = scene.iteration.limit.fixed();
         if Folder::Bookmarks.holds(path) {
             scene.size = THUMBNAIL;
         } else if let Some(ExportOptions { size, samples, .. }) = options {
@@ -83,18 +85,7 @@ fn begin(
                 (format, _) => format,
             };
             let (scene, fractal, report) = (&scene, &*fractal, &report);
-            Export {
-                scene,
-                fractal,
-                picture: path,
-                format,
-                counts: None,
-                device: &device,
-                cancel,
-                has_automatic_limit: false,
-                report,
-            }
-            .run()
+            Export { scene, fractal, picture: path, format, counts: None, device: &device, cancel, report }.run()
         }));
     }
 }

@@ -68,7 +68,7 @@ fn breed(
     let Mutations { found, brood, .. } = &mut *mutations;
     let brood = brood.get_or_insert_with(|| {
         let (parent, mut scene) = (parent.clone(), Scene { size: MUTATION_SIZE, samples: 1, ..settings.still_scene() });
-        scene.iteration.limit = QUALITY;
+        scene.iteration.limit = QUALITY.into();
         let ((sender, news), cancel) = (channel(), Cancel::default());
         let (their_cancel, their_waker) = (cancel.clone(), waker.clone());
         notices.spawn("mutations", move || {

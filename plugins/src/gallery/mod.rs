@@ -117,7 +117,7 @@ fn draw_thumbnail(target: &Path, cancel: &Cancel) -> Result<Vec<[u8; 4]>, Error>
         Some(pixels) => Ok(pixels),
         None => {
             let opened = open(target, None, &default(), cancel)?;
-            whole::thumbnail(&opened.scene, &opened.fractal, opened.has_automatic_limit, THUMBNAIL, cancel)
+            whole::thumbnail(&opened.scene, &opened.fractal, THUMBNAIL, cancel)
         }
     }
 }

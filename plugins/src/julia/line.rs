@@ -95,13 +95,7 @@ fn save(
         (scene.size, scene.path.seconds) = (video_size.0, Some(line.seconds));
         match (JuliaLine { scene: &scene, fractal: &fractal, ends: &ends, slices, cells: line.cells }).journey() {
             Ok(scene) => {
-                let order = Order {
-                    path: path.clone(),
-                    scene,
-                    fractal,
-                    has_automatic_limit: false,
-                    device: devices.for_file(),
-                };
+                let order = Order { path: path.clone(), scene, fractal, device: devices.for_file() };
                 commands.spawn(Filming::begin(Arc::new(order), false, &waker));
             }
             Err(error) => notices.post(error),

@@ -63,7 +63,7 @@ pub(super) fn follow(
     mut commands: Commands,
 ) {
     let is_complete = |(canvas, iteration): (&Canvas, &Iteration)| {
-        matches!(canvas.progress(iteration.limit), Progress::Done(_) | Progress::Stopped)
+        matches!(canvas.progress(iteration.limit.steps()), Progress::Done(_) | Progress::Stopped)
     };
     let has_opened = frames.0 >= OPENING_FRAMES;
     if exits.read().any(AppExit::is_success) || (has_opened && views.iter().any(is_complete)) {

@@ -36,6 +36,7 @@ struct Session {
 struct Tab {
     #[serde(with = "as_its_file")]
     scene: Scene,
+    /// The scene's own format has no place for it.
     has_automatic_limit: bool,
     is_untouched: bool,
     /// If it is one of many in a file.
@@ -144,10 +145,11 @@ pub(super) fn begin(app: &mut App, start: &Start) {
 }
 
 fn reopen(tab: &Tab) -> Result<Opened, Error> {
-    let scene = Scene { samples: tab.scene.samples.min(MAX_SAMPLES), ..tab.scene.clone() };
+    let mut scene = Scene { samples: tab.scene.samples.min(MAX_SAMPLES), ..tab.scene.clone() };
+    scene.iteration.limit = scene.iteration.limit.with_automatic(tab.has_automatic_limit);
     // The scene is whole without the file that it came from.
     let pack = tab.entry.as_deref().and_then(|entry| Pack::find(entry).ok().flatten());
-    Ok(Opened { pack, ..Opened::compile(scene, tab.has_automatic_limit, &Cancel::default())? })
+    Ok(Opened { pack, ..Opened::compile(scene, &Cancel::default())? })
 }
 
 fn spawn(world: &mut World, opened: Opened, tab: Tab) -> Entity {
@@ -181,7 +183,7 @@ fn keep(
         let entry = pack.as_ref().and_then(|pack| std::path::absolute(pack.entry(pack.index)).ok());
         Some(Tab {
             scene: settings.scene(),
-            has_automatic_limit: settings.automatic.0,
+            has_automatic_limit: settings.iteration.limit.is_automatic(),
             is_untouched: is_initial && !undo.can_undo() && !document.has_edits() && orbits.is_empty(),
             entry: entry.filter(|entry| entry.to_str().is_some()),
             document: document.kept(),

@@ -103,7 +103,10 @@ pub(super) fn follow(
         *origin = origin.take().filter(|origin| view.spot_of(origin).norm() < MAX_HEIGHTS);
         let request = Request {
             subject: subject.clone(),
-            iteration: scene::Iteration { limit: orbit.steps.unwrap_or(iteration.limit), ..iteration.0.clone() },
+            iteration: scene::Iteration {
+                limit: orbit.steps.unwrap_or(iteration.limit.steps()).into(),
+                ..iteration.0.clone()
+            },
             point: marker.0.clone(),
             places: (viewport.places(view).max(0) as u64).next_multiple_of(PLACES_STEP) as i64,
             origin: origin.get_or_insert_with(|| view.center.clone()).clone(),

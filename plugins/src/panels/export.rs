@@ -52,9 +52,7 @@ pub(super) fn draw(
         draw_size(ui, options, settings.viewport.pixels);
         choice(ui, "Anti-alias", &mut options.samples, &[1, 4, 9, 16, 64], samples_name);
         if settings.subject.flame().is_some() {
-            edit(&mut settings.iteration, |iteration| {
-                steps_field(ui, "Quality", iteration.limit, |quality| iteration.limit = quality)
-            });
+            edit(&mut settings.iteration, |iteration| steps_field(ui, "Quality", &mut iteration.limit));
         }
         choice(ui, "Format", &mut options.format, &FORMATS.map(|entry| entry.0), |format| entry(format).1[0].0.into());
         row(ui, "", |ui| note(ui, RichText::new(entry(options.format).2).weak()));

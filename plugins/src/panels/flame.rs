@@ -26,13 +26,7 @@ pub(super) fn draw(ui: &mut Ui, settings: &mut SettingsItem, commands: &mut Comm
             }
         }
     });
-    let before = settings.iteration.limit;
-    edit(&mut settings.iteration, |iteration| {
-        steps_field(ui, "Quality", iteration.limit, |quality| iteration.limit = quality)
-    });
-    if settings.iteration.limit != before {
-        settings.automatic.0 = false;
-    }
+    edit(&mut settings.iteration, |iteration| steps_field(ui, "Quality", &mut iteration.limit));
     let is_foremost = |name: &str| FOREMOST.contains(&name) || !cardioid_scene::is_flame_setting(name);
     let foremost = parameters::draw(ui, &fractal, is_foremost);
     let others = ui.collapsing("More", |ui| parameters::draw(ui, &fractal, |name| !is_foremost(name))).body_returned;

@@ -5,7 +5,7 @@ use std::sync::{Arc, Weak};
 use bevy::prelude::Mut;
 use bevy_egui::egui::{FontId, RichText, TextBuffer, TextEdit, Ui, vec2};
 use cardioid_numbers::{Decimal, Point};
-use cardioid_scene::{self as scene, DullStart, Error, Fractal, Language, Rule, Source, limits};
+use cardioid_scene::{self as scene, DullStart, Error, Fractal, Language, Limit, Rule, Source, limits};
 
 use super::overlay::sentence;
 use super::widgets::{edit, note, number_field};
@@ -77,9 +77,8 @@ pub(super) fn draw_iteration(ui: &mut Ui, settings: &mut SettingsItem) {
     let bailout_label = if settings.subject.source.language == Language::CdScript { "Max radius" } else { "Bailout" };
     let is_figure = matches!(settings.subject.rule, Rule::Figure(_));
     let center = settings.view.center.clone();
-    let (old_limit, mut is_automatic) = (settings.iteration.limit, settings.automatic.0);
     edit(&mut settings.iteration, |iteration| {
-        steps_field(ui, "Iterations", iteration.limit, |limit| iteration.limit = limit);
+        steps_field(ui, "Iterations", &mut iteration.limit);
         if is_figure {
             return;
         }
@@ -87,10 +86,12 @@ pub(super) fn draw_iteration(ui: &mut Ui, settings: &mut SettingsItem) {
             limits::check("the bailout", typed.to_f64(), limits::BAILOUT).map(|bailout| iteration.bailout = bailout)
         });
         let mut is_julia = was_julia;
+        let mut is_automatic = iteration.limit.is_automatic();
         let boxes = ui.horizontal(|ui| {
             ui.checkbox(&mut is_automatic, "Automatic iterations").on_hover_text("Choose the limit for each view");
             ui.checkbox(&mut is_julia, "Julia set")
         });
+        iteration.limit = iteration.limit.with_automatic(is_automatic);
         let switch = boxes.inner;
         if switch.on_hover_text("Fix c at the middle of the view, and start z at each pixel").changed() {
             iteration.julia = is_julia.then_some(center);
@@ -99,18 +100,20 @@ pub(super) fn draw_iteration(ui: &mut Ui, settings: &mut SettingsItem) {
             point_fields(ui, ["c, real", "c, imag."], julia);
         }
     });
-    let is_typed = settings.iteration.limit != old_limit;
-    edit(&mut settings.automatic, |automatic| automatic.0 = is_automatic && !is_typed);
     if settings.iteration.julia.is_some() != was_julia {
         settings.view.0 = settings.home_view();
     }
 }
 
-pub(super) fn steps_field(ui: &mut Ui, label: &str, limit: u64, accept: impl FnOnce(u64)) {
-    number_field(ui, label, limit, |typed| {
-        let limit = typed.to_i64().and_then(|limit| u64::try_from(limit).ok());
-        let limit = limit.ok_or_else(|| Error::Invalid("the iteration limit is a whole number above 0".into()))?;
-        limits::check("the iteration limit", limit, limits::ITERATIONS).map(accept)
+/// A number that is typed in makes the limit a fixed one.
+pub(super) fn steps_field(ui: &mut Ui, label: &str, limit: &mut Limit) {
+    number_field(ui, label, limit.steps(), |typed| -> Result<(), Error> {
+        let steps = typed.to_i64().and_then(|steps| u64::try_from(steps).ok());
+        let steps = steps.ok_or_else(|| Error::Invalid("the iteration limit is a whole number above 0".into()))?;
+        if limits::check("the iteration limit", steps, limits::ITERATIONS)? != limit.steps() {
+            *limit = Limit::Fixed(steps);
+        }
+        Ok(())
     });
 }
 

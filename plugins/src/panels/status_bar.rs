@@ -20,7 +20,7 @@ pub(super) fn draw(
     egui::Panel::bottom("status bar").frame(theme::panel_frame(Margin::symmetric(12, 2))).show(&mut root, |ui| {
         ui.horizontal(|ui| {
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                let progress = canvas.progress(iteration.limit);
+                let progress = canvas.progress(iteration.limit.steps());
                 let is_busy = !matches!(progress, Progress::Done(_) | Progress::Stopped);
                 if ui
                     .add_visible(is_busy, Button::new("⏹").small().frame(false))
@@ -31,7 +31,7 @@ pub(super) fn draw(
                 }
                 draw_progress(ui, progress);
                 ui.separator();
-                let limit = iteration.limit;
+                let limit = iteration.limit.steps();
                 ui.label(if subject.flame().is_some() {
                     format!("Quality {limit}")
                 } else {

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use bevy::prelude::*;
 use cardioid_render::{Caveat, Device};
-use cardioid_scene::{Cancel, Fractal, Scene, Size};
+use cardioid_scene::{Cancel, Fractal, Limit, Scene, Size};
 use cardioid_video::{Encoding, Recording, RecordingError, Report};
 
 use super::VideoSize;
@@ -34,7 +34,6 @@ pub(crate) struct Order {
     pub(crate) path: PathBuf,
     pub(crate) scene: Scene,
     pub(crate) fractal: Arc<Fractal>,
-    pub(crate) has_automatic_limit: bool,
     pub(crate) device: Device,
 }
 
@@ -62,16 +61,14 @@ impl Filming {
                         waker.wake();
                     }
                 };
-                let Order { path: output, scene, fractal, has_automatic_limit, device } = &*order;
-                let (frames, is_exact, has_automatic_limit) = (None, false, *has_automatic_limit);
+                let Order { path: output, scene, fractal, device } = &*order;
                 Recording {
                     scene,
                     fractal,
                     output,
                     encoding: Encoding::default(),
-                    frames,
-                    is_exact,
-                    has_automatic_limit,
+                    frames: None,
+                    is_exact: false,
                     restarts,
                     device,
                     cancel: &cancel,
@@ -126,17 +123,13 @@ fn begin(
 ) {
     let (settings, size) = active.into_inner();
     for RecordVideo(path) in requests.read() {
-        let (mut scene, has_automatic_limit) = (Scene { size: size.0, ..settings.scene() }, settings.automatic.0);
+        let mut scene = Scene { size: size.0, ..settings.scene() };
         // It follows wherever the view happens to be, and would keep a recording from resuming.
-        scene.iteration.limit =
-            if has_automatic_limit && settings.subject.flame().is_none() { 1000 } else { scene.iteration.limit };
-        let order = Order {
-            path: path.clone(),
-            scene,
-            fractal: settings.subject.0.clone(),
-            has_automatic_limit,
-            device: devices.for_file(),
-        };
+        if scene.iteration.limit.is_automatic() && settings.subject.flame().is_none() {
+            scene.iteration.limit = Limit::default();
+        }
+        let order =
+            Order { path: path.clone(), scene, fractal: settings.subject.0.clone(), device: devices.for_file() };
         commands.spawn(Filming::begin(Arc::new(order), false, &waker));
     }
 }

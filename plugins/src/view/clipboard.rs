@@ -23,8 +23,7 @@ fn follow_actions(
     for action in actions.read() {
         match action {
             Action::CopyLocation => {
-                let mut location = Location::of(&settings.still_scene());
-                location.limit.take_if(|_| settings.automatic.0);
+                let location = Location::of(&settings.still_scene());
                 clipboard.set_text(&location.to_string());
                 notices.flash("The location is copied.");
             }
@@ -34,7 +33,6 @@ fn follow_actions(
                     None => {
                         history.end_move();
                         settings.adopt(location.applied(settings.still_scene()));
-                        settings.automatic.0 &= location.limit.is_none();
                         shown.cut_to(&settings.view);
                     }
                 },

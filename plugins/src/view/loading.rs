@@ -114,7 +114,7 @@ fn finish(mut views: Query<Parts>, mut preferences: ResMut<Preferences>, mut act
     for (mut loader, mut settings, mut document, mut shown, mut history, mut siblings) in &mut views {
         let Some(result) = loader.running.as_mut().and_then(|running| running.task.try_take()) else { continue };
         let Some(Running { mut request, .. }) = loader.running.take() else { continue };
-        let outcome = result.and_then(|Opened { mut scene, fractal, has_automatic_limit, warnings, script, pack }| {
+        let outcome = result.and_then(|Opened { mut scene, fractal, warnings, script, pack }| {
             if let Load::Named(path) = &request
                 && (pack.is_some() || path.is_file())
             {
@@ -124,11 +124,10 @@ fn finish(mut views: Query<Parts>, mut preferences: ResMut<Preferences>, mut act
                 shown.cut_to(&scene.view);
                 *history = History::new(scene.view.clone());
                 (*document, siblings.0) = (Document::opened(&fractal.source, script), pack.map(Arc::new));
-                (settings.automatic.0, settings.path.0) = (has_automatic_limit, std::mem::take(&mut scene.path));
+                settings.path.0 = std::mem::take(&mut scene.path);
             } else {
                 scene = settings.still_scene();
                 scene.follow_edit(&settings.subject, &fractal)?;
-                settings.automatic.0 &= scene.iteration.limit == settings.iteration.limit;
             }
             debug!("loaded {}", fractal.title());
             settings.adopt(scene);

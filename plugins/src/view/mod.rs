@@ -13,7 +13,7 @@ use std::sync::Arc;
 use bevy::ecs::query::QueryData;
 use bevy::prelude::*;
 use cardioid_formats::{Opened, Pack};
-use cardioid_scene::{self as scene, Fractal, Scene, limits};
+use cardioid_scene::{self as scene, Fractal, Limit, Scene, limits};
 
 pub(crate) use glide::Shown;
 pub(crate) use history::History;
@@ -51,10 +51,6 @@ pub(crate) struct View(pub(crate) scene::View);
 #[derive(Component, Clone, PartialEq, Deref, DerefMut)]
 pub(crate) struct Iteration(pub(crate) scene::Iteration);
 
-/// Whether the canvas chooses the iteration limit, and writes it to [`Iteration`].
-#[derive(Component, Clone, Copy, PartialEq)]
-pub(crate) struct AutomaticLimit(pub(crate) bool);
-
 /// The samples that each pixel gets once the view is at rest.
 #[derive(Component, Clone, Copy, PartialEq)]
 pub(crate) struct Samples(pub(crate) u32);
@@ -67,17 +63,10 @@ pub(crate) struct Flying(pub(crate) bool);
 #[derive(Component)]
 pub(crate) struct Siblings(pub(crate) Option<Arc<Pack>>);
 
-pub(crate) fn components(
-    Opened { scene, fractal, has_automatic_limit, warnings, script, pack }: Opened,
-) -> impl Bundle {
+pub(crate) fn components(Opened { scene, fractal, warnings, script, pack }: Opened) -> impl Bundle {
     (
         (Document::opened(&fractal.source, script), Siblings(pack.map(Arc::new)), Genome::default()),
-        (
-            Subject(Arc::new(fractal)),
-            Iteration(scene.iteration),
-            AutomaticLimit(has_automatic_limit),
-            Samples(scene.samples),
-        ),
+        (Subject(Arc::new(fractal)), Iteration(scene.iteration), Samples(scene.samples)),
         (Loader::new(warnings), Hunt::default(), Autopilot::default(), recorder::components(scene.path)),
         (Shown::new(scene.view.clone()), History::new(scene.view.clone()), View(scene.view), Flying::default()),
         (Palette(scene.palette), Coloring(scene.coloring), Cycle::default(), Undo::default()),
@@ -92,7 +81,6 @@ pub(crate) struct Settings {
     pub(crate) subject: &'static mut Subject,
     pub(crate) view: &'static mut View,
     pub(crate) iteration: &'static mut Iteration,
-    pub(crate) automatic: &'static mut AutomaticLimit,
     pub(crate) samples: &'static mut Samples,
     pub(crate) palette: &'static mut Palette,
     pub(crate) coloring: &'static mut Coloring,
@@ -136,7 +124,7 @@ impl_reading!(SettingsItem, SettingsReadOnlyItem);
 impl SettingsReadOnlyItem<'_, '_> {
     /// For a new tab on `scene`, with this fractal.
     pub(crate) fn reopened(&self, scene: Scene) -> Opened {
-        Opened::of(scene, Fractal::clone(self.subject), self.automatic.0)
+        Opened::of(scene, Fractal::clone(self.subject))
     }
 }
 
@@ -173,7 +161,7 @@ pub(super) fn plugin(app: &mut App) {
 fn follow_actions(mut actions: MessageReader<Action>, active: Single<(Settings, &mut History), With<Active>>) {
     let (mut settings, mut history) = active.into_inner();
     for action in actions.read() {
-        let limit = settings.iteration.limit;
+        let limit = settings.iteration.limit.steps();
         match action {
             Action::Home => {
                 history.end_move();
@@ -182,12 +170,13 @@ fn follow_actions(mut actions: MessageReader<Action>, active: Single<(Settings, 
             Action::Upright => settings.view.rotation = 0.0,
             Action::Back => history.back(&mut settings.view),
             Action::Forward => history.forward(&mut settings.view),
-            Action::MoreIterations => settings.iteration.limit = (limit * 2).min(*limits::ITERATIONS.end()),
-            Action::FewerIterations => settings.iteration.limit = (limit / 2).max(*limits::ITERATIONS.start()),
+            Action::MoreIterations => {
+                settings.iteration.limit = Limit::Fixed((limit * 2).min(*limits::ITERATIONS.end()))
+            }
+            Action::FewerIterations => {
+                settings.iteration.limit = Limit::Fixed((limit / 2).max(*limits::ITERATIONS.start()))
+            }
             _ => {}
-        }
-        if let Action::MoreIterations | Action::FewerIterations = action {
-            settings.automatic.0 = false;
         }
     }
 }

@@ -6,7 +6,7 @@ use bevy::prelude::*;
 use cardioid_formats::Pack;
 use cardioid_scene::{Scene, Size};
 
-use super::{Active, AutomaticLimit, Flying, Loader, Samples, Settings, SettingsItem, Siblings, Subject};
+use super::{Active, Flying, Loader, Samples, Settings, SettingsItem, Siblings, Subject};
 use crate::editor::Document;
 use crate::frame::Phase;
 use crate::input::{Action, PanelCover};
@@ -30,7 +30,6 @@ pub(crate) struct Undo {
 struct Step {
     scene: Scene,
     subject: Subject,
-    has_automatic_limit: bool,
     pack: Option<Arc<Pack>>,
 }
 
@@ -53,13 +52,13 @@ impl Undo {
         let mut run = None;
         if let Some(last) = self.past.last_mut() {
             // What changes by itself is no step.
-            if step.has_automatic_limit && last.has_automatic_limit {
+            if step.scene.iteration.limit.is_automatic() && last.scene.iteration.limit.is_automatic() {
                 last.scene.iteration.limit = step.scene.iteration.limit;
             }
             if is_rotating {
                 last.scene.coloring.offset = step.scene.coloring.offset;
             }
-            if (&last.scene, last.has_automatic_limit) == (&step.scene, step.has_automatic_limit) {
+            if last.scene == step.scene {
                 return;
             }
             let view = std::mem::replace(&mut step.scene.view, last.scene.view.clone());
@@ -78,12 +77,7 @@ impl Undo {
 impl Step {
     fn of(settings: &SettingsItem, siblings: &Siblings) -> Self {
         let scene = Scene { size: Size { width: 1, height: 1 }, ..settings.scene() };
-        Self {
-            scene,
-            subject: settings.subject.clone(),
-            has_automatic_limit: settings.automatic.0,
-            pack: siblings.0.clone(),
-        }
+        Self { scene, subject: settings.subject.clone(), pack: siblings.0.clone() }
     }
 
     fn restore(&self, settings: &mut SettingsItem, document: &mut Document, siblings: &mut Siblings) {
@@ -93,7 +87,6 @@ impl Step {
             *settings.subject = self.subject.clone();
         }
         settings.adopt(self.scene.clone());
-        settings.automatic.set_if_neq(AutomaticLimit(self.has_automatic_limit));
         settings.samples.set_if_neq(Samples(self.scene.samples));
         settings.path.set_if_neq(ZoomPath(self.scene.path.clone()));
     }

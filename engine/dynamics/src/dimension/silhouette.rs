@@ -43,13 +43,7 @@ impl Silhouette {
         }
     }
 
-    pub fn of_scene(
-        scene: &Scene,
-        fractal: &Fractal,
-        has_automatic_limit: bool,
-        part: Part,
-        cancel: &Cancel,
-    ) -> Result<Self, Error> {
+    pub fn of_scene(scene: &Scene, fractal: &Fractal, part: Part, cancel: &Cancel) -> Result<Self, Error> {
         check_size(scene.size)?;
         if let Some(flame) = fractal.flame() {
             // Every point counts, and none is spread.
@@ -64,9 +58,7 @@ impl Silhouette {
             Part::Boundary => Method::Distance,
         };
         let needs = Needs::of(fractal, &Coloring { method, ..Coloring::default() });
-        let readings = whole::staged(scene, fractal, &needs, has_automatic_limit, cancel, |stage, grid| {
-            stage.map(grid, cancel, read)
-        })?;
+        let readings = whole::staged(scene, fractal, &needs, cancel, |stage, grid| stage.map(grid, cancel, read))?;
         if part == Part::Set {
             let if_empty =
                 "no pixel of this view is in the set; if it is thin as dust or threads, measure its boundary";

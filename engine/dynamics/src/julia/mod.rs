@@ -28,8 +28,9 @@ pub fn inset(
     let stride = if fractal.interpreted().is_empty() { 1 } else { INTERPRETED_STRIDE };
     let mut julia = scene.julia_set(fractal, constant);
     julia.size = Size { width: INSET_SIZE.width / stride, height: INSET_SIZE.height / stride };
-    (julia.samples, julia.iteration.limit) = (1, INSET_ITERATIONS);
-    Ok((julia.size, whole::picture(&julia, fractal, false, cancel)?))
+    julia.samples = 1;
+    julia.iteration.limit = INSET_ITERATIONS.into();
+    Ok((julia.size, whole::picture(&julia, fractal, cancel)?))
 }
 
 /// The Julia sets of the points from one end of a line to the other.
@@ -88,7 +89,9 @@ impl JuliaLine<'_> {
         }
         let [from, to] = self.ends;
         let constant = if fraction == 1.0 { to.clone() } else { from + (to - from) * Wide::from(fraction) };
-        let iteration = Iteration { julia: Some(constant), ..self.scene.iteration };
+        // All slices have one limit, so that they can be compared.
+        let iteration =
+            Iteration { julia: Some(constant), limit: self.scene.iteration.limit.fixed(), ..self.scene.iteration };
         Ok(Scene { iteration, path: ZoomPath::default(), ..self.scene.clone() })
     }
 }

@@ -40,7 +40,7 @@ pub(super) fn draw(
     let digits = (3.0 - (constants[1] - constants[0]).length().log10()).clamp(4.0, 15.0) as i64;
     for ((index, slice), constant) in (0..).zip(slices).zip(constants) {
         let (left, top) = (index % columns * cell.width + gap, index / columns * cell.height + gap);
-        let picture = whole::picture(&Scene { size, ..slice.clone() }, fractal, false, cancel)?;
+        let picture = whole::picture(&Scene { size, ..slice.clone() }, fractal, cancel)?;
         for (at, [red, green, blue, _]) in (0..).zip(picture) {
             sheet.put_pixel(left + at % size.width, top + at / size.width, Rgb([red, green, blue]));
         }

@@ -36,7 +36,7 @@ impl Solid {
         for (layer, slice) in slices.iter().enumerate() {
             let scene = Scene { size: Size { width: width as u32, height: width as u32 }, ..slice.clone() };
             let samples =
-                whole::staged(&scene, fractal, &needs, false, cancel, |stage, grid| stage.map(grid, cancel, fullness))?;
+                whole::staged(&scene, fractal, &needs, cancel, |stage, grid| stage.map(grid, cancel, fullness))?;
             for (at, sample) in samples.into_iter().enumerate() {
                 let cell = solid.index([at % width / SAMPLES + 1, side - at / width / SAMPLES, layer + 1]);
                 solid.cells[cell] += sample / weight;

@@ -132,7 +132,7 @@ pub(crate) fn parse(text: &str) -> Result<Loaded, String> {
         (file.colour.is_some_and(|colour| colour.contains_key("shader")), "colour shader"),
     ];
     let left_out = effects.into_iter().filter(|&(is_set, _)| is_set).map(|(_, effect)| effect.into()).collect();
-    Ok(Loaded { scene, has_automatic_limit: false, left_out })
+    Ok(Loaded { scene, left_out })
 }
 
 pub(crate) fn to_text(scene: &Scene, fractal: &Fractal) -> Result<String, String> {
@@ -147,7 +147,7 @@ pub(crate) fn to_text(scene: &Scene, fractal: &Fractal) -> Result<String, String
             moves.iter().filter_map(|step| OPCODES.iter().find(|(_, known)| known == step)).map(|&(name, _)| name);
         formula.opcodes = names.chain(["add"]).collect::<Vec<_>>().join(" ");
     }
-    let (limit, Point { re: real, im: imag }) = (Some(iteration.limit), view.center.clone());
+    let (limit, Point { re: real, im: imag }) = (Some(iteration.limit.steps()), view.center.clone());
     let file = File {
         program: Some(PROGRAM.into()),
         location: Some(Location { real, imag, zoom: Some(view.zoom.clone()) }),

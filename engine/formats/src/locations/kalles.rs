@@ -131,7 +131,8 @@ pub(crate) fn parse(text: &str) -> Result<Loaded, String> {
         left_out.extend((entries.number(key, 0.0)? != 0.0).then(|| effect.to_owned()));
     }
     read_colors(&entries, &mut scene, &mut left_out)?;
-    Ok(Loaded { scene, has_automatic_limit: limit.is_none(), left_out })
+    scene.iteration.limit = scene.iteration.limit.with_automatic(limit.is_none());
+    Ok(Loaded { scene, left_out })
 }
 
 fn fractal(entries: &Entries, power: u64) -> Result<Source, String> {
@@ -187,7 +188,7 @@ pub(crate) fn to_text(scene: &Scene, fractal: &Fractal) -> Result<String, String
         ("Re", &view.center.re),
         ("Im", &view.center.im),
         ("Zoom", &view.zoom.to_string().replace('e', "E")),
-        ("Iterations", &iteration.limit),
+        ("Iterations", &iteration.limit.steps()),
         ("FractalType", &family),
         ("Power", &power),
         ("RotateAngle", &if view.mirrored { view.rotation } else { 0.0 - view.rotation }),

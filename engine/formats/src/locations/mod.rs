@@ -14,7 +14,7 @@ use cardioid_scene::{Coloring, Curve, Iteration, Method, Scene, Source, View};
 
 /// A scene in the default size and colours.
 fn scene(fractal: Source, view: View, limit: u64, bailout: f64) -> Scene {
-    Scene { view, iteration: Iteration { limit, bailout, julia: None }, ..Scene::new(fractal) }
+    Scene { view, iteration: Iteration { limit: limit.into(), bailout, julia: None }, ..Scene::new(fractal) }
 }
 
 /// Puts a count at `offset` turns of the palette, plus `turns` times the count itself, its root or its logarithm.

@@ -4,7 +4,7 @@ use std::fmt;
 
 use cardioid_compiler::Arguments;
 use cardioid_numbers::{Decimal, Point};
-use cardioid_scene::{Cancel, Error, Language, Scene, Source, View, catalogue, limits};
+use cardioid_scene::{Cancel, Error, Language, Limit, Scene, Source, View, catalogue, limits};
 
 use crate::Opened;
 
@@ -57,7 +57,7 @@ impl Location {
             zoom: Some(view.zoom.clone()),
             rotation: view.rotation,
             is_mirrored: view.mirrored,
-            limit: Some(iteration.limit),
+            limit: (!iteration.limit.is_automatic()).then(|| iteration.limit.steps()),
             julia: iteration.julia.clone(),
         }
     }
@@ -104,7 +104,7 @@ impl Location {
             None if self.rotation != 0.0 => View { center, rotation: self.rotation, ..scene.view },
             None => View { center, ..scene.view },
         };
-        scene.iteration.limit = self.limit.unwrap_or(scene.iteration.limit);
+        scene.iteration.limit = self.limit.map_or(scene.iteration.limit, Limit::Fixed);
         if self.fractal.is_some() || self.julia.is_some() {
             scene.iteration.julia.clone_from(&self.julia);
         }
@@ -113,8 +113,8 @@ impl Location {
 
     /// Goes there on `fractal`, in its own colours.
     pub fn open(&self, fractal: Source, cancel: &Cancel) -> Result<Opened, Error> {
-        let Opened { scene, fractal, has_automatic_limit, .. } = Opened::home(fractal, 0, cancel)?;
-        Ok(Opened::of(self.applied(scene), fractal, has_automatic_limit && self.limit.is_none()))
+        let Opened { scene, fractal, .. } = Opened::home(fractal, 0, cancel)?;
+        Ok(Opened::of(self.applied(scene), fractal))
     }
 }
 

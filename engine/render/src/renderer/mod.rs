@@ -180,7 +180,7 @@ impl Renderer {
 
     /// Stages `grid` with the renderer's own iteration limit, and renders one block of it.
     pub fn tile(&self, grid: &Grid, rect: Rect, cancel: &Cancel) -> Result<Field, Error> {
-        self.stage(grid, self.iteration.limit, cancel, &|_| {})?.tile(grid, rect, cancel)
+        self.stage(grid, self.iteration.limit.steps(), cancel, &|_| {})?.tile(grid, rect, cancel)
     }
 
     fn is_deep(&self, grid: &Grid, compiled: &Compiled) -> bool {

@@ -25,7 +25,6 @@ pub(crate) struct Film<'a> {
     pub(crate) fractal: &'a Fractal,
     pub(crate) length: u64,
     pub(crate) is_exact: bool,
-    pub(crate) has_automatic_limit: bool,
     pub(crate) device: &'a Device,
     pub(crate) cancel: &'a Cancel,
     pub(crate) report: &'a (dyn Fn(Report) + Sync),

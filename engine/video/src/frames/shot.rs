@@ -98,8 +98,8 @@ impl Shot {
         let fractal = recompiled.as_ref().unwrap_or(film.fractal);
         let renderer = || Renderer::with_needs(fractal, &deepest.iteration, &Needs::of(fractal, &deepest.coloring));
         let progress = |steps| (film.report)(Report::Reference(steps));
-        let mut ceiling = deepest.iteration.limit;
-        if film.has_automatic_limit {
+        let mut ceiling = deepest.iteration.limit.steps();
+        if deepest.iteration.limit.is_automatic() {
             let grid = Grid::new(&deepest.view, deepest.size);
             ceiling = renderer()?.automatic_limit(&grid, 0..=u64::MAX, film.cancel, &progress)?.max(LEAST_CEILING);
         }
@@ -166,7 +166,7 @@ impl Stages {
     fn stage(&mut self, film: &Film, number: i64, pitch: Wide) -> Result<Stage<'_>, Error> {
         let mut grid = self.grid(number);
         let mut limit = self.limits.get(&number).copied().unwrap_or(self.ceiling);
-        if film.has_automatic_limit && !self.limits.contains_key(&number) {
+        if self.deepest.iteration.limit.is_automatic() && !self.limits.contains_key(&number) {
             let Size { width, height } = grid.size;
             let mut wide = grid.clone();
             wide.size = Size { width: 2 * width, height: 2 * height };

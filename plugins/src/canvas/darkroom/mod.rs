@@ -179,7 +179,7 @@ pub(super) fn work(
         choose_quality(&mut settings, flame.quality);
         let (room, mut scene) = (&mut canvas.darkroom, settings.still_scene());
         let take = Take::new(subject.clone(), scene.clone(), cycle.is_running);
-        let mut is_waiting = room.expose(take, flame.look, scene.iteration.limit, &waker);
+        let mut is_waiting = room.expose(take, flame.look, scene.iteration.limit.steps(), &waker);
 
         match room.printing.take().map(|(order, image)| (order.negative.clone(), image)) {
             Some((negative, Ok(image))) => {
@@ -210,8 +210,8 @@ pub(super) fn work(
 
 fn choose_quality(settings: &mut SettingsItem, own: f64) {
     let automatic = AUTOMATIC_QUALITY.max(own.ceil() as u64).min(*scene::limits::ITERATIONS.end());
-    if settings.automatic.0 && settings.iteration.limit != automatic {
-        settings.iteration.limit = automatic;
+    if settings.iteration.limit.is_automatic() && settings.iteration.limit.steps() != automatic {
+        settings.iteration.limit = scene::Limit::Automatic(automatic);
     }
 }
 

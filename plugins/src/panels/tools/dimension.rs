@@ -54,8 +54,9 @@ impl DimensionPage<'_, '_> {
         }
         ui.horizontal(|ui| {
             if let (true, Ok(view)) = (ui.button("Measure this view").clicked(), self.active.single()) {
-                let scene = Scene { size: Silhouette::size_for(view.viewport.pixels), ..view.still_scene() }.into();
-                survey.specimen = Some(Specimen::View { subject: view.subject.clone(), scene });
+                let mut scene = Scene { size: Silhouette::size_for(view.viewport.pixels), ..view.still_scene() };
+                scene.iteration.limit = scene.iteration.limit.fixed();
+                survey.specimen = Some(Specimen::View { subject: view.subject.clone(), scene: scene.into() });
             }
             if ui.button("A picture file…").clicked() {
                 let measure = |path, world: &mut World| {

@@ -4,7 +4,7 @@ use bevy_egui::egui::{self, Button, Label, RichText, TextStyle, Ui};
 use cardioid_dynamics::{Fate, complex_text};
 use cardioid_formats::write_text;
 use cardioid_numbers::{Decimal, Point};
-use cardioid_scene::Rgb;
+use cardioid_scene::{Limit, Rgb};
 
 use super::switch;
 use crate::input::Action;
@@ -77,7 +77,7 @@ impl OrbitsPage<'_, '_> {
             ui.add_enabled_ui(is_pinned, |ui| {
                 edit(&mut marker, |marker| point_fields(ui, ["Real", "Imaginary"], marker))
             });
-            edit(&mut orbit, |orbit| draw_settings(ui, orbit, iteration.limit, color_of(orbit, tracing)));
+            edit(&mut orbit, |orbit| draw_settings(ui, orbit, iteration.limit.steps(), color_of(orbit, tracing)));
         });
         ui.separator();
         match &tracing.trace {
@@ -92,7 +92,9 @@ impl OrbitsPage<'_, '_> {
 }
 
 fn draw_settings(ui: &mut Ui, orbit: &mut Orbit, view_limit: u64, shown: egui::Color32) {
-    steps_field(ui, "Iterations", orbit.steps.unwrap_or(view_limit), |steps| orbit.steps = Some(steps));
+    let mut limit = orbit.steps.map_or(Limit::Automatic(view_limit), Limit::Fixed);
+    steps_field(ui, "Iterations", &mut limit);
+    orbit.steps = (!limit.is_automatic()).then(|| limit.steps());
     row(ui, "", |ui| {
         let mut follows_view = orbit.steps.is_none();
         if ui.checkbox(&mut follows_view, "As many as the view").changed() {

@@ -30,7 +30,7 @@ pub(super) fn read(
     };
     if let Some(mut colors) = colors {
         colors.resize(COLORS, UNSET);
-        let limit = scene.iteration.limit + 1 - kind.classic.uncounted;
+        let limit = scene.iteration.limit.steps() + 1 - kind.classic.uncounted;
         let inside = match settings.word("inside").as_deref() {
             None => 1,
             Some("maxiter" | "-1") => (limit as usize - 1) % (COLORS - 1) + 1,

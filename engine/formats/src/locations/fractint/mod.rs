@@ -106,5 +106,5 @@ fn read(settings: &Settings, path: &Path) -> Result<Loaded, String> {
     // Its last step is not counted as an escape.
     let mut scene = kind.classic.scene(view, limit.saturating_sub(1).max(1), bailout);
     colors::read(settings, path, &kind, &mut scene, &mut left_out)?;
-    Ok(Loaded { scene, has_automatic_limit: false, left_out })
+    Ok(Loaded { scene, left_out })
 }

@@ -89,7 +89,7 @@ pub(crate) fn parse(text: &str) -> Result<Loaded, String> {
         left_out.extend((commands.number(mode, 0.0)? != 0.0).then(|| format!("`{mode}`")));
     }
     scene.samples = if commands.word("anti filter") == Some("#t") { 4 } else { 1 };
-    Ok(Loaded { scene, has_automatic_limit: false, left_out })
+    Ok(Loaded { scene, left_out })
 }
 
 fn classic(commands: &Commands) -> Result<Classic, String> {
@@ -130,7 +130,7 @@ fn read_colors(commands: &Commands, classic: &Classic, scene: &mut Scene) -> Res
     let Some(numbers) = commands.numbers("palette")? else { return Ok(()) };
     let [algorithm, seed, shift] = numbers.map(|number| number.to_f64());
     let shift = shift + commands.number("shiftpalette", 0.0)?;
-    let (palette, length) = palette::generate(algorithm as i64, seed as i64 as u32, scene.iteration.limit)?;
+    let (palette, length) = palette::generate(algorithm as i64, seed as i64 as u32, scene.iteration.limit.steps())?;
     let step = 1.0 / length as f64;
     scene.coloring =
         coloring_like(Method::EscapeTime, Curve::Linear, step, step * (1.0 + shift - classic.uncounted as f64));
