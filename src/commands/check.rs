@@ -2,8 +2,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::ensure;
 use cardioid_formats::{Opened, Pack, open, palettes};
-use cardioid_render::{Grid, Rect, Renderer};
-use cardioid_scene::{Cancel, Error, Palette, Rule};
+use cardioid_render::picture;
+use cardioid_scene::{Cancel, Error};
 use clap::Args;
 
 use super::{answer, report, report_error};
@@ -50,13 +50,6 @@ fn check(path: &Path) -> Result<&'static str, Error> {
     let opened = open(path, None, &Default::default(), &cancel)?;
     report(&opened);
     let Opened { scene, fractal, .. } = opened;
-    if fractal.flame().is_some() {
-        return fractal.try_flame().map(|()| fractal.route());
-    }
-    let renderer = Renderer::new(&fractal, &scene.iteration)?;
-    // Compiling has tried a `step` already, but a `render` shows its faults only when it draws.
-    if let Rule::FreeForm(_) = fractal.rule {
-        renderer.tile(&Grid::new(&scene.view, scene.size), Rect::new(0, 0, 4, 4), &cancel)?;
-    }
+    picture::of(&scene, &fractal).try_out(&cancel)?;
     Ok(fractal.route())
 }

@@ -2,7 +2,7 @@ use std::path::PathBuf;
 
 use anyhow::ensure;
 use cardioid_formats::{Opened, Output, save};
-use cardioid_render::whole;
+use cardioid_render::picture;
 use cardioid_scene::Cancel;
 use clap::Args;
 
@@ -33,9 +33,8 @@ impl Convert {
                 pack.path.display()
             );
         }
-        if scene.iteration.limit.is_automatic() {
-            scene.iteration.limit = whole::automatic_limit(&scene, &fractal, &cancel)?.into();
-        }
+        let limit = picture::of(&scene, &fractal).limit(&cancel)?;
+        scene.iteration.limit = limit.into();
         save(&self.output, &scene, &fractal)?.into_iter().for_each(|caveat| say(format_args!("warning: {caveat}")));
         Ok(())
     }

@@ -4,7 +4,7 @@ use anyhow::ensure;
 use cardioid_dynamics::{Cycle, Fate, Orbit, Seed, has_extension};
 use cardioid_formats::{Opened, write_text};
 use cardioid_numbers::{Decimal, Point};
-use cardioid_render::whole;
+use cardioid_render::picture;
 use cardioid_scene::Cancel;
 use clap::Args;
 use serde_json::json;
@@ -36,7 +36,7 @@ impl PrintOrbit {
         let Opened { scene, fractal, .. } = self.scene.open(&cancel)?;
         let mut iteration = scene.iteration.clone();
         if iteration.limit.is_automatic() && fractal.has_orbits() {
-            iteration.limit = iteration.limit.steps().max(whole::automatic_limit(&scene, &fractal, &cancel)?).into();
+            iteration.limit = iteration.limit.steps().max(picture::of(&scene, &fractal).limit(&cancel)?).into();
         }
         let point = self.at.as_deref().map_or(scene.view.center.clone(), options::point);
         let seed =

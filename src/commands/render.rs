@@ -1,9 +1,10 @@
 use std::path::PathBuf;
 
 use anyhow::{bail, ensure};
-use cardioid_export::{Export, Format, Report};
+use cardioid_export::{Export, Format};
 use cardioid_formats::{Opened, Output};
 use cardioid_render::DrawnBy;
+use cardioid_render::picture::Report;
 use clap::Args;
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 
@@ -51,8 +52,6 @@ impl Render {
                 bar.inc(pixels);
                 bar.set_message(format!(", about {:#} left", HumanDuration(bar.eta())));
             }
-            Report::Device(instead @ DrawnBy::CpuInstead(_)) => bar.suspend(|| say(format_args!("note: {instead}"))),
-            Report::Device(_) => {}
             Report::Caveat(caveat) => bar.suspend(|| say(format_args!("warning: {caveat}"))),
         };
         let (picture, counts) = (&self.output, self.counts.as_deref());
@@ -69,7 +68,9 @@ impl Render {
         let outcome = export.run();
         bar.finish_and_clear();
         report_printed(&fractal.source.name, &fractal.console.take_new_lines());
-        outcome?;
+        if let instead @ DrawnBy::CpuInstead(_) = outcome? {
+            say(format_args!("note: {instead}"));
+        }
         say(format_args!("wrote {} ({}) in {:.2} s", self.output.display(), scene.size, bar.elapsed().as_secs_f64()));
         Ok(())
     }

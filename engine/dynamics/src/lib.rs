@@ -18,6 +18,7 @@
 mod cycle;
 mod detail;
 mod dimension;
+mod fields;
 mod julia;
 mod matrix;
 mod minibrot;

@@ -1,15 +1,11 @@
 //! Renders a scene to files, a strip at a time, so that memory does not grow with the picture.
 
 use std::path::Path;
-use std::sync::Once;
-use std::sync::atomic::{AtomicU64, Ordering};
 
-use cardioid_flame::Flame;
 use cardioid_formats::{Output, PendingFile};
-use cardioid_render::{
-    Caveat, Device, DrawnBy, Field, Grid, Needs, Painter, Rect, Renderer, flatten, over, photograph,
-};
-use cardioid_scene::{Cancel, Error, Fractal, Scene, Size};
+use cardioid_render::picture::{self, Colors, Report, Request, Tiles};
+use cardioid_render::{Device, DrawnBy, Rect};
+use cardioid_scene::{Cancel, Error, Fractal, Limit, Scene, Size};
 use rayon::prelude::*;
 
 use crate::Format;
@@ -33,19 +29,6 @@ pub struct Export<'a> {
     pub report: &'a (dyn Fn(Report) + Sync),
 }
 
-/// News of an [`Export`].
-#[derive(Clone, Debug)]
-pub enum Report {
-    /// The reference orbit has this many steps so far.
-    Reference(u64),
-    /// This many more pixels are finished.
-    Pixels(u64),
-    /// Comes at most once.
-    Caveat(Caveat),
-    /// Comes at most once.
-    Device(DrawnBy),
-}
-
 struct Tile {
     rect: Rect,
     /// As the picture's format has them.
@@ -55,9 +38,11 @@ struct Tile {
 }
 
 impl Export<'_> {
-    /// No file is touched unless all of it was written.
-    pub fn run(&self) -> Result<(), Error> {
-        self.scene.validate()?;
+    /// Says what drew the picture. No file is touched unless all of it was written.
+    pub fn run(&self) -> Result<DrawnBy, Error> {
+        let drawable = picture::of(self.scene, self.fractal);
+        drawable.validate()?;
+        self.format.check_size(self.scene.size)?;
         let picture = Output::new(self.picture)?;
         let counts = self.counts.map(Output::new).transpose()?;
         if self.counts.is_some_and(|counts| picture.is_named(counts)) {
@@ -66,54 +51,46 @@ impl Export<'_> {
         counts.iter().chain([&picture]).for_each(Output::remove_abandoned_files);
         let picture_file = picture.begin()?;
         let counts_file = counts.as_ref().map(Output::begin).transpose()?;
-        match self.fractal.flame().filter(|_| self.counts.is_none()) {
-            Some(flame) => self.write_flame(flame, &picture_file)?,
-            None => self.write_tiles(&picture_file, counts_file.as_ref())?,
-        }
-        PendingFile::commit_all(counts_file.into_iter().chain([picture_file]))
+        let tiles = drawable.prepare(Request {
+            device: self.device,
+            is_precise: self.format.is_precise(),
+            allows_alpha: self.format != Format::Jpeg,
+            requires_field: self.counts.is_some(),
+            report: self.report,
+            ..Request::plain(self.cancel)
+        })?;
+        self.write(&*tiles, &picture_file, counts_file.as_ref())?;
+        PendingFile::commit_all(counts_file.into_iter().chain([picture_file]))?;
+        Ok(tiles.drawn_by())
     }
 
-    fn write_tiles(&self, picture_file: &PendingFile, counts_file: Option<&PendingFile>) -> Result<(), Error> {
-        let (mut scene, needs) = (self.scene.clone(), Needs::of(self.fractal, &self.scene.coloring));
-        let (renderer, grid) = (
-            Renderer::with_needs(self.fractal, &scene.iteration, &needs)?.on(self.device.clone()),
-            Grid::new(&scene.view, scene.size),
-        );
-        let progress = |steps| (self.report)(Report::Reference(steps));
-        if scene.iteration.limit.is_automatic() {
-            scene.iteration.limit = renderer.automatic_limit(&grid, 0..=u64::MAX, self.cancel, &progress)?.into();
-        }
-        let (stage, warning) =
-            (renderer.stage(&grid, scene.iteration.limit.steps(), self.cancel, &progress)?, Once::new());
-        let painter = if self.format.is_precise() { Painter::precise } else { Painter::new };
-        let painter = painter(&scene.palette).rotated(scene.coloring.offset);
-        let scale = stage.scale(&grid, &scene.coloring, self.cancel)?;
-        let raw = if self.format == Format::Exr {
-            RawChannel::all(&needs, scene.iteration.limit.steps())
-        } else {
-            Vec::new()
+    fn write(
+        &self,
+        tiles: &dyn Tiles,
+        picture_file: &PendingFile,
+        counts_file: Option<&PendingFile>,
+    ) -> Result<(), Error> {
+        let mut scene = self.scene.clone();
+        scene.iteration.limit = Limit::Fixed(tiles.limit());
+        let raw = match tiles.needs() {
+            Some(needs) if self.format == Format::Exr => RawChannel::all(needs, tiles.limit()),
+            _ => Vec::new(),
         };
-        let layout = Layout { format: self.format, has_alpha: false, raw };
-
+        let layout = Layout { format: self.format, has_alpha: tiles.has_alpha(), raw };
         let draw = |rect: Rect| {
-            let sample = |index| stage.tile(&grid.sample(index), rect, self.cancel);
-            let shaded = |field: &Field| field.shades(&scene.coloring, &scale);
-            let central = sample(0)?;
-            let others = (1..stage.useful_samples(scene.samples)).map(|index| Ok(shaded(&sample(index)?)));
-            let samples = [Ok(shaded(&central))].into_iter().chain(others).collect::<Result<Vec<_>, Error>>()?;
-            let bytes = if self.format.is_precise() {
-                let raw: Vec<_> = layout.raw.iter().map(|channel| channel.words(&central)).collect();
-                layout.precise_bytes(&painter.paint_precisely(&samples), &raw)
-            } else {
-                layout.bytes(&painter.paint(&samples))
+            let picture::Tile { colors, field } = tiles.tile(rect)?;
+            let bytes = match colors {
+                Colors::Bytes(colors) => layout.bytes(&colors),
+                Colors::Levels(colors) => {
+                    let words = layout.raw.iter().filter_map(|channel| Some(channel.words(field.as_ref()?)));
+                    layout.precise_bytes(&colors, &words.collect::<Vec<_>>())
+                }
             };
-            stage.caveat().into_iter().for_each(|caveat| warning.call_once(|| (self.report)(Report::Caveat(caveat))));
-            (self.report)(Report::Pixels(rect.area() as u64));
-            Ok(Tile {
-                rect,
-                bytes,
-                counts: if counts_file.is_some() { central.counts().collect() } else { Vec::new() },
-            })
+            let counts = match (field, counts_file) {
+                (Some(field), Some(_)) => field.counts().collect(),
+                _ => Vec::new(),
+            };
+            Ok(Tile { rect, bytes, counts })
         };
         let mut counts = counts_file.map(|file| CountsWriter::new(file, scene.size)).transpose()?;
         let mut row_bytes = Vec::new();
@@ -130,32 +107,7 @@ impl Export<'_> {
                 Ok(())
             })
         })?;
-        (self.report)(Report::Device(stage.drawn_by()));
         counts.map_or(Ok(()), CountsWriter::finish)
-    }
-
-    /// A flame cannot be drawn a strip at a time.
-    fn write_flame(&self, flame: &Flame, file: &PendingFile) -> Result<(), Error> {
-        self.fractal.try_flame()?;
-        let (Size { width, height }, reported) = (self.scene.size, AtomicU64::new(0));
-        let progress = |fraction: f64| {
-            let pixels = (fraction * f64::from(width) * f64::from(height)) as u64;
-            (self.report)(Report::Pixels(pixels.saturating_sub(reported.fetch_max(pixels, Ordering::Relaxed))));
-        };
-        if let Device::Gpu(_) = self.device {
-            (self.report)(Report::Device(DrawnBy::CpuInstead("a flame has no shader")));
-        }
-        let has_alpha = flame.look.is_transparent && self.format != Format::Jpeg;
-        let background = (!has_alpha).then_some(self.scene.palette.inside);
-        let layout = Layout { format: self.format, has_alpha, raw: Vec::new() };
-        let bytes = |row: &[[f32; 4]]| match self.format.is_precise() {
-            true => layout.precise_bytes(&row.iter().map(|&pixel| over(pixel, background)).collect::<Vec<_>>(), &[]),
-            false => layout.bytes(&flatten(row, background)),
-        };
-        layout.write(file, self.scene, &mut |write_row| {
-            let toned = photograph(&[(self.scene, flame)], self.cancel, &progress)?;
-            toned.chunks(width as usize).try_for_each(|row| write_row(&bytes(row)))
-        })
     }
 }
 

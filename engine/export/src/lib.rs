@@ -6,4 +6,4 @@ mod export;
 mod npy;
 
 pub use encoders::Format;
-pub use export::{Export, Report};
+pub use export::Export;

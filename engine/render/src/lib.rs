@@ -19,23 +19,22 @@ mod direct;
 pub mod exact;
 mod field;
 mod figures;
-mod flames;
 mod gpu;
 mod grid;
 mod perturbation;
+pub mod picture;
 mod placement;
 mod renderer;
 mod scripts;
 mod shading;
-pub mod whole;
 
 pub use cardioid_kernel::{Accelerator, Backend};
 
 pub use self::field::needs::Needs;
 pub use self::field::{Channel, Field};
-pub use self::flames::{Moment, flatten, over, photograph};
 pub use self::gpu::{Contest, Device, DrawnBy};
 pub use self::grid::{Grid, Rect};
+pub use self::picture::flame::{Moment, flatten, photograph};
 pub use self::placement::Placement;
 pub use self::renderer::{Caveat, Renderer, Stage};
 pub use self::shading::{Glimpse, Painter, Sample, Scale, Shades};

@@ -213,6 +213,12 @@ impl Fractal {
         matches!(self.rule, Rule::Program(_) | Rule::Interpreted(..))
     }
 
+    /// Whether each pixel has numbers of its own, apart from any palette. Such a picture is drawn tile by tile, and
+    /// its tiles can serve other views.
+    pub fn has_field(&self) -> bool {
+        !matches!(self.rule, Rule::Flame(_))
+    }
+
     pub fn flame(&self) -> Option<&Flame> {
         if let Rule::Flame(flame) = &self.rule { Some(flame) } else { None }
     }

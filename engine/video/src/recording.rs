@@ -4,8 +4,8 @@ use std::sync::mpsc::sync_channel;
 use std::thread;
 
 use cardioid_formats::Output;
-use cardioid_render::{Caveat, Device};
-use cardioid_scene::{Cancel, Error, Fractal, Scene, Size, Timeline, ZoomPath, limits};
+use cardioid_render::{Caveat, Device, picture};
+use cardioid_scene::{Cancel, Error, Fractal, Limit, Scene, Size, Timeline, ZoomPath, limits};
 
 use crate::containers::Container;
 use crate::encoders::{self, Encoder, Encoding, Job, VideoFormat, frame_count};
@@ -82,8 +82,8 @@ impl Recording<'_> {
     /// A file at the output is replaced only by a complete one.
     pub fn run(&self) -> Result<(), RecordingError> {
         let Self { scene, fractal, is_exact, cancel, report, .. } = *self;
-        scene.validate()?;
-        fractal.try_flame()?;
+        let picture = picture::of(scene, fractal);
+        picture.validate()?;
         limits::check("a side of a video", scene.size.width.max(scene.size.height), limits::VIDEO_SIDE)?;
         let format = VideoFormat::of(self.output).map_err(|reason| self.failed(reason))?;
         let fps = self.fps(format)?;
@@ -102,16 +102,19 @@ impl Recording<'_> {
             report(Report::Padded(encoder.padded(scene.size)));
         }
 
-        let description = format!(
-            "{} {range:?} {fps} {is_exact} {} {}\n{}",
-            env!("CARGO_PKG_VERSION"),
-            scene.iteration.limit.is_automatic(),
-            encoder.settings(),
-            scene.to_toml().map_err(|reason| self.failed(reason))?
-        );
+        let description = self.description(&range, fps, &*encoder)?;
         let folder = self.staging_folder(output.as_ref(), &range)?;
         let staging = Staging::open(folder.clone(), &description, self.restarts)?;
-        let film = Film { timeline, fractal, length, is_exact, device: self.device, cancel, report };
+        let film = Film {
+            timeline,
+            fractal,
+            length,
+            is_exact,
+            shutter: picture.shutter(),
+            device: self.device,
+            cancel,
+            report,
+        };
         let job = Job { folder: staging.folder(), size: scene.size, fps, cancel };
         let outcome = self.finish_parts(&film, &*encoder, &job, &staging, &parts).and_then(|()| {
             let joined = self.unless_cancelled(encoder.join(&job, &parts))?;
@@ -127,6 +130,19 @@ impl Recording<'_> {
                 Err(cause)
             }
         }
+    }
+
+    /// All that decides the frames, as text. A recording resumes only one with the same description.
+    fn description(&self, range: &Range<u64>, fps: u32, encoder: &dyn Encoder) -> Result<String, RecordingError> {
+        let mut scene = self.scene.clone();
+        let is_automatic = scene.iteration.limit.is_automatic();
+        // Each shot chooses its own. The scene's last choice is only that of wherever a window happened to be.
+        if is_automatic && self.fractal.has_field() {
+            scene.iteration.limit = Limit::default();
+        }
+        let scene = scene.to_toml().map_err(|reason| self.failed(reason))?;
+        let version = env!("CARGO_PKG_VERSION");
+        Ok(format!("{version} {range:?} {fps} {} {is_automatic} {}\n{scene}", self.is_exact, encoder.settings()))
     }
 
     fn fps(&self, format: VideoFormat) -> Result<u32, RecordingError> {

@@ -58,7 +58,7 @@ fn switch(mut actions: MessageReader<Action>, active: Single<(&mut Autopilot, &V
         if matches!(action, Action::Autopilot | Action::Stop)
             && autopilot.0.take().is_none()
             && *action == Action::Autopilot
-            && subject.flame().is_none()
+            && subject.has_field()
         {
             let (at, cancel) = (view.0.clone(), Cancel::default());
             autopilot.0 = Some(Flight { at, plan: None, looking: None, cancel, spot: Complex64::ZERO, speed: 0.0 });

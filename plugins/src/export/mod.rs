@@ -6,10 +6,11 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use bevy::prelude::*;
-use cardioid_export::{Export, Format, Report};
+use cardioid_export::{Export, Format};
 use cardioid_formats::folders::{Folder, unused_name};
 use cardioid_formats::{can_save, save};
 use cardioid_numbers::Decimal;
+use cardioid_render::picture::Report;
 
 pub(crate) use self::saving::Saving;
 use crate::device::Devices;
@@ -77,7 +78,7 @@ fn begin(
             let report = |report| match report {
                 Report::Pixels(more) => progress((done.fetch_add(more, Ordering::Relaxed) + more) as f32 / pixels),
                 Report::Caveat(caveat) => notices.post(caveat),
-                Report::Reference(_) | Report::Device(_) => {}
+                Report::Reference(_) => {}
             };
             // The name has the last word, as it may have been typed after the format was chosen.
             let format = match (Format::of(path)?, options.map(|options| options.format)) {
@@ -85,7 +86,9 @@ fn begin(
                 (format, _) => format,
             };
             let (scene, fractal, report) = (&scene, &*fractal, &report);
-            Export { scene, fractal, picture: path, format, counts: None, device: &device, cancel, report }.run()
+            Export { scene, fractal, picture: path, format, counts: None, device: &device, cancel, report }
+                .run()
+                .map(drop)
         }));
     }
 }

@@ -10,7 +10,7 @@ use bevy::prelude::*;
 use bevy_egui::egui::TextureHandle;
 use cardioid_formats::folders::Folder;
 use cardioid_formats::{open, read_pixels};
-use cardioid_render::whole;
+use cardioid_render::picture;
 use cardioid_scene::{Cancel, Error, Size};
 
 use crate::frame::{Notices, Phase, Waker, catch_panic};
@@ -117,7 +117,7 @@ fn draw_thumbnail(target: &Path, cancel: &Cancel) -> Result<Vec<[u8; 4]>, Error>
         Some(pixels) => Ok(pixels),
         None => {
             let opened = open(target, None, &default(), cancel)?;
-            whole::thumbnail(&opened.scene, &opened.fractal, THUMBNAIL, cancel)
+            picture::thumbnail(&opened.scene, &opened.fractal, THUMBNAIL, cancel)
         }
     }
 }

@@ -44,7 +44,7 @@ pub(super) fn draw(
                     subject.has_orbits(),
                     Action::FindMinibrot,
                 ),
-                (pilot, "Fly toward detail (F)", subject.flame().is_none(), Action::Autopilot),
+                (pilot, "Fly toward detail (F)", subject.has_field(), Action::Autopilot),
                 ("Bookmark", "Keep this view in the gallery (B)", true, Action::Bookmark),
             ];
             let drawers = [

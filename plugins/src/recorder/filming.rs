@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use bevy::prelude::*;
 use cardioid_render::{Caveat, Device};
-use cardioid_scene::{Cancel, Fractal, Limit, Scene, Size};
+use cardioid_scene::{Cancel, Fractal, Scene, Size};
 use cardioid_video::{Encoding, Recording, RecordingError, Report};
 
 use super::VideoSize;
@@ -123,11 +123,7 @@ fn begin(
 ) {
     let (settings, size) = active.into_inner();
     for RecordVideo(path) in requests.read() {
-        let mut scene = Scene { size: size.0, ..settings.scene() };
-        // It follows wherever the view happens to be, and would keep a recording from resuming.
-        if scene.iteration.limit.is_automatic() && settings.subject.flame().is_none() {
-            scene.iteration.limit = Limit::default();
-        }
+        let scene = Scene { size: size.0, ..settings.scene() };
         let order =
             Order { path: path.clone(), scene, fractal: settings.subject.0.clone(), device: devices.for_file() };
         commands.spawn(Filming::begin(Arc::new(order), false, &waker));

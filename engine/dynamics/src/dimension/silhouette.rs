@@ -1,7 +1,9 @@
 //! The pixels that boxes are counted on.
 
-use cardioid_render::{Channel, Field, Needs, Rect, photograph, whole};
-use cardioid_scene::{Cancel, Coloring, Error, Fractal, Method, Scene, Size, limits};
+use cardioid_render::{Channel, Field, Rect, photograph};
+use cardioid_scene::{Cancel, Error, Fractal, Method, Scene, Size, limits};
+
+use crate::fields::read_fields;
 
 /// A pixel this near the set, in pixels, has some of the set in it. That catches threads and dust.
 const TOUCHING: f64 = 0.7;
@@ -57,8 +59,7 @@ impl Silhouette {
             Part::Boundary if fractal.has_own_stop() => Method::Basins,
             Part::Boundary => Method::Distance,
         };
-        let needs = Needs::of(fractal, &Coloring { method, ..Coloring::default() });
-        let readings = whole::staged(scene, fractal, &needs, cancel, |stage, grid| stage.map(grid, cancel, read))?;
+        let readings = read_fields(scene, fractal, method, cancel, read)?;
         if part == Part::Set {
             let if_empty =
                 "no pixel of this view is in the set; if it is thin as dust or threads, measure its boundary";

@@ -8,7 +8,7 @@ use std::path::Path;
 
 use cardioid_formats::write_bytes;
 use cardioid_numbers::{Point, Wide};
-use cardioid_render::whole;
+use cardioid_render::picture;
 use cardioid_scene::{Cancel, Error, Fractal, Iteration, Keyframe, Scene, Size, ZoomPath, limits};
 
 use crate::has_extension;
@@ -30,7 +30,7 @@ pub fn inset(
     julia.size = Size { width: INSET_SIZE.width / stride, height: INSET_SIZE.height / stride };
     julia.samples = 1;
     julia.iteration.limit = INSET_ITERATIONS.into();
-    Ok((julia.size, whole::picture(&julia, fractal, cancel)?))
+    Ok((julia.size, picture::of(&julia, fractal).draw(&[], cancel)?))
 }
 
 /// The Julia sets of the points from one end of a line to the other.

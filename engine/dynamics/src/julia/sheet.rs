@@ -3,7 +3,7 @@
 use std::io::Cursor;
 
 use ab_glyph::{Font, FontRef, ScaleFont, point};
-use cardioid_render::whole;
+use cardioid_render::picture;
 use cardioid_scene::{Cancel, Error, Fractal, Scene, Size};
 use image::{ImageError, ImageFormat, Rgb, RgbImage};
 
@@ -40,7 +40,7 @@ pub(super) fn draw(
     let digits = (3.0 - (constants[1] - constants[0]).length().log10()).clamp(4.0, 15.0) as i64;
     for ((index, slice), constant) in (0..).zip(slices).zip(constants) {
         let (left, top) = (index % columns * cell.width + gap, index / columns * cell.height + gap);
-        let picture = whole::picture(&Scene { size, ..slice.clone() }, fractal, cancel)?;
+        let picture = picture::of(&Scene { size, ..slice.clone() }, fractal).draw(&[], cancel)?;
         for (at, [red, green, blue, _]) in (0..).zip(picture) {
             sheet.put_pixel(left + at % size.width, top + at / size.width, Rgb([red, green, blue]));
         }

@@ -1,7 +1,9 @@
 //! Julia sets stacked into a block of cells.
 
-use cardioid_render::{Field, Needs, whole};
-use cardioid_scene::{Cancel, Coloring, Error, Fractal, Method, Scene, Size};
+use cardioid_render::Field;
+use cardioid_scene::{Cancel, Error, Fractal, Method, Scene, Size};
+
+use crate::fields::read_fields;
 
 /// A cell this full is part of the solid.
 pub(super) const SURFACE: u8 = 128;
@@ -28,15 +30,13 @@ impl Solid {
         cancel: &Cancel,
         progress: &dyn Fn(f32),
     ) -> Result<Self, Error> {
-        let (side, needs) =
-            (across as usize, Needs::of(fractal, &Coloring { method: Method::Distance, ..Coloring::default() }));
+        let side = across as usize;
         let size = [side + 2, side + 2, slices.len() + 2];
         let mut solid = Self { size, cells: vec![0; size.iter().product()] };
         let (width, weight) = (side * SAMPLES, (SAMPLES * SAMPLES) as u8);
         for (layer, slice) in slices.iter().enumerate() {
             let scene = Scene { size: Size { width: width as u32, height: width as u32 }, ..slice.clone() };
-            let samples =
-                whole::staged(&scene, fractal, &needs, cancel, |stage, grid| stage.map(grid, cancel, fullness))?;
+            let samples = read_fields(&scene, fractal, Method::Distance, cancel, fullness)?;
             for (at, sample) in samples.into_iter().enumerate() {
                 let cell = solid.index([at % width / SAMPLES + 1, side - at / width / SAMPLES, layer + 1]);
                 solid.cells[cell] += sample / weight;

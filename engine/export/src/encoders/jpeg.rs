@@ -10,11 +10,14 @@ use super::Rows;
 /// Fractals are all edges, which ring at the usual qualities.
 const QUALITY: u8 = 95;
 
+pub(super) fn check_size(Size { width, height }: Size) -> Result<(), Error> {
+    limits::check("each side of a JPEG", width.max(height), limits::JPEG_SIDE)?;
+    limits::check("the pixels of a JPEG", u64::from(width) * u64::from(height), limits::WHOLE_PIXELS).map(drop)
+}
+
 /// The encoder takes the picture whole.
 pub(super) fn write(file: &PendingFile, Size { width, height }: Size, rows: Rows) -> Result<(), Error> {
-    limits::check("each side of a JPEG", width.max(height), limits::JPEG_SIDE)?;
-    let area = limits::check("the pixels of a JPEG", u64::from(width) * u64::from(height), limits::WHOLE_PIXELS)?;
-    let mut pixels = Vec::with_capacity(3 * area as usize);
+    let mut pixels = Vec::with_capacity(3 * width as usize * height as usize);
     rows(&mut |row| {
         pixels.extend(row);
         Ok(())

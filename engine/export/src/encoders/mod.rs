@@ -6,6 +6,7 @@ mod png;
 
 use std::path::Path;
 
+use cardioid_scene::Size;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::exr::RawChannel;
@@ -32,6 +33,10 @@ impl Format {
         let endings =
             || format!("a picture's name must end in one of {}", ENDINGS.map(|(ending, _)| ending).join(", "));
         by_ending(&ENDINGS, path).ok_or_else(|| Error::write(path, endings()))
+    }
+
+    pub(crate) fn check_size(self, size: Size) -> Result<(), Error> {
+        if self == Self::Jpeg { jpeg::check_size(size) } else { Ok(()) }
     }
 
     /// Whether it has more than 8 bits for a level.

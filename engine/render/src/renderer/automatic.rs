@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use cardioid_scene::{Cancel, Error};
+use cardioid_scene::{Cancel, Error, Limit};
 
 use super::{Renderer, Route};
 use crate::{Device, Field, Grid};
@@ -16,6 +16,14 @@ const LATE_SHARE: f64 = 0.002;
 const UNDECIDED_SHARE: f64 = 0.05;
 
 impl Renderer {
+    /// The renderer's own iteration limit, or if that is automatic, the one that suits `grid`.
+    pub fn limit_for(&self, grid: &Grid, cancel: &Cancel, progress: &dyn Fn(u64)) -> Result<u64, Error> {
+        match self.iteration.limit {
+            Limit::Fixed(steps) => Ok(steps),
+            Limit::Automatic(_) => self.automatic_limit(grid, 0..=u64::MAX, cancel, progress),
+        }
+    }
+
     /// An iteration limit that leaves no false black regions in `grid`. It starts from the low end of
     /// `range`, such as the limit of the view before, and never goes past the other. `progress` is as for [`Self::stage`].
     pub fn automatic_limit(

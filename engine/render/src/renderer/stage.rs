@@ -83,7 +83,7 @@ impl Stage<'_> {
         (0..self.useful_samples(samples)).map(|index| self.tile(&grid.sample(index), rect, cancel)).collect()
     }
 
-    pub fn useful_samples(&self, wanted: u32) -> u32 {
+    pub(crate) fn useful_samples(&self, wanted: u32) -> u32 {
         if self.renderer.gains_by_samples { wanted } else { 1 }
     }
 
@@ -210,7 +210,7 @@ impl Stage<'_> {
 }
 
 /// Makes the tiles in parallel, and puts their rows together.
-fn assemble<T: Copy + Default + Send>(
+pub(crate) fn assemble<T: Copy + Default + Send>(
     size: Size,
     tile: impl Fn(Rect) -> Result<Vec<T>, Error> + Sync,
 ) -> Result<Vec<T>, Error> {

@@ -23,7 +23,7 @@ impl Painter {
     }
 
     /// For more than 8 bits a level.
-    pub fn precise(palette: &Palette) -> Self {
+    pub(crate) fn precise(palette: &Palette) -> Self {
         Self::with_length(palette, Shades::LEVELS)
     }
 
@@ -53,7 +53,7 @@ impl Painter {
     }
 
     /// The same, as levels from 0 to 1.
-    pub fn paint_precisely(&self, samples: &[Shades]) -> Vec<[f32; 4]> {
+    pub(crate) fn paint_precisely(&self, samples: &[Shades]) -> Vec<[f32; 4]> {
         self.average(samples, |levels, _, _| levels.map(|level| level / 255.0))
     }
 

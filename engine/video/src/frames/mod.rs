@@ -1,9 +1,9 @@
 //! Makes the frames of a timeline. Each depends only on its number, and not on which were made before it.
 
-mod flame;
 mod level;
 mod resample;
 mod shot;
+mod whole;
 
 use std::collections::BTreeMap;
 
@@ -25,6 +25,8 @@ pub(crate) struct Film<'a> {
     pub(crate) fractal: &'a Fractal,
     pub(crate) length: u64,
     pub(crate) is_exact: bool,
+    /// In frames.
+    pub(crate) shutter: f64,
     pub(crate) device: &'a Device,
     pub(crate) cancel: &'a Cancel,
     pub(crate) report: &'a (dyn Fn(Report) + Sync),
@@ -56,8 +58,8 @@ impl<'a> Frames<'a> {
 
     /// Frames must be asked for in rising order. Any may be left out.
     pub(crate) fn make(&mut self, frame: u64) -> Result<Frame, Error> {
-        if let Some(flame) = self.film.fractal.flame() {
-            return flame::frame(self.film, frame, flame.look.shutter);
+        if !self.film.fractal.has_field() {
+            return whole::frame(self.film, frame);
         }
         while self.planned <= frame {
             self.shot = None;

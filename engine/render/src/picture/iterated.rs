@@ -1,0 +1,120 @@
+//! A picture whose pixels each have numbers of their own: escape-time fractals, figures and free-form scripts.
+
+use std::sync::{Once, OnceLock};
+
+use cardioid_scene::{Cancel, Error, Fractal, Limit, Rule, Scene, Size};
+
+use super::{Colors, Picture, Report, Request, Tile, Tiles};
+use crate::{DrawnBy, Field, Grid, Needs, Painter, Rect, Renderer, Scale, Stage};
+
+pub(super) struct IteratedPicture<'a> {
+    scene: &'a Scene,
+    fractal: &'a Fractal,
+    needs: Needs,
+    grid: Grid,
+    /// Made by the first [`Picture::prepare`], for that request's device.
+    renderer: OnceLock<Renderer>,
+}
+
+struct IteratedTiles<'a> {
+    picture: &'a IteratedPicture<'a>,
+    request: Request<'a>,
+    stage: Stage<'a>,
+    scale: Scale,
+    painter: Painter,
+    warned: Once,
+}
+
+impl<'a> IteratedPicture<'a> {
+    pub(super) fn new(scene: &'a Scene, fractal: &'a Fractal) -> Self {
+        let needs = Needs::of(fractal, &scene.coloring);
+        Self { scene, fractal, needs, grid: Grid::new(&scene.view, scene.size), renderer: OnceLock::new() }
+    }
+}
+
+impl Picture for IteratedPicture<'_> {
+    fn size(&self) -> Size {
+        self.scene.size
+    }
+
+    fn validate(&self) -> Result<(), Error> {
+        self.scene.validate()
+    }
+
+    fn try_out(&self, cancel: &Cancel) -> Result<(), Error> {
+        let renderer = Renderer::new(self.fractal, &self.scene.iteration)?;
+        // Compiling has tried a `step` already, but a `render` shows its faults only when it draws.
+        if let Rule::FreeForm(_) = self.fractal.rule {
+            renderer.tile(&self.grid, Rect::new(0, 0, 4, 4), cancel)?;
+        }
+        Ok(())
+    }
+
+    fn limit(&self, cancel: &Cancel) -> Result<u64, Error> {
+        match self.scene.iteration.limit {
+            Limit::Fixed(steps) => Ok(steps),
+            Limit::Automatic(_) => {
+                Renderer::new(self.fractal, &self.scene.iteration)?.limit_for(&self.grid, cancel, &|_| {})
+            }
+        }
+    }
+
+    fn thumbnail_limit(&self) -> Limit {
+        self.scene.iteration.limit
+    }
+
+    fn shutter(&self) -> f64 {
+        0.0
+    }
+
+    fn prepare<'p>(&'p self, request: Request<'p>) -> Result<Box<dyn Tiles + 'p>, Error> {
+        let Self { scene, grid, .. } = self;
+        let renderer = Renderer::with_needs(self.fractal, &scene.iteration, &self.needs)?.on(request.device.clone());
+        let renderer = self.renderer.get_or_init(|| renderer);
+        let progress = |steps| (request.report)(Report::Reference(steps));
+        let limit = renderer.limit_for(grid, request.cancel, &progress)?;
+        let stage = renderer.stage(grid, limit, request.cancel, &progress)?;
+        let scale = stage.scale(grid, &scene.coloring, request.cancel)?;
+        let painter = if request.is_precise { Painter::precise(&scene.palette) } else { Painter::new(&scene.palette) };
+        let painter = painter.rotated(scene.coloring.offset);
+        Ok(Box::new(IteratedTiles { picture: self, request, stage, scale, painter, warned: Once::new() }))
+    }
+}
+
+impl Tiles for IteratedTiles<'_> {
+    fn limit(&self) -> u64 {
+        self.stage.limit
+    }
+
+    fn has_alpha(&self) -> bool {
+        false
+    }
+
+    fn needs(&self) -> Option<&Needs> {
+        Some(&self.picture.needs)
+    }
+
+    fn tile(&self, rect: Rect) -> Result<Tile, Error> {
+        let IteratedPicture { scene, grid, .. } = self.picture;
+        let sample = |index| self.stage.tile(&grid.sample(index), rect, self.request.cancel);
+        let shaded = |field: &Field| field.shades(&scene.coloring, &self.scale);
+        let central = sample(0)?;
+        let mut samples = vec![shaded(&central)];
+        for index in 1..self.stage.useful_samples(scene.samples) {
+            samples.push(shaded(&sample(index)?));
+        }
+        let colors = match self.request.is_precise {
+            true => Colors::Levels(self.painter.paint_precisely(&samples)),
+            false => Colors::Bytes(self.painter.paint(&samples)),
+        };
+        if let Some(caveat) = self.stage.caveat() {
+            self.warned.call_once(|| (self.request.report)(Report::Caveat(caveat)));
+        }
+        (self.request.report)(Report::Pixels(rect.area() as u64));
+        Ok(Tile { colors, field: Some(central) })
+    }
+
+    fn drawn_by(&self) -> DrawnBy {
+        self.stage.drawn_by()
+    }
+}
