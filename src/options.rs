@@ -218,7 +218,7 @@ pub fn real(text: &str, range: RangeInclusive<f64>) -> anyhow::Result<f64> {
 
 pub fn coordinate(text: &str) -> anyhow::Result<Decimal> {
     let value: Decimal = text.parse()?;
-    limits::check("it", value.to_wide().to_f64(), limits::COORDINATE)?;
+    limits::check("it", value.to_floatexp().to_f64(), limits::COORDINATE)?;
     Ok(value)
 }
 

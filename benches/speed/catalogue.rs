@@ -4,7 +4,7 @@ use std::path::Path;
 use std::time::Instant;
 
 use cardioid_formats::{Opened, open};
-use cardioid_render::{Grid, Needs, Painter, Renderer, picture};
+use cardioid_render::{ChannelSet, Grid, Painter, Renderer, picture};
 use cardioid_scene::{Cancel, Scene, catalogue};
 
 use crate::support::Folder;
@@ -44,15 +44,17 @@ fn first_picture(name: &str) -> f64 {
         return began.elapsed().as_secs_f64() * 1e3;
     }
     let Scene { view, size, iteration, coloring, palette, .. } = scene;
-    let (renderer, grid) =
-        (Renderer::with_needs(&fractal, &iteration, &Needs::of(&fractal, &coloring)).unwrap(), Grid::new(&view, size));
+    let (renderer, grid) = (
+        Renderer::with_channels(&fractal, &iteration, &ChannelSet::of(&fractal, &coloring)).unwrap(),
+        Grid::new(&view, size),
+    );
     let limit = if iteration.limit.is_automatic() {
         renderer.automatic_limit(&grid, 0..=u64::MAX, &cancel, &|_| {}).unwrap()
     } else {
         iteration.limit.steps()
     };
-    let stage = renderer.stage(&grid, limit, &cancel, &|_| {}).unwrap();
-    let scale = stage.glimpse(&grid, &cancel).unwrap().scale(&coloring);
+    let stage = renderer.prepare(&grid, limit, &cancel, &|_| {}).unwrap();
+    let scale = stage.prepass(&grid, &cancel).unwrap().scale(&coloring);
     stage.picture(&grid.coarser(FIRST_STRIDE), 1, (&coloring, &scale), &Painter::new(&palette), &cancel).unwrap();
     began.elapsed().as_secs_f64() * 1e3
 }

@@ -72,10 +72,10 @@ fn check_against_big_floats(Opened { scene, fractal, .. }: &Opened, counts: &[i6
     const PIXELS: usize = 8;
     let (cancel, grid, renderer) =
         (Cancel::default(), Grid::new(&scene.view, SIZE), Renderer::new(fractal, &scene.iteration).unwrap());
-    let stage = renderer.stage_exactly(
+    let stage = renderer.prepare_exactly(
         &grid,
         scene.iteration.limit.steps(),
-        128 + 2 * scene.view.zoom.to_wide().log2() as usize,
+        128 + 2 * scene.view.zoom.to_floatexp().log2() as usize,
     );
     let is_right = |&index: &usize| {
         let (x, y) = ((index * 487 + 101) % 1280, (index * 271 + 53) % 720);

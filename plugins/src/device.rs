@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use bevy::prelude::*;
 use cardioid_gpu::Gpu;
-use cardioid_render::{Contest, Device};
+use cardioid_render::{Device, DeviceSelector};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -20,17 +20,17 @@ pub enum DeviceChoice {
 pub(crate) struct Devices {
     pub(crate) choice: DeviceChoice,
     gpu: Arc<Gpu>,
-    contest: Arc<Contest>,
+    selector: Arc<DeviceSelector>,
 }
 
 impl Devices {
     pub(crate) fn new(choice: DeviceChoice) -> Self {
         let gpu = Arc::new(Gpu::default());
-        Self { choice, contest: Arc::new(Contest::new(gpu.clone())), gpu }
+        Self { choice, selector: Arc::new(DeviceSelector::new(gpu.clone())), gpu }
     }
 
     pub(crate) fn for_view(&self) -> Device {
-        if self.choice == DeviceChoice::Auto { Device::Faster(self.contest.clone()) } else { self.for_file() }
+        if self.choice == DeviceChoice::Auto { Device::Faster(self.selector.clone()) } else { self.for_file() }
     }
 
     /// Unless the user says otherwise, that is the CPU, so that a file can be made again exactly.

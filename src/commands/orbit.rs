@@ -44,7 +44,7 @@ impl PrintOrbit {
         let orbit = seed.orbit(&cancel)?;
         report_printed(&fractal.source.name, &fractal.console.take_new_lines());
         let cycle = seed.cycle(&orbit, &cancel)?;
-        orbit.caveats().for_each(|caveat| say(format_args!("warning: {caveat}")));
+        orbit.warnings().for_each(|caveat| say(format_args!("warning: {caveat}")));
 
         self.output.iter().try_for_each(|path| write_text(path, &orbit.table(',')))?;
         if self.json {

@@ -133,7 +133,7 @@ impl VideoOptions {
                 bar.set_message("");
                 bar.inc(1);
             }
-            Report::Caveat(caveat) => warning.call_once(|| note(format!("warning: {caveat}"))),
+            Report::Warning(caveat) => warning.call_once(|| note(format!("warning: {caveat}"))),
         };
         let recording = Recording {
             scene: &scene,

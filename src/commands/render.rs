@@ -52,7 +52,7 @@ impl Render {
                 bar.inc(pixels);
                 bar.set_message(format!(", about {:#} left", HumanDuration(bar.eta())));
             }
-            Report::Caveat(caveat) => bar.suspend(|| say(format_args!("warning: {caveat}"))),
+            Report::Warning(caveat) => bar.suspend(|| say(format_args!("warning: {caveat}"))),
         };
         let (picture, counts) = (&self.output, self.counts.as_deref());
         let export = Export {

@@ -1,6 +1,6 @@
 //! A flame as a fractal: its settings become parameters, and its script gives it variations.
 
-use cardioid_flame::{Flame, Look, Trial, Variation};
+use cardioid_flame::{Flame, ToneSettings, Trial, Variation};
 
 use crate::lua::load_variations;
 use crate::parameters::Asker;
@@ -13,7 +13,7 @@ const TRANSPARENT: &str = "transparent";
 
 /// Whether every flame has a parameter of this name.
 pub fn is_flame_setting(name: &str) -> bool {
-    [SPIN, COLOR_BY, TRANSPARENT].contains(&name) || Look::KNOBS.iter().any(|knob| knob.name == name)
+    [SPIN, COLOR_BY, TRANSPARENT].contains(&name) || ToneSettings::KNOBS.iter().any(|knob| knob.name == name)
 }
 
 /// `source` is XML.
@@ -48,21 +48,21 @@ pub(crate) fn finish(mut compiled: Compiled, arguments: &Arguments) -> Result<Co
 }
 
 fn adjust(flame: &mut Flame, asker: &mut Asker) -> Result<(), String> {
-    for knob in &Look::KNOBS {
-        let value = (knob.of)(&mut flame.look);
+    for knob in &ToneSettings::KNOBS {
+        let value = (knob.of)(&mut flame.tone);
         if let Setting::Real(given) = asker.ask(knob.name, Setting::Real(*value), Some(knob.usual))? {
             *value = given;
         }
     }
     let ways = Setting::Choice {
-        chosen: flame.look.colors_by_density.into(),
+        chosen: flame.tone.colors_by_density.into(),
         choices: vec!["structure".into(), "density".into()],
     };
-    flame.look.colors_by_density = asker.ask(COLOR_BY, ways, None)?.to_string() == "density";
-    flame.look.is_transparent =
-        asker.ask(TRANSPARENT, Setting::Boolean(flame.look.is_transparent), None)? == Setting::Boolean(true);
+    flame.tone.colors_by_density = asker.ask(COLOR_BY, ways, None)?.to_string() == "density";
+    flame.tone.is_transparent =
+        asker.ask(TRANSPARENT, Setting::Boolean(flame.tone.is_transparent), None)? == Setting::Boolean(true);
     if let Setting::Real(loops) = asker.ask(SPIN, Setting::Real(0.0), Some([0.0, 1.0]))? {
         *flame = flame.clone().spun(loops);
     }
-    flame.look.validate()
+    flame.tone.validate()
 }

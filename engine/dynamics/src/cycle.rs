@@ -6,7 +6,7 @@
 
 use std::fmt;
 
-use cardioid_numbers::{Big, Wide};
+use cardioid_numbers::{Big, FloatExp};
 use cardioid_scene::{Cancel, Error};
 use num_complex::Complex64;
 
@@ -43,9 +43,9 @@ type State = Vec<Big>;
 struct Search<'w> {
     walker: Walker<'w>,
     /// The step of a finite difference.
-    nudge: Wide,
+    nudge: FloatExp,
     /// Points this close are one.
-    same: Wide,
+    same: FloatExp,
 }
 
 /// A cycle of a given period, as seen from one state.
@@ -66,7 +66,7 @@ impl Seed<'_> {
         if self.fractal.interpreted().iter().any(|&(key, _)| key == "step") {
             (0..orbit.steps).try_for_each(|_| walker.step())?;
         }
-        let nudge = Wide::new(1.0, -(walker.bits() as i64) / 2);
+        let nudge = FloatExp::new(1.0, -(walker.bits() as i64) / 2);
         let mut search = Search { walker, nudge, same: nudge.scaled(-16) };
         let (mut state, mut reach) = (orbit.last_state.clone(), SEARCHES[0]);
         loop {
@@ -91,14 +91,14 @@ impl Search<'_> {
     /// Each time within `reach` steps that `z` comes nearer to where it was than ever, and the last state.
     fn near_returns(&mut self, start: &[Big], reach: u64) -> Result<(Vec<Guess>, State), Error> {
         self.walker.set_state(start);
-        let (mut guesses, mut nearest) = (Vec::new(), Wide::from(f64::MAX));
+        let (mut guesses, mut nearest) = (Vec::new(), FloatExp::from(f64::MAX));
         for period in 1..=reach {
             self.walker.step()?;
             let gap = self.distance(self.walker.state(), start);
             if gap < nearest * 0.75 {
                 let gaps = self.gaps(self.walker.state(), start);
                 let comes_back =
-                    |&part: &usize| gaps[part & !1].abs().max(gaps[part | 1].abs()) < Wide::from(0.99) || part < 2;
+                    |&part: &usize| gaps[part & !1].abs().max(gaps[part | 1].abs()) < FloatExp::from(0.99) || part < 2;
                 guesses.push(Guess { period, parts: (0..start.len()).filter(comes_back).collect() });
                 nearest = gap;
             }
@@ -111,11 +111,11 @@ impl Search<'_> {
 
     fn confirm(&mut self, guess: &Guess, start: &[Big], reach: u64) -> Result<Option<Cycle>, Error> {
         let (mut point, mut first_move) = (start.to_vec(), None);
-        let mut last_move = Wide::from(f64::MAX);
+        let mut last_move = FloatExp::from(f64::MAX);
         for _ in 0..MAX_NEWTON_STEPS {
             let image = self.after(&point, guess.period)?;
             let (gaps, slopes) = (self.gaps(&image, &point), self.slopes(guess, &point, &image)?);
-            let gap = guess.parts.iter().fold(Wide::ZERO, |largest, &part| largest.max(gaps[part].abs()));
+            let gap = guess.parts.iter().fold(FloatExp::ZERO, |largest, &part| largest.max(gaps[part].abs()));
             let multiplier = Multiplier::of(&slopes);
             if gap <= self.same && first_move.is_none() {
                 return self.finish(guess, &point, multiplier).map(Some);
@@ -123,7 +123,7 @@ impl Search<'_> {
             let Some(Multiplier { modulus, .. }) = multiplier.filter(|found| found.modulus < MAX_STRETCH) else {
                 break;
             };
-            if gap <= self.same || first_move.is_some_and(|first: Wide| last_move < first.scaled(-40)) {
+            if gap <= self.same || first_move.is_some_and(|first: FloatExp| last_move < first.scaled(-40)) {
                 let holds = modulus <= 1.0 + ROUNDING && self.draws_near(guess, start, &point, modulus, reach)?;
                 return holds.then(|| self.finish(guess, &point, multiplier)).transpose();
             }
@@ -150,7 +150,7 @@ impl Search<'_> {
         modulus: f64,
         reach: u64,
     ) -> Result<bool, Error> {
-        let (turns, mut state, mut furthest) = (reach.div_ceil(guess.period), start.to_vec(), [Wide::ZERO; 2]);
+        let (turns, mut state, mut furthest) = (reach.div_ceil(guess.period), start.to_vec(), [FloatExp::ZERO; 2]);
         for turn in 0..2 * turns {
             let (half, distance) = (usize::from(turn >= turns), self.distance(&state, point));
             if !distance.is_finite() {
@@ -199,13 +199,13 @@ impl Search<'_> {
         Ok(self.walker.state().to_vec())
     }
 
-    fn gaps(&self, to: &[Big], from: &[Big]) -> Vec<Wide> {
-        to.iter().zip(from).map(|(to, from)| to.sub(from, self.walker.bits()).to_wide()).collect()
+    fn gaps(&self, to: &[Big], from: &[Big]) -> Vec<FloatExp> {
+        to.iter().zip(from).map(|(to, from)| to.sub(from, self.walker.bits()).to_floatexp()).collect()
     }
 
     /// Of `z` alone.
-    fn distance(&self, to: &[Big], from: &[Big]) -> Wide {
-        self.gaps(&to[..2], from).into_iter().fold(Wide::ZERO, |sum, gap| sum + gap * gap).sqrt()
+    fn distance(&self, to: &[Big], from: &[Big]) -> FloatExp {
+        self.gaps(&to[..2], from).into_iter().fold(FloatExp::ZERO, |sum, gap| sum + gap * gap).sqrt()
     }
 }
 

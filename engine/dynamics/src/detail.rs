@@ -21,7 +21,7 @@ pub fn find_detail(
 ) -> Result<Option<Complex64>, Error> {
     let mut grid = Grid::new(view, Size { width: SIDE as u32, height: SIDE as u32 });
     grid.aim_at(heading);
-    let field = renderer.stage(&grid, limit, cancel, &|_| {})?.tile(&grid, Rect::new(0, 0, SIDE, SIDE), cancel)?;
+    let field = renderer.prepare(&grid, limit, cancel, &|_| {})?.tile(&grid, Rect::new(0, 0, SIDE, SIDE), cancel)?;
     let counts: Vec<Option<f64>> = field.smooth_counts().collect();
 
     // A count above its neighbours' marks a filament or the eye of a spiral, which lie on the boundary.

@@ -1,4 +1,4 @@
-use cardioid_render::{Field, Grid, Needs, Renderer};
+use cardioid_render::{ChannelSet, Field, Grid, Renderer};
 use cardioid_scene::{Cancel, Coloring, Error, Fractal, Method, Scene};
 
 /// What `read` makes of each pixel of a scene, row by row. The fields have the channels that `method` reads.
@@ -9,9 +9,9 @@ pub(crate) fn read_fields<T: Copy + Default + Send>(
     cancel: &Cancel,
     read: impl Fn(&Field) -> Vec<T> + Sync,
 ) -> Result<Vec<T>, Error> {
-    let needs = Needs::of(fractal, &Coloring { method, ..Coloring::default() });
-    let renderer = Renderer::with_needs(fractal, &scene.iteration, &needs)?;
+    let needs = ChannelSet::of(fractal, &Coloring { method, ..Coloring::default() });
+    let renderer = Renderer::with_channels(fractal, &scene.iteration, &needs)?;
     let grid = Grid::new(&scene.view, scene.size);
     let limit = renderer.limit_for(&grid, cancel, &|_| {})?;
-    renderer.stage(&grid, limit, cancel, &|_| {})?.map(&grid, cancel, read)
+    renderer.prepare(&grid, limit, cancel, &|_| {})?.map(&grid, cancel, read)
 }

@@ -2,7 +2,7 @@
 
 use cardioid_compiler::{Program, Rule};
 use cardioid_kernel::{Graph, Real, Routine, Workspace, derivatives};
-use cardioid_numbers::{Big, Offset, Point, Wide, length};
+use cardioid_numbers::{Big, FloatExp, Offset, Point, length};
 use cardioid_render::exact::{ExactProgram, Lowered, exactly};
 use cardioid_scene::{Cancel, Error, Fractal, Iteration, View};
 use num_complex::Complex64;
@@ -56,12 +56,12 @@ pub fn find_minibrot(
 }
 
 /// How much a matrix, given column by column, magnifies lengths on average.
-fn stretch(matrix: [&Big; 4]) -> Wide {
-    let [a, c, b, d] = matrix.map(Big::to_wide);
+fn stretch(matrix: [&Big; 4]) -> FloatExp {
+    let [a, c, b, d] = matrix.map(Big::to_floatexp);
     (a * d - b * c).abs().sqrt()
 }
 
-fn bits_for(size: Wide) -> usize {
+fn bits_for(size: FloatExp) -> usize {
     (-size.log2()).max(0.0) as usize + 96
 }
 
@@ -77,7 +77,7 @@ struct Orbit {
     columns: Vec<Big>,
     start: [Big; 2],
     /// How much the steps after the first have magnified lengths in `z`.
-    magnification: Option<Wide>,
+    magnification: Option<FloatExp>,
     dimension: usize,
     bits: usize,
     workspace: Workspace<Big>,
@@ -87,7 +87,7 @@ struct Orbit {
 #[derive(Clone, Copy)]
 struct Critical {
     order: f64,
-    factor: Wide,
+    factor: FloatExp,
 }
 
 impl<'a> Search<'a> {
@@ -126,7 +126,7 @@ impl<'a> Search<'a> {
             orbit.columns[column].clone_from(value);
         }
         let own = stretch([(); 4].map(|()| results.next().expect("four slopes follow the state")));
-        orbit.magnification = Some(orbit.magnification.map_or(Wide::ONE, |earlier| earlier * own));
+        orbit.magnification = Some(orbit.magnification.map_or(FloatExp::ONE, |earlier| earlier * own));
         if self.cancel.is_cancelled() { Err(Error::Cancelled) } else { Ok(()) }
     }
 
@@ -142,10 +142,11 @@ impl<'a> Search<'a> {
         let (from_start, nudge) = (step_from(0.0), 2f64.powi(-16));
         let [near, far] = [nudge, 2.0 * nudge].map(|nudge| {
             let moved = step_from(nudge);
-            length(&[0, 1].map(|part| moved[part].sub(&from_start[part], BITS).to_wide()))
+            length(&[0, 1].map(|part| moved[part].sub(&from_start[part], BITS).to_floatexp()))
         });
         let order = (far / near).log2();
-        (order > 1.05 && order.is_finite()).then(|| Critical { order, factor: near / Wide::exp2(nudge.log2() * order) })
+        (order > 1.05 && order.is_finite())
+            .then(|| Critical { order, factor: near / FloatExp::exp2(nudge.log2() * order) })
     }
 
     /// Tries each period at which some point of `view` brings the orbit back to its start.
@@ -191,14 +192,14 @@ impl<'a> Search<'a> {
             progress(newton_steps);
             let mut orbit = self.begin(point.clone(), bits);
             (0..period).try_for_each(|_| self.step(&mut orbit))?;
-            let (correction, magnification) = (orbit.exact_newton_step(), orbit.magnification.unwrap_or(Wide::ONE));
+            let (correction, magnification) = (orbit.exact_newton_step(), orbit.magnification.unwrap_or(FloatExp::ONE));
             point = [0, 1].map(|part| point[part].sub(&correction[part], bits));
-            let moved = length(&correction.each_ref().map(Big::to_wide));
+            let moved = length(&correction.each_ref().map(Big::to_floatexp));
 
             // Near a nucleus one period acts like z ↦ factor·magnification·z^order + slope·c.
-            let size = Wide::exp2(-(critical.factor * magnification).log2() / (critical.order - 1.0))
+            let size = FloatExp::exp2(-(critical.factor * magnification).log2() / (critical.order - 1.0))
                 / stretch(orbit.slopes());
-            if !(size.is_finite() && size > Wide::ZERO && moved < view.height() * 4.0) {
+            if !(size.is_finite() && size > FloatExp::ZERO && moved < view.height() * 4.0) {
                 return Ok(None);
             } else if moved < size * 1e-6 && bits >= bits_for(size) {
                 let [re, im] = point.map(|part| part.to_decimal((-size.log10()).max(0.0) as usize + 12));
@@ -214,8 +215,8 @@ impl<'a> Search<'a> {
 }
 
 impl Orbit {
-    fn wide(&self, columns: std::ops::Range<usize>) -> Vec<Wide> {
-        self.columns[columns].iter().map(Big::to_wide).collect()
+    fn wide(&self, columns: std::ops::Range<usize>) -> Vec<FloatExp> {
+        self.columns[columns].iter().map(Big::to_floatexp).collect()
     }
 
     /// The derivative of `z` by the pixel, column by column.
@@ -226,9 +227,9 @@ impl Orbit {
 
     /// What to take from the pixel to bring `z` back to its start, to first order.
     fn newton_step(&self) -> Offset {
-        let [a, c, b, d] = self.slopes().map(Big::to_wide);
-        let [x, y] = [0, 1].map(|part| self.columns[part].sub(&self.start[part], self.bits).to_wide());
-        Offset { re: d * x - b * y, im: a * y - c * x } * (Wide::ONE / (a * d - b * c))
+        let [a, c, b, d] = self.slopes().map(Big::to_floatexp);
+        let [x, y] = [0, 1].map(|part| self.columns[part].sub(&self.start[part], self.bits).to_floatexp());
+        Offset { re: d * x - b * y, im: a * y - c * x } * (FloatExp::ONE / (a * d - b * c))
     }
 
     /// The same in full precision, so that each step doubles the digits.

@@ -3,7 +3,7 @@
 use std::f64::consts::LOG2_10;
 use std::fmt;
 
-use cardioid_numbers::{Big, Decimal, Offset, Point, Wide};
+use cardioid_numbers::{Big, Decimal, FloatExp, Offset, Point};
 use cardioid_scene::{Cancel, Error, Fractal, Iteration};
 use num_complex::Complex64;
 
@@ -107,8 +107,9 @@ impl Seed<'_> {
 }
 
 fn agree(walker: &Walker, twin: &Walker, bits: usize) -> bool {
-    let tolerance = Wide::new(walker.z().norm().max(1.0), -(bits as i64));
-    let is_near = |part: usize| walker.state()[part].sub(&twin.state()[part], twin.bits()).to_wide().abs() <= tolerance;
+    let tolerance = FloatExp::new(walker.z().norm().max(1.0), -(bits as i64));
+    let is_near =
+        |part: usize| walker.state()[part].sub(&twin.state()[part], twin.bits()).to_floatexp().abs() <= tolerance;
     !walker.z().is_finite() || (is_near(0) && is_near(1))
 }
 
@@ -124,7 +125,7 @@ impl Orbit {
             if self.places > PLAIN_PLACES {
                 return part.to_decimal(self.places as usize + 2);
             }
-            part.to_wide().to_f64().to_string().parse().unwrap_or_default()
+            part.to_floatexp().to_f64().to_string().parse().unwrap_or_default()
         });
         Point { re, im }
     }
@@ -133,7 +134,9 @@ impl Orbit {
     pub fn offsets_from(&self, origin: &Point) -> impl Iterator<Item = Offset> {
         let bits = (self.places.max(origin.places()) as f64 * LOG2_10) as usize + 64;
         let [re, im] = [&origin.re, &origin.im].map(|part| Big::from_decimal(part, bits));
-        self.points.iter().map(move |[x, y]| Offset { re: x.sub(&re, bits).to_wide(), im: y.sub(&im, bits).to_wide() })
+        self.points
+            .iter()
+            .map(move |[x, y]| Offset { re: x.sub(&re, bits).to_floatexp(), im: y.sub(&im, bits).to_floatexp() })
     }
 
     /// A heading, and a line for each point.
@@ -146,7 +149,7 @@ impl Orbit {
     }
 
     /// What its user should be told.
-    pub fn caveats(&self) -> impl Iterator<Item = String> {
+    pub fn warnings(&self) -> impl Iterator<Item = String> {
         let inexact =
             |step| format!("from step {step} on, rounding has taken over, and the points are of a nearby orbit");
         let is_cut_short = (self.listed() as u64) < self.steps;

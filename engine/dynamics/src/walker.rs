@@ -88,7 +88,7 @@ impl Walker<'_> {
     }
 
     pub(crate) fn z(&self) -> Complex64 {
-        Complex64::new(self.columns[0].to_wide().to_f64(), self.columns[1].to_wide().to_f64())
+        Complex64::new(self.columns[0].to_floatexp().to_f64(), self.columns[1].to_floatexp().to_f64())
     }
 
     pub(crate) fn step(&mut self) -> Result<(), Error> {

@@ -72,7 +72,7 @@ impl Export<'_> {
     ) -> Result<(), Error> {
         let mut scene = self.scene.clone();
         scene.iteration.limit = Limit::Fixed(tiles.limit());
-        let raw = match tiles.needs() {
+        let raw = match tiles.channels() {
             Some(needs) if self.format == Format::Exr => RawChannel::all(needs, tiles.limit()),
             _ => Vec::new(),
         };

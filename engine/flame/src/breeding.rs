@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use fastrand::Rng;
 use num_complex::Complex64;
 
-use crate::{Affine, Flame, Frame, Look, Term, Transform, Trial};
+use crate::{Affine, Flame, Frame, Term, ToneSettings, Transform, Trial};
 
 /// Variations that keep detail, and do well with any parameters that they are given.
 const SHAPERS: [&str; 24] = [
@@ -42,24 +42,24 @@ impl Flame {
     /// It has a frame, and no palette.
     pub fn random(seed: u64) -> Self {
         let mut random = Rng::with_seed(seed);
-        let look = Look {
+        let tone = ToneSettings {
             brightness: 6.0,
             gamma: 2.8,
             gamma_threshold: 0.03,
             highlight_power: 1.0,
             estimator_radius: 6.0,
-            ..Look::default()
+            ..ToneSettings::default()
         };
         let plain = Self {
             name: format!("Random {}", seed % 100_000),
             transforms: vec![Transform::default()],
-            look,
+            tone,
             ..Self::default()
         };
         let (flame, trial) = plain.best_of(&mut random, invent);
         let frame = trial.map(|trial| trial.frame());
-        let brightness = frame.map_or(look.brightness, Frame::brightness);
-        Self { frame, look: Look { brightness, ..look }, ..flame }
+        let brightness = frame.map_or(tone.brightness, Frame::brightness);
+        Self { frame, tone: ToneSettings { brightness, ..tone }, ..flame }
     }
 
     /// One like it, in the same frame.

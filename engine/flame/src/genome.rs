@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
-use crate::{Affine, Custom, Look, Variation};
+use crate::{Affine, Custom, ToneSettings, Variation};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Flame {
@@ -19,7 +19,7 @@ pub struct Flame {
     pub carries_z: bool,
     /// Whether a colour is blended with the next of the palette's 256.
     pub blends_colors: bool,
-    pub look: Look,
+    pub tone: ToneSettings,
 
     /// With none, it is framed by where its points go.
     pub frame: Option<Frame>,
@@ -85,7 +85,7 @@ pub struct Camera {
 
 impl Default for Flame {
     fn default() -> Self {
-        let (name, transforms, camera, look, colors, background, custom) = Default::default();
+        let (name, transforms, camera, tone, colors, background, custom) = Default::default();
         Self {
             name,
             transforms,
@@ -94,7 +94,7 @@ impl Default for Flame {
             camera,
             carries_z: false,
             blends_colors: true,
-            look,
+            tone,
             frame: None,
             size: None,
             is_y_up: true,
@@ -233,7 +233,7 @@ impl Flame {
         } else if self.transforms.iter().all(|transform| transform.weight == 0.0) {
             Err("the flame has no transform with any weight".into())
         } else {
-            self.look.validate()
+            self.tone.validate()
         }
     }
 }

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
-use crate::{Affine, Camera, Flame, Look, Term, Transform};
+use crate::{Affine, Camera, Flame, Term, ToneSettings, Transform};
 
 impl Flame {
     /// With its transforms turned. After a whole loop it is as it was.
@@ -34,10 +34,10 @@ impl Flame {
             from.toward(&to, fraction)
         };
         let [first, last] = [self, other].map(|flame| flame.final_transform.clone().unwrap_or_else(Transform::neutral));
-        let (mut look, mut others_look) =
-            (if fraction < 0.5 { self.look } else { other.look }, [self.look, other.look]);
-        for knob in &Look::KNOBS {
-            *(knob.of)(&mut look) = mix(*(knob.of)(&mut others_look[0]), *(knob.of)(&mut others_look[1]));
+        let (mut tone, mut others_look) =
+            (if fraction < 0.5 { self.tone } else { other.tone }, [self.tone, other.tone]);
+        for knob in &ToneSettings::KNOBS {
+            *(knob.of)(&mut tone) = mix(*(knob.of)(&mut others_look[0]), *(knob.of)(&mut others_look[1]));
         }
         let (a, b) = (self.camera, other.camera);
         Self {
@@ -55,7 +55,7 @@ impl Flame {
                 height: mix(a.height, b.height),
                 blur: mix(a.blur, b.blur),
             },
-            look,
+            tone,
             lua: self.lua.clone().or(other.lua.clone()),
             custom: self.custom.iter().chain(&other.custom).cloned().collect(),
             ..self.clone()

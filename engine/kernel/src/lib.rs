@@ -32,7 +32,7 @@ mod shader;
 mod tape;
 
 pub use backend::Backend;
-pub use calculus::{Bounds, Facts, can_leap, derivatives};
+pub use calculus::{Bounds, ReferenceValues, can_cross_cut, derivatives};
 pub use graph::{Complex, Graph, Real, Truth};
 pub use kernel::{Halt, Kernel, KernelError, Rows, Runner};
 pub use lanes::Lanes;

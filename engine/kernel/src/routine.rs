@@ -2,14 +2,14 @@
 
 use std::collections::HashMap;
 
-use cardioid_numbers::{Big, Wide};
+use cardioid_numbers::{Big, FloatExp};
 
 use crate::Real;
 use crate::graph::{Id, Node, Op};
 
 /// A real number. `bits` is the precision wanted of a result, for a type that has a choice.
 pub trait Scalar: Clone + From<f64> {
-    fn to_wide(&self) -> Wide;
+    fn to_floatexp(&self) -> FloatExp;
     fn neg(&self) -> Self;
     fn add(&self, other: &Self, bits: usize) -> Self;
     fn sub(&self, other: &Self, bits: usize) -> Self;
@@ -111,25 +111,25 @@ fn wanted_and_twin<T: Scalar>(op: Op, argument: &T, bits: usize) -> (T, T) {
 /// Here a truth is any number but zero.
 #[inline(always)]
 fn apply<T: Scalar>(op: Op, a: &T, b: &T, c: &T, bits: usize) -> T {
-    let is_true = |value: &T| !value.to_wide().is_zero();
+    let is_true = |value: &T| !value.to_floatexp().is_zero();
     let truth = |holds: bool| T::from(f64::from(holds));
-    let gap = || a.sub(b, bits).to_wide();
+    let gap = || a.sub(b, bits).to_floatexp();
     match op {
         Op::Add => a.add(b, bits),
         Op::Sub => a.sub(b, bits),
         Op::Mul => a.mul(b, bits),
         Op::Div => a.div(b, bits),
         Op::Neg => a.neg(),
-        Op::Abs if a.to_wide() < Wide::ZERO => a.neg(),
+        Op::Abs if a.to_floatexp() < FloatExp::ZERO => a.neg(),
         Op::Abs => a.clone(),
-        Op::Min => (if gap() < Wide::ZERO { a } else { b }).clone(),
-        Op::Max => (if gap() > Wide::ZERO { a } else { b }).clone(),
+        Op::Min => (if gap() < FloatExp::ZERO { a } else { b }).clone(),
+        Op::Max => (if gap() > FloatExp::ZERO { a } else { b }).clone(),
         Op::Sqrt => a.sqrt(bits),
         Op::Floor => a.floor(),
         Op::Exp => a.exp(bits),
         Op::Log => a.log(bits),
         Op::Atan2 => a.atan2(b, bits),
-        Op::Compare(comparison) => truth(comparison.holds(gap(), Wide::ZERO)),
+        Op::Compare(comparison) => truth(comparison.holds(gap(), FloatExp::ZERO)),
         Op::Select => (if is_true(a) { b } else { c }).clone(),
         Op::Not => truth(!is_true(a)),
         Op::And => truth(is_true(a) && is_true(b)),
@@ -149,27 +149,27 @@ macro_rules! forward {
     )*};
 }
 
-impl Scalar for Wide {
+impl Scalar for FloatExp {
     forward! {
-        to_wide() -> Wide = |a| *a;
+        to_floatexp() -> FloatExp = |a| *a;
         neg() -> Self = |a| -*a;
         add(b: &Self, _bits: usize) -> Self = |a| *a + *b;
         sub(b: &Self, _bits: usize) -> Self = |a| *a - *b;
         mul(b: &Self, _bits: usize) -> Self = |a| *a * *b;
         div(b: &Self, _bits: usize) -> Self = |a| *a / *b;
-        sqrt(_bits: usize) -> Self = |a| Wide::sqrt(*a);
-        floor() -> Self = |a| Wide::floor(*a);
-        exp(_bits: usize) -> Self = |a| Wide::exp(*a);
-        log(_bits: usize) -> Self = |a| Wide::ln(*a);
+        sqrt(_bits: usize) -> Self = |a| FloatExp::sqrt(*a);
+        floor() -> Self = |a| FloatExp::floor(*a);
+        exp(_bits: usize) -> Self = |a| FloatExp::exp(*a);
+        log(_bits: usize) -> Self = |a| FloatExp::ln(*a);
         sin_cos(_bits: usize) -> (Self, Self) = |a| (a.odd(f64::sin), a.to_f64().cos().into());
         sinh_cosh(_bits: usize) -> (Self, Self) = |a| (a.odd(f64::sinh), a.to_f64().cosh().into());
-        atan2(x: &Self, _bits: usize) -> Self = |y| Wide::atan2(*y, *x);
+        atan2(x: &Self, _bits: usize) -> Self = |y| FloatExp::atan2(*y, *x);
     }
 }
 
 impl Scalar for Big {
     forward! {
-        to_wide() -> Wide = |a| Big::to_wide(a);
+        to_floatexp() -> FloatExp = |a| Big::to_floatexp(a);
         neg() -> Self = |a| -a;
         add(b: &Self, bits: usize) -> Self = |a| Big::add(a, b, bits);
         sub(b: &Self, bits: usize) -> Self = |a| Big::sub(a, b, bits);

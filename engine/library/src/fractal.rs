@@ -66,8 +66,8 @@ impl Plan {
 
     fn draw_tiles(&self, easel: &Easel, cancel: &Cancel) -> Result<(), scene::Error> {
         let stage = match self.bits {
-            Some(bits) => self.renderer.stage_exactly(&self.grid, self.limit, bits),
-            None => self.renderer.stage(&self.grid, self.limit, cancel, &|_| {})?,
+            Some(bits) => self.renderer.prepare_exactly(&self.grid, self.limit, bits),
+            None => self.renderer.prepare(&self.grid, self.limit, cancel, &|_| {})?,
         };
         let scale = if self.color.is_none() {
             stage.scale(&self.grid, &Coloring::default(), cancel)?

@@ -6,7 +6,7 @@ use dashu_int::ops::{BitTest, UnsignedAbs};
 use dashu_int::{IBig, Sign, UBig};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
-use crate::Wide;
+use crate::FloatExp;
 
 /// A decimal number of any length. Sums and products are exact.
 ///
@@ -51,12 +51,12 @@ impl Decimal {
     }
 
     /// `value` to so many significant digits. A value that is not finite gives zero.
-    pub fn from_wide(value: Wide, significant: usize) -> Self {
+    pub fn from_floatexp(value: FloatExp, significant: usize) -> Self {
         if value.is_zero() || !value.is_finite() {
             return Self::default();
         }
         let scale = value.abs().log10().floor() as i64;
-        let leading = (value / Wide::power_of_ten(scale)).to_f64();
+        let leading = (value / FloatExp::power_of_ten(scale)).to_f64();
         let decimals = significant.clamp(1, 17) as i64 - 1;
         let digits = (leading * 10f64.powi(decimals as i32)).round() as i64;
         Self::new(digits.into(), scale - decimals)
@@ -67,14 +67,14 @@ impl Decimal {
         format!("{}e{}", self.digits, self.exponent).parse().expect("digits and an exponent make a float")
     }
 
-    pub fn to_wide(&self) -> Wide {
+    pub fn to_floatexp(&self) -> FloatExp {
         let magnitude = (&self.digits).unsigned_abs();
         let excess = magnitude.bit_len().saturating_sub(64);
         if excess == 0 && self.exponent.abs() < 280 {
             return self.to_f64().into();
         }
         let leading = (magnitude >> excess).to_f64().value();
-        let value = Wide::new(leading, excess as i64) * Wide::power_of_ten(self.exponent);
+        let value = FloatExp::new(leading, excess as i64) * FloatExp::power_of_ten(self.exponent);
         if self.is_negative() { -value } else { value }
     }
 
@@ -338,7 +338,7 @@ mod tests {
             let value = f64::from_bits(random.u64(..));
             assert_eq!(Decimal::from_f64(value).map(|d| d.to_f64()), value.is_finite().then_some(value));
             let text = format!("-{}e{}", random.u64(1..999_999_999_999), random.i32(-5000..5000));
-            assert_eq!(Decimal::from_wide(decimal(&text).to_wide(), 12), decimal(&text));
+            assert_eq!(Decimal::from_floatexp(decimal(&text).to_floatexp(), 12), decimal(&text));
         }
     }
 }

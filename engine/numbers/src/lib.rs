@@ -2,10 +2,10 @@
 
 mod big;
 mod decimal;
+mod floatexp;
 mod point;
-mod wide;
 
 pub use big::Big;
 pub use decimal::{Decimal, NumberError};
+pub use floatexp::{FloatExp, length};
 pub use point::{Offset, Point};
-pub use wide::{Wide, length};

@@ -3,7 +3,7 @@ use std::ops::{Add, Mul, Sub};
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
-use crate::{Decimal, NumberError, Wide};
+use crate::{Decimal, FloatExp, NumberError};
 
 /// An exact place in the complex plane.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -36,12 +36,12 @@ impl Point {
 /// The way from one [`Point`] to another, however close they are.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Offset {
-    pub re: Wide,
-    pub im: Wide,
+    pub re: FloatExp,
+    pub im: FloatExp,
 }
 
 impl Offset {
-    pub fn length(self) -> Wide {
+    pub fn length(self) -> FloatExp {
         (self.re * self.re + self.im * self.im).sqrt()
     }
 
@@ -56,10 +56,10 @@ impl From<Complex64> for Offset {
     }
 }
 
-impl Mul<Wide> for Offset {
+impl Mul<FloatExp> for Offset {
     type Output = Self;
 
-    fn mul(self, factor: Wide) -> Self {
+    fn mul(self, factor: FloatExp) -> Self {
         Self { re: self.re * factor, im: self.im * factor }
     }
 }
@@ -68,7 +68,7 @@ impl Sub for &Point {
     type Output = Offset;
 
     fn sub(self, other: Self) -> Offset {
-        Offset { re: (&self.re - &other.re).to_wide(), im: (&self.im - &other.im).to_wide() }
+        Offset { re: (&self.re - &other.re).to_floatexp(), im: (&self.im - &other.im).to_floatexp() }
     }
 }
 
@@ -76,6 +76,9 @@ impl Add<Offset> for &Point {
     type Output = Point;
 
     fn add(self, offset: Offset) -> Point {
-        Point { re: &self.re + &Decimal::from_wide(offset.re, 17), im: &self.im + &Decimal::from_wide(offset.im, 17) }
+        Point {
+            re: &self.re + &Decimal::from_floatexp(offset.re, 17),
+            im: &self.im + &Decimal::from_floatexp(offset.im, 17),
+        }
     }
 }

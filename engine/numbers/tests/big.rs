@@ -1,7 +1,7 @@
 //! `Big` against astro-float, which shares no code with it.
 
 use astro_float::{BigFloat, Consts, Radix, RoundingMode::ToEven};
-use cardioid_numbers::{Big, Decimal, Wide};
+use cardioid_numbers::{Big, Decimal, FloatExp};
 
 #[test]
 fn every_operation_keeps_the_bits_asked_for() {
@@ -16,26 +16,31 @@ fn every_operation_keeps_the_bits_asked_for() {
         let (texts, more) = ([draw(), draw()], bits + 128);
         let [a, b] = texts.each_ref().map(|text| Big::from_decimal(&text.parse().unwrap(), more));
         let [x, y] = texts.each_ref().map(|text| BigFloat::parse(text, Radix::Dec, more, ToEven, &mut cache));
-        let (length, terms) = (a.to_wide().abs(), a.to_wide().abs().max(b.to_wide().abs()));
+        let (length, terms) = (a.to_floatexp().abs(), a.to_floatexp().abs().max(b.to_floatexp().abs()));
         for (name, ours, theirs, least_scale) in [
             ("add", a.add(&b, bits), x.add(&y, more, ToEven), terms),
             ("sub", a.sub(&b, bits), x.sub(&y, more, ToEven), terms),
-            ("mul", a.mul(&b, bits), x.mul(&y, more, ToEven), Wide::ZERO),
-            ("square", a.mul(&a, bits), x.mul(&x, more, ToEven), Wide::ZERO),
-            ("div", a.div(&b, bits), x.div(&y, more, ToEven), Wide::ZERO),
-            ("sqrt", a.abs().sqrt(bits), x.abs().sqrt(more, ToEven), Wide::ZERO),
-            ("exp", a.exp(bits), x.exp(more, ToEven, &mut cache), Wide::ZERO),
-            ("log", a.abs().log(bits), x.abs().ln(more, ToEven, &mut cache), Wide::ONE),
-            ("sin", a.sin_cos(bits).0, x.sin(more, ToEven, &mut cache), length.min(Wide::ONE)),
-            ("cos", a.sin_cos(bits).1, x.cos(more, ToEven, &mut cache), Wide::ONE),
-            ("sinh", a.sinh_cosh(bits).0, x.sinh(more, ToEven, &mut cache), Wide::ZERO),
-            ("cosh", a.sinh_cosh(bits).1, x.cosh(more, ToEven, &mut cache), Wide::ZERO),
-            ("atan", a.atan2(&b.abs(), bits), x.div(&y.abs(), more, ToEven).atan(more, ToEven, &mut cache), Wide::ONE),
-            ("pi", Big::pi(bits), cache.pi(more, ToEven), Wide::ZERO),
+            ("mul", a.mul(&b, bits), x.mul(&y, more, ToEven), FloatExp::ZERO),
+            ("square", a.mul(&a, bits), x.mul(&x, more, ToEven), FloatExp::ZERO),
+            ("div", a.div(&b, bits), x.div(&y, more, ToEven), FloatExp::ZERO),
+            ("sqrt", a.abs().sqrt(bits), x.abs().sqrt(more, ToEven), FloatExp::ZERO),
+            ("exp", a.exp(bits), x.exp(more, ToEven, &mut cache), FloatExp::ZERO),
+            ("log", a.abs().log(bits), x.abs().ln(more, ToEven, &mut cache), FloatExp::ONE),
+            ("sin", a.sin_cos(bits).0, x.sin(more, ToEven, &mut cache), length.min(FloatExp::ONE)),
+            ("cos", a.sin_cos(bits).1, x.cos(more, ToEven, &mut cache), FloatExp::ONE),
+            ("sinh", a.sinh_cosh(bits).0, x.sinh(more, ToEven, &mut cache), FloatExp::ZERO),
+            ("cosh", a.sinh_cosh(bits).1, x.cosh(more, ToEven, &mut cache), FloatExp::ZERO),
+            (
+                "atan",
+                a.atan2(&b.abs(), bits),
+                x.div(&y.abs(), more, ToEven).atan(more, ToEven, &mut cache),
+                FloatExp::ONE,
+            ),
+            ("pi", Big::pi(bits), cache.pi(more, ToEven), FloatExp::ZERO),
         ] {
             let theirs: Decimal = theirs.format(Radix::Dec, ToEven, &mut cache).unwrap().parse().unwrap();
-            let error = ours.sub(&Big::from_decimal(&theirs, more), more).to_wide().abs();
-            let allowed = theirs.to_wide().abs().max(least_scale).scaled(2 - bits as i64);
+            let error = ours.sub(&Big::from_decimal(&theirs, more), more).to_floatexp().abs();
+            let allowed = theirs.to_floatexp().abs().max(least_scale).scaled(2 - bits as i64);
             assert!(error <= allowed, "{name} of {texts:?} at {bits} bits is off by 2^{}", error.log2());
         }
     }
@@ -47,5 +52,5 @@ fn what_has_no_value_is_not_finite() {
     let none = [one.div(&zero, 64), zero.log(64), (-&one).sqrt(64), huge.exp(64), huge.sin_cos(64).0];
     assert!(none.iter().all(|value| !value.is_finite() && !value.add(&one, 64).mul(&zero, 64).is_finite()));
     assert!((-&huge).exp(64).is_zero());
-    assert_eq!(Big::from(-2.5).floor().to_wide().to_f64(), -3.0);
+    assert_eq!(Big::from(-2.5).floor().to_floatexp().to_f64(), -3.0);
 }

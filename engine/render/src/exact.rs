@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use cardioid_compiler::{Arithmetic, Constant, Exact, Function, Inputs, Operator, Program, Vector};
 use cardioid_kernel::{Complex, Graph, Real, Routine, Workspace};
-use cardioid_numbers::{Big, Decimal, Point, Wide};
+use cardioid_numbers::{Big, Decimal, FloatExp, Point};
 use cardioid_scene::{Cancel, Iteration};
 
 /// A program as real arithmetic in an exact graph. The columns are the state, the pixel, and then
@@ -136,16 +136,18 @@ impl ExactProgram {
     }
 
     /// How far |z|² is above the square of the bailout.
-    pub fn excess(&self, state: &[Big], bits: usize) -> Wide {
+    pub fn excess(&self, state: &[Big], bits: usize) -> FloatExp {
         let [re, im, bailout] = [&state[0], &state[1], &self.bailout.into()].map(|part| part.mul(part, bits));
-        re.add(&im, bits).sub(&bailout, bits).to_wide()
+        re.add(&im, bits).sub(&bailout, bits).to_floatexp()
     }
 
     /// `length` is about |z|.
     pub fn has_stopped(&self, columns: &[Big], length: f64, bits: usize) -> bool {
         match &self.own_stop {
-            Some(stop) => !stop.results(columns, &[], bits)[0].to_wide().is_zero(),
-            None => !length.is_finite() || (length > 0.99 * self.bailout && self.excess(columns, bits) > Wide::ZERO),
+            Some(stop) => !stop.results(columns, &[], bits)[0].to_floatexp().is_zero(),
+            None => {
+                !length.is_finite() || (length > 0.99 * self.bailout && self.excess(columns, bits) > FloatExp::ZERO)
+            }
         }
     }
 
@@ -157,15 +159,15 @@ impl ExactProgram {
         bits: usize,
         limit: u64,
         cancel: &Cancel,
-        mut visit: impl FnMut([Wide; 2]),
+        mut visit: impl FnMut([FloatExp; 2]),
     ) -> Option<Escape> {
         let (mut columns, mut workspace) = (self.begin(exactly(pixel, bits), bits), Workspace::default());
         let rounded = |columns: &[Big]| -> Vec<f64> {
-            columns[..self.dimension].iter().map(|part| part.to_wide().to_f64()).collect()
+            columns[..self.dimension].iter().map(|part| part.to_floatexp().to_f64()).collect()
         };
         let mut before = rounded(&columns);
         for count in (1..=limit).take_while(|_| !cancel.is_cancelled()) {
-            visit([0, 1].map(|part| columns[part].to_wide()));
+            visit([0, 1].map(|part| columns[part].to_floatexp()));
             self.step(&mut columns, bits, &mut workspace);
             let state = rounded(&columns);
             let length = state[0].hypot(state[1]);

@@ -1,4 +1,4 @@
-use cardioid_numbers::{Offset, Point, Wide};
+use cardioid_numbers::{FloatExp, Offset, Point};
 use cardioid_scene::{Size, View};
 use num_complex::Complex64;
 
@@ -63,10 +63,10 @@ pub struct Grid {
     /// Rounding thousands of digits is too slow to do for each tile.
     pub(crate) rounded_center: Complex64,
     /// The distance between neighbouring pixels.
-    pub pitch: Wide,
+    pub pitch: FloatExp,
     /// The direction in the plane of the picture's right.
     pub heading: Complex64,
-    /// A [`Stage`](crate::Stage) flips the tiles of such a grid. All else here is as if it were not.
+    /// A [`PreparedView`](crate::PreparedView) flips the tiles of such a grid. All else here is as if it were not.
     pub mirrored: bool,
     pub size: Size,
     /// Where a dive is headed, in pixels right and up from the centre. A reference orbit put there lasts longest.
@@ -158,6 +158,6 @@ impl Grid {
 
     /// The bits that it takes to tell neighbouring pixels apart.
     pub(crate) fn depth(&self) -> usize {
-        (Wide::from(self.rounded_center.norm().max(1.0)) / self.pitch).log2().max(0.0).ceil() as usize
+        (FloatExp::from(self.rounded_center.norm().max(1.0)) / self.pitch).log2().max(0.0).ceil() as usize
     }
 }

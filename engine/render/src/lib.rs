@@ -30,11 +30,11 @@ mod shading;
 
 pub use cardioid_kernel::{Accelerator, Backend};
 
-pub use self::field::needs::Needs;
+pub use self::field::channel_set::ChannelSet;
 pub use self::field::{Channel, Field};
-pub use self::gpu::{Contest, Device, DrawnBy};
+pub use self::gpu::{Device, DeviceSelector, DrawnBy};
 pub use self::grid::{Grid, Rect};
-pub use self::picture::flame::{Moment, flatten, photograph};
+pub use self::picture::flame::{Moment, flatten, render_flame};
 pub use self::placement::Placement;
-pub use self::renderer::{Caveat, Renderer, Stage};
-pub use self::shading::{Glimpse, Painter, Sample, Scale, Shades};
+pub use self::renderer::{PreparedView, Renderer, Warning};
+pub use self::shading::{Painter, Prepass, Sample, Scale, Shades};

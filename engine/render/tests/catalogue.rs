@@ -5,7 +5,7 @@ use std::path::Path;
 
 use cardioid_formats::{Opened, open};
 use cardioid_numbers::Point;
-use cardioid_render::{Channel, Field, Grid, Needs, Rect, Renderer};
+use cardioid_render::{Channel, ChannelSet, Field, Grid, Rect, Renderer};
 use cardioid_scene::{Cancel, Scene, Size, View};
 use num_complex::Complex64 as C;
 
@@ -31,7 +31,8 @@ fn picture(entry: &str, view: Option<(C, f64)>) -> Picture {
         scene.view = View { center, zoom: zoom.to_string().parse().unwrap(), ..View::default() };
     }
     let grid = Grid::new(&scene.view, Size { width: SIDE as u32, height: SIDE as u32 });
-    let renderer = Renderer::with_needs(&fractal, &scene.iteration, &Needs::of(&fractal, &scene.coloring)).unwrap();
+    let renderer =
+        Renderer::with_channels(&fractal, &scene.iteration, &ChannelSet::of(&fractal, &scene.coloring)).unwrap();
     Picture { field: renderer.tile(&grid, Rect::new(0, 0, SIDE, SIDE), &cancel).unwrap(), grid, scene }
 }
 

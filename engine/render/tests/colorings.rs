@@ -1,7 +1,7 @@
 //! The channels that colourings read: against plain orbits, on every route, and at depth.
 
 use cardioid_numbers::Point;
-use cardioid_render::{Channel, Field, Grid, Needs, Rect, Renderer};
+use cardioid_render::{Channel, ChannelSet, Field, Grid, Rect, Renderer};
 use cardioid_scene::{Cancel, Coloring, Fractal, Iteration, Size, Source, View};
 use num_complex::Complex64 as C;
 
@@ -27,8 +27,9 @@ fn grid(re: &str, im: &str, zoom: &str) -> Grid {
 
 fn renderer(source: Source, coloring: &str, limit: u64) -> Renderer {
     let fractal = Fractal::compile(source, 0, &Cancel::default()).unwrap();
-    let needs = Needs::of(&fractal, &Coloring::default().with(coloring).unwrap());
-    Renderer::with_needs(&fractal, &Iteration { limit: limit.into(), bailout: BAILOUT, julia: None }, &needs).unwrap()
+    let needs = ChannelSet::of(&fractal, &Coloring::default().with(coloring).unwrap());
+    Renderer::with_channels(&fractal, &Iteration { limit: limit.into(), bailout: BAILOUT, julia: None }, &needs)
+        .unwrap()
 }
 
 fn mandelbrot(coloring: &str, grid: &Grid, limit: u64) -> Field {
@@ -182,7 +183,7 @@ fn deep_views_have_the_channels_that_big_floats_give() {
     ] {
         for (coloring, channel) in &COLORINGS[..8] {
             let renderer = renderer(Source::formula("z^2 + c"), coloring, limit);
-            let exact = renderer.stage_exactly(&grid, limit, bits).tile(&grid, RECT, &cancel).unwrap();
+            let exact = renderer.prepare_exactly(&grid, limit, bits).tile(&grid, RECT, &cancel).unwrap();
             if *channel != Channel::SlopeUp || bits == 800 {
                 assert_alike(
                     &renderer.tile(&grid, RECT, &cancel).unwrap(),

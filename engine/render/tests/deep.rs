@@ -1,8 +1,8 @@
 //! Perturbation against iteration in big floats, on views that the tests find for themselves.
 
 use cardioid_dynamics::find_minibrot;
-use cardioid_numbers::{Decimal, Point, Wide};
-use cardioid_render::{Backend, Caveat, Grid, Rect, Renderer};
+use cardioid_numbers::{Decimal, FloatExp, Point};
+use cardioid_render::{Backend, Grid, Rect, Renderer, Warning};
 use cardioid_scene::{Cancel, Fractal, Iteration, Language, Rule, Size, Source, View};
 use fastrand::Rng;
 use num_complex::Complex64;
@@ -35,13 +35,13 @@ impl Subject {
         let stage = if is_exact {
             // A Julia set's pixels may start beside a critical point, which multiplies the bits that they need.
             let order = if self.iteration.julia.is_some() && view.center.to_complex().norm() < 0.1 { 6 } else { 2 };
-            self.renderer.stage_exactly(
+            self.renderer.prepare_exactly(
                 &grid,
                 self.iteration.limit.steps(),
-                128 + order * view.zoom.to_wide().log2() as usize,
+                128 + order * view.zoom.to_floatexp().log2() as usize,
             )
         } else {
-            self.renderer.stage(&grid, self.iteration.limit.steps(), &cancel, &|_| {}).unwrap()
+            self.renderer.prepare(&grid, self.iteration.limit.steps(), &cancel, &|_| {}).unwrap()
         };
         stage
             .tile(&grid, Rect::new(0, 0, size.width as usize, size.height as usize), &cancel)
@@ -55,7 +55,7 @@ impl Subject {
     fn dive(&self, random: &mut Rng, depth: f64) -> Option<View> {
         let mut view = View { center: point("0.013", "0.027"), rotation: random.f64() * 360.0, ..View::default() };
         let follows_edge = random.u8(0..3) == 0;
-        while view.zoom.to_wide().log10() < depth {
+        while view.zoom.to_floatexp().log10() < depth {
             let counts = self.counts(&view, Size { width: 24, height: 24 }, false);
             let pairs = (24..counts.len()).filter(|at| at % 24 > 0).flat_map(|at| [(at, at - 1), (at, at - 24)]);
             let score = |(a, b): (usize, usize)| match (counts[a]?, counts[b]?) {
@@ -189,7 +189,7 @@ fn minibrots_are_found_and_drawn_for_any_critical_point() {
         let dives = std::iter::repeat_with(|| subject.dive(&mut random, 15.0)).take(60).flatten();
         let found = dives
             .filter_map(find)
-            .find(|found| found.period < 250 && found.view.zoom.to_wide().log10() > 16.0)
+            .find(|found| found.period < 250 && found.view.zoom.to_floatexp().log10() > 16.0)
             .expect(formula);
         let size = Size { width: 13, height: 9 };
         let counts = subject.counts(&found.view, size, false);
@@ -253,7 +253,7 @@ fn a_dive_reuses_its_reference_and_extends_it() {
     let (subject, steps) = (Subject::formula("z^2 + c", 100_000), std::cell::RefCell::new(Vec::new()));
     let stage = |zoom: &str| {
         let grid = Grid::new(&view("0", "1", zoom), Size { width: 640, height: 480 });
-        subject.renderer.stage(&grid, 100_000, &Cancel::default(), &|rows| steps.borrow_mut().push(rows)).unwrap();
+        subject.renderer.prepare(&grid, 100_000, &Cancel::default(), &|rows| steps.borrow_mut().push(rows)).unwrap();
         steps.take()
     };
     let first = *stage("1e1000").last().unwrap();
@@ -302,8 +302,8 @@ fn an_interpreted_script_says_when_its_precision_runs_out() {
     let fractal = Fractal::compile(Source::lua("slow", script), 0, &cancel).unwrap();
     let renderer = Renderer::new(&fractal, &Iteration { limit: 10.into(), bailout: 2.0, julia: None }).unwrap();
     let caveat = |power| {
-        let view = View { zoom: Decimal::from_wide(Wide::power_of_ten(power), 1), ..view("0", "1", "1") };
-        renderer.stage(&Grid::new(&view, SIZE), 10, &cancel, &|_| {}).unwrap().caveat()
+        let view = View { zoom: Decimal::from_floatexp(FloatExp::power_of_ten(power), 1), ..view("0", "1", "1") };
+        renderer.prepare(&Grid::new(&view, SIZE), 10, &cancel, &|_| {}).unwrap().warning()
     };
-    assert_eq!([caveat(10), caveat(20)], [None, Some(Caveat::OutOfPrecision)]);
+    assert_eq!([caveat(10), caveat(20)], [None, Some(Warning::OutOfPrecision)]);
 }

@@ -8,7 +8,9 @@ use cardioid_formats::{Opened, open};
 use cardioid_gpu::Gpu;
 use cardioid_kernel::{Lanes, Loaded, Shader};
 use cardioid_numbers::Point;
-use cardioid_render::{Accelerator, Caveat, Contest, Device, DrawnBy, Grid, Needs, Painter, Rect, Renderer};
+use cardioid_render::{
+    Accelerator, ChannelSet, Device, DeviceSelector, DrawnBy, Grid, Painter, Rect, Renderer, Warning,
+};
 use cardioid_scene::{Cancel, Method, Rule, Size, Source, View, catalogue};
 
 const SIZE: Size = Size { width: 192, height: 128 };
@@ -18,24 +20,26 @@ struct Drawn {
     counts: Vec<Option<u64>>,
     pixels: Vec<[u8; 4]>,
     by: DrawnBy,
-    caveat: Option<Caveat>,
+    caveat: Option<Warning>,
     /// The part of the steps that were the GPU's.
     share: f64,
 }
 
 fn renderer(Opened { scene, fractal, .. }: &Opened, device: &Device) -> Renderer {
-    Renderer::with_needs(fractal, &scene.iteration, &Needs::of(fractal, &scene.coloring)).unwrap().on(device.clone())
+    Renderer::with_channels(fractal, &scene.iteration, &ChannelSet::of(fractal, &scene.coloring))
+        .unwrap()
+        .on(device.clone())
 }
 
 fn draw(opened: &Opened, device: &Device) -> Drawn {
     let (scene, renderer, cancel) = (&opened.scene, renderer(opened, device), Cancel::default());
     let grid = Grid::new(&scene.view, SIZE);
-    let stage = renderer.stage(&grid, scene.iteration.limit.steps(), &cancel, &|_| {}).unwrap();
+    let stage = renderer.prepare(&grid, scene.iteration.limit.steps(), &cancel, &|_| {}).unwrap();
     let counts = stage.map(&grid, &cancel, |field| field.counts().collect()).unwrap();
     let share = stage.gpu_steps() as f64 / counts.iter().flatten().sum::<u64>() as f64;
     let scale = stage.scale(&grid, &scene.coloring, &cancel).unwrap();
     let pixels = stage.picture(&grid, 1, (&scene.coloring, &scale), &Painter::new(&scene.palette), &cancel).unwrap();
-    Drawn { counts, pixels, by: stage.drawn_by(), caveat: stage.caveat(), share }
+    Drawn { counts, pixels, by: stage.drawn_by(), caveat: stage.warning(), share }
 }
 
 /// The mean difference, out of 255, with both pictures shrunk by 4.
@@ -201,26 +205,26 @@ fn a_shader_that_fails_and_a_lost_device_fall_back_with_a_note() {
 
     let (gpu, grid) = (Arc::new(Gpu::default()), Grid::new(&opened.scene.view, SIZE));
     let renderer = renderer(&opened, &Device::Gpu(gpu.clone()));
-    let stage = renderer.stage(&grid, opened.scene.iteration.limit.steps(), &cancel, &|_| {}).unwrap();
+    let stage = renderer.prepare(&grid, opened.scene.iteration.limit.steps(), &cancel, &|_| {}).unwrap();
     stage.tile(&grid, Rect::new(0, 0, 64, 64), &cancel).unwrap();
-    assert_eq!((stage.drawn_by(), stage.caveat()), (DrawnBy::Gpu, None));
+    assert_eq!((stage.drawn_by(), stage.warning()), (DrawnBy::Gpu, None));
     gpu.disconnect();
     assert_eq!(stage.map(&grid, &cancel, |field| field.counts().collect()).unwrap(), expected.counts);
-    assert!(matches!(stage.caveat(), Some(Caveat::GpuFailed(_))));
+    assert!(matches!(stage.warning(), Some(Warning::GpuFailed(_))));
 }
 
 /// Each race is between work of milliseconds and work that takes a second.
 #[test]
 fn the_faster_device_is_taken_unless_it_is_wrong() {
     let race = |opened: &Opened, gpu: Arc<Meddler>| {
-        let device = Device::Faster(Arc::new(Contest::new(gpu)));
+        let device = Device::Faster(Arc::new(DeviceSelector::new(gpu)));
         let (renderer, grid, cancel) = (
             renderer(opened, &device),
             Grid::new(&opened.scene.view, Size { width: 64, height: 64 }),
             Cancel::default(),
         );
         let drawn_by =
-            || renderer.stage(&grid, opened.scene.iteration.limit.steps(), &cancel, &|_| {}).unwrap().drawn_by();
+            || renderer.prepare(&grid, opened.scene.iteration.limit.steps(), &cancel, &|_| {}).unwrap().drawn_by();
         assert_eq!(drawn_by(), DrawnBy::Cpu);
         let outcome =
             renderer.race(&grid, opened.scene.iteration.limit.steps(), &cancel).map_err(|error| error.to_string());

@@ -13,7 +13,7 @@ impl View {
         let [re, im] = center.map(|part| Decimal::from_f64(part).unwrap_or_default());
         let view = Self {
             center: Point { re, im },
-            zoom: Decimal::from_wide(Self::default().height() / height, 10),
+            zoom: Decimal::from_floatexp(Self::default().height() / height, 10),
             rotation,
             mirrored: !flame.is_y_up,
         };

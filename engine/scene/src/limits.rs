@@ -51,12 +51,14 @@ pub fn check<T: PartialOrd + Debug>(what: &str, value: T, range: RangeInclusive<
 pub fn check_zoom(zoom: &Decimal) -> Result<(), Error> {
     // The slack lets the limits themselves through, whichever way the logarithm rounds.
     let (least, most) = (*ZOOM_LOG10.start(), *ZOOM_LOG10.end());
-    if (least - 1e-6..=most + 1e-6).contains(&zoom.to_wide().log10()) {
+    if (least - 1e-6..=most + 1e-6).contains(&zoom.to_floatexp().log10()) {
         return Ok(());
     }
     Err(Error::Invalid(format!("the zoom must be between 1e{least} and 1e{most}, not {:.40}", zoom.to_string())))
 }
 
 pub fn check_point(what: &str, point: &Point) -> Result<(), Error> {
-    [&point.re, &point.im].into_iter().try_for_each(|part| check(what, part.to_wide().to_f64(), COORDINATE).map(drop))
+    [&point.re, &point.im]
+        .into_iter()
+        .try_for_each(|part| check(what, part.to_floatexp().to_f64(), COORDINATE).map(drop))
 }

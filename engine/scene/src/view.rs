@@ -1,5 +1,5 @@
 use cardioid_compiler::Declarations;
-use cardioid_numbers::{Decimal, Offset, Point, Wide};
+use cardioid_numbers::{Decimal, FloatExp, Offset, Point};
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
@@ -44,8 +44,8 @@ impl View {
         self.rotation = declared.rotate.unwrap_or(self.rotation);
     }
 
-    pub fn height(&self) -> Wide {
-        Wide::from(HOME_HEIGHT) / self.zoom.to_wide()
+    pub fn height(&self) -> FloatExp {
+        FloatExp::from(HOME_HEIGHT) / self.zoom.to_floatexp()
     }
 
     /// The direction in the plane of the picture's right.
@@ -63,7 +63,7 @@ impl View {
 
     /// Gives the spot of the point at an offset from the centre.
     pub fn spot_of_offset(&self) -> impl Fn(Offset) -> Complex64 {
-        let (scale, heading) = (Wide::ONE / self.height(), self.heading());
+        let (scale, heading) = (FloatExp::ONE / self.height(), self.heading());
         move |offset| self.flip((offset * scale).to_complex() / heading)
     }
 
@@ -79,10 +79,10 @@ impl View {
     }
 
     /// This view magnified by `factor`, as far as the limits allow, with `spot` staying in its place.
-    pub fn zoomed(&self, factor: Wide, spot: Complex64) -> Self {
+    pub fn zoomed(&self, factor: FloatExp, spot: Complex64) -> Self {
         let [least, most] =
-            [limits::ZOOM_LOG10.start(), limits::ZOOM_LOG10.end()].map(|&power| Wide::power_of_ten(power as i64));
-        let zoom = Decimal::from_wide((self.zoom.to_wide() * factor).max(least).min(most), 12);
+            [limits::ZOOM_LOG10.start(), limits::ZOOM_LOG10.end()].map(|&power| FloatExp::power_of_ten(power as i64));
+        let zoom = Decimal::from_floatexp((self.zoom.to_floatexp() * factor).max(least).min(most), 12);
         let zoomed = Self { center: self.point_at(spot), zoom, ..*self };
         zoomed.panned(-spot).or_if_invalid(self)
     }
@@ -96,18 +96,18 @@ impl View {
     /// The lower left and upper right corners of the view as it would be without rotation.
     pub fn bounds(&self, aspect: f64) -> [Point; 2] {
         let half = Offset::from(Complex64::new(aspect, 1.0) / 2.0) * self.height();
-        [-1.0, 1.0].map(|side| &self.center + half * Wide::from(side))
+        [-1.0, 1.0].map(|side| &self.center + half * FloatExp::from(side))
     }
 
     /// The smallest upright view that holds the rectangle from `low` to `high`.
     pub fn around([low, high]: &[Point; 2], aspect: f64) -> Result<Self, Error> {
         let extent = high - low;
-        if extent.re <= Wide::ZERO || extent.im <= Wide::ZERO {
+        if extent.re <= FloatExp::ZERO || extent.im <= FloatExp::ZERO {
             return Err(Error::Invalid("each lower bound must be less than its upper bound".into()));
         }
-        let half = Decimal::from_wide(0.5.into(), 1);
+        let half = Decimal::from_floatexp(0.5.into(), 1);
         let center = Point { re: &(&low.re + &high.re) * &half, im: &(&low.im + &high.im) * &half };
-        let zoom = Decimal::from_wide(Wide::from(HOME_HEIGHT) / extent.im.max(extent.re / aspect), 12);
+        let zoom = Decimal::from_floatexp(FloatExp::from(HOME_HEIGHT) / extent.im.max(extent.re / aspect), 12);
         let view = Self { center, zoom, ..Self::default() };
         view.validate().map(|()| view)
     }

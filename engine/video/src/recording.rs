@@ -4,7 +4,7 @@ use std::sync::mpsc::sync_channel;
 use std::thread;
 
 use cardioid_formats::Output;
-use cardioid_render::{Caveat, Device, picture};
+use cardioid_render::{Device, Warning, picture};
 use cardioid_scene::{Cancel, Error, Fractal, Limit, Scene, Size, Timeline, ZoomPath, limits};
 
 use crate::containers::Container;
@@ -56,7 +56,7 @@ pub enum Report {
     /// One more is finished.
     Frame,
     /// May come for every frame.
-    Caveat(Caveat),
+    Warning(Warning),
 }
 
 #[derive(Debug, thiserror::Error)]

@@ -2,7 +2,7 @@
 
 use bevy::prelude::*;
 use cardioid_dynamics::find_detail;
-use cardioid_numbers::{Point, Wide};
+use cardioid_numbers::{FloatExp, Point};
 use cardioid_scene::{self as scene, Cancel, Error};
 use num_complex::Complex64;
 
@@ -106,10 +106,10 @@ fn steer(mut views: Query<(&mut Autopilot, &mut View, &mut Flying)>, mut animati
         let (target, ease) = (flight.target_spot(), 1.0 - (-animation.seconds / STEERING_SECONDS).exp());
         let pace = (2.0 * (1.0 - doublings_since(seen, &view) / SIGHT)).clamp(0.0, 1.0);
         // A blank view of the whole plane has nothing further out to find.
-        let direction = if target.is_some() { 1.0 } else { -f64::from(view.zoom.to_wide() > Wide::ONE) };
+        let direction = if target.is_some() { 1.0 } else { -f64::from(view.zoom.to_floatexp() > FloatExp::ONE) };
         flight.speed += (direction * pace - flight.speed) * ease;
         flight.spot += (target.unwrap_or_default() * LEAD - flight.spot) * ease;
-        view.0 = view.zoomed(Wide::exp2(flight.speed * DOUBLINGS_PER_SECOND * animation.seconds), flight.spot);
+        view.0 = view.zoomed(FloatExp::exp2(flight.speed * DOUBLINGS_PER_SECOND * animation.seconds), flight.spot);
         (flight.at, flying.0) = (view.0.clone(), true);
         animation.keep_running();
     }

@@ -1,7 +1,7 @@
 //! Steady movement while a key or button is held.
 
 use bevy::prelude::*;
-use cardioid_numbers::Wide;
+use cardioid_numbers::FloatExp;
 use num_complex::Complex64;
 
 use super::WholePixels;
@@ -38,7 +38,7 @@ fn fly(
     if dive != 0.0 {
         let is_aimed = pointer.may_zoom() && viewport.area.contains(pointer.position);
         let spot = if is_aimed { viewport.spot(pointer.position) } else { Complex64::ZERO };
-        view.0 = view.zoomed(Wide::exp2(dive * DOUBLINGS_PER_SECOND * seconds), spot);
+        view.0 = view.zoomed(FloatExp::exp2(dive * DOUBLINGS_PER_SECOND * seconds), spot);
     }
     if steering.turn != 0.0 {
         view.0 =

@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use bevy::prelude::*;
 use cardioid_dynamics::{Minibrot, find_minibrot};
-use cardioid_numbers::Wide;
+use cardioid_numbers::FloatExp;
 use cardioid_scene::{self as scene, Cancel, Error};
 use num_complex::Complex64;
 
@@ -97,7 +97,7 @@ fn arrive(mut views: Query<(&mut Hunt, &mut View, &mut Shown, &mut History)>) {
                 history.end_move();
                 let is_in_sight = view.spot_of(&minibrot.view.center).norm() < 2.0;
                 if !is_in_sight || doublings_between(&view, &minibrot.view) > MAX_DOUBLINGS {
-                    view.0 = minibrot.view.zoomed(Wide::exp2(-MAX_DOUBLINGS / 2.0), Complex64::ZERO);
+                    view.0 = minibrot.view.zoomed(FloatExp::exp2(-MAX_DOUBLINGS / 2.0), Complex64::ZERO);
                     shown.cut_to(&view);
                 }
                 *hunt = Hunt::Flying { minibrot, at: view.0.clone() };
@@ -122,7 +122,7 @@ fn fly(mut views: Query<(&mut Hunt, &mut View, &mut Flying)>, mut animation: Res
                 }
                 // The nucleus drifts to the middle as the picture grows around it.
                 let spot = view.spot_of(&minibrot.view.center);
-                let above = minibrot.view.zoomed(Wide::exp2(step - left), Complex64::ZERO);
+                let above = minibrot.view.zoomed(FloatExp::exp2(step - left), Complex64::ZERO);
                 view.0 = above.panned(-spot * (1.0 - step / left.min(4.0)).max(0.0));
                 (*at, flying.0) = (view.0.clone(), true);
             }

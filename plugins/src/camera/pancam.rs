@@ -4,7 +4,7 @@
 use bevy::core_pipeline::tonemapping::{DebandDither, Tonemapping};
 use bevy::prelude::*;
 use bevy_pancam::{DirectionKeys, PanCam, PanCamPlugin, PanCamSystems};
-use cardioid_numbers::Wide;
+use cardioid_numbers::FloatExp;
 
 use super::WholePixels;
 use crate::frame::Phase;
@@ -65,7 +65,7 @@ fn fold_into_view(
     {
         // Rounded, so that a notch in and a notch out cancel exactly.
         let doublings = (f64::from((1.0 - orthographic.scale) / SCALE_PER_DOUBLING) * 1024.0).round() / 1024.0;
-        view.0 = view.zoomed(Wide::exp2(doublings), viewport.spot(pointer.position));
+        view.0 = view.zoomed(FloatExp::exp2(doublings), viewport.spot(pointer.position));
         *projection = Projection::Orthographic(OrthographicProjection { scale: 1.0, ..orthographic.clone() });
     }
 }

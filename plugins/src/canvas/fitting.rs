@@ -33,12 +33,12 @@ pub(super) fn follow(mut views: Query<(&mut Canvas, &Coloring)>, mut animation: 
     for (mut canvas, coloring) in &mut views {
         let Canvas { job, generation, fitting, .. } = &mut *canvas;
         let coloring = scene::Coloring { offset: 0.0, ..coloring.0 };
-        if let Some((began, glimpse)) = job.as_ref().and_then(|job| Some((job.began, job.glimpse()?)))
+        if let Some((began, prepass)) = job.as_ref().and_then(|job| Some((job.began, job.prepass()?)))
             && let before = fitting.fitted.replace((began, *generation, coloring))
             && before != fitting.fitted
         {
             let is_same_picture = before.is_some_and(|(_, then, colored)| (then, colored) == (*generation, coloring));
-            fitting.to = glimpse.scale(&coloring);
+            fitting.to = prepass.scale(&coloring);
             fitting.from = if is_same_picture { &fitting.scale } else { &fitting.to }.clone();
             fitting.fraction = if is_same_picture { 0.0 } else { 1.0 };
         }

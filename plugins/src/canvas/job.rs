@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use bevy::math::I64Vec2;
 use bevy::prelude::*;
-use cardioid_render::{Caveat, DrawnBy, Glimpse, Grid, Rect, Stage};
+use cardioid_render::{DrawnBy, Grid, PreparedView, Prepass, Rect, Warning};
 use cardioid_scene::{Cancel, Error, Size, View};
 
 use super::placement::TileSpan;
@@ -60,9 +60,9 @@ struct Shared {
     reference_steps: AtomicU64,
     /// The iteration limit that the view wants. The sheets may have been begun with another.
     limit: OnceLock<u64>,
-    caveat: OnceLock<Caveat>,
+    caveat: OnceLock<Warning>,
     drawn_by: OnceLock<DrawnBy>,
-    glimpse: OnceLock<Glimpse>,
+    prepass: OnceLock<Prepass>,
     cancel: Cancel,
     race_cancel: Cancel,
     cancelled_at: OnceLock<Instant>,
@@ -95,7 +95,7 @@ impl Job {
             limit: OnceLock::new(),
             caveat: OnceLock::new(),
             drawn_by: OnceLock::new(),
-            glimpse: OnceLock::new(),
+            prepass: OnceLock::new(),
             race_cancel: Cancel::default(),
             first_pass_left: passes[0].span.tiles().count().into(),
             passes,
@@ -175,7 +175,7 @@ impl Job {
         self.shared.cancel.is_cancelled()
     }
 
-    pub(super) fn caveat(&self) -> Option<Caveat> {
+    pub(super) fn warning(&self) -> Option<Warning> {
         self.shared.caveat.get().cloned()
     }
 
@@ -184,8 +184,8 @@ impl Job {
     }
 
     /// It is there before any tile is.
-    pub(super) fn glimpse(&self) -> Option<&Glimpse> {
-        self.shared.glimpse.get()
+    pub(super) fn prepass(&self) -> Option<&Prepass> {
+        self.shared.prepass.get()
     }
 
     /// The iteration limit of the picture, once it is known.
@@ -241,11 +241,11 @@ impl Shared {
         }
         let sheet_limit = *self.full_sheet().limit.get_or_init(|| limit);
         self.limit.get_or_init(|| limit);
-        let stage = renderer.stage(&self.grid, sheet_limit, &self.cancel, &progress)?;
+        let stage = renderer.prepare(&self.grid, sheet_limit, &self.cancel, &progress)?;
         let reference_steps = self.reference_steps.swap(0, Relaxed);
         debug!("staged reference_steps={reference_steps} {}", self.drawn_by.get_or_init(|| stage.drawn_by()));
-        let glimpse = stage.glimpse(&self.grid, &self.cancel)?;
-        self.glimpse.get_or_init(|| glimpse);
+        let prepass = stage.prepass(&self.grid, &self.cancel)?;
+        self.prepass.get_or_init(|| prepass);
 
         let work = self
             .passes
@@ -287,12 +287,12 @@ impl Shared {
         Ok(())
     }
 
-    fn visit(&self, stage: &Stage, pass: &Pass, tile: I64Vec2) -> Result<(), Error> {
+    fn visit(&self, stage: &PreparedView, pass: &Pass, tile: I64Vec2) -> Result<(), Error> {
         if pass.sheet.claim(tile, pass.sample) {
             let rect = Rect::new(tile.x * TILE, tile.y * TILE, Rect::TILE, Rect::TILE);
             pass.sheet.insert(tile, stage.tile(&pass.sheet.grid.sample(pass.sample), rect, &self.cancel)?);
             self.rendered.fetch_add(1, Relaxed);
-            if let Some(caveat) = stage.caveat() {
+            if let Some(caveat) = stage.warning() {
                 self.caveat.get_or_init(|| caveat);
             }
         }

@@ -17,7 +17,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use bevy::prelude::*;
-use cardioid_render::{Caveat, DrawnBy};
+use cardioid_render::{DrawnBy, Warning};
 use cardioid_scene::{self as scene, Error};
 
 pub(crate) use job::Progress;
@@ -117,8 +117,8 @@ impl Canvas {
         self.job.as_ref()?.drawn_by()
     }
 
-    pub(crate) fn caveat(&self) -> Option<Caveat> {
-        self.job.as_ref()?.caveat()
+    pub(crate) fn warning(&self) -> Option<Warning> {
+        self.job.as_ref()?.warning()
     }
 }
 

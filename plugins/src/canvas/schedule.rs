@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use bevy::ecs::query::QueryData;
 use bevy::prelude::*;
-use cardioid_render::{Grid, Needs};
+use cardioid_render::{ChannelSet, Grid};
 use cardioid_scene::{self as scene, Limit, Size};
 use num_complex::Complex64;
 
@@ -128,7 +128,7 @@ pub(super) fn publish_limits(mut views: Query<(&Canvas, &mut Iteration)>) {
 impl Canvas {
     /// Brings the recipe and the generation up to date.
     fn follow(&mut self, wanted: &WantedItem, devices: &Devices) -> Arc<Recipe> {
-        let needs = Needs::of(&wanted.subject, wanted.coloring);
+        let needs = ChannelSet::of(&wanted.subject, wanted.coloring);
         let has_other_needs = self.recipe.as_ref().is_some_and(|recipe| recipe.needs != needs);
         let is_edited = has_other_needs
             || self.recipe.as_ref().is_some_and(|recipe| recipe.device.0 != devices.choice)

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use bevy::math::I64Vec2;
-use cardioid_render::{Device, Field, Grid, Needs, Rect, Renderer, Sample};
+use cardioid_render::{ChannelSet, Device, Field, Grid, Rect, Renderer, Sample};
 use cardioid_scene::{Error, Fractal, Iteration};
 
 use crate::DeviceChoice;
@@ -17,7 +17,7 @@ pub(super) const TILE: i64 = Rect::TILE as i64;
 pub(crate) struct Recipe {
     pub(super) fractal: Arc<Fractal>,
     pub(super) iteration: Iteration,
-    pub(super) needs: Needs,
+    pub(super) needs: ChannelSet,
     pub(super) samples: u32,
     pub(super) device: (DeviceChoice, Device),
     /// Shared with recipes that differ only in their limit or samples, for its reference orbit.
@@ -43,7 +43,7 @@ impl Recipe {
         if let Some(renderer) = self.renderer.get() {
             return Ok(renderer);
         }
-        let renderer = Renderer::with_needs(&self.fractal, &self.iteration, &self.needs)?.on(self.device.1.clone());
+        let renderer = Renderer::with_channels(&self.fractal, &self.iteration, &self.needs)?.on(self.device.1.clone());
         Ok(self.renderer.get_or_init(|| renderer))
     }
 }

@@ -46,8 +46,11 @@ fn bookmark(
     mut saves: MessageWriter<SavePicture>,
 ) {
     if actions.read().filter(|&&action| action == Action::Bookmark).count() > 0 {
-        let name =
-            format!("{:.30} at {}", settings.subject.title(), Decimal::from_wide(settings.view.zoom.to_wide(), 2));
+        let name = format!(
+            "{:.30} at {}",
+            settings.subject.title(),
+            Decimal::from_floatexp(settings.view.zoom.to_floatexp(), 2)
+        );
         let path = Folder::Bookmarks.path_for(&name, "png").map_err(|error| notices.post(error));
         saves.write_batch(path.map(|path| SavePicture::as_shown(unused_name(&path))));
     }
@@ -77,7 +80,7 @@ fn begin(
             let (pixels, done) = (scene.size.width as f32 * scene.size.height as f32, AtomicU64::new(0));
             let report = |report| match report {
                 Report::Pixels(more) => progress((done.fetch_add(more, Ordering::Relaxed) + more) as f32 / pixels),
-                Report::Caveat(caveat) => notices.post(caveat),
+                Report::Warning(caveat) => notices.post(caveat),
                 Report::Reference(_) => {}
             };
             // The name has the last word, as it may have been typed after the format was chosen.

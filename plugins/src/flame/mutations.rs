@@ -6,7 +6,7 @@ use std::sync::{Mutex, PoisonError};
 use bevy::prelude::*;
 use bevy_egui::egui::TextureHandle;
 use cardioid_flame::Flame;
-use cardioid_render::{flatten, photograph};
+use cardioid_render::{flatten, render_flame};
 use cardioid_scene::{Cancel, Scene, Size};
 
 use super::Genome;
@@ -74,7 +74,7 @@ fn breed(
         notices.spawn("mutations", move || {
             let children = std::iter::repeat_with(|| parent.mutated(fastrand::u64(..)));
             for flame in [parent.clone()].into_iter().chain(children).take(Mutations::COUNT) {
-                let toned = photograph(&[(&scene, &flame)], &their_cancel, &|_| {})?;
+                let toned = render_flame(&[(&scene, &flame)], &their_cancel, &|_| {})?;
                 let pixels = flatten(&toned, Some(scene.palette.inside));
                 sender.send(Mutation { flame, pixels, texture: None }).into_iter().for_each(|()| their_waker.wake());
             }

@@ -121,7 +121,7 @@ pub(super) fn steps_field(ui: &mut Ui, label: &str, limit: &mut Limit) {
 pub(super) fn point_fields(ui: &mut Ui, labels: [&str; 2], point: &mut Point) {
     for (label, part) in labels.into_iter().zip([&mut point.re, &mut point.im]) {
         number_field(ui, label, part.clone(), |typed| -> Result<(), scene::Error> {
-            limits::check("a coordinate", typed.to_wide().to_f64(), limits::COORDINATE)?;
+            limits::check("a coordinate", typed.to_floatexp().to_f64(), limits::COORDINATE)?;
             *part = typed;
             Ok(())
         });

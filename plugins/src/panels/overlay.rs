@@ -40,7 +40,7 @@ pub(super) fn draw_notices(
         .fixed_pos(free.left_bottom() + egui::vec2(12.0, -12.0));
     let shown = area.show(root.ctx(), |ui| {
         ui.set_max_width((free.width() - 48.0).clamp(200.0, 720.0));
-        if let Some(caveat) = canvas.caveat() {
+        if let Some(caveat) = canvas.warning() {
             notice(ui, |ui| ui.label(sentence(caveat)));
         }
         draw_hunt(ui, &mut hunt);

@@ -38,7 +38,7 @@ pub(super) fn draw(
                     format!("{limit} iterations")
                 });
                 ui.separator();
-                ui.label(format!("Zoom {}", Decimal::from_wide(view.zoom.to_wide(), 3)));
+                ui.label(format!("Zoom {}", Decimal::from_floatexp(view.zoom.to_floatexp(), 3)));
                 ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
                     let text = if pointer.is_on_picture && viewport.area.contains(pointer.position) {
                         RichText::new(readout(&view.point_at(viewport.spot(pointer.position)), viewport.places(view)))

@@ -30,8 +30,8 @@ pub(super) fn draw(
             {
                 let title = match &iteration.julia {
                     Some(constant) => format!("Julia set at {}", complex_text(constant.to_complex(), 4)),
-                    None if view.zoom.to_wide() >= 10.0.into() => {
-                        format!("{:.24} at {}", subject.title(), Decimal::from_wide(view.zoom.to_wide(), 1))
+                    None if view.zoom.to_floatexp() >= 10.0.into() => {
+                        format!("{:.24} at {}", subject.title(), Decimal::from_floatexp(view.zoom.to_floatexp(), 1))
                     }
                     None => format!("{:.24}", subject.title()),
                 };

@@ -25,7 +25,7 @@ pub(super) fn draw(ui: &mut Ui, settings: &mut SettingsItem) {
         } else {
             point_fields(ui, ["Real", "Imaginary"], &mut view.center);
             // A wheel leaves digits that mean nothing.
-            let zoom = Decimal::from_wide(view.zoom.to_wide(), 7);
+            let zoom = Decimal::from_floatexp(view.zoom.to_floatexp(), 7);
             number_field(ui, "Zoom", zoom, |zoom| limits::check_zoom(&zoom).map(|()| view.zoom = zoom));
         }
         let mut degrees = view.rotated(0.0).rotation;
@@ -51,7 +51,7 @@ fn draw_bounds(ui: &mut Ui, view: &mut View, aspect: f64) {
         [("Real from", &mut low.re), ("Real to", &mut high.re), ("Imag. from", &mut low.im), ("Imag. to", &mut high.im)]
     {
         number_field(ui, label, bound.clone(), |typed| {
-            limits::check("a bound", typed.to_wide().to_f64(), limits::COORDINATE).map(|_| *bound = typed)
+            limits::check("a bound", typed.to_floatexp().to_f64(), limits::COORDINATE).map(|_| *bound = typed)
         });
     }
     let bounds = [low, high];

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use bevy::prelude::*;
-use cardioid_render::{Caveat, Device};
+use cardioid_render::{Device, Warning};
 use cardioid_scene::{Cancel, Fractal, Scene, Size};
 use cardioid_video::{Encoding, Recording, RecordingError, Report};
 
@@ -43,7 +43,7 @@ pub(crate) struct Progress {
     pub(crate) frames: u64,
     pub(crate) time_left: Option<Duration>,
     pub(crate) padded: Option<Size>,
-    pub(crate) caveat: Option<Caveat>,
+    pub(crate) caveat: Option<Warning>,
     pub(crate) notes: Vec<String>,
     resumed: u64,
     /// The last time that the app was woken for it, since it began.
@@ -95,7 +95,7 @@ impl Progress {
         match report {
             Report::Began { frames, resumed } => (self.frames, self.resumed, self.done) = (frames, resumed, resumed),
             Report::Padded(size) => self.padded = Some(size),
-            Report::Caveat(caveat) => self.caveat = Some(caveat),
+            Report::Warning(caveat) => self.caveat = Some(caveat),
             Report::Note(note) => self.notes.push(note),
             Report::Reference(_) => {}
             Report::Frame => {

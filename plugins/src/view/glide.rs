@@ -1,7 +1,7 @@
 //! Eases what is on screen toward the view that was asked for.
 
 use bevy::prelude::*;
-use cardioid_numbers::Wide;
+use cardioid_numbers::FloatExp;
 use cardioid_scene as scene;
 use num_complex::Complex64;
 
@@ -38,7 +38,7 @@ impl Shown {
 
     /// Leaves the fraction `remaining` of the way to `target`.
     fn approach(&mut self, target: &scene::View, remaining: f64) {
-        let doublings = (target.zoom.to_wide() / self.view.zoom.to_wide()).log2();
+        let doublings = (target.zoom.to_floatexp() / self.view.zoom.to_floatexp()).log2();
         let spot = target.spot_of(&self.view.center);
         let turn = self.view.rotated(-target.rotation).rotation;
         let is_near = doublings.abs() < MAX_DOUBLINGS && spot.norm() < MAX_HEIGHTS * doublings.exp2().max(1.0);
@@ -51,7 +51,7 @@ impl Shown {
         // The centre keeps pace with the height, so that the point being zoomed into holds still.
         let growth = |doublings: f64| (doublings * std::f64::consts::LN_2).exp_m1();
         let along = if doublings.abs() > 1e-9 { growth(doublings * remaining) / growth(doublings) } else { remaining };
-        let zoom = Wide::exp2(-doublings * remaining);
+        let zoom = FloatExp::exp2(-doublings * remaining);
         self.view = target.panned(spot * along).zoomed(zoom, Complex64::ZERO).rotated(turn * remaining);
     }
 }

@@ -1,6 +1,6 @@
 //! Reads the table that a script returns.
 
-use cardioid_numbers::{Decimal, Point, Wide};
+use cardioid_numbers::{Decimal, FloatExp, Point};
 use mlua::{Function, Table, Value};
 
 use super::Figure;
@@ -215,7 +215,7 @@ fn decimal(value: &Value) -> Option<Decimal> {
 /// The zoom that is ten to the power of `value`, which can be far beyond Lua's numbers.
 fn zoom_of_depth(value: &Value) -> Option<Decimal> {
     let depth = float(value).filter(|depth| (-9.0..=1e6).contains(depth))?;
-    Some(Decimal::from_wide(Wide::power_of_ten(depth.floor() as i64) * 10f64.powf(depth - depth.floor()), 12))
+    Some(Decimal::from_floatexp(FloatExp::power_of_ten(depth.floor() as i64) * 10f64.powf(depth - depth.floor()), 12))
 }
 
 pub(super) fn float(value: &Value) -> Option<f64> {

@@ -1,6 +1,6 @@
 //! The pixels that boxes are counted on.
 
-use cardioid_render::{Channel, Field, Rect, photograph};
+use cardioid_render::{Channel, Field, Rect, render_flame};
 use cardioid_scene::{Cancel, Error, Fractal, Method, Scene, Size, limits};
 
 use crate::fields::read_fields;
@@ -50,8 +50,8 @@ impl Silhouette {
         if let Some(flame) = fractal.flame() {
             // Every point counts, and none is spread.
             let mut sharp = flame.clone();
-            (sharp.look.estimator_radius, sharp.look.filter_radius) = (0.0, 0.0);
-            let toned = photograph(&[(&Scene { samples: 1, ..scene.clone() }, &sharp)], cancel, &|_| {})?;
+            (sharp.tone.estimator_radius, sharp.tone.filter_radius) = (0.0, 0.0);
+            let toned = render_flame(&[(&Scene { samples: 1, ..scene.clone() }, &sharp)], cancel, &|_| {})?;
             return Ok(Self::of_pixels(scene.size, toned.iter().map(|pixel| pixel[3] > 0.0).collect(), part));
         }
         let method = match part {

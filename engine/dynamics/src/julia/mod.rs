@@ -7,7 +7,7 @@ mod solid;
 use std::path::Path;
 
 use cardioid_formats::write_bytes;
-use cardioid_numbers::{Point, Wide};
+use cardioid_numbers::{FloatExp, Point};
 use cardioid_render::picture;
 use cardioid_scene::{Cancel, Error, Fractal, Iteration, Keyframe, Scene, Size, ZoomPath, limits};
 
@@ -88,7 +88,7 @@ impl JuliaLine<'_> {
             return Err(Error::Invalid(format!("{} has no c, and so no Julia sets", self.fractal.title())));
         }
         let [from, to] = self.ends;
-        let constant = if fraction == 1.0 { to.clone() } else { from + (to - from) * Wide::from(fraction) };
+        let constant = if fraction == 1.0 { to.clone() } else { from + (to - from) * FloatExp::from(fraction) };
         // All slices have one limit, so that they can be compared.
         let iteration =
             Iteration { julia: Some(constant), limit: self.scene.iteration.limit.fixed(), ..self.scene.iteration };

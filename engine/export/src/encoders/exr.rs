@@ -3,7 +3,7 @@
 use std::io::{BufWriter, Write};
 
 use cardioid_formats::PendingFile;
-use cardioid_render::{Channel, Field, Needs};
+use cardioid_render::{Channel, ChannelSet, Field};
 use cardioid_scene::{Error, Size};
 use color::{ColorSpace, Srgb};
 use exr::block::writer::ChunksWriter;
@@ -27,7 +27,7 @@ pub(crate) enum RawChannel {
 }
 
 impl RawChannel {
-    pub(crate) fn all(needs: &Needs, limit: u64) -> Vec<Self> {
+    pub(crate) fn all(needs: &ChannelSet, limit: u64) -> Vec<Self> {
         let high = (limit >= u32::MAX.into()).then_some(Self::CountHigh);
         [Self::Count, Self::Fraction]
             .into_iter()

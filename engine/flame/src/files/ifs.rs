@@ -1,7 +1,7 @@
 //! Fractint's `.ifs`: entries such as `fern { a b c d e f chance … }`, with `(3D)` after the name for maps of space.
 
 use super::number;
-use crate::{Affine, Flame, Look, Term, Transform, Trial};
+use crate::{Affine, Flame, Term, ToneSettings, Transform, Trial};
 
 pub(super) struct System {
     pub(super) name: String,
@@ -53,12 +53,12 @@ impl System {
             name: self.name.clone(),
             transforms: numbers.chunks(length).enumerate().map(transform).collect(),
             final_transform: self.is_3d.then(three_quarter_view),
-            look: Look { estimator_radius: 0.0, gamma: 3.0, highlight_power: 1.0, ..Look::default() },
+            tone: ToneSettings { estimator_radius: 0.0, gamma: 3.0, highlight_power: 1.0, ..ToneSettings::default() },
             quality: 50.0,
             ..Flame::default()
         };
         let frame = Trial::run(&flame)?.frame();
-        Ok(Flame { frame: Some(frame), look: Look { brightness: frame.brightness(), ..flame.look }, ..flame })
+        Ok(Flame { frame: Some(frame), tone: ToneSettings { brightness: frame.brightness(), ..flame.tone }, ..flame })
     }
 }
 

@@ -1,7 +1,7 @@
 //! A flame from its elements.
 
 use super::{Element, colors, number, numbers};
-use crate::{Affine, Filter, Flame, Frame, Look, Term, Transform, Variation};
+use crate::{Affine, Filter, Flame, Frame, Term, ToneSettings, Transform, Variation};
 
 /// The height in pixels, and the pixels to a unit, of a file that names none.
 const FLAM3_HEIGHT: f64 = 100.0;
@@ -82,11 +82,11 @@ impl Flame {
             "background" => self.background = several(key, value)?.map(|level: f64| (level * 256.0) as u8),
             "filter_shape" => {
                 let filter = Filter::ALL.into_iter().find(|filter| filter.name.eq_ignore_ascii_case(value.trim()));
-                self.look.filter = filter.ok_or_else(|| format!("there is no filter shape called `{value:.40}`"))?;
+                self.tone.filter = filter.ok_or_else(|| format!("there is no filter shape called `{value:.40}`"))?;
             }
             "palette_mode" => self.blends_colors = value.trim().eq_ignore_ascii_case("linear"),
-            "color_by" => self.look.colors_by_density = value.trim() == "density",
-            "transparent" => self.look.is_transparent = is_on(),
+            "color_by" => self.tone.colors_by_density = value.trim() == "density",
+            "transparent" => self.tone.is_transparent = is_on(),
             "y_up" => self.is_y_up = is_on(),
             "new_linear" => self.carries_z = is_on(),
             "cam_pitch" => self.camera.pitch = one(key, value)?,
@@ -94,8 +94,8 @@ impl Flame {
             "cam_perspective" | "cam_persp" => self.camera.perspective = one(key, value)?,
             "cam_zpos" => self.camera.height = one(key, value)?,
             "cam_dof" => self.camera.blur = one(key, value)?,
-            _ if let Some(knob) = Look::KNOBS.iter().find(|knob| knob.name == key) => {
-                *(knob.of)(&mut self.look) = one(key, value)?
+            _ if let Some(knob) = ToneSettings::KNOBS.iter().find(|knob| knob.name == key) => {
+                *(knob.of)(&mut self.tone) = one(key, value)?
             }
             _ => {}
         }

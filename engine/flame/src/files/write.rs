@@ -2,7 +2,7 @@
 
 use quick_xml::escape::{escape, minimal_escape};
 
-use crate::{Affine, Camera, Flame, Look, Term, Transform, Variation};
+use crate::{Affine, Camera, Flame, Term, ToneSettings, Transform, Variation};
 
 /// For a flame that has a frame and no size.
 const SIZE: [u32; 2] = [1920, 1080];
@@ -75,12 +75,12 @@ impl Flame {
         lacking.sort();
         lacking.dedup();
         lacking.extend((self.camera != Camera::default()).then(|| "a camera in space".into()));
-        lacking.extend(self.look.colors_by_density.then(|| "colour by density".into()));
+        lacking.extend(self.tone.colors_by_density.then(|| "colour by density".into()));
         (if self.is_y_up { self.flipped() } else { self }, lacking)
     }
 
     fn attributes(&self) -> Attributes {
-        let (mut all, mut look) = (Attributes::default(), self.look);
+        let (mut all, mut tone) = (Attributes::default(), self.tone);
         all.text("name", &self.name);
         if let Some(frame) = self.frame {
             let size = self.size.unwrap_or(SIZE).map(f64::from);
@@ -92,15 +92,15 @@ impl Flame {
         all.new_line();
         all.numbers("quality", &[self.quality]);
         all.numbers("supersample", &[self.supersample.into()]);
-        all.text("filter_shape", look.filter.name);
+        all.text("filter_shape", tone.filter.name);
         all.numbers("background", &self.background.map(|level| f64::from(level) / 256.0));
         all.text("palette_mode", if self.blends_colors { "linear" } else { "step" });
-        for knobs in Look::KNOBS.chunks(5) {
+        for knobs in ToneSettings::KNOBS.chunks(5) {
             all.new_line();
-            knobs.iter().for_each(|knob| all.numbers(knob.name, &[*(knob.of)(&mut look)]));
+            knobs.iter().for_each(|knob| all.numbers(knob.name, &[*(knob.of)(&mut tone)]));
         }
         let Camera { pitch, yaw, perspective, height, blur } = self.camera;
-        let switches = [("y_up", self.is_y_up), ("new_linear", self.carries_z), ("transparent", look.is_transparent)];
+        let switches = [("y_up", self.is_y_up), ("new_linear", self.carries_z), ("transparent", tone.is_transparent)];
         let camera = [
             ("cam_pitch", pitch),
             ("cam_yaw", yaw),
@@ -110,7 +110,7 @@ impl Flame {
         ];
         let rare = switches.into_iter().map(|(key, is_on)| (key, f64::from(is_on))).chain(camera);
         rare.filter(|&(_, value)| value != 0.0).for_each(|(key, value)| all.numbers(key, &[value]));
-        if look.colors_by_density {
+        if tone.colors_by_density {
             all.text("color_by", "density");
         }
         all

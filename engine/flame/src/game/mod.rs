@@ -18,7 +18,7 @@ const SHADES: usize = 512;
 pub(crate) const HIT: f32 = 65_535.0;
 
 /// A flame, compiled for one view.
-pub struct Game {
+pub struct ChaosGame {
     rules: Rules,
     /// What each shade adds to a cell: red, green, blue and the count.
     pub(crate) inks: Vec<[u32; 4]>,
@@ -35,7 +35,7 @@ struct Rules {
     has_z: bool,
 }
 
-impl Game {
+impl ChaosGame {
     pub(crate) fn new(flame: &Flame, to_cells: Affine, plate: Plate, colors: &Colors) -> Result<Self, String> {
         let (rules, opacities) = Rules::new(flame, Some((to_cells, plate)))?;
         let color = |shade: usize| {

@@ -1,10 +1,10 @@
 //! From points to pixels: counting, spreading, and tone.
 
 mod bins;
-mod develop;
-mod exposure;
+mod density;
+mod histogram;
 mod spread;
 mod tone;
 
-pub use exposure::Exposure;
+pub use histogram::Histogram;
 pub use tone::{Densities, Paint};

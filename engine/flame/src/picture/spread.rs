@@ -3,7 +3,7 @@
 //! The spread is a Gaussian, and is joined with the spatial filter. Both are the same along rows as
 //! along columns, so one list of weights takes a cell straight to its pixels.
 
-use crate::Look;
+use crate::ToneSettings;
 
 /// Spreads that differ by less than this factor are one.
 const STEP: f64 = 1.12;
@@ -28,21 +28,21 @@ pub(super) struct Taps {
 }
 
 impl Spreads {
-    pub(super) fn new(look: &Look, supersample: usize) -> Self {
+    pub(super) fn new(tone: &ToneSettings, supersample: usize) -> Self {
         let [widest, narrowest] =
-            [look.estimator_radius, look.estimator_minimum].map(|pixels| pixels * supersample as f64 + 1.0);
-        let filter = look.filter.weights(look.filter_radius, supersample);
+            [tone.estimator_radius, tone.estimator_minimum].map(|pixels| pixels * supersample as f64 + 1.0);
+        let filter = tone.filter.weights(tone.filter_radius, supersample);
         let reach = (widest.max(narrowest) as usize + filter.len()).div_ceil(supersample) + 1;
         let (mut radii, mut by_count) = (Vec::<f64>::new(), Vec::new());
         for key in 0..40 << COUNT_BITS {
             let count = f64::from(f32::from_bits(1f32.to_bits() + (key << (23 - COUNT_BITS))));
-            let radius = (widest / count.powf(look.estimator_curve)).max(narrowest);
+            let radius = (widest / count.powf(tone.estimator_curve)).max(narrowest);
             if radii.last().is_none_or(|&last| radius < last && (radius * STEP < last || radius == narrowest)) {
                 radii.push(radius);
             }
             by_count.push((radii.len() - 1) as u8);
         }
-        let bell = |radius| if look.estimator_radius > 0.0 { bell(radius) } else { vec![1.0] };
+        let bell = |radius| if tone.estimator_radius > 0.0 { bell(radius) } else { vec![1.0] };
         let spread = |radius| {
             let bell = bell(radius);
             Spread((0..supersample).map(|place| Taps::new(&bell, &filter, place, supersample, reach)).collect())

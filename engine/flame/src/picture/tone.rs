@@ -4,7 +4,7 @@ use std::f32::consts::TAU;
 
 use rayon::prelude::*;
 
-use crate::{Colors, Look};
+use crate::{Colors, ToneSettings};
 
 /// flam3's brightness is in these units.
 const GAIN: f32 = 268.0 / 256.0;
@@ -39,9 +39,9 @@ impl Paint {
 
 impl Densities {
     /// Red, green and blue as they would be on black, and the opacity. Colours can be above 1.
-    pub fn toned(&self, look: &Look, paint: &Paint) -> Vec<[f32; 4]> {
+    pub fn toned(&self, tone: &ToneSettings, paint: &Paint) -> Vec<[f32; 4]> {
         let with_color = |color: &(dyn Fn([f32; 4]) -> [f32; 3] + Sync)| {
-            let tone = Tone::new(look);
+            let tone = Tone::new(tone);
             let toned = |&pixel: &[f32; 4]| if pixel[3] > 0.0 { tone.of(color(pixel), pixel[3]) } else { [0.0; 4] };
             self.pixels.par_iter().with_min_len(4096).map(toned).collect()
         };
@@ -96,11 +96,11 @@ struct Tone {
 }
 
 impl Tone {
-    fn new(look: &Look) -> Self {
-        let (power, threshold) = (1.0 / look.gamma as f32, look.gamma_threshold as f32);
-        let (vibrancy, highlight_power) = (look.vibrancy as f32, look.highlight_power as f32);
+    fn new(tone: &ToneSettings) -> Self {
+        let (power, threshold) = (1.0 / tone.gamma as f32, tone.gamma_threshold as f32);
+        let (vibrancy, highlight_power) = (tone.vibrancy as f32, tone.highlight_power as f32);
         Self {
-            gain: GAIN * look.brightness as f32,
+            gain: GAIN * tone.brightness as f32,
             power,
             threshold,
             slope: threshold.powf(power - 1.0),

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Facts, Site, walk};
+use super::{ReferenceValues, Site, walk};
 use crate::graph::Op;
 use crate::{Real, Truth};
 
@@ -14,7 +14,7 @@ pub struct Bounds<'d> {
     pub curvature: Real<'d>,
 }
 
-impl<'g, 'd> Facts<'g, 'd> {
+impl<'g, 'd> ReferenceValues<'g, 'd> {
     /// The bounds of each result as the `moving` columns move, and the `h` at which the first fold
     /// or cut is reached.
     pub fn bounds(&mut self, results: &[Real<'g>], moving: Range<usize>) -> (Vec<Bounds<'d>>, Real<'d>) {

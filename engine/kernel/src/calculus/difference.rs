@@ -3,14 +3,14 @@
 
 use std::f64::consts::TAU;
 
-use super::{Facts, Site, walk};
+use super::{ReferenceValues, Site, walk};
 use crate::graph::Op;
 use crate::{Real, Truth};
 
-impl<'g, 'd> Facts<'g, 'd> {
+impl<'g, 'd> ReferenceValues<'g, 'd> {
     /// How much `results` differ from their values at the reference point, when each column
     /// differs by its `change`.
-    pub fn differences(&mut self, results: &[Real<'g>], change: impl Fn(usize) -> Real<'d>) -> Vec<Real<'d>> {
+    pub fn deltas(&mut self, results: &[Real<'g>], change: impl Fn(usize) -> Real<'d>) -> Vec<Real<'d>> {
         let zero = self.derived.constant(0.0);
         walk(results, |column| column.map_or(zero, &change), |site| self.difference(site))
     }

@@ -16,13 +16,13 @@ use crate::{Graph, Real};
 
 /// The values at a reference point that derived graphs need. The caller computes them in high
 /// precision, and streams them in the order of [`Self::list`].
-pub struct Facts<'g, 'd> {
+pub struct ReferenceValues<'g, 'd> {
     derived: &'d Graph,
     list: Vec<Real<'g>>,
     places: HashMap<Id, usize>,
 }
 
-impl<'g, 'd> Facts<'g, 'd> {
+impl<'g, 'd> ReferenceValues<'g, 'd> {
     pub fn new(derived: &'d Graph) -> Self {
         Self { derived, list: Vec::new(), places: HashMap::new() }
     }
@@ -83,7 +83,7 @@ fn walk<'g, T: Copy>(
 }
 
 /// Whether any of `results` can leap when the columns move only a little.
-pub fn can_leap(results: &[Real]) -> bool {
+pub fn can_cross_cut(results: &[Real]) -> bool {
     let leaps =
         |site: Site<bool>| matches!(site.op, Op::Select | Op::Atan2 | Op::Floor) || site.derived.contains(&true);
     walk(results, |_| false, leaps).contains(&true)

@@ -3,7 +3,7 @@
 use dashu_int::IBig;
 
 use super::Big;
-use crate::Wide;
+use crate::FloatExp;
 
 /// Beyond this power of two an angle means nothing, and an exponential is infinite or zero.
 const MAX_ARGUMENT_POWER: i64 = 44;
@@ -32,7 +32,7 @@ impl Big {
         if !self.is_finite() || self.is_zero() || self.is_negative() {
             return self.rough().ln().into();
         }
-        refine(self.to_wide().log2() * std::f64::consts::LN_2, bits, |guess, bits| {
+        refine(self.to_floatexp().log2() * std::f64::consts::LN_2, bits, |guess, bits| {
             let power = guess.exp(bits);
             self.sub(&power, bits).div(&self.add(&power, bits), bits).scaled(1)
         })
@@ -43,7 +43,7 @@ impl Big {
         if !self.is_finite() || !x.is_finite() || (self.is_zero() && !x.is_negative()) {
             return (self.rough() + 0.0).atan2(x.rough() + 0.0).into();
         }
-        refine(self.to_wide().atan2(x.to_wide()).to_f64(), bits, |guess, bits| {
+        refine(self.to_floatexp().atan2(x.to_floatexp()).to_f64(), bits, |guess, bits| {
             let (sin, cos) = guess.sin_cos(bits);
             let across = self.mul(&cos, bits).sub(&x.mul(&sin, bits), bits);
             across.div(&x.mul(&cos, bits).add(&self.mul(&sin, bits), bits), bits)
@@ -53,7 +53,7 @@ impl Big {
     /// Sine and cosine, or their hyperbolic twins. It halves the argument until a short series
     /// gives the sine, and doubles back.
     fn odd_and_even(&self, is_hyperbolic: bool, bits: usize) -> Option<(Self, Self)> {
-        let (one, power) = (Self::from(1.0), self.to_wide().exponent());
+        let (one, power) = (Self::from(1.0), self.to_floatexp().exponent());
         if self.is_zero() {
             return Some((Self::default(), one));
         } else if power > MAX_ARGUMENT_POWER {
@@ -68,7 +68,7 @@ impl Big {
         let (mut odd, mut term) = (small.clone(), small);
         for order in (2u64..).step_by(2) {
             // Each term needs only the bits that reach into the sum.
-            let Ok(term_bits @ 1..) = usize::try_from(term.to_wide().exponent() - last) else { break };
+            let Ok(term_bits @ 1..) = usize::try_from(term.to_floatexp().exponent() - last) else { break };
             term = term.mul(&square, term_bits).div(&Self::whole(IBig::from(order * (order + 1))), term_bits);
             odd = odd.add(&term, bits);
         }
@@ -83,7 +83,7 @@ impl Big {
 
 /// Improves a root by corrections that each triple its correct bits.
 fn refine(estimate: f64, bits: usize, correction: impl Fn(&Big, usize) -> Big) -> Big {
-    let (mut root, mut correct) = (Big::from(Wide::from(estimate)), 20);
+    let (mut root, mut correct) = (Big::from(FloatExp::from(estimate)), 20);
     while correct < bits {
         correct = (3 * correct).min(bits);
         root = root.add(&correction(&root, correct + 32), bits);

@@ -8,7 +8,7 @@ use std::ops::Neg;
 use dashu_int::ops::{SquareRoot, UnsignedAbs};
 use dashu_int::{IBig, Sign, Word};
 
-use crate::{Decimal, Wide};
+use crate::{Decimal, FloatExp};
 
 const WORD: i64 = Word::BITS as i64;
 /// Far beyond any zoom, and far from overflowing.
@@ -48,14 +48,14 @@ impl Big {
         Decimal::new(scaled.mantissa_at(0).into_owned(), -(places as i64) - 1).rounded(places as i64)
     }
 
-    pub fn to_wide(&self) -> Wide {
+    pub fn to_floatexp(&self) -> FloatExp {
         if !self.is_finite() {
             return self.special.into();
         }
         let (sign, words) = self.mantissa.as_sign_words();
         let dropped = words.len().saturating_sub((128 / WORD) as usize);
         let leading = words[dropped..].iter().rev().fold(0.0, |sum, &word| sum * 2f64.powi(WORD as i32) + word as f64);
-        Wide::new(if sign == Sign::Negative { -leading } else { leading }, (self.exponent + dropped as i64) * WORD)
+        FloatExp::new(if sign == Sign::Negative { -leading } else { leading }, (self.exponent + dropped as i64) * WORD)
     }
 
     pub fn is_finite(&self) -> bool {
@@ -170,12 +170,12 @@ impl Big {
 
 impl From<f64> for Big {
     fn from(value: f64) -> Self {
-        Wide::from(value).into()
+        FloatExp::from(value).into()
     }
 }
 
-impl From<Wide> for Big {
-    fn from(value: Wide) -> Self {
+impl From<FloatExp> for Big {
+    fn from(value: FloatExp) -> Self {
         if value.is_zero() || !value.is_finite() {
             return Self { special: value.to_f64(), ..Self::default() };
         }

@@ -6,7 +6,7 @@ use cardioid_kernel::{Complex, Real};
 use super::margin;
 use super::smoothing::Smoothing;
 use crate::Channel;
-use crate::Needs;
+use crate::ChannelSet;
 use crate::field::tally::Tallies;
 
 /// An orbit that is over, as the columns of a kernel.
@@ -47,7 +47,12 @@ impl<'g> Ended<'_, 'g> {
     }
 
     /// Those of the channels needed that come straight from the orbit's end.
-    pub(crate) fn channels(&self, fraction: Real<'g>, tallies: &Tallies, needs: &Needs) -> Vec<(Channel, Real<'g>)> {
+    pub(crate) fn channels(
+        &self,
+        fraction: Real<'g>,
+        tallies: &Tallies,
+        needs: &ChannelSet,
+    ) -> Vec<(Channel, Real<'g>)> {
         let (z, along) = (self.state[0], fraction.graph().constant(0.0).max(fraction + 1.0).min(1.0));
         // All orbits that escape are in one basin.
         let is_within = z.norm().less_or_equal(self.inputs.bailout.norm());

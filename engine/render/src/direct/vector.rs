@@ -13,7 +13,7 @@ use super::smoothing::Smoothing;
 use super::wavefront::{self, Ending, Layout, PERIODIC};
 use crate::field::INSIDE;
 use crate::field::tally::Tallies;
-use crate::{Channel, Field, Grid, Needs, Rect};
+use crate::{Channel, ChannelSet, Field, Grid, Rect};
 
 pub(crate) struct VectorRenderer {
     /// These fill the state and the tallies, and the hoisted columns, from the pixel's.
@@ -23,7 +23,7 @@ pub(crate) struct VectorRenderer {
     /// Puts each orbit's fraction in column 0, and then each of `channels`.
     finish: Kernel,
     channels: Vec<Channel>,
-    needs: Needs,
+    needs: ChannelSet,
     layout: Layout,
     /// Only where steps can be skipped, and nothing is wanted of them.
     skipper: Option<Skipper>,
@@ -35,7 +35,7 @@ impl VectorRenderer {
         program: &Program,
         iteration: &Iteration,
         smoothing: Smoothing,
-        needs: &Needs,
+        needs: &ChannelSet,
         backend: Backend,
     ) -> Result<Self, KernelError> {
         let (graph, tallies) = (Graph::new(), Tallies::new(needs));

@@ -1,10 +1,10 @@
 //! The numbers that a renderer finds for each pixel.
 
-pub(crate) mod needs;
+pub(crate) mod channel_set;
 pub(crate) mod tally;
 
 use cardioid_compiler::Ink;
-use cardioid_numbers::Wide;
+use cardioid_numbers::FloatExp;
 use num_complex::Complex64;
 
 use crate::Rect;
@@ -14,7 +14,7 @@ use crate::Rect;
 pub struct Field {
     pub rect: Rect,
     /// The distance between its pixels.
-    pub(crate) pitch: Wide,
+    pub(crate) pitch: FloatExp,
     /// The smallest count. The others are kept as differences from it, which halves the memory.
     base: u64,
     counts: Counts,
@@ -94,7 +94,7 @@ impl Field {
         } else {
             Counts::Long(counts)
         };
-        Self { rect, pitch: Wide::ONE, base, counts, fractions, periodic, channels: Vec::new(), inks: Vec::new() }
+        Self { rect, pitch: FloatExp::ONE, base, counts, fractions, periodic, channels: Vec::new(), inks: Vec::new() }
     }
 
     /// Upside down, and at another place.

@@ -4,11 +4,11 @@
 //! that same form, so a deep view can jump over one.
 
 use cardioid_kernel::{Complex, Graph, Real, Routine};
-use cardioid_numbers::Wide;
+use cardioid_numbers::FloatExp;
 use cardioid_scene::{Trap, TrapShape};
 use smallvec::SmallVec;
 
-use crate::{Channel, Needs};
+use crate::{Channel, ChannelSet};
 
 /// A least distance before there is any.
 const FAR: f64 = 1e6;
@@ -98,7 +98,7 @@ impl Term {
 }
 
 impl Tallies {
-    pub(crate) fn new(needs: &Needs) -> Self {
+    pub(crate) fn new(needs: &ChannelSet) -> Self {
         let term = |channel: &Channel| match channel {
             Channel::Trap => needs.trap.map(Term::Trap),
             Channel::Gaussian => Some(Term::Gaussian),
@@ -148,16 +148,16 @@ impl Tallies {
     }
 
     /// [`Self::after`], in place, for one orbit.
-    pub(crate) fn take_in(&self, tallies: &mut [f64], z: [Wide; 2], c: [Wide; 2]) {
+    pub(crate) fn take_in(&self, tallies: &mut [f64], z: [FloatExp; 2], c: [FloatExp; 2]) {
         if let Some(step) = &self.step {
-            let columns: SmallVec<[Wide; 12]> =
+            let columns: SmallVec<[FloatExp; 12]> =
                 z.into_iter().chain(c).chain(tallies.iter().map(|&tally| tally.into())).collect();
             tallies.iter_mut().zip(step.results(&columns, &[], 0)).for_each(|(tally, next)| *tally = next.to_f64());
         }
     }
 
     /// What taking in `z` does to each.
-    pub(crate) fn changes(&self, z: [Wide; 2], c: [Wide; 2], has_begun: bool) -> Changes {
+    pub(crate) fn changes(&self, z: [FloatExp; 2], c: [FloatExp; 2], has_begun: bool) -> Changes {
         let mut terms = self.initial();
         terms.iter_mut().take(1).for_each(|first| *first = has_begun.into());
         self.take_in(&mut terms, z, c);

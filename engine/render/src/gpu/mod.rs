@@ -1,8 +1,8 @@
 //! Lets a GPU take orbits most of their way, in `f32`. The CPU takes the last step of each, and any
 //! that the GPU cannot be trusted with, so a tile is finished in the same way whichever drew it.
 
-mod contest;
 mod plan;
+mod selection;
 
 use std::fmt;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -12,12 +12,12 @@ use cardioid_kernel::{Accelerator, Lanes, Loaded, Shader};
 use num_complex::Complex64;
 use smallvec::SmallVec;
 
-pub use self::contest::Contest;
 use self::plan::{Entries, Plan, REPEATS, STOPS};
+pub use self::selection::DeviceSelector;
 use crate::direct::skipping::write_pair;
 use crate::field::tally::Tallies;
 use crate::perturbation::{DeepRenderer, Guide, Track};
-use crate::renderer::stage::SLOPE_STEP;
+use crate::renderer::prepared_view::SLOPE_STEP;
 use crate::renderer::{Compiled, Renderer, Route};
 use crate::{Channel, Field, Grid, Rect};
 use cardioid_scene::{Cancel, Error};
@@ -40,7 +40,7 @@ pub enum Device {
     /// Wherever it can.
     Gpu(Arc<dyn Accelerator>),
     /// The CPU, until [`Renderer::race`] has found the GPU faster.
-    Faster(Arc<Contest>),
+    Faster(Arc<DeviceSelector>),
 }
 
 /// What has drawn a view.
@@ -66,7 +66,7 @@ impl fmt::Display for DrawnBy {
 #[derive(Default)]
 pub(crate) struct Plans([OnceLock<Option<Plan>>; 2]);
 
-/// The GPU's part in a [`Stage`](crate::Stage).
+/// The GPU's part in a [`PreparedView`](crate::PreparedView).
 #[derive(Default)]
 pub(crate) struct Assistance<'r> {
     ready: Option<Ready<'r>>,
@@ -118,7 +118,7 @@ impl Renderer {
     ) -> Result<Assistance<'_>, Error> {
         let accelerator = match device {
             Device::Gpu(accelerator) => accelerator,
-            Device::Faster(contest) if contest.favors_gpu(|| Some(&self.plan(grid).ok()?.1.shader)) => &contest.gpu,
+            Device::Faster(selector) if selector.favors_gpu(|| Some(&self.plan(grid).ok()?.1.shader)) => &selector.gpu,
             _ => return Ok(Assistance::default()),
         };
         let (compiled, plan) = match self.plan(grid) {

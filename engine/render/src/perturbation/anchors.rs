@@ -4,7 +4,7 @@
 //! does. So each such point is stood in for by an anchor: the reference's nearest pass so far.
 //! Nothing needs to be known of the formula, or of how many critical points it has.
 
-use cardioid_numbers::{Big, Wide, length};
+use cardioid_numbers::{Big, FloatExp, length};
 
 use super::reference::Return;
 
@@ -29,20 +29,20 @@ impl Landmark {
 
     /// The way back here from `state`.
     pub(super) fn return_from(&self, state: &[Big], bits: usize) -> Return {
-        let offset: Vec<Wide> =
-            state.iter().zip(&self.state).map(|(theirs, ours)| theirs.sub(ours, bits).to_wide()).collect();
+        let offset: Vec<FloatExp> =
+            state.iter().zip(&self.state).map(|(theirs, ours)| theirs.sub(ours, bits).to_floatexp()).collect();
         Return { row: self.row, limit: length(&offset) / 4.0, offset }
     }
 }
 
 /// Each with its distance from the critical point.
 #[derive(Clone, Default)]
-pub(super) struct Anchors(Vec<(Landmark, Wide)>);
+pub(super) struct Anchors(Vec<(Landmark, FloatExp)>);
 
 impl Anchors {
     /// Notes a pass at about `distance` from a critical point. Gives the way to that point's
     /// anchor, or nothing if this pass has become it. Passes within `radius` are of the same point.
-    pub(super) fn pass(&mut self, pass: Landmark, distance: Wide, radius: f64, bits: usize) -> Option<Return> {
+    pub(super) fn pass(&mut self, pass: Landmark, distance: FloatExp, radius: f64, bits: usize) -> Option<Return> {
         match self.0.iter_mut().find(|(anchor, _)| anchor.is_within(radius, &pass.rounded)) {
             Some((anchor, nearest)) if *nearest <= distance * 2.0 => {
                 return Some(anchor.return_from(&pass.state, bits));

@@ -1,7 +1,7 @@
 //! Differences that follow a reference together: all at one row, and in one unit.
 
 use cardioid_kernel::{Halt, Lanes, Runner, Workspace};
-use cardioid_numbers::Wide;
+use cardioid_numbers::FloatExp;
 use num_complex::Complex64;
 use smallvec::SmallVec;
 
@@ -23,9 +23,9 @@ pub(super) struct Convoy<'a> {
     /// And the scaled differences of the pixels in units of this one.
     pixel_scale: i64,
     /// No pixel's difference is larger.
-    pixel_reach: Wide,
+    pixel_reach: FloatExp,
     runner: Runner<'a>,
-    workspace: Workspace<Wide>,
+    workspace: Workspace<FloatExp>,
     spare: Vec<f64>,
 }
 
@@ -52,7 +52,7 @@ impl<'a> Convoy<'a> {
             row: 0,
             scale: 0,
             pixel_scale,
-            pixel_reach: Wide::ZERO,
+            pixel_reach: FloatExp::ZERO,
             runner,
             workspace,
             spare: Vec::new(),
@@ -68,7 +68,7 @@ impl<'a> Convoy<'a> {
             (re[self.count], im[self.count], largest) = (pixel.re, pixel.im, largest.max(pixel.norm_sqr()));
             self.count += 1;
         }
-        self.pixel_reach = Wide::new(largest.sqrt(), self.pixel_scale);
+        self.pixel_reach = FloatExp::new(largest.sqrt(), self.pixel_scale);
         let unit = if self.pixel_scale < -950 { 0.0 } else { power_of_two(self.pixel_scale) };
         for part in 0..2 {
             self.lanes.copy_column(columns.scaled_pixel + part, columns.pixel + part, self.count);
@@ -88,7 +88,7 @@ impl<'a> Convoy<'a> {
     }
 
     /// No lane's difference is larger.
-    pub(super) fn reach(&self) -> Wide {
+    pub(super) fn reach(&self) -> FloatExp {
         let larger = |a: f64, b: f64| if b > a { b } else { a };
         let mut largest = [0.0; 4];
         for column in 0..self.model.dimension() {
@@ -96,11 +96,11 @@ impl<'a> Convoy<'a> {
             fours.iter().for_each(|four| largest = std::array::from_fn(|at| larger(largest[at], four[at].abs())));
             rest.iter().for_each(|value| largest[0] = larger(largest[0], value.abs()));
         }
-        Wide::new(largest.into_iter().fold(0.0, larger) * (self.model.dimension() as f64).sqrt(), self.scale)
+        FloatExp::new(largest.into_iter().fold(0.0, larger) * (self.model.dimension() as f64).sqrt(), self.scale)
     }
 
     /// Jumps as far as every lane can. Gives the new reach.
-    pub(super) fn jump(&mut self) -> Wide {
+    pub(super) fn jump(&mut self) -> FloatExp {
         let reach = self.reach();
         let Some((jump, row)) = self.reference.jumps.furthest(self.row, reach, self.pixel_reach) else { return reach };
         let (dimension, count) = (self.model.dimension(), self.count);
@@ -132,9 +132,9 @@ impl<'a> Convoy<'a> {
     }
 
     /// Chooses the next leg, of about `rows` steps if it is a burst, and gets ready for it.
-    pub(super) fn plan(&mut self, reach: Wide, rows: usize, ends_at_bound: bool) -> Leg {
+    pub(super) fn plan(&mut self, reach: FloatExp, rows: usize, ends_at_bound: bool) -> Leg {
         let (reference, delicate) = (self.reference, self.reference.delicate_from(self.row));
-        let is_plain = |size: Wide| size.exponent() > LEAST_PLAIN_POWER;
+        let is_plain = |size: FloatExp| size.exponent() > LEAST_PLAIN_POWER;
         let end = if self.row == reference.last_row() {
             return Leg::None;
         } else if self.row == delicate {
@@ -162,13 +162,13 @@ impl<'a> Convoy<'a> {
     }
 
     /// About how large a difference of this size is after the step at this row.
-    fn reach_after_step(&mut self, reach: Wide) -> Wide {
+    fn reach_after_step(&mut self, reach: FloatExp) -> FloatExp {
         let mut differences = vec![reach * 0.6; self.model.dimension() + 2];
         differences[1] = reach * 0.3;
         differences[self.model.columns.pixel..].fill(self.pixel_reach);
         let next =
             self.model.difference.run(&differences, &self.reference.wide_row(self.row).0, 0, &mut self.workspace);
-        next.fold(Wide::ZERO, |largest, part| largest.max(part.abs()))
+        next.fold(FloatExp::ZERO, |largest, part| largest.max(part.abs()))
     }
 
     pub(super) fn width(&self) -> usize {
@@ -186,7 +186,7 @@ impl<'a> Convoy<'a> {
     }
 
     /// Takes a [`Leg::Careful`] step. `observe` sees each lane's differences before it and after.
-    pub(super) fn step_carefully(&mut self, mut observe: impl FnMut(&[Wide], &[Wide])) {
+    pub(super) fn step_carefully(&mut self, mut observe: impl FnMut(&[FloatExp], &[FloatExp])) {
         let (model, reference) = (self.model, self.reference);
         let (facts, _) = reference.wide_row(self.row);
         let taylor = reference.note(self.row).and_then(|note| note.taylor.as_ref());
@@ -194,7 +194,7 @@ impl<'a> Convoy<'a> {
         for lane in (0..self.count).filter(|_| !model.tallies.is_empty()) {
             let (mut tallies, z) = (
                 self.tallies(lane),
-                [0, 1].map(|part| facts[part] + Wide::new(self.lanes.column(part)[lane], self.scale)),
+                [0, 1].map(|part| facts[part] + FloatExp::new(self.lanes.column(part)[lane], self.scale)),
             );
             model.tallies.take_in(&mut tallies, z, reference.c);
             (model.columns.tallies..)
@@ -205,7 +205,7 @@ impl<'a> Convoy<'a> {
             let first = next.len();
             match taylor.filter(|(_, holds)| differences.iter().all(|part| part.abs() < *holds)) {
                 Some((coefficients, _)) => {
-                    next.resize(first + dimension, Wide::ZERO);
+                    next.resize(first + dimension, FloatExp::ZERO);
                     model.expansion().step(coefficients, differences, &mut next[first..]);
                 }
                 None => next.extend(model.difference.run(differences, &facts, 0, workspace)),
@@ -216,7 +216,7 @@ impl<'a> Convoy<'a> {
     }
 
     /// Measures every lane from another row.
-    pub(super) fn rebase(&mut self, row: usize, offset: &[Wide]) {
+    pub(super) fn rebase(&mut self, row: usize, offset: &[FloatExp]) {
         self.rewrite(|differences, next, _| {
             next.extend(differences.iter().zip(offset).map(|(&part, &offset)| part + offset))
         });
@@ -230,7 +230,7 @@ impl<'a> Convoy<'a> {
 
     /// Whether a lane at `row` meets the program's own stop condition.
     pub(super) fn has_stopped(&mut self, stop: &OwnStop, lane: usize, row: usize) -> bool {
-        let mut differences = vec![Wide::ZERO; self.model.dimension() + 2];
+        let mut differences = vec![FloatExp::ZERO; self.model.dimension() + 2];
         self.read(lane, &mut differences);
         stop.verdict
             .run(&differences, &self.reference.wide_row(row).0, 0, &mut self.workspace)
@@ -239,25 +239,28 @@ impl<'a> Convoy<'a> {
 
     /// A lane's differences: its state's, and then its pixel's.
     #[inline]
-    fn read(&self, lane: usize, differences: &mut [Wide]) {
+    fn read(&self, lane: usize, differences: &mut [FloatExp]) {
         for (column, part) in differences.iter_mut().enumerate() {
             *part = match column.checked_sub(self.model.dimension()) {
-                None => Wide::new(self.lanes.column(column)[lane], self.scale),
-                Some(at) => Wide::new(self.lanes.column(self.model.columns.scaled_pixel + at)[lane], self.pixel_scale),
+                None => FloatExp::new(self.lanes.column(column)[lane], self.scale),
+                Some(at) => {
+                    FloatExp::new(self.lanes.column(self.model.columns.scaled_pixel + at)[lane], self.pixel_scale)
+                }
             };
         }
     }
 
     /// Gives each lane new differences, which `push` makes from those of its state and its pixel.
-    fn rewrite(&mut self, mut push: impl FnMut(&[Wide], &mut Vec<Wide>, &mut Workspace<Wide>)) {
+    fn rewrite(&mut self, mut push: impl FnMut(&[FloatExp], &mut Vec<FloatExp>, &mut Workspace<FloatExp>)) {
         let dimension = self.model.dimension();
-        let (mut differences, mut next) = (vec![Wide::ZERO; dimension + 2], Vec::with_capacity(dimension * self.count));
+        let (mut differences, mut next) =
+            (vec![FloatExp::ZERO; dimension + 2], Vec::with_capacity(dimension * self.count));
         for lane in 0..self.count {
             self.read(lane, &mut differences);
             push(&differences, &mut next, &mut self.workspace);
         }
         let finite = next.iter().filter(|part| part.is_finite());
-        self.scale = unit_for(finite.fold(Wide::ZERO, |largest, part| largest.max(part.abs())));
+        self.scale = unit_for(finite.fold(FloatExp::ZERO, |largest, part| largest.max(part.abs())));
         for (lane, parts) in next.chunks(dimension).enumerate() {
             for (column, part) in parts.iter().enumerate() {
                 self.lanes.column_mut(column)[lane] = part.scaled(-self.scale).to_f64();
@@ -268,13 +271,13 @@ impl<'a> Convoy<'a> {
 
     /// The kernel's test for a leap is about its own last step, and must not fire after anything else.
     fn forget_last_step(&mut self) {
-        if self.model.can_leap {
+        if self.model.can_cross_cut {
             self.lanes.column_mut(self.model.columns.before)[..self.count].fill(f64::INFINITY);
         }
     }
 }
 
 /// The power of two in whose units differences of about this size are kept.
-pub(super) fn unit_for(size: Wide) -> i64 {
+pub(super) fn unit_for(size: FloatExp) -> i64 {
     if size.is_zero() || size.exponent() > LEAST_PLAIN_POWER { 0 } else { size.exponent() }
 }

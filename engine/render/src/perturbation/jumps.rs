@@ -1,6 +1,6 @@
 //! Bilinear approximation: while a difference is small, any run of steps is one linear map.
 
-use cardioid_numbers::Wide;
+use cardioid_numbers::FloatExp;
 
 use super::matrix::Matrix;
 use crate::field::tally::Changes;
@@ -11,8 +11,8 @@ pub(super) struct Jump {
     pub(super) by_state: Matrix,
     pub(super) by_pixel: Matrix,
     /// It holds while `|z|·state_strain + |c|·pixel_strain < 1`. In this form it serves every view.
-    pub(super) state_strain: Wide,
-    pub(super) pixel_strain: Wide,
+    pub(super) state_strain: FloatExp,
+    pub(super) pixel_strain: FloatExp,
     /// What it does to the tallies. The differences are so small that these are the reference's.
     pub(super) tallies: Changes,
 }
@@ -29,12 +29,12 @@ impl Jump {
     }
 
     /// A bound on the difference that comes out, from bounds on those that go in.
-    pub(super) fn reach(&self, state: Wide, pixel: Wide) -> Wide {
+    pub(super) fn reach(&self, state: FloatExp, pixel: FloatExp) -> FloatExp {
         self.by_state.norm() * state + self.by_pixel.norm() * pixel
     }
 
-    fn holds(&self, state: Wide, pixel: Wide) -> bool {
-        state * self.state_strain + pixel * self.pixel_strain < Wide::ONE
+    fn holds(&self, state: FloatExp, pixel: FloatExp) -> bool {
+        state * self.state_strain + pixel * self.pixel_strain < FloatExp::ONE
     }
 }
 
@@ -79,7 +79,7 @@ impl Jumps {
     }
 
     /// The furthest that differences of up to these sizes can jump from `row`, and the row where they land.
-    pub(super) fn furthest(&self, row: usize, mut state: Wide, pixel: Wide) -> Option<(Jump, usize)> {
+    pub(super) fn furthest(&self, row: usize, mut state: FloatExp, pixel: FloatExp) -> Option<(Jump, usize)> {
         let (mut leg, mut total) = (self.bounds.binary_search(&row).ok()?, None::<Jump>);
         loop {
             let aligned = self.levels.iter().enumerate().take(leg.trailing_zeros() as usize + 1);

@@ -1,4 +1,4 @@
-use cardioid_numbers::Wide;
+use cardioid_numbers::FloatExp;
 use smallvec::{SmallVec, smallvec};
 
 /// A small real matrix whose entries share one unbounded exponent.
@@ -12,7 +12,7 @@ pub(super) struct Matrix {
 
 impl Matrix {
     /// `entries` come column by column.
-    pub(super) fn new(rows: usize, entries: &[Wide]) -> Self {
+    pub(super) fn new(rows: usize, entries: &[FloatExp]) -> Self {
         let exponent =
             entries.iter().filter(|entry| entry.is_finite()).map(|entry| entry.exponent()).max().unwrap_or(0);
         Self { entries: entries.iter().map(|entry| entry.scaled(-exponent).to_f64()).collect(), rows, exponent }
@@ -33,7 +33,7 @@ impl Matrix {
             entries.iter_mut().zip(&addend.entries).for_each(|(sum, entry)| *sum = *sum * ours + entry * theirs);
             exponent = common;
         }
-        let largest = Wide::from(entries.iter().fold(0.0, |largest, entry| entry.abs().max(largest)));
+        let largest = FloatExp::from(entries.iter().fold(0.0, |largest, entry| entry.abs().max(largest)));
         if largest.is_zero() || !largest.is_finite() {
             return Self { entries, rows: self.rows, exponent: if largest.is_zero() { largest.exponent() } else { 0 } };
         }
@@ -43,23 +43,23 @@ impl Matrix {
     }
 
     /// The most that it stretches a vector: exactly for two rows and columns, and at most otherwise.
-    pub(super) fn norm(&self) -> Wide {
+    pub(super) fn norm(&self) -> FloatExp {
         let norm = match self.entries[..] {
             [a, c, b, d] => {
                 (((a + d).powi(2) + (c - b).powi(2)).sqrt() + ((a - d).powi(2) + (c + b).powi(2)).sqrt()) / 2.0
             }
             _ => self.entries.iter().map(|entry| entry * entry).sum::<f64>().sqrt(),
         };
-        Wide::new(norm, self.exponent)
+        FloatExp::new(norm, self.exponent)
     }
 
     /// An entry times `2^power`.
     pub(super) fn entry(&self, row: usize, column: usize, power: i64) -> f64 {
-        Wide::new(self.entries[column * self.rows + row], self.exponent + power).to_f64()
+        FloatExp::new(self.entries[column * self.rows + row], self.exponent + power).to_f64()
     }
 }
 
 #[inline]
 pub(super) fn power_of_two(power: i64) -> f64 {
-    Wide::new(1.0, power).to_f64()
+    FloatExp::new(1.0, power).to_f64()
 }

@@ -18,7 +18,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use cardioid_compiler::Program;
 use cardioid_kernel::{Backend, KernelError};
-use cardioid_numbers::{Offset, Point, Wide};
+use cardioid_numbers::{FloatExp, Offset, Point};
 use num_complex::Complex64;
 
 pub(crate) use track::{Track, differences};
@@ -28,7 +28,7 @@ use self::reference::Reference;
 use self::ring::DeepNodes;
 use self::survey::Survey;
 use self::voyage::{Party, Voyage};
-use crate::Needs;
+use crate::ChannelSet;
 use crate::direct::arrivals::Arrivals;
 use crate::direct::skipping::{Patch, Skipper};
 use crate::direct::vector::VectorRenderer;
@@ -59,7 +59,7 @@ pub(crate) struct DeepRenderer {
 pub(crate) struct Guide {
     reference: Arc<Reference>,
     bits: usize,
-    pitch: Wide,
+    pitch: FloatExp,
     /// Whether many pixels have had to be iterated in big floats.
     pub(crate) is_slow: AtomicBool,
 }
@@ -84,7 +84,7 @@ impl DeepRenderer {
         program: &Program,
         iteration: &Iteration,
         order: f64,
-        needs: &Needs,
+        needs: &ChannelSet,
         backend: Backend,
     ) -> Result<Self, KernelError> {
         Ok(Self {
@@ -109,7 +109,7 @@ impl DeepRenderer {
     fn guide_from(
         &self,
         kept: &Mutex<Option<Survey>>,
-        (grid, pitch): (&Grid, Wide),
+        (grid, pitch): (&Grid, FloatExp),
         limit: u64,
         cancel: &Cancel,
         progress: &dyn Fn(u64),
@@ -248,7 +248,7 @@ impl DeepRenderer {
 impl<'a> Frame<'a> {
     fn new(model: &'a Model, reference: &'a Reference, grid: &'a Grid, rect: Rect, limit: u64) -> Self {
         let pixel_scale = grid.pitch.exponent();
-        let scale = |offset: Offset| (offset * Wide::ONE.scaled(-pixel_scale)).to_complex();
+        let scale = |offset: Offset| (offset * FloatExp::ONE.scaled(-pixel_scale)).to_complex();
         let scaled = [scale(grid.center() - &reference.point), scale(grid.right())];
         Self {
             model,

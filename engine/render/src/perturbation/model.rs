@@ -3,8 +3,10 @@
 use std::sync::OnceLock;
 
 use cardioid_compiler::Program;
-use cardioid_kernel::{Backend, Bounds, Complex, Facts, Graph, Kernel, KernelError, Real, Routine, can_leap};
-use cardioid_numbers::{Point, Wide};
+use cardioid_kernel::{
+    Backend, Bounds, Complex, Graph, Kernel, KernelError, Real, ReferenceValues, Routine, can_cross_cut,
+};
+use cardioid_numbers::{FloatExp, Point};
 use cardioid_scene::Iteration;
 
 use super::taylor::Expansion;
@@ -63,7 +65,7 @@ pub(super) struct Model {
     /// The facts of the start, and from those the first difference.
     pub(super) start_facts: Routine,
     pub(super) start_difference: Routine,
-    pub(super) can_leap: bool,
+    pub(super) can_cross_cut: bool,
     pub(super) step_uses_pixel: bool,
     /// The highest order that a critical point is taken to have.
     pub(super) order: f64,
@@ -85,12 +87,12 @@ pub(super) fn perturb<'g, 'd>(
     lowered: &Lowered<'g>,
     graph: &'g Graph,
     derived: &'d Graph,
-) -> (Facts<'g, 'd>, Vec<Real<'d>>) {
-    let (mut facts, dimension) = (Facts::new(derived), lowered.next.len());
+) -> (ReferenceValues<'g, 'd>, Vec<Real<'d>>) {
+    let (mut facts, dimension) = (ReferenceValues::new(derived), lowered.next.len());
     for column in 0..dimension {
         facts.of(graph.column(column));
     }
-    let differences = facts.differences(&lowered.next, |column| change(derived, dimension, column));
+    let differences = facts.deltas(&lowered.next, |column| change(derived, dimension, column));
     (facts, differences)
 }
 
@@ -114,7 +116,7 @@ impl Model {
         };
         let change = |column: usize| change(&derived, dimension, column);
         let (mut facts, differences) = perturb(&lowered, &graph, &derived);
-        let verdict = lowered.own_stop.map(|stop| facts.of(stop) + facts.differences(&[stop], change)[0]);
+        let verdict = lowered.own_stop.map(|stop| facts.of(stop) + facts.deltas(&[stop], change)[0]);
         let mut tallied = Vec::new();
         if !tallies.is_empty() {
             let [re, im] = [0, 1].map(|part| derived.streamed(part) + change(part));
@@ -129,14 +131,14 @@ impl Model {
         let mut updates: Vec<(usize, Real)> =
             differences.iter().copied().enumerate().chain((columns.tallies..).zip(tallied)).collect();
         let mut stop = !norm_of(dimension).less(derived.streamed(entries.limit));
-        let can_leap = can_leap(next);
-        if can_leap {
+        let can_cross_cut = can_cross_cut(next);
+        if can_cross_cut {
             updates.push((columns.before, norm_of(dimension + 2)));
             stop = stop | norm_of(dimension).greater(derived.column(columns.before) * derived.streamed(entries.leap));
         }
 
         let mut survey: Vec<Real> = (0..dimension + 2).flat_map(|column| facts.slopes(next, column)).collect();
-        let step_uses_pixel = survey[dimension * dimension..].iter().any(|slope| !slope.is_zero()) || can_leap;
+        let step_uses_pixel = survey[dimension * dimension..].iter().any(|slope| !slope.is_zero()) || can_cross_cut;
         let mut bounds = |results: &[_], moving| {
             let (bounds, clearance) = facts.bounds(results, moving);
             (bounds.into_iter().reduce(Bounds::plus).expect("there is a state"), clearance)
@@ -151,8 +153,8 @@ impl Model {
             survey: Routine::new(&[facts.of(stop), facts.bounds(&[stop], 0..dimension + 2).1]),
         });
 
-        let mut start_facts = Facts::new(&derived);
-        let start_difference = Routine::new(&start_facts.differences(&lowered.start, change));
+        let mut start_facts = ReferenceValues::new(&derived);
+        let start_difference = Routine::new(&start_facts.deltas(&lowered.start, change));
         Ok(Self {
             program: program.clone(),
             iteration: iteration.clone(),
@@ -167,7 +169,7 @@ impl Model {
             kernel: Kernel::compile(&updates, Some(stop), backend)?,
             start_facts: Routine::new(start_facts.list()),
             start_difference,
-            can_leap,
+            can_cross_cut,
             step_uses_pixel,
             order,
             plain_size: (1e3 * 1e-13f64.powf(1.0 / order)).min(0.25),
@@ -180,9 +182,9 @@ impl Model {
     }
 
     /// The `c` of a pixel's orbit, rounded.
-    pub(super) fn c_at(&self, pixel: &Point) -> [Wide; 2] {
+    pub(super) fn c_at(&self, pixel: &Point) -> [FloatExp; 2] {
         let Point { re, im } = self.iteration.julia.as_ref().unwrap_or(pixel);
-        [re.to_wide(), im.to_wide()]
+        [re.to_floatexp(), im.to_floatexp()]
     }
 
     /// Derived on first use, since few formulas need it.

@@ -1,7 +1,7 @@
 //! A reference orbit, as the table that pixels follow.
 
 use cardioid_kernel::Rows;
-use cardioid_numbers::{Point, Wide};
+use cardioid_numbers::{FloatExp, Point};
 
 use super::jumps::Jumps;
 use super::model::Entries;
@@ -14,9 +14,9 @@ pub(super) enum End {
     /// It is far beyond the bailout or well past its own stop condition, or its next step has no value.
     Escaped,
     /// For pixels at least this wide, it is back where it was, and the last row has a [`Return`].
-    Periodic(Wide),
+    Periodic(FloatExp),
     /// Pixels at least this wide have spread so far that they no longer need it.
-    Outgrown(Wide),
+    Outgrown(FloatExp),
 }
 
 /// An earlier row at which the reference was nearly in the same place. A pixel can change over to it.
@@ -24,9 +24,9 @@ pub(super) enum End {
 pub(super) struct Return {
     pub(super) row: usize,
     /// This row's state minus that one's.
-    pub(super) offset: Vec<Wide>,
+    pub(super) offset: Vec<FloatExp>,
     /// A larger difference is better measured from there.
-    pub(super) limit: Wide,
+    pub(super) limit: FloatExp,
 }
 
 /// What is special about a row. Most rows have no note.
@@ -34,18 +34,18 @@ pub(super) struct Return {
 pub(super) struct Note {
     pub(super) back: Option<Return>,
     /// The facts and then the limit, if `f64` cannot hold them.
-    pub(super) wide: Option<Vec<Wide>>,
+    pub(super) wide: Option<Vec<FloatExp>>,
     /// Taylor coefficients, if the step's terms cancel, and how far they hold.
-    pub(super) taylor: Option<(Vec<Wide>, Wide)>,
+    pub(super) taylor: Option<(Vec<FloatExp>, FloatExp)>,
     /// How far |z|² is above the square of the bailout, if that is very close.
-    pub(super) excess: Option<Wide>,
+    pub(super) excess: Option<FloatExp>,
 }
 
 #[derive(Clone)]
 pub(super) struct Reference {
     pub(super) point: Point,
-    pub(super) c: [Wide; 2],
-    pub(super) start_facts: Vec<Wide>,
+    pub(super) c: [FloatExp; 2],
+    pub(super) start_facts: Vec<FloatExp>,
     pub(super) entries: Entries,
     pub(super) numbers: Vec<f64>,
     /// For each row, one more than the index of its note, or zero.
@@ -78,7 +78,7 @@ impl Reference {
     }
 
     /// A row's facts, and the size of a difference that must be looked at there.
-    pub(super) fn wide_row(&self, row: usize) -> (Vec<Wide>, Wide) {
+    pub(super) fn wide_row(&self, row: usize) -> (Vec<FloatExp>, FloatExp) {
         let facts = self.entries.facts;
         match self.note(row).and_then(|note| note.wide.as_ref()) {
             Some(wide) => (wide[..facts].to_vec(), wide[facts]),
@@ -98,7 +98,7 @@ impl Reference {
     }
 
     /// Whether it goes far enough for pixels of this width and this iteration limit.
-    pub(super) fn serves(&self, pitch: Wide, limit: u64) -> bool {
+    pub(super) fn serves(&self, pitch: FloatExp, limit: u64) -> bool {
         let has_ended = match self.end {
             End::Paused => false,
             End::Escaped => true,

@@ -1,7 +1,7 @@
 //! Iterates the nodes for [`skipping`](crate::direct::skipping) in a deep view: as differences from
 //! the reference at first, and as plain orbits once they have grown.
 
-use cardioid_numbers::Wide;
+use cardioid_numbers::FloatExp;
 use num_complex::Complex64;
 
 use super::Frame;
@@ -58,7 +58,7 @@ impl Probe for DeepNodes<'_> {
             if is_last || reach >= reference.wide_row(row).1 {
                 let back = reference.note(row).and_then(|note| note.back.as_ref());
                 let radius = reference.row(row)[0].hypot(reference.row(row)[1]);
-                let is_clear = Wide::from(self.frame.model.exact.bailout - radius) > reach;
+                let is_clear = FloatExp::from(self.frame.model.exact.bailout - radius) > reach;
                 match back {
                     _ if reach > (self.frame.model.plain_size / 2.0).into() => return self.go_plain(place, state),
                     Some(back) if is_clear && (!is_last || matches!(reference.end, End::Periodic(_))) => {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use cardioid_kernel::Workspace;
-use cardioid_numbers::{Big, Point, Wide, length};
+use cardioid_numbers::{Big, FloatExp, Point, length};
 use cardioid_scene::{Cancel, Error, limits};
 
 use super::anchors::{Anchors, Landmark};
@@ -30,7 +30,7 @@ const BATCH_BITS: usize = 1 << 19;
 /// A step of the exact orbit.
 struct Sample {
     state: Vec<Big>,
-    facts: Vec<Wide>,
+    facts: Vec<FloatExp>,
 }
 
 #[derive(Clone)]
@@ -41,7 +41,7 @@ pub(super) struct Survey {
     columns: Vec<Big>,
     anchors: Anchors,
     /// A row to compare later ones with, and the norm that `spread` had there.
-    checkpoint: Option<(Landmark, Wide)>,
+    checkpoint: Option<(Landmark, FloatExp)>,
     /// The last row's step, and whether it is a leg of its own.
     last_step: Option<(Jump, bool)>,
     /// The steps before that which are in no leg yet.
@@ -49,7 +49,7 @@ pub(super) struct Survey {
     /// The derivative of the state by the pixel, at the last row.
     spread: Matrix,
     /// The least norm that it has had.
-    least_spread: Wide,
+    least_spread: FloatExp,
     /// For how many rows on end the program's own stop condition has held.
     rows_stopped: usize,
 }
@@ -59,20 +59,21 @@ struct Shape {
     by_state: Matrix,
     by_pixel: Matrix,
     /// About how far `z` is from a point where the step is critical or singular.
-    distance: Wide,
-    curvature: Wide,
-    pixel_curvature: Wide,
-    clearance: Wide,
+    distance: FloatExp,
+    curvature: FloatExp,
+    pixel_curvature: FloatExp,
+    clearance: FloatExp,
     is_delicate: bool,
 }
 
 impl Survey {
     pub(super) fn new(model: &Model, point: Point, bits: usize) -> Self {
         let columns = model.exact.begin(exactly(&point, bits), bits);
-        let start_facts: Vec<Wide> = model.start_facts.results(&columns, &[], bits).iter().map(Big::to_wide).collect();
+        let start_facts: Vec<FloatExp> =
+            model.start_facts.results(&columns, &[], bits).iter().map(Big::to_floatexp).collect();
         let slopes = [0, 1].map(|part| {
-            let (mut moved, nudge) = (vec![Wide::ZERO; model.dimension() + 2], -(bits as i64));
-            moved[model.columns.pixel + part] = Wide::ONE.scaled(nudge);
+            let (mut moved, nudge) = (vec![FloatExp::ZERO; model.dimension() + 2], -(bits as i64));
+            moved[model.columns.pixel + part] = FloatExp::ONE.scaled(nudge);
             model.start_difference.results(&moved, &start_facts, 0).into_iter().map(move |part| part.scaled(-nudge))
         });
         let spread = Matrix::new(model.dimension(), &slopes.into_iter().flatten().collect::<Vec<_>>());
@@ -98,23 +99,23 @@ impl Survey {
             last_step: None,
             open_leg: None,
             spread,
-            least_spread: Wide::ONE,
+            least_spread: FloatExp::ONE,
             rows_stopped: 0,
         }
     }
 
     /// How much neighbouring pixels drew together along the way, if they then drew apart again.
     /// The reference needs that much more precision.
-    pub(super) fn squeeze(&self) -> Wide {
+    pub(super) fn squeeze(&self) -> FloatExp {
         let has_recovered = self.least_spread.is_zero() || self.spread.norm() > self.least_spread * 1e4;
-        if has_recovered { self.least_spread } else { Wide::ONE }
+        if has_recovered { self.least_spread } else { FloatExp::ONE }
     }
 
     /// Goes on until the reference serves these pixels. What was done is kept, even if it is cancelled.
     pub(super) fn extend(
         &mut self,
         model: &Model,
-        pitch: Wide,
+        pitch: FloatExp,
         limit: u64,
         cancel: &Cancel,
         progress: &dyn Fn(u64),
@@ -149,7 +150,7 @@ impl Survey {
     }
 
     /// `after` is the state that follows the last sample.
-    fn record_all(&mut self, model: &Model, samples: &[Sample], after: &[Big], pitch: Wide, limit: u64) {
+    fn record_all(&mut self, model: &Model, samples: &[Sample], after: &[Big], pitch: FloatExp, limit: u64) {
         let mut workspace = Workspace::default();
         for (index, sample) in samples.iter().enumerate() {
             let next = samples.get(index + 1).map_or(after, |next| &next.state);
@@ -164,7 +165,14 @@ impl Survey {
         }
     }
 
-    fn record(&mut self, model: &Model, sample: &Sample, next: &[Big], pitch: Wide, workspace: &mut Workspace<Wide>) {
+    fn record(
+        &mut self,
+        model: &Model,
+        sample: &Sample,
+        next: &[Big],
+        pitch: FloatExp,
+        workspace: &mut Workspace<FloatExp>,
+    ) {
         let row = self.reference.note_numbers.len();
         let growth = self.take_last_step(row);
         let (mut note, entries, bailout) = (Note::default(), model.entries, model.exact.bailout);
@@ -173,7 +181,7 @@ impl Survey {
             sample.facts[..entries.facts].iter().map(|fact| flushed(*fact)).collect();
         let (state, radius) = (&rounded[..model.dimension()], rounded[0].hypot(rounded[1]));
 
-        let mut limit = Wide::from(if shape.is_delicate { 0.25 } else { model.plain_size } * radius.max(1.0));
+        let mut limit = FloatExp::from(if shape.is_delicate { 0.25 } else { model.plain_size } * radius.max(1.0));
         if let Some(stop) = model.own_stop.as_ref().filter(|_| row > 0) {
             let [verdict, clearance] = stop.survey.results(&[], &sample.facts, 0)[..] else {
                 unreachable!("it gives two")
@@ -182,10 +190,10 @@ impl Survey {
             // A limit is on the state's difference, and says nothing of the pixel's.
             let is_clear =
                 verdict.is_zero() && !(model.program.stop.reads_pixel() && clearance < MAX_JUMP_RADIUS.into());
-            limit = limit.min(if is_clear { clearance } else { Wide::ZERO });
+            limit = limit.min(if is_clear { clearance } else { FloatExp::ZERO });
         } else if row > 0 && (radius / bailout - 1.0).abs() < 1e-6 {
             let excess = *note.excess.insert(model.exact.excess(&sample.state, self.bits));
-            limit = limit.min((-excess / (3.0 * bailout)).max(Wide::ZERO));
+            limit = limit.min((-excess / (3.0 * bailout)).max(FloatExp::ZERO));
         } else if row > 0 {
             limit = limit.min((bailout - radius).max(0.0).into());
         }
@@ -196,7 +204,7 @@ impl Survey {
             note.back = self.anchors.pass(Landmark::new(row, &sample.state, state), shape.distance, near, self.bits);
             begins_leg |= note.back.is_none();
         }
-        let has_value = next.iter().all(|part| part.to_wide().abs() < 1e152.into());
+        let has_value = next.iter().all(|part| part.to_floatexp().abs() < 1e152.into());
         let is_over = if model.own_stop.is_some() {
             self.rows_stopped > 1
         } else {
@@ -216,7 +224,7 @@ impl Survey {
         let tallies = model.tallies.changes([sample.facts[0], sample.facts[1]], self.reference.c, row > 0);
         self.last_step = Some((shape.jump(model, limit, tallies), shape.is_delicate));
 
-        let is_lost = |value: &Wide| !value.is_zero() && value.exponent() < -480;
+        let is_lost = |value: &FloatExp| !value.is_zero() && value.exponent() < -480;
         if sample.facts[..entries.facts].iter().chain([&limit]).any(is_lost) {
             note.wide = Some([&sample.facts[..entries.facts], &[limit]].concat());
         }
@@ -236,7 +244,7 @@ impl Survey {
         // A step with no slope, such as a root's at zero, passes on only the pixel.
         self.spread = if spread.norm().is_finite() { spread } else { step.by_pixel.clone() };
         self.least_spread = self.least_spread.min(self.spread.norm());
-        let growth = step.reach(Wide::ONE, Wide::ONE).to_f64().max(1.0);
+        let growth = step.reach(FloatExp::ONE, FloatExp::ONE).to_f64().max(1.0);
         self.open_leg = Some(self.open_leg.take().map(|leg| leg.then(&step)).unwrap_or(step));
         if is_own_leg {
             self.close_leg(row);
@@ -250,16 +258,16 @@ impl Survey {
         }
     }
 
-    fn shape(&mut self, model: &Model, sample: &Sample, note: &mut Note, workspace: &mut Workspace<Wide>) -> Shape {
+    fn shape(&mut self, model: &Model, sample: &Sample, note: &mut Note, workspace: &mut Workspace<FloatExp>) -> Shape {
         let dimension = model.dimension();
-        let mut values: smallvec::SmallVec<[Wide; 16]> =
+        let mut values: smallvec::SmallVec<[FloatExp; 16]> =
             model.survey.run(&[], &sample.facts, 0, workspace).copied().collect();
         let slopes = dimension * (dimension + 2);
         let [gain, z_curvature, curvature, clearance, pixel_curvature] = values[slopes..] else {
             unreachable!("the survey gives five bounds");
         };
-        let slope_of_z = |values: &[Wide]| {
-            values.chunks(dimension).take(dimension).map(|by| length(&by[..2])).fold(Wide::ZERO, Wide::max)
+        let slope_of_z = |values: &[FloatExp]| {
+            values.chunks(dimension).take(dimension).map(|by| length(&by[..2])).fold(FloatExp::ZERO, FloatExp::max)
         };
         let mut slope = slope_of_z(&values);
         if slope < gain * 1e-4 && gain.is_finite() {
@@ -273,7 +281,7 @@ impl Survey {
                     Some((coefficients, clearance.min(gain / z_curvature * taylor::REACH).min(taylor::REACH.into())));
             }
         }
-        let distance = if slope.is_zero() { Wide::ZERO } else { slope / z_curvature };
+        let distance = if slope.is_zero() { FloatExp::ZERO } else { slope / z_curvature };
         let (by_state, by_pixel) = values[..slopes].split_at(dimension * dimension);
         Shape {
             by_state: Matrix::new(dimension, by_state),
@@ -294,11 +302,11 @@ impl Survey {
         sample: &Sample,
         state: &[f64],
         note: &mut Note,
-        pitch: Wide,
+        pitch: FloatExp,
     ) -> End {
         let spread = self.spread.norm();
-        let periodic_pitch = |offset: &[Wide]| {
-            if length(offset).is_zero() { Wide::ZERO } else { length(offset) / spread / PERIODIC_PIXELS }
+        let periodic_pitch = |offset: &[FloatExp]| {
+            if length(offset).is_zero() { FloatExp::ZERO } else { length(offset) / spread / PERIODIC_PIXELS }
         };
         // A cycle far from any critical point. One that repels is not worth closing, since the
         // pixels soon leave it, and jumps carry them there faster.
@@ -314,7 +322,7 @@ impl Survey {
         if row.is_power_of_two() && row >= LEG_ROWS {
             self.checkpoint = Some((Landmark::new(row, &sample.state, state), spread));
         }
-        let outgrown_pitch = Wide::from(model.plain_size / 4.0) / spread;
+        let outgrown_pitch = FloatExp::from(model.plain_size / 4.0) / spread;
         match note.back.as_ref().map(|back| periodic_pitch(&back.offset)) {
             Some(least) if least <= pitch => End::Periodic(least),
             _ if outgrown_pitch <= pitch => End::Outgrown(outgrown_pitch),
@@ -325,19 +333,23 @@ impl Survey {
 
 impl Shape {
     /// The step as a jump. It holds only for differences below `limit`, so it skips nothing that must be looked at.
-    fn jump(&self, model: &Model, limit: Wide, tallies: Changes) -> Jump {
+    fn jump(&self, model: &Model, limit: FloatExp, tallies: Changes) -> Jump {
         let (slope, pixel_slope) = (self.by_state.norm(), self.by_pixel.norm());
         let radius = limit.min(self.clearance).min(MAX_JUMP_RADIUS.into());
-        let is_sound = slope > Wide::ZERO && [slope, pixel_slope, self.curvature].iter().all(|value| value.is_finite());
-        let state_strain =
-            if is_sound { (Wide::ONE / radius).max(self.curvature / slope / JUMP_ERROR) } else { f64::INFINITY.into() };
+        let is_sound =
+            slope > FloatExp::ZERO && [slope, pixel_slope, self.curvature].iter().all(|value| value.is_finite());
+        let state_strain = if is_sound {
+            (FloatExp::ONE / radius).max(self.curvature / slope / JUMP_ERROR)
+        } else {
+            f64::INFINITY.into()
+        };
         let pixel_strain = state_strain.max(self.pixel_curvature / pixel_slope / JUMP_ERROR);
         Jump {
             by_state: self.by_state.clone(),
             by_pixel: self.by_pixel.clone(),
             tallies,
             state_strain,
-            pixel_strain: if model.step_uses_pixel { pixel_strain } else { Wide::ZERO },
+            pixel_strain: if model.step_uses_pixel { pixel_strain } else { FloatExp::ZERO },
         }
     }
 }
@@ -349,12 +361,12 @@ fn samples(model: &Model, columns: &mut [Big], bits: usize, count: usize) -> Vec
         let mut results = model.step_with_facts.run(columns, &[], bits, &mut workspace);
         let mut state: Vec<Big> = results.by_ref().take(model.dimension()).cloned().collect();
         state.swap_with_slice(&mut columns[..model.dimension()]);
-        Sample { state, facts: results.map(Big::to_wide).collect() }
+        Sample { state, facts: results.map(Big::to_floatexp).collect() }
     };
     (0..count).map(step).collect()
 }
 
 /// Some processors are very slow on subnormal numbers.
-fn flushed(value: Wide) -> f64 {
+fn flushed(value: FloatExp) -> f64 {
     if value.exponent() < -1000 { 0.0 } else { value.to_f64() }
 }

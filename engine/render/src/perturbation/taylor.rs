@@ -4,7 +4,7 @@
 //! taken term by term would be all rounding. There the coefficients are found in big floats instead.
 
 use cardioid_kernel::{Real, Routine, derivatives};
-use cardioid_numbers::{Big, Wide};
+use cardioid_numbers::{Big, FloatExp};
 
 const ORDER: usize = 3;
 /// Below this size of a difference, what the polynomial leaves out is less than what cancels.
@@ -38,14 +38,14 @@ impl Expansion {
         Self { terms, coefficients: Routine::new(&coefficients.concat()), dimension }
     }
 
-    pub(super) fn coefficients(&self, columns: &[Big], bits: usize) -> Vec<Wide> {
-        self.coefficients.results(columns, &[], bits).iter().map(Big::to_wide).collect()
+    pub(super) fn coefficients(&self, columns: &[Big], bits: usize) -> Vec<FloatExp> {
+        self.coefficients.results(columns, &[], bits).iter().map(Big::to_floatexp).collect()
     }
 
     /// Adds to `next` the step of `differences`, which are the state's and then the pixel's.
-    pub(super) fn step(&self, coefficients: &[Wide], differences: &[Wide], next: &mut [Wide]) {
+    pub(super) fn step(&self, coefficients: &[FloatExp], differences: &[FloatExp], next: &mut [FloatExp]) {
         for (factors, coefficients) in self.terms.iter().zip(coefficients.chunks(self.dimension)) {
-            let term = factors.iter().fold(Wide::ONE, |product, &factor| product * differences[factor]);
+            let term = factors.iter().fold(FloatExp::ONE, |product, &factor| product * differences[factor]);
             next.iter_mut().zip(coefficients).for_each(|(sum, &coefficient)| *sum = *sum + coefficient * term);
         }
     }

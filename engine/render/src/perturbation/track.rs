@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use cardioid_compiler::Program;
 use cardioid_kernel::{Graph, Lanes, Real, Workspace};
-use cardioid_numbers::Wide;
+use cardioid_numbers::FloatExp;
 use cardioid_scene::{Cancel, Error, Iteration};
 use num_complex::Complex64;
 
@@ -34,7 +34,7 @@ impl DeepRenderer {
         cancel: &Cancel,
         progress: &dyn Fn(u64),
     ) -> Result<Track<'_>, Error> {
-        let guide = self.guide_from(&self.long_survey, (grid, Wide::ZERO), rows, cancel, progress)?;
+        let guide = self.guide_from(&self.long_survey, (grid, FloatExp::ZERO), rows, cancel, progress)?;
         Ok(Track { model: &self.model, reference: guide.reference })
     }
 }
@@ -63,7 +63,7 @@ impl Track<'_> {
     pub(crate) fn starts(&self, pixels: &[Complex64]) -> Lanes {
         let dimension = self.model.dimension();
         let (mut lanes, mut columns, mut workspace) =
-            (Lanes::new(dimension), vec![Wide::ZERO; dimension + 2], Workspace::default());
+            (Lanes::new(dimension), vec![FloatExp::ZERO; dimension + 2], Workspace::default());
         for (lane, pixel) in pixels.iter().enumerate() {
             columns[dimension..].copy_from_slice(&[pixel.re.into(), pixel.im.into()]);
             let parts = self.model.start_difference.run(&columns, &self.reference.start_facts, 0, &mut workspace);

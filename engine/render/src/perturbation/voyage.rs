@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 
 use cardioid_compiler::Plain;
-use cardioid_numbers::{Wide, length};
+use cardioid_numbers::{FloatExp, length};
 use cardioid_scene::Cancel;
 use num_complex::Complex64;
 use smallvec::SmallVec;
@@ -45,7 +45,7 @@ struct Log {
     steps_behind: u64,
     returns: u32,
     /// The row, the steps and the difference after an earlier return.
-    checkpoint: Option<(usize, u64, SmallVec<[Wide; 2]>)>,
+    checkpoint: Option<(usize, u64, SmallVec<[FloatExp; 2]>)>,
     /// The cycle that it seems to be in, and the steps at the checkpoint that this was seen from.
     cycle: Option<(Cycle, u64)>,
 }
@@ -113,7 +113,7 @@ impl<'a> Voyage<'a> {
             let reach = self.convoy.jump();
             let leg = if cancel.is_cancelled() { return None } else { self.convoy.plan(reach, BURST_ROWS, true) };
             match leg {
-                Leg::None => self.inspect_all(Wide::ZERO),
+                Leg::None => self.inspect_all(FloatExp::ZERO),
                 Leg::Careful => self.step_carefully(reach),
                 Leg::Burst(rows) => {
                     (0..self.pixels.len()).step_by(self.convoy.width()).for_each(|first| self.run_batch(first, rows));
@@ -155,7 +155,7 @@ impl<'a> Voyage<'a> {
     }
 
     /// Looks at the lanes whose differences are at least `limit`.
-    fn inspect_all(&mut self, limit: Wide) {
+    fn inspect_all(&mut self, limit: FloatExp) {
         let limit = limit.scaled(-self.convoy.scale).to_f64().powi(2);
         for lane in 0..self.pixels.len() {
             let norm: f64 = self.differences(lane).map(|part| part * part).sum();
@@ -165,7 +165,7 @@ impl<'a> Voyage<'a> {
         }
     }
 
-    fn step_carefully(&mut self, reach: Wide) {
+    fn step_carefully(&mut self, reach: FloatExp) {
         let (reference, row) = (self.frame.reference, self.convoy.row);
         let limit = reference.wide_row(row).1;
         if reach >= limit {
@@ -173,9 +173,10 @@ impl<'a> Voyage<'a> {
             self.pack();
         }
         let most_growth = reference.row(row + 1)[reference.entries.leap].sqrt().max(LEAP);
-        let (can_leap, mut lane) = (self.frame.model.can_leap, 0);
+        let (can_cross_cut, mut lane) = (self.frame.model.can_cross_cut, 0);
         self.convoy.step_carefully(|before, after| {
-            if !after.iter().all(|part| part.is_finite()) || (can_leap && length(after) > length(before) * most_growth)
+            if !after.iter().all(|part| part.is_finite())
+                || (can_cross_cut && length(after) > length(before) * most_growth)
             {
                 self.left.push(lane);
                 self.stranded.push(self.pixels[lane]);
@@ -202,13 +203,19 @@ impl<'a> Voyage<'a> {
     fn leaves(&mut self, lane: usize, row: usize) -> bool {
         // With one variable, which is usual, the parts stay in registers.
         match self.frame.model.dimension() {
-            2 => self.decide(lane, row, [0.0; 2], [Wide::ZERO; 2]),
-            parts => self.decide(lane, row, vec![0.0; parts], vec![Wide::ZERO; parts]),
+            2 => self.decide(lane, row, [0.0; 2], [FloatExp::ZERO; 2]),
+            parts => self.decide(lane, row, vec![0.0; parts], vec![FloatExp::ZERO; parts]),
         }
     }
 
     /// `state` and `wide` are room for the lane's state and its difference.
-    fn decide(&mut self, lane: usize, row: usize, mut state: impl AsMut<[f64]>, mut wide: impl AsMut<[Wide]>) -> bool {
+    fn decide(
+        &mut self,
+        lane: usize,
+        row: usize,
+        mut state: impl AsMut<[f64]>,
+        mut wide: impl AsMut<[FloatExp]>,
+    ) -> bool {
         let Frame { model, reference, limit, .. } = *self.frame;
         let (pixel, numbers, note) = (self.pixels[lane], reference.row(row), reference.note(row));
         let steps = self.logs[usize::from(pixel)].steps_behind + row as u64;
@@ -216,18 +223,18 @@ impl<'a> Voyage<'a> {
         let (unit, mut norm) = (if scale == 0 { 1.0 } else { power_of_two(scale) }, 0.0);
         for part in 0..state.len() {
             let scaled = self.convoy.lanes.column(part)[lane];
-            (state[part], wide[part]) = (numbers[part] + scaled * unit, Wide::new(scaled, scale));
+            (state[part], wide[part]) = (numbers[part] + scaled * unit, FloatExp::new(scaled, scale));
             norm += (scaled * unit).powi(2);
         }
 
         let before = self.convoy.lanes.column(model.columns.before)[lane];
         let has_leapt =
-            model.can_leap && norm > before * numbers[reference.entries.leap] && before < SAFE_LEAP * SAFE_LEAP;
+            model.can_cross_cut && norm > before * numbers[reference.entries.leap] && before < SAFE_LEAP * SAFE_LEAP;
         let has_escaped = match (&model.own_stop, note.and_then(|note| note.excess)) {
             (Some(stop), _) => self.convoy.has_stopped(stop, lane, row),
             (_, Some(excess)) => {
                 let facts = reference.wide_row(row).0;
-                excess + wide[0] * (facts[0] * 2.0 + wide[0]) + wide[1] * (facts[1] * 2.0 + wide[1]) > Wide::ZERO
+                excess + wide[0] * (facts[0] * 2.0 + wide[0]) + wide[1] * (facts[1] * 2.0 + wide[1]) > FloatExp::ZERO
             }
             _ => state[0].powi(2) + state[1].powi(2) > model.exact.bailout.powi(2),
         };
@@ -236,7 +243,7 @@ impl<'a> Voyage<'a> {
         let is_large = norm >= numbers[reference.entries.limit] && norm >= model.plain_size.powi(2);
 
         let has_reached =
-            |size: Wide| if norm > 0.0 && scale == 0 { norm.sqrt() >= size.to_f64() } else { length(wide) >= size };
+            |size: FloatExp| if norm > 0.0 && scale == 0 { norm.sqrt() >= size.to_f64() } else { length(wide) >= size };
 
         let tallies = self.convoy.tallies(lane);
         if steps > limit {
@@ -281,15 +288,15 @@ impl<'a> Voyage<'a> {
     }
 
     #[inline(always)]
-    fn change_rows(&mut self, pixel: u16, row: usize, back: &Return, parts: &mut [Wide], tallies: &[f64]) {
+    fn change_rows(&mut self, pixel: u16, row: usize, back: &Return, parts: &mut [FloatExp], tallies: &[f64]) {
         parts.iter_mut().zip(&back.offset).for_each(|(part, &offset)| *part = *part + offset);
-        let size = parts.iter().fold(Wide::ZERO, |largest, part| largest.max(part.abs()));
+        let size = parts.iter().fold(FloatExp::ZERO, |largest, part| largest.max(part.abs()));
         let log = &mut self.logs[usize::from(pixel)];
         let steps = log.steps_behind + row as u64;
         if let Some((then_row, then_steps, then)) = &log.checkpoint
             && *then_row == back.row
             && let gap =
-                parts.iter().zip(then).fold(Wide::ZERO, |largest, (&now, &then)| largest.max((now - then).abs()))
+                parts.iter().zip(then).fold(FloatExp::ZERO, |largest, (&now, &then)| largest.max((now - then).abs()))
             && gap <= size * PERIOD_TOLERANCE
         {
             let anchor = self.frame.reference.row(back.row);

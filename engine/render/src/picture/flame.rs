@@ -2,12 +2,12 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use cardioid_flame::{Exposure, Flame, Paint};
+use cardioid_flame::{Flame, Histogram, Paint};
 use cardioid_scene::{Cancel, Error, Fractal, Limit, Rgb, Scene, Size};
 use rayon::prelude::*;
 
 use super::{Colors, Picture, Report, Request, Tile, Tiles, to_bytes};
-use crate::{Device, DrawnBy, Needs, Rect};
+use crate::{ChannelSet, Device, DrawnBy, Rect};
 
 /// Samples for each pixel. At a thumbnail's size the grain of this is hard to see.
 const THUMBNAIL_QUALITY: u64 = 150;
@@ -50,7 +50,7 @@ impl Picture for FlamePicture<'_> {
     }
 
     fn shutter(&self) -> f64 {
-        self.flame.look.shutter
+        self.flame.tone.shutter
     }
 
     fn prepare<'p>(&'p self, request: Request<'p>) -> Result<Box<dyn Tiles + 'p>, Error> {
@@ -69,8 +69,8 @@ impl Picture for FlamePicture<'_> {
             let pixels = (fraction * area) as u64;
             (request.report)(Report::Pixels(pixels.saturating_sub(reported.fetch_max(pixels, Ordering::Relaxed))));
         };
-        let toned = photograph(&moments, request.cancel, &progress)?;
-        let is_transparent = request.allows_alpha && self.flame.look.is_transparent;
+        let toned = render_flame(&moments, request.cancel, &progress)?;
+        let is_transparent = request.allows_alpha && self.flame.tone.is_transparent;
         let background = (!is_transparent).then_some(self.scene.palette.inside);
         Ok(Box::new(FlameTiles { scene: self.scene, request, toned, background }))
     }
@@ -85,7 +85,7 @@ impl Tiles for FlameTiles<'_> {
         self.background.is_none()
     }
 
-    fn needs(&self) -> Option<&Needs> {
+    fn channels(&self) -> Option<&ChannelSet> {
         None
     }
 
@@ -113,23 +113,24 @@ pub type Moment<'a> = (&'a Scene, &'a Flame);
 
 /// Draws all the moments into one picture, which is motion blur. The middle one says how it looks.
 /// It runs on the current rayon pool, and gives what [`flatten`] takes. `progress` hears the fraction that is done.
-pub fn photograph(
+pub fn render_flame(
     moments: &[Moment],
     cancel: &Cancel,
     progress: &(dyn Fn(f64) + Sync),
 ) -> Result<Vec<[f32; 4]>, Error> {
-    let (scene, Flame { look, .. }) = moments[moments.len() / 2];
+    let (scene, Flame { tone, .. }) = moments[moments.len() / 2];
     let Size { width, height } = scene.size;
-    let mut exposure = Exposure::new([width, height], scene.supersample(), look).map_err(Error::Invalid)?;
-    let games = moments.par_iter().map(|(scene, flame)| exposure.game(flame, scene.to_pixels(), &scene.flame_colors()));
+    let mut histogram = Histogram::new([width, height], scene.supersample(), tone).map_err(Error::Invalid)?;
+    let games =
+        moments.par_iter().map(|(scene, flame)| histogram.game(flame, scene.to_pixels(), &scene.flame_colors()));
     let games = games.collect::<Result<Vec<_>, _>>().map_err(Error::Invalid)?;
     let (samples, done) =
         (scene.iteration.limit.steps().saturating_mul(u64::from(width) * u64::from(height)), AtomicU64::new(0));
-    exposure.expose(&games, samples, scene.seed, cancel, &|more| {
+    histogram.accumulate(&games, samples, scene.seed, cancel, &|more| {
         progress(((done.fetch_add(more, Ordering::Relaxed) + more) as f64 / samples as f64).min(1.0));
     })?;
-    let paint = if look.colors_by_density { Paint::Density(scene.flame_colors().into()) } else { Paint::Structure };
-    Ok(exposure.develop(look).toned(look, &paint))
+    let paint = if tone.colors_by_density { Paint::Density(scene.flame_colors().into()) } else { Paint::Structure };
+    Ok(histogram.estimate_density(tone).toned(tone, &paint))
 }
 
 /// RGBA. With no background, it is as transparent as the flame is thin.

@@ -5,12 +5,12 @@ use std::sync::{Once, OnceLock};
 use cardioid_scene::{Cancel, Error, Fractal, Limit, Rule, Scene, Size};
 
 use super::{Colors, Picture, Report, Request, Tile, Tiles};
-use crate::{DrawnBy, Field, Grid, Needs, Painter, Rect, Renderer, Scale, Stage};
+use crate::{ChannelSet, DrawnBy, Field, Grid, Painter, PreparedView, Rect, Renderer, Scale};
 
 pub(super) struct IteratedPicture<'a> {
     scene: &'a Scene,
     fractal: &'a Fractal,
-    needs: Needs,
+    needs: ChannelSet,
     grid: Grid,
     /// Made by the first [`Picture::prepare`], for that request's device.
     renderer: OnceLock<Renderer>,
@@ -19,7 +19,7 @@ pub(super) struct IteratedPicture<'a> {
 struct IteratedTiles<'a> {
     picture: &'a IteratedPicture<'a>,
     request: Request<'a>,
-    stage: Stage<'a>,
+    stage: PreparedView<'a>,
     scale: Scale,
     painter: Painter,
     warned: Once,
@@ -27,7 +27,7 @@ struct IteratedTiles<'a> {
 
 impl<'a> IteratedPicture<'a> {
     pub(super) fn new(scene: &'a Scene, fractal: &'a Fractal) -> Self {
-        let needs = Needs::of(fractal, &scene.coloring);
+        let needs = ChannelSet::of(fractal, &scene.coloring);
         Self { scene, fractal, needs, grid: Grid::new(&scene.view, scene.size), renderer: OnceLock::new() }
     }
 }
@@ -69,11 +69,11 @@ impl Picture for IteratedPicture<'_> {
 
     fn prepare<'p>(&'p self, request: Request<'p>) -> Result<Box<dyn Tiles + 'p>, Error> {
         let Self { scene, grid, .. } = self;
-        let renderer = Renderer::with_needs(self.fractal, &scene.iteration, &self.needs)?.on(request.device.clone());
+        let renderer = Renderer::with_channels(self.fractal, &scene.iteration, &self.needs)?.on(request.device.clone());
         let renderer = self.renderer.get_or_init(|| renderer);
         let progress = |steps| (request.report)(Report::Reference(steps));
         let limit = renderer.limit_for(grid, request.cancel, &progress)?;
-        let stage = renderer.stage(grid, limit, request.cancel, &progress)?;
+        let stage = renderer.prepare(grid, limit, request.cancel, &progress)?;
         let scale = stage.scale(grid, &scene.coloring, request.cancel)?;
         let painter = if request.is_precise { Painter::precise(&scene.palette) } else { Painter::new(&scene.palette) };
         let painter = painter.rotated(scene.coloring.offset);
@@ -90,7 +90,7 @@ impl Tiles for IteratedTiles<'_> {
         false
     }
 
-    fn needs(&self) -> Option<&Needs> {
+    fn channels(&self) -> Option<&ChannelSet> {
         Some(&self.picture.needs)
     }
 
@@ -107,8 +107,8 @@ impl Tiles for IteratedTiles<'_> {
             true => Colors::Levels(self.painter.paint_precisely(&samples)),
             false => Colors::Bytes(self.painter.paint(&samples)),
         };
-        if let Some(caveat) = self.stage.caveat() {
-            self.warned.call_once(|| (self.request.report)(Report::Caveat(caveat)));
+        if let Some(caveat) = self.stage.warning() {
+            self.warned.call_once(|| (self.request.report)(Report::Warning(caveat)));
         }
         (self.request.report)(Report::Pixels(rect.area() as u64));
         Ok(Tile { colors, field: Some(central) })

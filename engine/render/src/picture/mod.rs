@@ -9,8 +9,8 @@ use cardioid_scene::{Cancel, Error, Fractal, Limit, Rule, Scene, Size};
 
 use self::flame::FlamePicture;
 use self::iterated::IteratedPicture;
-use crate::renderer::stage::assemble;
-use crate::{Caveat, Device, DrawnBy, Field, Needs, Rect};
+use crate::renderer::prepared_view::assemble;
+use crate::{ChannelSet, Device, DrawnBy, Field, Rect, Warning};
 
 /// Enough to smooth a thumbnail's edges.
 const THUMBNAIL_SAMPLES: u32 = 4;
@@ -63,7 +63,7 @@ pub trait Tiles: Sync {
     fn has_alpha(&self) -> bool;
 
     /// The channels of each tile's field, or nothing if tiles have no field.
-    fn needs(&self) -> Option<&Needs>;
+    fn channels(&self) -> Option<&ChannelSet>;
 
     /// `rect` must be within the picture, and no larger than a tile.
     fn tile(&self, rect: Rect) -> Result<Tile, Error>;
@@ -111,7 +111,7 @@ pub enum Report {
     /// Work worth this many more pixels is done.
     Pixels(u64),
     /// Comes at most once.
-    Caveat(Caveat),
+    Warning(Warning),
 }
 
 pub struct Tile {

@@ -25,7 +25,7 @@ impl Renderer {
     }
 
     /// An iteration limit that leaves no false black regions in `grid`. It starts from the low end of
-    /// `range`, such as the limit of the view before, and never goes past the other. `progress` is as for [`Self::stage`].
+    /// `range`, such as the limit of the view before, and never goes past the other. `progress` is as for [`Self::prepare`].
     pub fn automatic_limit(
         &self,
         grid: &Grid,
@@ -41,7 +41,7 @@ impl Renderer {
         let (mut limit, highest) = (rung_above(patience.min(*range.start())), *range.end());
         loop {
             let found = Trial::of(
-                &self.stage_on(&Device::Cpu, grid, limit, cancel, progress)?.tile(&trial, rect, cancel)?,
+                &self.prepare_on(&Device::Cpu, grid, limit, cancel, progress)?.tile(&trial, rect, cancel)?,
                 limit,
             );
             let (Some(least), Some(most)) = (found.counts.first(), found.counts.last()) else {

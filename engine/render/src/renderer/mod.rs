@@ -1,14 +1,14 @@
 //! Fills [`Field`]s, by whichever route a fractal's rule allows.
 
 mod automatic;
-pub(crate) mod stage;
+pub(crate) mod prepared_view;
 
 use std::sync::OnceLock;
 
 use cardioid_compiler::{Cancel, Program, Rule, Script};
 use cardioid_kernel::{Backend, KernelError};
 
-pub use stage::{Caveat, Stage};
+pub use prepared_view::{PreparedView, Warning};
 
 use crate::direct::smoothing::Smoothing;
 use crate::direct::vector::VectorRenderer;
@@ -17,7 +17,7 @@ use crate::figures::{Buddhabrot, Cloud, Ifs, Solid};
 use crate::perturbation::DeepRenderer;
 use crate::scripts::batch::BatchFunction;
 use crate::scripts::interpreted::Interpreted;
-use crate::{Device, Field, Grid, Needs, Rect, figures, gpu};
+use crate::{ChannelSet, Device, Field, Grid, Rect, figures, gpu};
 use cardioid_scene::{Error, Fractal, Iteration, Source};
 
 /// Pixels that differ within this many bits are iterated in plain `f64`, which has 13 to spare.
@@ -27,7 +27,7 @@ const PLAIN_BITS: f64 = 40.0;
 pub struct Renderer {
     pub(crate) route: Route,
     color: Option<BatchFunction>,
-    pub(crate) needs: Needs,
+    pub(crate) needs: ChannelSet,
     gains_by_samples: bool,
     source: Source,
     seed: u64,
@@ -58,11 +58,11 @@ pub(crate) struct Compiled {
 impl Renderer {
     /// For counts alone.
     pub fn new(fractal: &Fractal, iteration: &Iteration) -> Result<Self, Error> {
-        Self::with_needs(fractal, iteration, &Needs::default())
+        Self::with_channels(fractal, iteration, &ChannelSet::default())
     }
 
     /// Uses the fastest vector code that this machine runs.
-    pub fn with_needs(fractal: &Fractal, iteration: &Iteration, needs: &Needs) -> Result<Self, Error> {
+    pub fn with_channels(fractal: &Fractal, iteration: &Iteration, needs: &ChannelSet) -> Result<Self, Error> {
         match Self::with_backend(fractal, iteration, needs, Backend::fastest()) {
             // Hardened systems forbid generated code.
             Err(Error::Kernel(KernelError::Refused(_))) => {
@@ -75,7 +75,7 @@ impl Renderer {
     pub fn with_backend(
         fractal: &Fractal,
         iteration: &Iteration,
-        needs: &Needs,
+        needs: &ChannelSet,
         backend: Backend,
     ) -> Result<Self, Error> {
         iteration.validate()?;
@@ -133,18 +133,24 @@ impl Renderer {
 
     /// Gets ready to draw `grid`, and coarser grids around it, with this iteration limit. In a
     /// deep view that takes a reference orbit, and `progress` hears how many steps that has.
-    pub fn stage(&self, grid: &Grid, limit: u64, cancel: &Cancel, progress: &dyn Fn(u64)) -> Result<Stage<'_>, Error> {
-        self.stage_on(&self.device, grid, limit, cancel, progress)
+    pub fn prepare(
+        &self,
+        grid: &Grid,
+        limit: u64,
+        cancel: &Cancel,
+        progress: &dyn Fn(u64),
+    ) -> Result<PreparedView<'_>, Error> {
+        self.prepare_on(&self.device, grid, limit, cancel, progress)
     }
 
-    pub(crate) fn stage_on(
+    pub(crate) fn prepare_on(
         &self,
         device: &Device,
         grid: &Grid,
         limit: u64,
         cancel: &Cancel,
         progress: &dyn Fn(u64),
-    ) -> Result<Stage<'_>, Error> {
+    ) -> Result<PreparedView<'_>, Error> {
         let deep = match &self.route {
             Route::Compiled(compiled) if self.is_deep(grid, compiled) => {
                 let deep = compiled.deep(self)?;
@@ -153,7 +159,7 @@ impl Renderer {
             _ => None,
         };
         let assistance = self.assistance(device, grid, limit, cancel, progress)?;
-        Ok(Stage {
+        Ok(PreparedView {
             renderer: self,
             limit,
             deep,
@@ -166,8 +172,8 @@ impl Renderer {
 
     /// Gets ready to iterate every pixel in big floats of so many bits. That is very slow, and is
     /// what perturbation is checked against. It makes no difference to an interpreted script.
-    pub fn stage_exactly(&self, grid: &Grid, limit: u64, bits: usize) -> Stage<'_> {
-        Stage {
+    pub fn prepare_exactly(&self, grid: &Grid, limit: u64, bits: usize) -> PreparedView<'_> {
+        PreparedView {
             renderer: self,
             limit,
             deep: None,
@@ -180,7 +186,7 @@ impl Renderer {
 
     /// Stages `grid` with the renderer's own iteration limit, and renders one block of it.
     pub fn tile(&self, grid: &Grid, rect: Rect, cancel: &Cancel) -> Result<Field, Error> {
-        self.stage(grid, self.iteration.limit.steps(), cancel, &|_| {})?.tile(grid, rect, cancel)
+        self.prepare(grid, self.iteration.limit.steps(), cancel, &|_| {})?.tile(grid, rect, cancel)
     }
 
     fn is_deep(&self, grid: &Grid, compiled: &Compiled) -> bool {

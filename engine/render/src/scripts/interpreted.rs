@@ -2,7 +2,7 @@
 
 use cardioid_compiler::{Cancel, Diagnostic, Inputs, InterpretedOrbit, Interpreter, Script};
 use cardioid_kernel::{Complex, Graph, Routine};
-use cardioid_numbers::Wide;
+use cardioid_numbers::FloatExp;
 use cardioid_scene::Iteration;
 use num_complex::Complex64;
 
@@ -11,13 +11,13 @@ use crate::direct::finish::Ended;
 use crate::direct::smoothing::Smoothing;
 use crate::field::tally::Tallies;
 use crate::field::{INSIDE, OFF_CENTER};
-use crate::{Channel, Field, Grid, Needs, Rect};
+use crate::{Channel, ChannelSet, Field, Grid, Rect};
 
 pub(crate) struct Interpreted {
     script: Script,
     iteration: Iteration,
     smoothing: Smoothing,
-    needs: Needs,
+    needs: ChannelSet,
     tallies: Tallies,
     /// From `z`, `c`, the fraction and the tallies to each of the channels.
     finish: Option<(Routine, Vec<Channel>)>,
@@ -27,12 +27,12 @@ pub(crate) struct Interpreted {
 struct Outcome {
     count: u64,
     fraction: f64,
-    channels: Vec<Wide>,
+    channels: Vec<FloatExp>,
     cycle: Option<Cycle>,
 }
 
 impl Interpreted {
-    pub(crate) fn new(script: &Script, iteration: &Iteration, smoothing: Smoothing, needs: &Needs) -> Self {
+    pub(crate) fn new(script: &Script, iteration: &Iteration, smoothing: Smoothing, needs: &ChannelSet) -> Self {
         let (graph, tallies) = (Graph::new(), Tallies::new(needs));
         let ([z, c], so_far) = ([0, 2].map(|first| Complex::columns(&graph, first)), tallies.columns(&graph, 5));
         let ended = Ended {
@@ -84,7 +84,7 @@ impl Interpreted {
         tolerance: f64,
         cancel: &Cancel,
     ) -> Result<Outcome, Diagnostic> {
-        let wide = |number: Complex64| [number.re, number.im].map(Wide::from);
+        let wide = |number: Complex64| [number.re, number.im].map(FloatExp::from);
         let (mut orbit, mut tallies, mut count, mut before) =
             (interpreter.orbit(inputs)?, self.tallies.initial(), INSIDE, 0.0);
         for step in (1..=limit).take_while(|_| !cancel.is_cancelled()) {
@@ -101,7 +101,7 @@ impl Interpreted {
         let (last, is_smooth) = (orbit.z(), count != INSIDE && !self.script.has_own_stop);
         let fraction = if is_smooth { self.fraction(&mut orbit, before)? } else { 0.0 };
         let channels = self.finish.as_ref().map(|(finish, _)| {
-            let others = [fraction].into_iter().chain(tallies).map(Wide::from);
+            let others = [fraction].into_iter().chain(tallies).map(FloatExp::from);
             finish.results(&wide(last).into_iter().chain(wide(inputs.c)).chain(others).collect::<Vec<_>>(), &[], 0)
         });
 

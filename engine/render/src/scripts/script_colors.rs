@@ -3,7 +3,7 @@
 use cardioid_compiler::{Cancel, Diagnostic, Ink, PixelValue};
 
 use super::batch::BatchFunction;
-use crate::field::needs::channels_of;
+use crate::field::channel_set::channels_of;
 use crate::{Channel, Field, Grid, Scale};
 
 pub(crate) fn ink(field: &mut Field, color: &BatchFunction, grid: &Grid, cancel: &Cancel) -> Result<(), Diagnostic> {

@@ -8,5 +8,5 @@ mod shades;
 pub(crate) use measures::channels_of_method;
 pub use painter::Painter;
 pub(crate) use scale::looks_at_view;
-pub use scale::{Glimpse, Scale};
+pub use scale::{Prepass, Scale};
 pub use shades::{Sample, Shades};

@@ -15,7 +15,7 @@ const SHALLOW_COUNT: f64 = 50.0;
 
 /// A coarse picture of a view, from which a [`Scale`] for any colouring can be had with no more iterating.
 #[derive(Clone, Debug)]
-pub struct Glimpse {
+pub struct Prepass {
     pub(crate) field: Option<Field>,
     pub(crate) log2_height: f64,
     /// Whether its counts are the lengths of orbits, and not what a script chose.
@@ -46,7 +46,7 @@ pub(crate) fn looks_at_view(coloring: &Coloring, counts_steps: bool) -> bool {
     }
 }
 
-impl Glimpse {
+impl Prepass {
     /// With nothing seen but the size of the view.
     pub(crate) fn blind(grid: &Grid, counts_steps: bool) -> Self {
         Self { field: None, log2_height: Scale::of_height(grid).log2_height, counts_steps }

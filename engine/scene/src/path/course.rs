@@ -1,6 +1,6 @@
 //! The way from one view to another.
 
-use cardioid_numbers::{Offset, Wide};
+use cardioid_numbers::{FloatExp, Offset};
 use num_complex::Complex64;
 
 use crate::View;
@@ -58,14 +58,14 @@ impl<'v> Course<'v> {
             (self.to, self.dive - along, -centring(fraction, self.dive))
         };
         let turn = self.to.rotated(-self.from.rotation).rotation;
-        let center = &end.center + self.shift * Wide::from(share);
+        let center = &end.center + self.shift * FloatExp::from(share);
         let view = View {
             center,
             rotation: self.from.rotation + turn * fraction,
             mirrored: self.from.mirrored,
             ..end.clone()
         };
-        view.zoomed(Wide::exp2(-above), Complex64::ZERO)
+        view.zoomed(FloatExp::exp2(-above), Complex64::ZERO)
     }
 }
 
@@ -111,7 +111,7 @@ mod tests {
             (view("0", "1"), view("2", "1")),
         ] {
             let way = views(&from, &to);
-            let widest = way.iter().map(View::height).fold(Wide::ZERO, Wide::max);
+            let widest = way.iter().map(View::height).fold(FloatExp::ZERO, FloatExp::max);
             assert!(widest >= (&to.center - &from.center).length());
             for pair in way.windows(2) {
                 assert!(

@@ -1,5 +1,5 @@
 use cardioid_compiler::Setting;
-use cardioid_numbers::Wide;
+use cardioid_numbers::FloatExp;
 
 use super::course::Course;
 use super::{Keyframe, ZoomPath, sheep};
@@ -61,7 +61,7 @@ impl<'f> Timeline<'f> {
         let [first, second] = [from, to].map(|end| end.palette.as_ref().unwrap_or(&self.still.palette));
         scene.palette = first.toward(second, fraction);
         scene.iteration.julia = match [from, to].map(|end| end.julia.as_ref().or(self.still.iteration.julia.as_ref())) {
-            [Some(first), Some(second)] => Some(first + (second - first) * Wide::from(fraction)),
+            [Some(first), Some(second)] => Some(first + (second - first) * FloatExp::from(fraction)),
             [first, _] => first.cloned(),
         };
         for parameter in &self.fractal.parameters {

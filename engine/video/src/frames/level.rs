@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use cardioid_render::{Grid, Painter, Placement, Rect, Sample, Scale, Stage};
+use cardioid_render::{Grid, Painter, Placement, PreparedView, Rect, Sample, Scale};
 use cardioid_scene::{Cancel, Coloring, Error, Palette, Size, View};
 use num_complex::Complex64;
 use rayon::prelude::*;
@@ -49,7 +49,7 @@ impl Level {
     /// The frame that shows `view`.
     pub(super) fn cut(
         &mut self,
-        stage: &Stage,
+        stage: &PreparedView,
         view: &View,
         size: Size,
         style: &Style,
@@ -82,7 +82,7 @@ impl Level {
         Ok(resample(&picture, &pixels, &placement, size))
     }
 
-    fn paint(&mut self, stage: &Stage, tiles: Span, style: &Style, cancel: &Cancel) -> Result<Painted, Error> {
+    fn paint(&mut self, stage: &PreparedView, tiles: Span, style: &Style, cancel: &Cancel) -> Result<Painted, Error> {
         let [columns, rows] = &tiles;
         let is_near = |at: i64, range: &Range<i64>| (range.start - 2..range.end + 2).contains(&at);
         self.tiles.retain(|&[x, y], _| is_near(x, columns) && is_near(y, rows));

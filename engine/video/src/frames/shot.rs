@@ -4,8 +4,8 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use cardioid_numbers::Wide;
-use cardioid_render::{Grid, Needs, Painter, Renderer, Scale, Stage};
+use cardioid_numbers::FloatExp;
+use cardioid_render::{ChannelSet, Grid, Painter, PreparedView, Renderer, Scale};
 use cardioid_scene::{Coloring, Error, Fractal, Palette, Scene, Size};
 
 use super::level::{Level, Style};
@@ -48,7 +48,7 @@ impl ShotPlan {
             } else {
                 slack.min(next_height * REACH - distance)
             };
-            if slack < Wide::ZERO || !has_same_shades(&scene, &deepest) {
+            if slack < FloatExp::ZERO || !has_same_shades(&scene, &deepest) {
                 break;
             }
             (doublings, height, end) = (doublings + (next_height / height).log2().abs(), next_height, end + 1);
@@ -56,7 +56,7 @@ impl ShotPlan {
                 deepest = scene;
             }
         }
-        let is_pointwise = Needs::of(film.fractal, &deepest.coloring).is_pointwise();
+        let is_pointwise = ChannelSet::of(film.fractal, &deepest.coloring).is_pointwise();
         let pays = (end - first) as f64 > doublings * LEVEL_COST;
         Ok(Self { frames: first..end, deepest, reuses_pictures: pays && !film.is_exact && is_pointwise })
     }
@@ -96,7 +96,8 @@ impl Shot {
         let recompiled =
             is_recompiled.then(|| Fractal::compile(deepest.fractal.clone(), deepest.seed, film.cancel)).transpose()?;
         let fractal = recompiled.as_ref().unwrap_or(film.fractal);
-        let renderer = || Renderer::with_needs(fractal, &deepest.iteration, &Needs::of(fractal, &deepest.coloring));
+        let renderer =
+            || Renderer::with_channels(fractal, &deepest.iteration, &ChannelSet::of(fractal, &deepest.coloring));
         let progress = |steps| (film.report)(Report::Reference(steps));
         let mut ceiling = deepest.iteration.limit.steps();
         if deepest.iteration.limit.is_automatic() {
@@ -106,14 +107,14 @@ impl Shot {
         let painter = (deepest.palette.clone(), Painter::new(&deepest.palette));
         let stages =
             Stages { renderer: renderer()?.on(film.device.clone()), deepest, ceiling, limits: BTreeMap::new() };
-        stages.renderer.stage(&stages.grid(0), ceiling, film.cancel, &progress)?;
+        stages.renderer.prepare(&stages.grid(0), ceiling, film.cancel, &progress)?;
         Ok(Self { frames, stages, reuses_pictures, levels: BTreeMap::new(), painter })
     }
 
     /// The scale that a frame of the shot would have as a picture on its own.
     pub(super) fn scale(&mut self, film: &Film, scene: &Scene) -> Result<Scale, Error> {
         let (grid, number) = (Grid::new(&scene.view, scene.size), self.doublings_above(scene) as i64);
-        self.stages.stage(film, number, grid.pitch)?.scale(&grid, &scene.coloring, film.cancel)
+        self.stages.prepare(film, number, grid.pitch)?.scale(&grid, &scene.coloring, film.cancel)
     }
 
     fn doublings_above(&self, scene: &Scene) -> f64 {
@@ -129,19 +130,19 @@ impl Shot {
         let (number, along) = (above.floor() as i64, above.fract());
         if !self.reuses_pictures {
             let grid = Grid::new(&scene.view, scene.size);
-            let stage = self.stages.stage(film, number, grid.pitch)?;
+            let stage = self.stages.prepare(film, number, grid.pitch)?;
             let frame = stage.picture(&grid, scene.samples, (&scene.coloring, scale), style.painter, film.cancel);
-            stage.caveat().into_iter().for_each(|caveat| (film.report)(Report::Caveat(caveat)));
+            stage.warning().into_iter().for_each(|caveat| (film.report)(Report::Warning(caveat)));
             return frame;
         }
 
         self.levels.retain(|&other, _| other == number || other == number + 1);
         let mut cut = |number: i64| {
             let grid = self.stages.grid(number);
-            let stage = self.stages.stage(film, number, grid.pitch)?;
+            let stage = self.stages.prepare(film, number, grid.pitch)?;
             let level = self.levels.entry(number).or_insert_with(|| Level::new(grid, scene.samples.div_ceil(2)));
             let frame = level.cut(&stage, &scene.view, scene.size, &style, film.cancel);
-            stage.caveat().into_iter().for_each(|caveat| (film.report)(Report::Caveat(caveat)));
+            stage.warning().into_iter().for_each(|caveat| (film.report)(Report::Warning(caveat)));
             frame
         };
         let mut frame = cut(number)?;
@@ -163,7 +164,7 @@ impl Stages {
         grid
     }
 
-    fn stage(&mut self, film: &Film, number: i64, pitch: Wide) -> Result<Stage<'_>, Error> {
+    fn prepare(&mut self, film: &Film, number: i64, pitch: FloatExp) -> Result<PreparedView<'_>, Error> {
         let mut grid = self.grid(number);
         let mut limit = self.limits.get(&number).copied().unwrap_or(self.ceiling);
         if self.deepest.iteration.limit.is_automatic() && !self.limits.contains_key(&number) {
@@ -174,6 +175,6 @@ impl Stages {
             self.limits.insert(number, limit);
         }
         grid.pitch = pitch;
-        self.renderer.stage(&grid, limit, film.cancel, &|_| {})
+        self.renderer.prepare(&grid, limit, film.cancel, &|_| {})
     }
 }

@@ -1,4 +1,4 @@
-//! A flame's picture. It has no tiles: a quick sketch comes first, and then one exposure gathers
+//! A flame's picture. It has no tiles: a quick sketch comes first, and then one histogram gathers
 //! ever more points, and is developed again after each pass.
 
 mod take;
@@ -10,7 +10,7 @@ use bevy::asset::RenderAssetUsages;
 use bevy::camera::visibility::RenderLayers;
 use bevy::prelude::*;
 use bevy::render::render_resource::{Extent3d, TextureDimension, TextureFormat};
-use cardioid_flame::{Look, Paint};
+use cardioid_flame::{Paint, ToneSettings};
 use cardioid_render::flatten;
 use cardioid_scene::{self as scene, Cancel, Error, Rgb};
 
@@ -46,7 +46,7 @@ pub(super) struct Darkroom {
 #[derive(Clone, PartialEq)]
 struct PrintOrder {
     negative: Arc<Negative>,
-    look: Look,
+    tone: ToneSettings,
     background: Rgb,
     colors: Box<cardioid_flame::Colors>,
 }
@@ -101,7 +101,7 @@ impl Darkroom {
     }
 
     /// Says whether it has to be asked again.
-    fn expose(&mut self, wanted: Take, look: Look, quality: u64, waker: &Waker) -> bool {
+    fn accumulate(&mut self, wanted: Take, tone: ToneSettings, quality: u64, waker: &Waker) -> bool {
         if let Some((order, outcome)) = self.work.take() {
             match outcome {
                 Ok(negative) => self.negative = Some(negative),
@@ -122,7 +122,7 @@ impl Darkroom {
         }
         !self.is_stopped
             && self.failure.is_none()
-            && !self.work.follow("render", Order::new(take, self.pass, look, quality), waker, Order::carry_out)
+            && !self.work.follow("render", Order::new(take, self.pass, tone, quality), waker, Order::carry_out)
     }
 
     fn hang(&mut self, negative: Arc<Negative>, sprite: Entity, commands: &mut Commands) {
@@ -150,7 +150,7 @@ impl PrintOrder {
             Inks::Phases(_) => Paint::Phases(self.colors.clone()),
             Inks::None => Paint::Density(self.colors.clone()),
         };
-        let pixels = paint::on_own_threads(|| flatten(&densities.toned(&self.look, &paint), Some(self.background)));
+        let pixels = paint::on_own_threads(|| flatten(&densities.toned(&self.tone, &paint), Some(self.background)));
         let extent = Extent3d { width: grid.size.width, height: grid.size.height, depth_or_array_layers: 1 };
         Ok(Image::new(
             extent,
@@ -179,7 +179,7 @@ pub(super) fn work(
         choose_quality(&mut settings, flame.quality);
         let (room, mut scene) = (&mut canvas.darkroom, settings.still_scene());
         let take = Take::new(subject.clone(), scene.clone(), cycle.is_running);
-        let mut is_waiting = room.expose(take, flame.look, scene.iteration.limit.steps(), &waker);
+        let mut is_waiting = room.accumulate(take, flame.tone, scene.iteration.limit.steps(), &waker);
 
         match room.printing.take().map(|(order, image)| (order.negative.clone(), image)) {
             Some((negative, Ok(image))) => {
@@ -195,7 +195,7 @@ pub(super) fn work(
             }
             let order = PrintOrder {
                 negative,
-                look: flame.look,
+                tone: flame.tone,
                 background: scene.palette.inside,
                 colors: scene.flame_colors().into(),
             };

@@ -1,10 +1,10 @@
-//! One exposure of a flame, and the passes that fill it.
+//! One histogram of a flame, and the passes that fill it.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use cardioid_flame::{Colors, Densities, Exposure, Flame, Game, Look, Paint};
+use cardioid_flame::{ChaosGame, Colors, Densities, Flame, Histogram, Paint, ToneSettings};
 use cardioid_render::Grid;
 use cardioid_scene::{Cancel, Error, Scene, Size};
 
@@ -24,7 +24,7 @@ pub(super) struct Take {
     pub(super) began: Instant,
     samples: AtomicU64,
     /// Made by the first pass after the sketch.
-    exposure: Mutex<Option<(Exposure, Game)>>,
+    histogram: Mutex<Option<(Histogram, ChaosGame)>>,
 }
 
 /// What the points are coloured with.
@@ -42,7 +42,7 @@ pub(super) struct Order {
     pass: u32,
     quality: u64,
     /// Only what developing reads is kept, so that a change of tone needs no more than a new print.
-    look: Look,
+    tone: ToneSettings,
 }
 
 pub(super) struct Negative {
@@ -69,11 +69,11 @@ impl PartialEq for Negative {
 impl Take {
     pub(super) fn new(subject: Subject, scene: Scene, is_rotating: bool) -> Self {
         let inks = match subject.flame() {
-            Some(flame) if flame.look.colors_by_density => Inks::None,
+            Some(flame) if flame.tone.colors_by_density => Inks::None,
             _ if is_rotating => Inks::Phases(scene.coloring.density as f32),
             _ => Inks::Colors(scene.flame_colors().into()),
         };
-        Self { subject, scene, inks, began: Instant::now(), samples: 0.into(), exposure: Mutex::default() }
+        Self { subject, scene, inks, began: Instant::now(), samples: 0.into(), histogram: Mutex::default() }
     }
 
     pub(super) fn serves_for(&self, other: &Self) -> bool {
@@ -99,25 +99,31 @@ impl Take {
         self.subject.flame().expect("only a flame has takes")
     }
 
-    fn begin(&self, scene: &Scene, look: &Look) -> Result<(Exposure, Game), Error> {
+    fn begin(&self, scene: &Scene, tone: &ToneSettings) -> Result<(Histogram, ChaosGame), Error> {
         let colors = match &self.inks {
             Inks::Colors(colors) => **colors,
             Inks::Phases(turns) => Paint::phase_colors(*turns),
             Inks::None => [[0.0; 3]; 256],
         };
-        let exposure =
-            Exposure::new([scene.size.width, scene.size.height], scene.supersample(), look).map_err(Error::Invalid)?;
-        let game = exposure.game(self.flame(), scene.to_pixels(), &colors).map_err(Error::Invalid)?;
-        Ok((exposure, game))
+        let histogram =
+            Histogram::new([scene.size.width, scene.size.height], scene.supersample(), tone).map_err(Error::Invalid)?;
+        let game = histogram.game(self.flame(), scene.to_pixels(), &colors).map_err(Error::Invalid)?;
+        Ok((histogram, game))
     }
 }
 
 impl Order {
-    pub(super) fn new(take: Arc<Take>, pass: u32, look: Look, quality: u64) -> Self {
-        let Look { estimator_radius, estimator_minimum, estimator_curve, filter, filter_radius, .. } = look;
-        let look =
-            Look { estimator_radius, estimator_minimum, estimator_curve, filter, filter_radius, ..Look::default() };
-        Self { take, pass, quality: quality.min(Self::goal(pass)), look }
+    pub(super) fn new(take: Arc<Take>, pass: u32, tone: ToneSettings, quality: u64) -> Self {
+        let ToneSettings { estimator_radius, estimator_minimum, estimator_curve, filter, filter_radius, .. } = tone;
+        let tone = ToneSettings {
+            estimator_radius,
+            estimator_minimum,
+            estimator_curve,
+            filter,
+            filter_radius,
+            ..ToneSettings::default()
+        };
+        Self { take, pass, quality: quality.min(Self::goal(pass)), tone }
     }
 
     /// The quality after a pass, unless less is asked for.
@@ -132,17 +138,17 @@ impl Order {
             grid = grid.coarser(SKETCH_STRIDE);
             self.sketch(&grid, cancel)?
         } else {
-            let mut kept = self.take.exposure.lock().unwrap_or_else(PoisonError::into_inner);
-            let begun = kept.take().map_or_else(|| self.take.begin(scene, &self.look), Ok)?;
-            let (exposure, game) = kept.insert(begun);
+            let mut kept = self.take.histogram.lock().unwrap_or_else(PoisonError::into_inner);
+            let begun = kept.take().map_or_else(|| self.take.begin(scene, &self.tone), Ok)?;
+            let (histogram, game) = kept.insert(begun);
             let wanted = self.quality.saturating_mul(pixels(scene.size)).saturating_sub(samples.load(Relaxed));
             if wanted > 0 {
-                exposure.expose(std::slice::from_ref(game), wanted, scene.seed, cancel, &|more| {
+                histogram.accumulate(std::slice::from_ref(game), wanted, scene.seed, cancel, &|more| {
                     samples.fetch_add(more, Relaxed);
                 })?;
             }
             cancel.check()?;
-            exposure.develop(&self.look)
+            histogram.estimate_density(&self.tone)
         };
         Ok(Arc::new(Negative {
             take: self.take.clone(),
@@ -160,10 +166,13 @@ impl Order {
             .view
             .zoomed((f64::from(whole.size.height) / f64::from(SKETCH_STRIDE * grid.size.height)).into(), 0.0.into());
         let scene = Scene { size: grid.size, samples: 1, view, ..whole.clone() };
-        let look = Look { estimator_radius: self.look.estimator_radius / f64::from(SKETCH_STRIDE), ..Look::default() };
-        let (mut exposure, game) = self.take.begin(&scene, &look)?;
-        exposure.expose(&[game], SKETCH_QUALITY * pixels(grid.size), scene.seed, cancel, &|_| {})?;
-        Ok(exposure.develop(&look))
+        let tone = ToneSettings {
+            estimator_radius: self.tone.estimator_radius / f64::from(SKETCH_STRIDE),
+            ..ToneSettings::default()
+        };
+        let (mut histogram, game) = self.take.begin(&scene, &tone)?;
+        histogram.accumulate(&[game], SKETCH_QUALITY * pixels(grid.size), scene.seed, cancel, &|_| {})?;
+        Ok(histogram.estimate_density(&tone))
     }
 }
 

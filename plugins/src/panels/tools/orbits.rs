@@ -118,7 +118,7 @@ fn draw_findings(ui: &mut Ui, trace: &Trace, tracing: &Tracing) {
         Some(Err(error)) => complaint(ui, error),
         None => _ = ui.weak("Looking for a cycle…"),
     }
-    trace.orbit.caveats().for_each(|caveat| note(ui, RichText::new(sentence(caveat)).color(theme::ACCENT)));
+    trace.orbit.warnings().for_each(|caveat| note(ui, RichText::new(sentence(caveat)).color(theme::ACCENT)));
 }
 
 fn draw_table(ui: &mut Ui, trace: &Trace, dialogs: &mut Dialogs) {
@@ -152,5 +152,5 @@ fn draw_table(ui: &mut Ui, trace: &Trace, dialogs: &mut Dialogs) {
 
 fn shortened(number: &Decimal) -> String {
     let digits = if number.to_string().contains('e') { 6 } else { 7 };
-    Decimal::from_wide(number.to_wide(), digits).to_string()
+    Decimal::from_floatexp(number.to_floatexp(), digits).to_string()
 }

@@ -4,7 +4,7 @@ mod palette;
 
 use std::collections::HashMap;
 
-use cardioid_numbers::{Decimal, Point, Wide};
+use cardioid_numbers::{Decimal, FloatExp, Point};
 use cardioid_scene::{Curve, Method, Scene, View};
 use num_complex::Complex64;
 
@@ -71,11 +71,11 @@ pub(crate) fn parse(text: &str) -> Result<Loaded, String> {
     if let plane @ 1.. = commands.number("plane", 0.0)? as usize {
         return Err(format!("Cardioid cannot draw its plane {}", PLANES.get(plane).unwrap_or(&"of that number")));
     }
-    let height = height.to_wide().abs().max(width.to_wide().abs() / SIZE.aspect());
-    if height == Wide::ZERO {
+    let height = height.to_floatexp().abs().max(width.to_floatexp().abs() / SIZE.aspect());
+    if height == FloatExp::ZERO {
         return Err("its view has no area".into());
     }
-    let zoom = Decimal::from_wide(View::default().height() / height, 12);
+    let zoom = Decimal::from_floatexp(View::default().height() / height, 12);
     let view = View { center: Point { re, im }, zoom, rotation: 0.0 - commands.number("angle", 0.0)?, mirrored: true };
     let limit = commands.number("maxiter", DEFAULT_LIMIT)? as u64;
     let bailout = if classic.source.name == "magnet" { 1e4 } else { commands.number("bailout", 4.0)? };

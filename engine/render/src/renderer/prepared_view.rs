@@ -10,7 +10,7 @@ use crate::gpu::{Assistance, DrawnBy};
 use crate::perturbation::{DeepRenderer, Guide};
 use crate::scripts::{free_form, script_colors};
 use crate::shading::looks_at_view;
-use crate::{Channel, Field, Glimpse, Grid, Painter, Rect, Scale};
+use crate::{Channel, Field, Grid, Painter, Prepass, Rect, Scale};
 
 /// Beyond this depth, in bits, the rounding of `f64` shows in a picture.
 const F64_BITS: usize = 49;
@@ -18,7 +18,7 @@ const F64_BITS: usize = 49;
 pub(crate) const SLOPE_STEP: f64 = 1.0 / 16.0;
 
 /// A [`Renderer`] that is ready for one view. Any number of threads can ask it for tiles at once.
-pub struct Stage<'r> {
+pub struct PreparedView<'r> {
     pub(crate) renderer: &'r Renderer,
     pub(crate) limit: u64,
     pub(crate) deep: Option<(&'r DeepRenderer, Guide)>,
@@ -30,13 +30,13 @@ pub struct Stage<'r> {
 
 /// Something about a picture that its user should be told.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Caveat {
+pub enum Warning {
     OutOfPrecision,
     BigFloats,
     GpuFailed(String),
 }
 
-impl fmt::Display for Caveat {
+impl fmt::Display for Warning {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         out.write_str(match self {
             Self::OutOfPrecision => {
@@ -51,7 +51,7 @@ impl fmt::Display for Caveat {
     }
 }
 
-impl Stage<'_> {
+impl PreparedView<'_> {
     /// Renders a block of `grid`.
     ///
     /// # Panics
@@ -88,17 +88,17 @@ impl Stage<'_> {
     }
 
     /// Renders `grid` as a single tile.
-    pub fn glimpse(&self, grid: &Grid, cancel: &Cancel) -> Result<Glimpse, Error> {
+    pub fn prepass(&self, grid: &Grid, cancel: &Cancel) -> Result<Prepass, Error> {
         let has_counts = self.counts_steps() || matches!(self.renderer.route, Route::FreeForm(_));
         let (coarse, rect) = grid.as_one_tile();
         let field = has_counts.then(|| self.tile_with(None, &coarse, rect, cancel)).transpose()?;
-        Ok(Glimpse { field, ..Glimpse::blind(grid, self.counts_steps()) })
+        Ok(Prepass { field, ..Prepass::blind(grid, self.counts_steps()) })
     }
 
-    /// Takes a glimpse only if the colouring needs one.
+    /// Takes a prepass only if the colouring needs one.
     pub fn scale(&self, grid: &Grid, coloring: &Coloring, cancel: &Cancel) -> Result<Scale, Error> {
         let is_needed = looks_at_view(coloring, self.counts_steps());
-        Ok(if is_needed { self.glimpse(grid, cancel)? } else { Glimpse::blind(grid, false) }.scale(coloring))
+        Ok(if is_needed { self.prepass(grid, cancel)? } else { Prepass::blind(grid, false) }.scale(coloring))
     }
 
     fn counts_steps(&self) -> bool {
@@ -198,13 +198,13 @@ impl Stage<'_> {
     }
 
     /// It can change as tiles are rendered.
-    pub fn caveat(&self) -> Option<Caveat> {
+    pub fn warning(&self) -> Option<Warning> {
         match (&self.renderer.route, &self.deep) {
-            _ if let Some(reason) = self.assistance.failure.get() => Some(Caveat::GpuFailed(reason.clone())),
+            _ if let Some(reason) = self.assistance.failure.get() => Some(Warning::GpuFailed(reason.clone())),
             (Route::Compiled(_), deep) => {
-                deep.as_ref().filter(|(_, guide)| guide.is_slow.load(Ordering::Relaxed)).map(|_| Caveat::BigFloats)
+                deep.as_ref().filter(|(_, guide)| guide.is_slow.load(Ordering::Relaxed)).map(|_| Warning::BigFloats)
             }
-            _ => (self.depth > F64_BITS).then_some(Caveat::OutOfPrecision),
+            _ => (self.depth > F64_BITS).then_some(Warning::OutOfPrecision),
         }
     }
 }

@@ -4,12 +4,12 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 /// A float with the precision of `f64` and an exponent that never runs out.
 ///
 /// ```
-/// use cardioid_numbers::Wide;
-/// let tiny = Wide::power_of_ten(-1000);
+/// use cardioid_numbers::FloatExp;
+/// let tiny = FloatExp::power_of_ten(-1000);
 /// assert!(((tiny * tiny).log10() + 2000.0).abs() < 1e-9);
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Wide {
+pub struct FloatExp {
     /// Zero, not finite, or of magnitude in `[1, 2)`.
     mantissa: f64,
     exponent: i64,
@@ -21,7 +21,7 @@ const BIAS: i64 = 1023;
 const ZERO_EXPONENT: i64 = i64::MIN / 4;
 const INFINITE_EXPONENT: i64 = i64::MAX / 4;
 
-impl Wide {
+impl FloatExp {
     pub const ZERO: Self = Self { mantissa: 0.0, exponent: ZERO_EXPONENT };
     pub const ONE: Self = Self { mantissa: 1.0, exponent: 0 };
 
@@ -155,14 +155,14 @@ fn two_to(power: i64) -> f64 {
     f64::from_bits(((power + BIAS) as u64) << 52)
 }
 
-impl From<f64> for Wide {
+impl From<f64> for FloatExp {
     #[inline]
     fn from(value: f64) -> Self {
         Self::new(value, 0)
     }
 }
 
-impl Add for Wide {
+impl Add for FloatExp {
     type Output = Self;
 
     #[inline]
@@ -173,7 +173,7 @@ impl Add for Wide {
     }
 }
 
-impl Sub for Wide {
+impl Sub for FloatExp {
     type Output = Self;
 
     #[inline]
@@ -182,7 +182,7 @@ impl Sub for Wide {
     }
 }
 
-impl Neg for Wide {
+impl Neg for FloatExp {
     type Output = Self;
 
     #[inline]
@@ -191,7 +191,7 @@ impl Neg for Wide {
     }
 }
 
-impl<T: Into<Wide>> Mul<T> for Wide {
+impl<T: Into<FloatExp>> Mul<T> for FloatExp {
     type Output = Self;
 
     #[inline]
@@ -201,7 +201,7 @@ impl<T: Into<Wide>> Mul<T> for Wide {
     }
 }
 
-impl<T: Into<Wide>> Div<T> for Wide {
+impl<T: Into<FloatExp>> Div<T> for FloatExp {
     type Output = Self;
 
     #[inline]
@@ -211,7 +211,7 @@ impl<T: Into<Wide>> Div<T> for Wide {
     }
 }
 
-impl PartialOrd for Wide {
+impl PartialOrd for FloatExp {
     #[inline]
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         match self.exponent.cmp(&other.exponent) {
@@ -224,8 +224,8 @@ impl PartialOrd for Wide {
 
 /// The Euclidean length of a vector.
 #[inline]
-pub fn length(parts: &[Wide]) -> Wide {
-    parts.iter().fold(Wide::ZERO, |sum, &part| sum + part * part).sqrt()
+pub fn length(parts: &[FloatExp]) -> FloatExp {
+    parts.iter().fold(FloatExp::ZERO, |sum, &part| sum + part * part).sqrt()
 }
 
 #[cfg(test)]
@@ -239,12 +239,12 @@ mod tests {
             let mut draw = || (random.f64() - 0.5) * 2f64.powi(random.i32(-70..70));
             let (a, b) = (draw(), draw());
             let shift = 2 * random.i64(-1_000_000..1_000_000);
-            let (x, y) = (Wide::new(a, shift), Wide::new(b, shift));
-            assert_eq!(x + y, Wide::new(a + b, shift));
-            assert_eq!(x - y, Wide::new(a - b, shift));
-            assert_eq!(x * y, Wide::new(a * b, 2 * shift));
+            let (x, y) = (FloatExp::new(a, shift), FloatExp::new(b, shift));
+            assert_eq!(x + y, FloatExp::new(a + b, shift));
+            assert_eq!(x - y, FloatExp::new(a - b, shift));
+            assert_eq!(x * y, FloatExp::new(a * b, 2 * shift));
             assert_eq!((x / y).to_f64(), a / b);
-            assert_eq!(x.abs().sqrt(), Wide::new(a.abs().sqrt(), shift / 2));
+            assert_eq!(x.abs().sqrt(), FloatExp::new(a.abs().sqrt(), shift / 2));
             assert_eq!(x.partial_cmp(&y), a.partial_cmp(&b));
         }
     }
@@ -252,11 +252,11 @@ mod tests {
     #[test]
     fn the_ends_of_f64_survive() {
         for value in [0.0, 5e-324, -1e-310, f64::MAX, f64::INFINITY] {
-            assert_eq!(Wide::from(value).to_f64(), value);
+            assert_eq!(FloatExp::from(value).to_f64(), value);
         }
-        assert_eq!(Wide::power_of_ten(-400).to_f64(), 0.0);
-        assert_eq!(Wide::power_of_ten(400).to_f64(), f64::INFINITY);
-        assert_eq!(Wide::ZERO + Wide::power_of_ten(-9000), Wide::power_of_ten(-9000));
-        assert!(!(Wide::ONE / Wide::ZERO).is_finite());
+        assert_eq!(FloatExp::power_of_ten(-400).to_f64(), 0.0);
+        assert_eq!(FloatExp::power_of_ten(400).to_f64(), f64::INFINITY);
+        assert_eq!(FloatExp::ZERO + FloatExp::power_of_ten(-9000), FloatExp::power_of_ten(-9000));
+        assert!(!(FloatExp::ONE / FloatExp::ZERO).is_finite());
     }
 }

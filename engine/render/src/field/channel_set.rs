@@ -6,7 +6,7 @@ use crate::shading::channels_of_method;
 
 /// What a render must compute besides counts. Colourings with the same needs can share their fields.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Needs {
+pub struct ChannelSet {
     pub(crate) channels: Vec<Channel>,
     /// Each of these is there only if a channel depends on it.
     pub(crate) trap: Option<Trap>,
@@ -20,7 +20,7 @@ pub struct Needs {
     depends_on_picture: bool,
 }
 
-impl Needs {
+impl ChannelSet {
     pub fn of(fractal: &Fractal, coloring: &Coloring) -> Self {
         let color = fractal.color.as_ref().filter(|_| coloring.method == Method::Script);
         let densities = match coloring.method {

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::spread::Spreads;
 use crate::game::HIT;
-use crate::{Densities, Exposure, Look};
+use crate::{Densities, Histogram, ToneSettings};
 
 type Pixel = [f32; 4];
 
@@ -19,10 +19,10 @@ struct Streak {
 
 const UNTOUCHED: Range<usize> = Range { start: usize::MAX, end: 0 };
 
-impl Exposure {
+impl Histogram {
     /// It runs on the current rayon pool.
-    pub fn develop(&self, look: &Look) -> Densities {
-        let ([width, height], spreads) = (self.size, Spreads::new(look, self.supersample));
+    pub fn estimate_density(&self, tone: &ToneSettings) -> Densities {
+        let ([width, height], spreads) = (self.size, Spreads::new(tone, self.supersample));
         let mut pixels = vec![[0.0; 4]; width * height];
         // Each band also goes through the cells around it, so bands are few.
         let rows = height.div_ceil(rayon::current_num_threads()).clamp(1, 16 * spreads.reach);

@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::bins::Bins;
 use crate::game::{Crowd, Plate, SHADE_BITS};
-use crate::{Affine, Colors, Flame, Game, Look};
+use crate::{Affine, ChaosGame, Colors, Flame, ToneSettings};
 
 const MAX_BYTES: usize = 3 << 30;
 /// A mark of 32 bits has this many for its cell, within a strip.
@@ -22,7 +22,7 @@ const REPORT_STEPS: u64 = 64;
 /// Red, green, blue and the count.
 pub(super) type Cell = [u32; 4];
 
-pub struct Exposure {
+pub struct Histogram {
     pub(super) size: [usize; 2],
     pub(super) supersample: usize,
     /// The pixels on each side whose points can be spread into the picture.
@@ -46,16 +46,16 @@ struct Strips<'e> {
 
 /// One crowd's game, from its random start.
 struct Walk<'g> {
-    game: &'g Game,
+    game: &'g ChaosGame,
     steps: u64,
     seed: u64,
 }
 
-impl Exposure {
+impl Histogram {
     /// Supersampling is cut back where the cells would not fit in memory.
-    pub fn new(size: [u32; 2], supersample: u32, look: &Look) -> Result<Self, String> {
+    pub fn new(size: [u32; 2], supersample: u32, tone: &ToneSettings) -> Result<Self, String> {
         let (size, margin) =
-            (size.map(|side| side as usize), look.estimator_radius.max(3.0 * look.filter_radius).ceil() as usize + 1);
+            (size.map(|side| side as usize), tone.estimator_radius.max(3.0 * tone.filter_radius).ceil() as usize + 1);
         let cells_for = |supersample: usize| size.map(|side| (side + 2 * margin) * supersample);
         let fits =
             |&supersample: &usize| cells_for(supersample).iter().product::<usize>() * size_of::<Cell>() <= MAX_BYTES;
@@ -76,9 +76,9 @@ impl Exposure {
     }
 
     /// `to_pixels` takes the plane to the picture, right and down from its top left corner.
-    pub fn game(&self, flame: &Flame, to_pixels: Affine, colors: &Colors) -> Result<Game, String> {
+    pub fn game(&self, flame: &Flame, to_pixels: Affine, colors: &Colors) -> Result<ChaosGame, String> {
         let (scale, shift) = (self.supersample as f64, (self.margin * self.supersample) as f64);
-        Game::new(flame, Affine([scale, 0.0, 0.0, scale, shift, shift]).after(&to_pixels), self.plate, colors)
+        ChaosGame::new(flame, Affine([scale, 0.0, 0.0, scale, shift, shift]).after(&to_pixels), self.plate, colors)
     }
 
     /// For each pixel, so far.
@@ -88,9 +88,9 @@ impl Exposure {
 
     /// Adds at least so many samples, shared among `games`, on the current rayon pool. Now and then `progress` hears
     /// how many more are done. If it is cancelled, the histogram is left sound, with fewer.
-    pub fn expose(
+    pub fn accumulate(
         &mut self,
-        games: &[Game],
+        games: &[ChaosGame],
         samples: u64,
         seed: u64,
         cancel: &Cancel,

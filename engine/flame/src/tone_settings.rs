@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 use std::ops::RangeInclusive;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Look {
+pub struct ToneSettings {
     pub brightness: f64,
     pub gamma: f64,
     /// Below this the gamma curve is straightened, which keeps stray points dim.
@@ -28,16 +28,16 @@ pub struct Look {
     pub is_transparent: bool,
 }
 
-/// One of the numbers of a [`Look`].
+/// One of the numbers of a [`ToneSettings`].
 pub struct Knob {
     /// As flam3's files have it.
     pub name: &'static str,
     pub usual: [f64; 2],
     limits: RangeInclusive<f64>,
-    pub of: fn(&mut Look) -> &mut f64,
+    pub of: fn(&mut ToneSettings) -> &mut f64,
 }
 
-impl Default for Look {
+impl Default for ToneSettings {
     /// As in flam3.
     fn default() -> Self {
         Self {
@@ -58,28 +58,28 @@ impl Default for Look {
     }
 }
 
-impl Look {
+impl ToneSettings {
     pub const KNOBS: [Knob; 10] = [
-        Knob { name: "brightness", usual: [0.5, 100.0], limits: 0.0..=1e9, of: |look| &mut look.brightness },
-        Knob { name: "gamma", usual: [1.0, 8.0], limits: 0.01..=1e3, of: |look| &mut look.gamma },
-        Knob { name: "gamma_threshold", usual: [0.0, 0.3], limits: 0.0..=1e3, of: |look| &mut look.gamma_threshold },
-        Knob { name: "vibrancy", usual: [0.0, 1.0], limits: -1e3..=1e3, of: |look| &mut look.vibrancy },
-        Knob { name: "highlight_power", usual: [-1.0, 3.0], limits: -1e3..=1e3, of: |look| &mut look.highlight_power },
+        Knob { name: "brightness", usual: [0.5, 100.0], limits: 0.0..=1e9, of: |tone| &mut tone.brightness },
+        Knob { name: "gamma", usual: [1.0, 8.0], limits: 0.01..=1e3, of: |tone| &mut tone.gamma },
+        Knob { name: "gamma_threshold", usual: [0.0, 0.3], limits: 0.0..=1e3, of: |tone| &mut tone.gamma_threshold },
+        Knob { name: "vibrancy", usual: [0.0, 1.0], limits: -1e3..=1e3, of: |tone| &mut tone.vibrancy },
+        Knob { name: "highlight_power", usual: [-1.0, 3.0], limits: -1e3..=1e3, of: |tone| &mut tone.highlight_power },
         Knob {
             name: "estimator_radius",
             usual: [0.0, 20.0],
             limits: 0.0..=200.0,
-            of: |look| &mut look.estimator_radius,
+            of: |tone| &mut tone.estimator_radius,
         },
         Knob {
             name: "estimator_minimum",
             usual: [0.0, 3.0],
             limits: 0.0..=200.0,
-            of: |look| &mut look.estimator_minimum,
+            of: |tone| &mut tone.estimator_minimum,
         },
-        Knob { name: "estimator_curve", usual: [0.1, 1.0], limits: 0.0..=100.0, of: |look| &mut look.estimator_curve },
-        Knob { name: "filter", usual: [0.0, 2.0], limits: 0.0..=50.0, of: |look| &mut look.filter_radius },
-        Knob { name: "temporal_filter_width", usual: [0.0, 2.0], limits: 0.0..=100.0, of: |look| &mut look.shutter },
+        Knob { name: "estimator_curve", usual: [0.1, 1.0], limits: 0.0..=100.0, of: |tone| &mut tone.estimator_curve },
+        Knob { name: "filter", usual: [0.0, 2.0], limits: 0.0..=50.0, of: |tone| &mut tone.filter_radius },
+        Knob { name: "temporal_filter_width", usual: [0.0, 2.0], limits: 0.0..=100.0, of: |tone| &mut tone.shutter },
     ];
 
     pub fn validate(mut self) -> Result<(), String> {
