@@ -11,14 +11,20 @@ use bevy::render::RenderPlugin;
 use bevy::render::settings::WgpuSettings;
 use bevy::window::WindowResizeConstraints;
 use bevy::winit::WINIT_WINDOWS;
-use cardioid_plugins::{BACKGROUND_THREADS, ExplorerPlugin, QuitRequest, Start};
-use cardioid_scene::Size;
+use cardioid_plugins::{BACKGROUND_THREADS, ExplorerPlugin, MAX_SAMPLES, QuitRequest, Start};
+use cardioid_scene::{Cancel, Scene, Size};
 
+use crate::options::SceneOptions;
 use crate::signals;
 
 const ADVICE: &str = "`cardioid render mandelbrot -o picture.png` draws a picture without a window";
+const WINDOW_SIZE: Size = Size { width: 1280, height: 800 };
+const SAMPLES_AT_REST: u32 = 4;
+/// Every graphics adapter can draw a window of this size.
+const MAX_SIDE: u32 = 8192;
 
-pub fn run(start: Start) -> anyhow::Result<()> {
+pub fn run(options: &SceneOptions, is_fresh: bool) -> anyhow::Result<()> {
+    let start = start_from(options, is_fresh)?;
     ensure!(names_a_display(), "there is no display: neither DISPLAY nor WAYLAND_DISPLAY is set\n{ADVICE}");
     ensure!(has_adapter(), "there is no graphics adapter; on Linux, install a Vulkan driver such as Mesa's\n{ADVICE}");
     let mut app = App::new();
@@ -30,6 +36,23 @@ pub fn run(start: Start) -> anyhow::Result<()> {
     signals::on_stop(move || quit.send());
     ensure!(app.run().is_success(), "the window closed on an error");
     Ok(())
+}
+
+fn start_from(options: &SceneOptions, is_fresh: bool) -> anyhow::Result<Start> {
+    let mut opened = options.open(&Cancel::default())?;
+    let scene = &mut opened.scene;
+    scene.size = options.size.unwrap_or(WINDOW_SIZE);
+    scene.samples = options.samples.unwrap_or(SAMPLES_AT_REST);
+    ensure!(
+        scene.size.width.max(scene.size.height) <= MAX_SIDE && scene.samples <= MAX_SAMPLES,
+        "a window has up to {MAX_SIDE} pixels a side and {MAX_SAMPLES} samples; `cardioid render` takes more"
+    );
+    let is_home = Scene::home(&opened.fractal)
+        .is_ok_and(|home| Scene { size: home.size, samples: home.samples, ..opened.scene.clone() } == home);
+    let is_asked_for = options.source.is_some() || options.formula.is_some() || !is_home;
+    let file = opened.pack.as_ref().map(|pack| &pack.path).or(options.source.as_ref());
+    let file = file.filter(|path| path.is_file()).cloned();
+    Ok(Start { opened, is_asked_for, file, has_own_size: options.size.is_some(), is_fresh, device: options.device })
 }
 
 fn bevy_plugins(size: Size) -> impl PluginGroup {

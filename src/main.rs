@@ -1,5 +1,6 @@
 //! The `cardioid` program.
 
+#[cfg(feature = "window")]
 mod app;
 mod arguments;
 mod commands;

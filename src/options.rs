@@ -9,9 +9,8 @@ use anyhow::{Context, anyhow};
 use cardioid_formats::{Opened, Pack, open, palettes};
 use cardioid_gpu::Gpu;
 use cardioid_numbers::{Decimal, Point};
-use cardioid_plugins::DeviceChoice;
-use cardioid_render::Device;
-use cardioid_scene::{Arguments, Cancel, Coloring, Limit, Palette, Scene, Size, Source, catalogue, limits};
+use cardioid_render::{Device, DeviceChoice};
+use cardioid_scene::{Arguments, Cancel, Coloring, Limit, Palette, Size, Source, catalogue, limits};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Args};
 
@@ -27,7 +26,7 @@ pub struct SceneOptions {
 
     /// The formula for the next z, in place of SOURCE, such as "z^3 + c"
     #[arg(long, value_name = "EXPR", conflicts_with = "source", allow_hyphen_values = true, help_heading = "Fractal")]
-    formula: Option<String>,
+    pub formula: Option<String>,
     /// What is done with the formula: escape, fixed-point, or newton to find its roots
     #[arg(long, value_name = "NAME", help_heading = "Fractal")]
     mode: Option<String>,
@@ -109,13 +108,6 @@ impl SceneOptions {
     /// The files that the scene is read from.
     pub fn input_files(&self) -> impl Iterator<Item = &PathBuf> {
         self.source.iter().chain(&self.palette).filter(|path| path.is_file())
-    }
-
-    /// Whether anything names a fractal, or moves away from the default one's home.
-    pub fn asks_for(&self, opened: &Opened) -> bool {
-        let is_home = Scene::home(&opened.fractal)
-            .is_ok_and(|home| Scene { size: home.size, samples: home.samples, ..opened.scene.clone() } == home);
-        self.source.is_some() || self.formula.is_some() || !is_home
     }
 
     /// Sets up the threads, opens the source, applies the flags to it, and passes on its warnings.

@@ -4,17 +4,7 @@ use std::sync::Arc;
 
 use bevy::prelude::*;
 use cardioid_gpu::Gpu;
-use cardioid_render::{Device, DeviceSelector};
-use serde::{Deserialize, Serialize};
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum DeviceChoice {
-    #[default]
-    Auto,
-    Cpu,
-    Gpu,
-}
+use cardioid_render::{Device, DeviceChoice, DeviceSelector};
 
 #[derive(Resource)]
 pub(crate) struct Devices {

@@ -29,8 +29,8 @@ use std::path::PathBuf;
 
 use bevy::prelude::*;
 use cardioid_formats::Opened;
+use cardioid_render::DeviceChoice;
 
-pub use device::DeviceChoice;
 pub use frame::BACKGROUND_THREADS;
 pub use quitting::QuitRequest;
 

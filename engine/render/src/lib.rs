@@ -32,7 +32,7 @@ pub use cardioid_kernel::{Accelerator, Backend};
 
 pub use self::field::channel_set::ChannelSet;
 pub use self::field::{Channel, Field};
-pub use self::gpu::{Device, DeviceSelector, DrawnBy};
+pub use self::gpu::{Device, DeviceChoice, DeviceSelector, DrawnBy};
 pub use self::grid::{Grid, Rect};
 pub use self::picture::flame::{Moment, flatten, render_flame};
 pub use self::placement::Placement;

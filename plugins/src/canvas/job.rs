@@ -6,12 +6,11 @@ use std::time::{Duration, Instant};
 
 use bevy::math::I64Vec2;
 use bevy::prelude::*;
-use cardioid_render::{DrawnBy, Grid, PreparedView, Prepass, Rect, Warning};
+use cardioid_render::{DeviceChoice, DrawnBy, Grid, PreparedView, Prepass, Rect, Warning};
 use cardioid_scene::{Cancel, Error, Size, View};
 
 use super::placement::TileSpan;
 use super::sheet::{Recipe, Sheet, TILE};
-use crate::DeviceChoice;
 use crate::frame::{Background, Notices, Waker};
 
 /// Tiles are shown in batches, since each frame takes time from the render.

@@ -4,10 +4,8 @@ use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use bevy::math::I64Vec2;
-use cardioid_render::{ChannelSet, Device, Field, Grid, Rect, Renderer, Sample};
+use cardioid_render::{ChannelSet, Device, DeviceChoice, Field, Grid, Rect, Renderer, Sample};
 use cardioid_scene::{Error, Fractal, Iteration};
-
-use crate::DeviceChoice;
 
 /// Tiles along the side of a chunk, which is what one sprite shows.
 pub(super) const CHUNK_TILES: i64 = 8;

@@ -7,12 +7,13 @@ use bevy::window::{Monitor, PrimaryWindow};
 use cardioid_export::Format;
 use cardioid_formats::Kept;
 use cardioid_formats::folders::Folder;
+use cardioid_render::DeviceChoice;
 use cardioid_scene::Size;
 use serde::{Deserialize, Serialize};
 
 use super::keeper::{Keeper, Moment};
 use crate::Start;
-use crate::device::{DeviceChoice, Devices};
+use crate::device::Devices;
 use crate::frame::Notices;
 
 const RECENT_FILES: usize = 12;

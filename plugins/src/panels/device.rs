@@ -1,10 +1,10 @@
 //! The side panel's Machine section.
 
 use bevy_egui::egui::{RichText, Ui};
+use cardioid_render::DeviceChoice;
 
 use super::overlay::sentence;
 use super::widgets::{note, row};
-use crate::DeviceChoice;
 use crate::canvas::Canvas;
 
 /// Gives what the user has just chosen.

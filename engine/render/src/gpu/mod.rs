@@ -10,6 +10,7 @@ use std::sync::{Arc, OnceLock};
 
 use cardioid_kernel::{Accelerator, Lanes, Loaded, Shader};
 use num_complex::Complex64;
+use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 use self::plan::{Entries, Plan, REPEATS, STOPS};
@@ -31,6 +32,16 @@ const MAX_ROWS: u64 = 1 << 18;
 const MAX_TABLE_NUMBERS: usize = 1 << 24;
 /// With this spread an orbit of a deep view can go on in `f64`, even past a critical point.
 const PLAIN_SPREAD: f64 = 1e-7;
+
+/// The device that a user has asked for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum DeviceChoice {
+    #[default]
+    Auto,
+    Cpu,
+    Gpu,
+}
 
 /// What draws.
 #[derive(Clone, Default)]
