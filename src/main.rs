@@ -4,8 +4,11 @@
 mod app;
 mod arguments;
 mod commands;
+mod messages;
 mod options;
+mod parsers;
 mod signals;
+mod video_options;
 
 use std::env;
 use std::process::ExitCode;
@@ -21,7 +24,7 @@ fn main() -> ExitCode {
     match signals::listen().and_then(|()| cli.run()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
-            commands::report_error(&error);
+            messages::report_error(&error);
             signals::end_by_received_signal();
             ExitCode::FAILURE
         }

@@ -1,20 +1,19 @@
 //! The flags that choose and adjust a scene, which several subcommands share.
 
-use std::fmt::Debug;
-use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, anyhow};
 use cardioid_formats::{Opened, Pack, open, palettes};
 use cardioid_gpu::Gpu;
-use cardioid_numbers::{Decimal, Point};
+use cardioid_numbers::Decimal;
 use cardioid_render::{Device, DeviceChoice};
-use cardioid_scene::{Arguments, Cancel, Coloring, Limit, Palette, Size, Source, catalogue, limits};
+use cardioid_scene::{Arguments, Cancel, Error, Limit, Scene, Size, Source, View, catalogue, limits};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Args};
 
-use crate::commands::{report, say};
+use crate::messages::{report, say};
+use crate::parsers::{argument, coloring, coordinate, device, limit, point, real, whole, zoom};
 
 const MAX_THREADS: u64 = 1024;
 
@@ -89,12 +88,12 @@ pub struct SceneOptions {
 }
 
 impl SceneOptions {
-    /// For a subcommand that has no default fractal.
+    /// The rule that a source or a formula is given, for a subcommand that has no default fractal.
     pub fn fractal_required() -> ArgGroup {
         ArgGroup::new("fractal").required(true).args(["source", "formula"])
     }
 
-    /// The one that a file is drawn on.
+    /// The device that a file is drawn on.
     pub fn open_device(&self) -> anyhow::Result<Device> {
         if self.device != Some(DeviceChoice::Gpu) {
             return Ok(Device::Cpu);
@@ -115,38 +114,8 @@ impl SceneOptions {
         let threads = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0) as usize);
         threads.thread_name(|index| format!("render {index}")).build_global().context("cannot start the threads")?;
 
-        let named =
-            [("mode", &self.mode), ("start", &self.start), ("transparent", &self.transparent.then(|| "true".into()))]
-                .map(|(name, value)| Some((name.into(), value.clone()?)));
-        let parameters: Arguments = self.param.iter().cloned().chain(named.into_iter().flatten()).collect();
-        let mut opened = match &self.formula {
-            Some(formula) => {
-                Opened::home(Source { parameters, ..Source::formula(formula) }, self.seed.unwrap_or(0), cancel)?
-            }
-            None => {
-                open(self.source.as_deref().unwrap_or(Path::new(catalogue::DEFAULT)), self.seed, &parameters, cancel)?
-            }
-        };
-        let scene = &mut opened.scene;
-        if let Some(julia) = &self.julia {
-            // A home view in the parameter plane means nothing in the other one.
-            if scene.iteration.julia.replace(point(julia)).is_none() {
-                scene.view = cardioid_scene::View::default();
-            }
-        }
-        scene.iteration.limit = match self.iterations {
-            None => scene.iteration.limit,
-            Some(Limit::Automatic(_)) => scene.iteration.limit.with_automatic(true),
-            Some(fixed) => fixed,
-        };
-        set(&mut scene.iteration.bailout, self.bailout);
-        set(&mut scene.view.center, self.center.as_deref().map(point));
-        set(&mut scene.view.zoom, self.zoom.clone());
-        set(&mut scene.view.rotation, self.rotate);
-        set(&mut scene.size, self.size);
-        set(&mut scene.samples, self.samples);
-        scene.coloring = self.coloring.as_ref().map_or(Ok(scene.coloring), |changes| scene.coloring.with(changes))?;
-        set(&mut scene.palette, self.palette.as_deref().map(palettes::open).transpose()?);
+        let mut opened = self.open_source(cancel)?;
+        self.apply_to(&mut opened.scene)?;
         report(&opened);
         if let Some(Pack { path, kind, names, index, is_chosen: false }) = &opened.pack
             && names.len() > 1
@@ -160,62 +129,51 @@ impl SceneOptions {
         }
         Ok(opened)
     }
-}
 
-/// From the two values of a flag.
-pub fn point(parts: &[Decimal]) -> Point {
-    Point { re: parts[0].clone(), im: parts[1].clone() }
+    fn open_source(&self, cancel: &Cancel) -> Result<Opened, Error> {
+        let mut parameters: Arguments = self.param.iter().cloned().collect();
+        let transparent = self.transparent.then(|| "true".into());
+        for (name, value) in [("mode", &self.mode), ("start", &self.start), ("transparent", &transparent)] {
+            if let Some(value) = value {
+                parameters.insert(name.into(), value.clone());
+            }
+        }
+        if let Some(formula) = &self.formula {
+            return Opened::home(Source { parameters, ..Source::formula(formula) }, self.seed.unwrap_or(0), cancel);
+        }
+        open(self.source.as_deref().unwrap_or(Path::new(catalogue::DEFAULT)), self.seed, &parameters, cancel)
+    }
+
+    fn apply_to(&self, scene: &mut Scene) -> Result<(), Error> {
+        if let Some(julia) = &self.julia {
+            // A home view in the parameter plane means nothing in the other one.
+            if scene.iteration.julia.is_none() {
+                scene.view = View::default();
+            }
+            scene.iteration.julia = Some(point(julia));
+        }
+        scene.iteration.limit = match self.iterations {
+            None => scene.iteration.limit,
+            // A flame keeps its own quality.
+            Some(Limit::Automatic(_)) => scene.iteration.limit.with_automatic(true),
+            Some(fixed) => fixed,
+        };
+        set(&mut scene.iteration.bailout, self.bailout);
+        set(&mut scene.view.center, self.center.as_deref().map(point));
+        set(&mut scene.view.zoom, self.zoom.clone());
+        set(&mut scene.view.rotation, self.rotate);
+        set(&mut scene.size, self.size);
+        set(&mut scene.samples, self.samples);
+        if let Some(changes) = &self.coloring {
+            scene.coloring = scene.coloring.with(changes)?;
+        }
+        set(&mut scene.palette, self.palette.as_deref().map(palettes::open).transpose()?);
+        Ok(())
+    }
 }
 
 fn set<T>(setting: &mut T, flag: Option<T>) {
     if let Some(value) = flag {
         *setting = value;
     }
-}
-
-pub fn whole<T: TryFrom<i64> + PartialOrd + Debug>(text: &str, range: RangeInclusive<T>) -> anyhow::Result<T> {
-    let value = text.parse::<Decimal>()?.to_i64().and_then(|value| T::try_from(value).ok());
-    let wanted = || format!("it must be a whole number from {:?} to {:?}", range.start(), range.end());
-    value.filter(|value| range.contains(value)).with_context(wanted)
-}
-
-fn device(name: &str) -> DeviceChoice {
-    match name {
-        "cpu" => DeviceChoice::Cpu,
-        "gpu" => DeviceChoice::Gpu,
-        _ => DeviceChoice::Auto,
-    }
-}
-
-fn argument(text: &str) -> anyhow::Result<(String, String)> {
-    let (name, value) = text.split_once('=').context("write it like power=3")?;
-    Ok((name.trim().into(), value.trim().into()))
-}
-
-fn coloring(text: &str) -> anyhow::Result<String> {
-    Ok(Coloring::default().with(text).map(|_| text.into())?)
-}
-
-fn limit(text: &str) -> anyhow::Result<Limit> {
-    Ok(if text.eq_ignore_ascii_case("auto") {
-        Limit::default()
-    } else {
-        Limit::Fixed(whole(text, limits::ITERATIONS)?)
-    })
-}
-
-pub fn real(text: &str, range: RangeInclusive<f64>) -> anyhow::Result<f64> {
-    Ok(limits::check("it", text.parse::<Decimal>()?.to_f64(), range)?)
-}
-
-pub fn coordinate(text: &str) -> anyhow::Result<Decimal> {
-    let value: Decimal = text.parse()?;
-    limits::check("it", value.to_floatexp().to_f64(), limits::COORDINATE)?;
-    Ok(value)
-}
-
-fn zoom(text: &str) -> anyhow::Result<Decimal> {
-    let zoom = text.parse()?;
-    limits::check_zoom(&zoom)?;
-    Ok(zoom)
 }

@@ -1,3 +1,5 @@
+//! `cardioid check` reads and compiles files.
+
 use std::path::{Path, PathBuf};
 
 use anyhow::ensure;
@@ -6,7 +8,7 @@ use cardioid_render::picture;
 use cardioid_scene::{Cancel, Error};
 use clap::Args;
 
-use super::{answer, report, report_error};
+use crate::messages::{answer, report, report_error};
 
 #[derive(Args)]
 pub struct Check {
@@ -17,7 +19,7 @@ pub struct Check {
 
 impl Check {
     pub fn run(self) -> anyhow::Result<()> {
-        let (mut failures, mut files) = (0, Vec::new());
+        let mut files = Vec::new();
         for path in self.files {
             // A file that cannot be read says why when its turn comes.
             match Pack::find(&path) {
@@ -27,6 +29,7 @@ impl Check {
                 _ => files.push(path),
             }
         }
+        let mut failures = 0;
         for path in &files {
             match check(path) {
                 Ok(route) => answer(format_args!("{}: ok, {route}", path.display()))?,
@@ -41,7 +44,7 @@ impl Check {
     }
 }
 
-/// Says how the file would be drawn.
+/// How the file would be drawn.
 fn check(path: &Path) -> Result<&'static str, Error> {
     if palettes::is_import(path) {
         return palettes::read_all(path).map(|_| "a palette");

@@ -1,3 +1,5 @@
+//! `cardioid convert` saves a scene, a location, a flame or a palette.
+
 use std::path::PathBuf;
 
 use anyhow::ensure;
@@ -6,7 +8,7 @@ use cardioid_render::picture;
 use cardioid_scene::Cancel;
 use clap::Args;
 
-use super::say;
+use crate::messages::warn;
 use crate::options::SceneOptions;
 
 #[derive(Args)]
@@ -35,7 +37,9 @@ impl Convert {
         }
         let limit = picture::of(&scene, &fractal).limit(&cancel)?;
         scene.iteration.limit = limit.into();
-        save(&self.output, &scene, &fractal)?.into_iter().for_each(|caveat| say(format_args!("warning: {caveat}")));
+        if let Some(warning) = save(&self.output, &scene, &fractal)? {
+            warn(warning);
+        }
         Ok(())
     }
 }

@@ -1,3 +1,5 @@
+//! `cardioid dimension` measures the box-counting dimension.
+
 use std::path::PathBuf;
 
 use anyhow::Context;
@@ -7,7 +9,7 @@ use cardioid_scene::Cancel;
 use clap::Args;
 use serde_json::json;
 
-use super::{answer, say};
+use crate::messages::{answer, say};
 use crate::options::SceneOptions;
 
 #[derive(Args)]

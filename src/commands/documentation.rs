@@ -5,10 +5,10 @@ use std::path::PathBuf;
 
 use anyhow::Context;
 use cardioid_formats::write_bytes;
-use clap::{Args, CommandFactory};
+use clap::{Args, Command};
 use clap_complete::Shell;
 
-use super::{Cli, answer};
+use crate::messages::answer;
 
 #[derive(Args)]
 pub struct Completions {
@@ -16,9 +16,9 @@ pub struct Completions {
 }
 
 impl Completions {
-    pub fn run(self) -> anyhow::Result<()> {
+    pub fn run(self, mut program: Command) -> anyhow::Result<()> {
         let mut script = Vec::new();
-        clap_complete::generate(self.shell, &mut Cli::command(), "cardioid", &mut script);
+        clap_complete::generate(self.shell, &mut program, "cardioid", &mut script);
         answer(String::from_utf8_lossy(&script).trim_end())
     }
 }
@@ -30,9 +30,9 @@ pub struct ManPages {
 }
 
 impl ManPages {
-    pub fn run(self) -> anyhow::Result<()> {
+    pub fn run(self, program: Command) -> anyhow::Result<()> {
         fs::create_dir_all(&self.folder).with_context(|| format!("cannot write to {}", self.folder.display()))?;
-        let mut program = Cli::command().disable_help_subcommand(true);
+        let mut program = program.disable_help_subcommand(true);
         program.build();
         for command in program.get_subcommands().chain([&program]) {
             let page = clap_mangen::Man::new(command.clone());

@@ -1,3 +1,5 @@
+//! With no subcommand, the window opens.
+
 use clap::Args;
 
 use crate::options::SceneOptions;

@@ -1,3 +1,5 @@
+//! `cardioid julia-line` draws the Julia sets along a line.
+
 use std::path::PathBuf;
 
 use anyhow::ensure;
@@ -8,32 +10,32 @@ use cardioid_scene::limits;
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::record::{SAMPLES, VideoOptions};
-use super::say;
-use crate::options::{self, SceneOptions};
-use crate::signals;
+use crate::messages::say;
+use crate::options::SceneOptions;
+use crate::video_options::{SAMPLES, VideoOptions};
+use crate::{parsers, signals};
 
 #[derive(Args)]
 #[command(group(SceneOptions::fractal_required()))]
 #[command(after_help = "The flags for the view are of the dynamical plane, in which the Julia sets lie.")]
 pub struct DrawLine {
     /// The constant of the first Julia set
-    #[arg(long, required = true, num_args = 2, value_names = ["RE", "IM"], value_parser = options::coordinate)]
+    #[arg(long, required = true, num_args = 2, value_names = ["RE", "IM"], value_parser = parsers::coordinate)]
     #[arg(overrides_with = "from", conflicts_with = "julia")]
     from: Vec<Decimal>,
     /// The constant of the last
-    #[arg(long, required = true, num_args = 2, value_names = ["RE", "IM"], value_parser = options::coordinate)]
+    #[arg(long, required = true, num_args = 2, value_names = ["RE", "IM"], value_parser = parsers::coordinate)]
     #[arg(overrides_with = "to")]
     to: Vec<Decimal>,
     /// The file to write: a contact sheet as .png, a solid as .stl, or a video as for `record`
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     /// The pictures on a sheet, or the layers of a solid [default: 24, or 100]
-    #[arg(long, value_name = "N", value_parser = |text: &str| options::whole(text, limits::SLICES))]
+    #[arg(long, value_name = "N", value_parser = |text: &str| parsers::whole(text, limits::SLICES))]
     slices: Option<u32>,
     /// The cells across a solid
     #[arg(long, value_name = "N", default_value_t = JuliaLine::CELLS)]
-    #[arg(value_parser = |text: &str| options::whole(text, limits::SOLID_CELLS))]
+    #[arg(value_parser = |text: &str| parsers::whole(text, limits::SOLID_CELLS))]
     cells: u32,
     #[command(flatten, next_help_heading = "Video")]
     video: VideoOptions,
@@ -44,7 +46,7 @@ pub struct DrawLine {
 impl DrawLine {
     pub fn run(mut self) -> anyhow::Result<()> {
         let cancel = signals::cancel_on_stop();
-        let ends = [&self.from, &self.to].map(|end| options::point(end));
+        let ends = [&self.from, &self.to].map(|end| parsers::point(end));
         ensure!(ends[0] != ends[1], "the line has no length: --from and --to are the same point");
         self.scene.julia = Some(self.from);
         let Opened { mut scene, fractal, .. } = self.scene.open(&cancel)?;

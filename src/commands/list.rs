@@ -1,3 +1,5 @@
+//! `cardioid list` names what is built in, or the entries of a file.
+
 use std::path::PathBuf;
 
 use anyhow::Context;
@@ -6,7 +8,7 @@ use cardioid_scene::{Cancel, Fractal, Method, Palette, Source, catalogue};
 use clap::Args;
 use serde::Serialize;
 
-use super::answer;
+use crate::messages::answer;
 
 #[derive(Args)]
 pub struct List {
@@ -66,7 +68,8 @@ impl List {
             return answer(serde_json::to_string_pretty(&entries)?);
         }
         let widest = |column: fn(&Entry) -> &String| entries.iter().map(|entry| column(entry).len()).max().unwrap_or(0);
-        let (names, categories) = (widest(|entry| &entry.name), widest(|entry| &entry.category));
+        let names = widest(|entry| &entry.name);
+        let categories = widest(|entry| &entry.category);
         entries.iter().try_for_each(|Entry { name, category, description }| {
             answer(format!("{name:names$}  {category:categories$}  {description}").trim_end())
         })
@@ -76,11 +79,10 @@ impl List {
 fn fractals(sources: Vec<Source>) -> anyhow::Result<Vec<Entry>> {
     let entry = |source| {
         let Fractal { source, declarations, .. } = Fractal::compile(source, 0, &Cancel::default())?;
-        let (category, description) = (declarations.category, declarations.description);
         Ok(Entry {
             name: source.name,
-            category: category.unwrap_or_default(),
-            description: description.unwrap_or_default(),
+            category: declarations.category.unwrap_or_default(),
+            description: declarations.description.unwrap_or_default(),
         })
     };
     sources.into_iter().map(entry).collect()

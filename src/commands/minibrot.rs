@@ -1,9 +1,12 @@
+//! `cardioid minibrot` finds a minibrot near the middle of a view.
+
 use cardioid_dynamics::{Minibrot, find_minibrot};
 use cardioid_formats::Opened;
-use cardioid_scene::{Cancel, limits};
+use cardioid_numbers::Point;
+use cardioid_scene::{Cancel, View, limits};
 use clap::Args;
 
-use super::answer;
+use crate::messages::answer;
 use crate::options::SceneOptions;
 
 #[derive(Args)]
@@ -24,7 +27,7 @@ impl FindMinibrot {
             scene.iteration.limit = limits::UNASKED_PERIOD.into();
         }
         let Minibrot { period, view } = find_minibrot(&fractal, &scene.iteration, &scene.view, &cancel, &|_, _| {})?;
-        let (re, im, zoom) = (view.center.re, view.center.im, view.zoom);
+        let View { center: Point { re, im }, zoom, .. } = view;
         if self.json {
             return answer(serde_json::json!({ "period": period, "center": [re, im], "zoom": zoom }));
         }

@@ -12,13 +12,7 @@ mod orbit;
 mod record;
 mod render;
 
-use std::fmt::Display;
-use std::io::{self, Write};
-
-use anyhow::Context;
-use cardioid_formats::Opened;
-use cardioid_scene::{Error, Source};
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -78,48 +72,8 @@ impl Cli {
             Some(Command::Dimension(dimension)) => dimension.run(),
             Some(Command::Check(check)) => check.run(),
             Some(Command::List(list)) => list.run(),
-            Some(Command::Completions(completions)) => completions.run(),
-            Some(Command::ManPages(pages)) => pages.run(),
+            Some(Command::Completions(completions)) => completions.run(Self::command()),
+            Some(Command::ManPages(pages)) => pages.run(Self::command()),
         }
     }
-}
-
-/// Writes a message to stderr. If that is closed, there is nowhere left to say so.
-pub fn say(message: impl Display) {
-    writeln!(io::stderr(), "{message}").ok();
-}
-
-/// Writes a result to stdout. A reader such as `head` may leave early.
-fn answer(line: impl Display) -> anyhow::Result<()> {
-    match writeln!(io::stdout(), "{line}") {
-        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
-        result => result.context("cannot write to the standard output"),
-    }
-}
-
-/// Passes on what reading a file and compiling its fractal had to say.
-pub fn report(Opened { scene, fractal, warnings, .. }: &Opened) {
-    warnings.iter().for_each(|warning| say(format_args!("warning: {warning}")));
-    let Source { name, language, .. } = &fractal.source;
-    report_printed(name, &fractal.console.take_new_lines());
-    fractal.warnings.iter().for_each(|warning| say(format_args!("warning: {name}: {warning}")));
-    for (key, reason) in fractal.interpreted() {
-        say(format_args!("note: `{key}` of {name} is interpreted, which is slow: {reason}"));
-    }
-    if let Some(dull) = fractal.dull_start().filter(|_| scene.iteration.julia.is_none()) {
-        let advice = dull.better.as_ref().map(|better| format!("; try {}", language.how_to_start(better)));
-        say(format_args!("warning: {name}: {dull}{}", advice.unwrap_or_default()));
-    }
-}
-
-fn report_printed(name: &str, lines: &[String]) {
-    lines.iter().for_each(|line| say(format_args!("{name} prints: {line}")));
-}
-
-/// A script's fault comes after what it printed.
-pub fn report_error(error: &anyhow::Error) {
-    if let Some(Error::Source { name, diagnostic }) = error.downcast_ref() {
-        report_printed(name, &diagnostic.printed);
-    }
-    say(format_args!("error: {error:#}"));
 }

@@ -1,3 +1,5 @@
+//! `cardioid orbit` prints a point's orbit.
+
 use std::path::PathBuf;
 
 use anyhow::ensure;
@@ -9,14 +11,18 @@ use cardioid_scene::Cancel;
 use clap::Args;
 use serde_json::json;
 
-use super::{answer, report_printed, say};
-use crate::options::{self, SceneOptions};
+use crate::messages::{answer, report_printed, warn};
+use crate::options::SceneOptions;
+use crate::parsers;
+
+/// The part of the view's height that the printed digits tell apart: about a pixel.
+const RESOLUTION: f64 = 1e-3;
 
 #[derive(Args)]
 #[command(group(SceneOptions::fractal_required()))]
 pub struct PrintOrbit {
     /// The point: c in the parameter plane, or the first z with --julia [default: the middle of the view]
-    #[arg(long, num_args = 2, value_names = ["RE", "IM"], overrides_with = "at", value_parser = options::coordinate)]
+    #[arg(long, num_args = 2, value_names = ["RE", "IM"], overrides_with = "at", value_parser = parsers::coordinate)]
     at: Option<Vec<Decimal>>,
     /// Print a JSON object with `points`, `escaped`, `period`, `multiplier` and more
     #[arg(long)]
@@ -38,15 +44,17 @@ impl PrintOrbit {
         if iteration.limit.is_automatic() && fractal.has_orbits() {
             iteration.limit = iteration.limit.steps().max(picture::of(&scene, &fractal).limit(&cancel)?).into();
         }
-        let point = self.at.as_deref().map_or(scene.view.center.clone(), options::point);
+        let point = self.at.as_deref().map_or(scene.view.center.clone(), parsers::point);
         let seed =
-            Seed { fractal: &fractal, iteration: &iteration, point: &point, places: scene.view.places_for(1e-3) };
+            Seed { fractal: &fractal, iteration: &iteration, point: &point, places: scene.view.places_for(RESOLUTION) };
         let orbit = seed.orbit(&cancel)?;
         report_printed(&fractal.source.name, &fractal.console.take_new_lines());
         let cycle = seed.cycle(&orbit, &cancel)?;
-        orbit.warnings().for_each(|caveat| say(format_args!("warning: {caveat}")));
+        orbit.warnings().for_each(warn);
 
-        self.output.iter().try_for_each(|path| write_text(path, &orbit.table(',')))?;
+        if let Some(path) = &self.output {
+            write_text(path, &orbit.table(','))?;
+        }
         if self.json {
             return answer(to_json(&orbit, cycle));
         }

@@ -1,3 +1,5 @@
+//! `cardioid render` renders a picture.
+
 use std::path::PathBuf;
 
 use anyhow::{bail, ensure};
@@ -8,7 +10,7 @@ use cardioid_render::picture::Report;
 use clap::Args;
 use indicatif::{HumanDuration, ProgressBar, ProgressStyle};
 
-use super::{report_printed, say};
+use crate::messages::{report_printed, say, warn};
 use crate::options::SceneOptions;
 use crate::signals;
 
@@ -52,15 +54,14 @@ impl Render {
                 bar.inc(pixels);
                 bar.set_message(format!(", about {:#} left", HumanDuration(bar.eta())));
             }
-            Report::Warning(caveat) => bar.suspend(|| say(format_args!("warning: {caveat}"))),
+            Report::Warning(warning) => bar.suspend(|| warn(warning)),
         };
-        let (picture, counts) = (&self.output, self.counts.as_deref());
         let export = Export {
             scene: &scene,
             fractal: &fractal,
-            picture,
+            picture: &self.output,
             format,
-            counts,
+            counts: self.counts.as_deref(),
             device: &device,
             cancel: &cancel,
             report: &show,
