@@ -1,3 +1,5 @@
+//! Floatexp: floats with an extended exponent.
+
 use std::cmp::Ordering;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
@@ -10,14 +12,17 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct FloatExp {
-    /// Zero, not finite, or of magnitude in `[1, 2)`.
+    /// The mantissa is zero, not finite, or of magnitude in `[1, 2)`.
     mantissa: f64,
     exponent: i64,
 }
 
-const EXPONENT_BITS: u64 = 0x7ff << 52;
+// The layout of an `f64`.
+const MANTISSA_BITS: u32 = 52;
+const EXPONENT_MASK: u64 = 0x7ff << MANTISSA_BITS;
 const BIAS: i64 = 1023;
-/// Far below and above every real exponent, so that sums need no special cases.
+
+/// The exponents of zero and of infinity: far below and above every other, so that sums need no special cases.
 const ZERO_EXPONENT: i64 = i64::MIN / 4;
 const INFINITE_EXPONENT: i64 = i64::MAX / 4;
 
@@ -29,14 +34,17 @@ impl FloatExp {
     #[inline]
     pub fn new(value: f64, exponent: i64) -> Self {
         let bits = value.to_bits();
-        match ((bits & EXPONENT_BITS) >> 52) as i64 {
+        match ((bits & EXPONENT_MASK) >> MANTISSA_BITS) as i64 {
             0 if value == 0.0 => Self::ZERO,
+            // A subnormal value is first scaled into the normal range.
             0 => Self::new(value * two_to(64), exponent - 64),
+            // Infinity or NaN.
             0x7ff => Self { mantissa: value, exponent: INFINITE_EXPONENT },
+            // Underflow and overflow of the extended exponent.
             _ if exponent < ZERO_EXPONENT / 2 => Self::ZERO,
             _ if exponent > INFINITE_EXPONENT / 2 => Self::new(value * f64::INFINITY, 0),
             biased => Self {
-                mantissa: f64::from_bits(bits & !EXPONENT_BITS | (BIAS as u64) << 52),
+                mantissa: f64::from_bits(bits & !EXPONENT_MASK | (BIAS as u64) << MANTISSA_BITS),
                 exponent: exponent + biased - BIAS,
             },
         }
@@ -48,7 +56,8 @@ impl FloatExp {
     }
 
     pub fn power_of_ten(power: i64) -> Self {
-        let (mut result, mut square) = (Self::ONE, Self::from(10.0));
+        let mut result = Self::ONE;
+        let mut square = Self::from(10.0);
         let mut remaining = power.unsigned_abs();
         while remaining > 0 {
             if remaining & 1 == 1 {
@@ -63,6 +72,7 @@ impl FloatExp {
     /// The nearest `f64`, which is zero or infinite beyond that type's range.
     #[inline]
     pub fn to_f64(self) -> f64 {
+        // The scale is applied in two halves, each a normal `f64`, so that subnormal results come out right.
         let exponent = self.exponent.clamp(-2044, 2046);
         self.mantissa * two_to(exponent / 2) * two_to(exponent - exponent / 2)
     }
@@ -81,6 +91,7 @@ impl FloatExp {
 
     pub fn floor(self) -> Self {
         match self.exponent {
+            // The mantissa has no bits left for a fraction.
             53.. => self,
             ..0 => Self::from(if self.mantissa < 0.0 { -1.0 } else { 0.0 }),
             _ => self.to_f64().floor().into(),
@@ -89,15 +100,19 @@ impl FloatExp {
 
     pub fn exp(self) -> Self {
         let power = self.to_f64();
+        // `f64::exp` overflows a little beyond 709.
         if power.abs() < 700.0 { power.exp().into() } else { Self::exp2(power * std::f64::consts::LOG2_E) }
     }
 
     pub fn ln(self) -> Self {
-        (if self.exponent.abs() < 1000 { self.to_f64().ln() } else { self.log2() * std::f64::consts::LN_2 }).into()
+        let fits_f64 = self.exponent.abs() < 1000;
+        let log = if fits_f64 { self.to_f64().ln() } else { self.log2() * std::f64::consts::LN_2 };
+        log.into()
     }
 
     /// Applies a function that has slope 1 at 0 and no square term, such as the sine.
     pub fn odd(self, function: fn(f64) -> f64) -> Self {
+        // So near 0 the function equals its argument, which may be too small for an `f64`.
         if self.exponent < -100 { self } else { function(self.to_f64()).into() }
     }
 
@@ -150,9 +165,10 @@ impl FloatExp {
     }
 }
 
+/// `2^power`, for a power in the normal range of `f64`.
 #[inline]
 fn two_to(power: i64) -> f64 {
-    f64::from_bits(((power + BIAS) as u64) << 52)
+    f64::from_bits(((power + BIAS) as u64) << MANTISSA_BITS)
 }
 
 impl From<f64> for FloatExp {
@@ -168,6 +184,7 @@ impl Add for FloatExp {
     #[inline]
     fn add(self, other: Self) -> Self {
         let (large, small) = if self.exponent >= other.exponent { (self, other) } else { (other, self) };
+        // A term that is further down changes nothing, and the limit keeps `two_to` in its range.
         let shift = (small.exponent - large.exponent).max(-200);
         Self::new(large.mantissa + small.mantissa * two_to(shift), large.exponent)
     }

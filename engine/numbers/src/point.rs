@@ -1,9 +1,14 @@
+//! Exact points of the complex plane, and the offsets between them.
+
 use std::ops::{Add, Mul, Sub};
 
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
 use crate::{Decimal, FloatExp, NumberError};
+
+/// The significant digits that tell any two `f64`s apart.
+const OFFSET_DIGITS: usize = 17;
 
 /// An exact place in the complex plane.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -33,7 +38,7 @@ impl Point {
     }
 }
 
-/// The way from one [`Point`] to another, however close they are.
+/// The vector from one [`Point`] to another, however close they are.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Offset {
     pub re: FloatExp,
@@ -77,8 +82,8 @@ impl Add<Offset> for &Point {
 
     fn add(self, offset: Offset) -> Point {
         Point {
-            re: &self.re + &Decimal::from_floatexp(offset.re, 17),
-            im: &self.im + &Decimal::from_floatexp(offset.im, 17),
+            re: &self.re + &Decimal::from_floatexp(offset.re, OFFSET_DIGITS),
+            im: &self.im + &Decimal::from_floatexp(offset.im, OFFSET_DIGITS),
         }
     }
 }

@@ -2,11 +2,15 @@
 
 use dashu_int::IBig;
 
-use super::Big;
+use super::float::Big;
 use crate::FloatExp;
 
 /// Beyond this power of two an angle means nothing, and an exponential is infinite or zero.
 const MAX_ARGUMENT_POWER: i64 = 44;
+/// The bits of an `f64` estimate that are taken to be correct.
+const ESTIMATE_BITS: usize = 20;
+/// The bits beyond those wanted that a correction is computed with.
+const GUARD_BITS: usize = 32;
 
 impl Big {
     pub fn pi(bits: usize) -> Self {
@@ -18,7 +22,7 @@ impl Big {
     }
 
     pub fn sinh_cosh(&self, bits: usize) -> (Self, Self) {
-        let infinite = self.rough() * f64::INFINITY;
+        let infinite = self.sign_or_special() * f64::INFINITY;
         self.odd_and_even(true, bits).unwrap_or_else(|| (infinite.into(), infinite.abs().into()))
     }
 
@@ -30,7 +34,7 @@ impl Big {
 
     pub fn log(&self, bits: usize) -> Self {
         if !self.is_finite() || self.is_zero() || self.is_negative() {
-            return self.rough().ln().into();
+            return self.sign_or_special().ln().into();
         }
         refine(self.to_floatexp().log2() * std::f64::consts::LN_2, bits, |guess, bits| {
             let power = guess.exp(bits);
@@ -41,7 +45,7 @@ impl Big {
     /// The angle of the point `(x, self)`, in `(−π, π]`.
     pub fn atan2(&self, x: &Self, bits: usize) -> Self {
         if !self.is_finite() || !x.is_finite() || (self.is_zero() && !x.is_negative()) {
-            return (self.rough() + 0.0).atan2(x.rough() + 0.0).into();
+            return (self.sign_or_special() + 0.0).atan2(x.sign_or_special() + 0.0).into();
         }
         refine(self.to_floatexp().atan2(x.to_floatexp()).to_f64(), bits, |guess, bits| {
             let (sin, cos) = guess.sin_cos(bits);
@@ -50,13 +54,15 @@ impl Big {
         })
     }
 
-    /// Sine and cosine, or their hyperbolic twins. It halves the argument until a short series
-    /// gives the sine, and doubles back.
+    /// Sine and cosine, or sinh and cosh, unless the argument is too large. The argument is halved until a short series
+    /// gives the sine, and the double-angle formulas bring it back.
     fn odd_and_even(&self, is_hyperbolic: bool, bits: usize) -> Option<(Self, Self)> {
-        let (one, power) = (Self::from(1.0), self.to_floatexp().exponent());
+        let one = Self::from(1.0);
+        let power = self.to_floatexp().exponent();
         if self.is_zero() {
             return Some((Self::default(), one));
-        } else if power > MAX_ARGUMENT_POWER {
+        }
+        if power > MAX_ARGUMENT_POWER {
             return None;
         }
         let halvings = (power + (bits as f64).sqrt() as i64 / 2).max(0);
@@ -64,29 +70,33 @@ impl Big {
         let signed = |square: Self| if is_hyperbolic { square } else { -&square };
 
         let small = self.scaled(-halvings);
-        let (square, last) = (signed(small.mul(&small, bits)), power - halvings - bits as i64);
+        let square = signed(small.mul(&small, bits));
+        let last_bit = power - halvings - bits as i64;
         let (mut odd, mut term) = (small.clone(), small);
         for order in (2u64..).step_by(2) {
             // Each term needs only the bits that reach into the sum.
-            let Ok(term_bits @ 1..) = usize::try_from(term.to_floatexp().exponent() - last) else { break };
+            let Ok(term_bits @ 1..) = usize::try_from(term.to_floatexp().exponent() - last_bit) else { break };
             term = term.mul(&square, term_bits).div(&Self::whole(IBig::from(order * (order + 1))), term_bits);
             odd = odd.add(&term, bits);
         }
         let mut even = one.add(&signed(odd.mul(&odd, bits)), bits).sqrt(bits);
         for _ in 0..halvings {
             let twice = odd.add(&odd, bits);
-            (even, odd) = (one.add(&signed(twice.mul(&odd, bits)), bits), twice.mul(&even, bits));
+            let next_even = one.add(&signed(twice.mul(&odd, bits)), bits);
+            odd = twice.mul(&even, bits);
+            even = next_even;
         }
         Some((odd, even))
     }
 }
 
-/// Improves a root by corrections that each triple its correct bits.
+/// Improves a root by corrections that each triple its correct bits, as Halley's method does.
 fn refine(estimate: f64, bits: usize, correction: impl Fn(&Big, usize) -> Big) -> Big {
-    let (mut root, mut correct) = (Big::from(FloatExp::from(estimate)), 20);
+    let mut root = Big::from(FloatExp::from(estimate));
+    let mut correct = ESTIMATE_BITS;
     while correct < bits {
         correct = (3 * correct).min(bits);
-        root = root.add(&correction(&root, correct + 32), bits);
+        root = root.add(&correction(&root, correct + GUARD_BITS), bits);
     }
     root
 }
