@@ -1,11 +1,13 @@
+//! The choice between the JIT's instruction sets and the interpreter.
+
 /// A way to run a kernel. On a processor with fused multiply-add, all give the same bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Backend {
-    /// Machine code for 512-bit vectors.
+    /// JIT-compiled code for 512-bit vectors.
     Avx512,
-    /// Machine code for 256-bit vectors.
+    /// JIT-compiled code for 256-bit vectors.
     Avx2,
-    /// Interprets each operation over a batch of lanes, on any processor.
+    /// The SIMD interpreter, which runs on any processor.
     Portable,
 }
 

@@ -1,51 +1,37 @@
+//! Compiles a loop for a backend, and runs it on batches of lanes.
+
 use std::ops::Range;
 
 use crate::interpreter::Interpreter;
-use crate::lanes::Aligned;
 #[cfg(target_arch = "x86_64")]
-use crate::native::MachineCode;
+use crate::jit::MachineCode;
+use crate::lanes::Aligned;
 use crate::tape::Tape;
-use crate::{Backend, Lanes, Real, Truth};
+use crate::{Backend, Halt, Lanes, Real, Rows, Truth};
 
 /// A compiled loop. It tests its stop condition, takes a step, and repeats, on a batch of lanes.
 pub struct Kernel {
     code: Code,
+    /// How many columns the lanes must have.
     columns: usize,
-    /// How long a row must be.
+    /// How long a streamed row must be.
     row_length: usize,
     operations: usize,
-}
-
-/// The numbers that a kernel streams: a row for each step.
-#[derive(Clone, Copy, Default)]
-pub struct Rows<'a> {
-    pub numbers: &'a [f64],
-    /// How many numbers make a row.
-    pub length: usize,
 }
 
 enum Code {
     Interpreted(Interpreter),
     #[cfg(target_arch = "x86_64")]
-    Native(MachineCode),
+    Jit(MachineCode),
 }
 
+/// Why a loop could not be compiled for a backend.
 #[derive(Debug, thiserror::Error)]
 pub enum KernelError {
     #[error("this processor cannot run {} code", .0.name())]
     Unavailable(Backend),
     #[error("the system refused to run generated code: {0}")]
     Refused(#[from] std::io::Error),
-}
-
-/// Why a run ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[repr(C)]
-pub struct Halt {
-    /// The steps that every lane of the batch took.
-    pub steps: u64,
-    /// A bit for each live lane that now meets the stop condition. With none, the steps ran out.
-    pub stopped: u64,
 }
 
 impl Kernel {
@@ -55,7 +41,7 @@ impl Kernel {
         let code = match backend {
             Backend::Portable => Code::Interpreted(Interpreter::new(&tape)),
             #[cfg(target_arch = "x86_64")]
-            _ if backend.is_available() => Code::Native(MachineCode::new(&tape, backend)?),
+            _ if backend.is_available() => Code::Jit(MachineCode::new(&tape, backend)?),
             _ => return Err(KernelError::Unavailable(backend)),
         };
         let row_length = tape.streamed().last().map_or(0, |last| last + 1);
@@ -72,15 +58,16 @@ impl Kernel {
         match &self.code {
             Code::Interpreted(_) => Lanes::MAX_WIDTH,
             #[cfg(target_arch = "x86_64")]
-            Code::Native(code) => code.width(),
+            Code::Jit(code) => code.width(),
         }
     }
 
+    /// A runner for one thread.
     pub fn runner(&self) -> Runner<'_> {
         let scratch = match &self.code {
             Code::Interpreted(interpreter) => interpreter.scratch(),
             #[cfg(target_arch = "x86_64")]
-            Code::Native(code) => code.scratch(),
+            Code::Jit(code) => code.scratch(),
         };
         Runner { kernel: self, scratch }
     }
@@ -110,18 +97,19 @@ impl Runner<'_> {
         assert!(first < Lanes::CAPACITY && lanes.columns() >= self.kernel.columns);
         let needed = (max_steps as usize).saturating_add(1).saturating_mul(rows.length);
         assert!(rows.length >= self.kernel.row_length && rows.numbers.len() >= needed);
-        let (batch, scratch) = (&mut lanes.table.numbers_mut()[first..], self.scratch.numbers_mut());
+        let batch = &mut lanes.table.numbers_mut()[first..];
+        let scratch = self.scratch.numbers_mut();
         match &self.kernel.code {
             Code::Interpreted(interpreter) => interpreter.run(batch, scratch, live, max_steps, rows),
             #[cfg(target_arch = "x86_64")]
             #[allow(unsafe_code)]
             // SAFETY: the assertions leave a whole batch in each column that the code uses and a row
             // for each step, and the scratch memory came from the same code.
-            Code::Native(code) => unsafe { code.run(batch, scratch, live, max_steps, rows) },
+            Code::Jit(code) => unsafe { code.run(batch, scratch, live, max_steps, rows) },
         }
     }
 
-    /// The bits of a batch's first `count` lanes, or of all that it has.
+    /// The mask of a batch's first `count` lanes, or of all that it has.
     #[inline]
     pub fn live_mask(&self, count: usize) -> u64 {
         u64::MAX >> (64 - count.clamp(1, self.width()))

@@ -1,32 +1,37 @@
+//! The memory that kernels work on: a struct of arrays, aligned for SIMD.
+
 use std::cell::RefCell;
 
+/// The numbers on a cache line.
+const LINE_LENGTH: usize = 8;
 const MAX_SPARE_TABLES: usize = 8;
 const MAX_SPARE_COLUMNS: usize = 32;
 
 thread_local! {
-    /// A tile takes several tables, and clearing all of each would be a tenth of an easy one's work.
-    static SPARE_TABLES: RefCell<Vec<Vec<Line>>> = RefCell::default();
+    /// Dropped tables, kept for reuse. A tile takes several, and clearing all of each would be a tenth of an easy
+    /// tile's work.
+    static SPARE_TABLES: RefCell<Vec<Vec<CacheLine>>> = RefCell::default();
 }
 
 /// Eight numbers on one cache line, which is also the widest vector.
 #[derive(Clone, Copy, Default)]
 #[repr(C, align(64))]
-pub(crate) struct Line(pub(crate) [f64; 8]);
+pub(crate) struct CacheLine(pub(crate) [f64; LINE_LENGTH]);
 
 /// Numbers that start on a cache line.
 #[derive(Clone)]
-pub(crate) struct Aligned(Vec<Line>);
+pub(crate) struct Aligned(Vec<CacheLine>);
 
 #[allow(unsafe_code)]
-// SAFETY: a `Line` is 64 bytes of floats with no padding, and any bits make a float.
-unsafe impl bytemuck::Zeroable for Line {}
+// SAFETY: a `CacheLine` is 64 bytes of floats with no padding, and any bits make a float.
+unsafe impl bytemuck::Zeroable for CacheLine {}
 #[allow(unsafe_code)]
 // SAFETY: as above.
-unsafe impl bytemuck::Pod for Line {}
+unsafe impl bytemuck::Pod for CacheLine {}
 
 impl Aligned {
     pub(crate) fn zeroed(length: usize) -> Self {
-        Self(vec![Line::default(); length.div_ceil(8)])
+        Self(vec![CacheLine::default(); length.div_ceil(LINE_LENGTH)])
     }
 
     #[inline]
@@ -48,23 +53,28 @@ pub struct Lanes {
 }
 
 impl Lanes {
+    /// The lanes in a column.
     pub const CAPACITY: usize = 4096;
     /// The most lanes that a kernel runs at once.
     pub(crate) const MAX_WIDTH: usize = 64;
     /// The distance between columns. The slack lets the last batch be a whole one, and keeps the
     /// columns from competing for the same cache sets.
-    pub(crate) const STRIDE: usize = Self::CAPACITY + Self::MAX_WIDTH + 8;
+    pub(crate) const STRIDE: usize = Self::CAPACITY + Self::MAX_WIDTH + LINE_LENGTH;
 
+    /// A table of zeros.
     pub fn new(columns: usize) -> Self {
         Self::for_first(Self::CAPACITY, columns)
     }
 
-    /// Only the first `count` lanes, and a batch beyond, are sure to be zero.
+    /// A table in which only the first `count` lanes, and a batch beyond, are sure to be zero.
     pub fn for_first(count: usize, columns: usize) -> Self {
         let mut lines = SPARE_TABLES.with_borrow_mut(Vec::pop).unwrap_or_default();
-        let (stride, used) = (Self::STRIDE / 8, (count.min(Self::CAPACITY) + Self::MAX_WIDTH).div_ceil(8));
-        lines.chunks_mut(stride).take(columns).for_each(|column| bytemuck::fill_zeroes(&mut column[..used]));
-        lines.resize(lines.len().max(columns * stride), Line::default());
+        let lines_per_column = Self::STRIDE / LINE_LENGTH;
+        let lines_used = (count.min(Self::CAPACITY) + Self::MAX_WIDTH).div_ceil(LINE_LENGTH);
+        for column in lines.chunks_mut(lines_per_column).take(columns) {
+            bytemuck::fill_zeroes(&mut column[..lines_used]);
+        }
+        lines.resize(lines.len().max(columns * lines_per_column), CacheLine::default());
         Self { table: Aligned(lines), columns }
     }
 
@@ -101,7 +111,9 @@ impl Lanes {
     pub fn gather<const N: usize>(&mut self, from: usize, to: usize, order: &[u16]) {
         let blocks = [from, to].map(|first| first * Self::STRIDE..(first + N) * Self::STRIDE);
         let [from, to] = self.table.numbers_mut().get_disjoint_mut(blocks).expect("they are different columns");
-        let (from, to) = (&from[..N * Self::STRIDE], &mut to[..N * Self::STRIDE]);
+        // These slices, and the remainder below, show the compiler that every index is in bounds.
+        let from = &from[..N * Self::STRIDE];
+        let to = &mut to[..N * Self::STRIDE];
         for (lane, &source) in (0..Self::CAPACITY).zip(order) {
             for column in (0..N).map(|column| column * Self::STRIDE) {
                 to[column + lane] = from[column + usize::from(source) % Self::CAPACITY];
@@ -122,9 +134,9 @@ impl Drop for Lanes {
     fn drop(&mut self) {
         let lines = std::mem::take(&mut self.table.0);
         // A thread that is ending has no spares.
-        _ = SPARE_TABLES.try_with(|spares| {
+        let _ = SPARE_TABLES.try_with(|spares| {
             let mut spares = spares.borrow_mut();
-            if spares.len() < MAX_SPARE_TABLES && lines.len() * 8 <= MAX_SPARE_COLUMNS * Self::STRIDE {
+            if spares.len() < MAX_SPARE_TABLES && lines.len() * LINE_LENGTH <= MAX_SPARE_COLUMNS * Self::STRIDE {
                 spares.push(lines);
             }
         });

@@ -1,6 +1,9 @@
+//! Complex arithmetic, written as real operations.
+
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use super::{Graph, Real, Truth};
+use super::dag::{Graph, Real};
+use super::real::Truth;
 
 /// A complex number in a [`Graph`].
 #[derive(Clone, Copy, PartialEq)]

@@ -1,3 +1,7 @@
+//! The IR's operations, and what each means on one `f64`.
+//!
+//! A match that gives operations their rules names every one, so that a new operation cannot go without a rule.
+
 /// An operation on real numbers. A truth is a number with all bits set, or none.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Op {
@@ -5,7 +9,7 @@ pub(crate) enum Op {
     Sub,
     Mul,
     Div,
-    /// The second operand if either is NaN, as on x86.
+    /// The smaller operand, or the second if either is NaN, as on x86. `Max` does likewise.
     Min,
     Max,
     Sqrt,
@@ -15,9 +19,8 @@ pub(crate) enum Op {
     Select,
     And,
     Or,
-    Xor,
 
-    // `elementary` rewrites these in terms of the others before a kernel runs.
+    // `lowering` rewrites these in terms of the others before a kernel runs.
     Neg,
     Abs,
     Not,
@@ -29,7 +32,8 @@ pub(crate) enum Op {
     Cosh,
     Atan2,
 
-    // Only that rewriting and the tape bring these in.
+    // Only lowering and the tape bring these in. `lowered_ops!` matches them.
+    Xor,
     IntAdd,
     IntSub,
     ShiftLeft(u8),
@@ -41,7 +45,15 @@ pub(crate) enum Op {
     Copy,
 }
 
-/// The negations are true of NaN.
+/// A pattern for the operations that appear only after lowering, which a stage that reads a caller's graph never meets.
+macro_rules! lowered_ops {
+    () => {
+        Op::Xor | Op::IntAdd | Op::IntSub | Op::ShiftLeft(_) | Op::ShiftRight(_) | Op::MulAdd { .. } | Op::Copy
+    };
+}
+pub(crate) use lowered_ops;
+
+/// A comparison of two numbers. The three negated comparisons are true of NaN.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Comparison {
     Less,
@@ -84,10 +96,12 @@ impl Op {
         match self {
             Select | MulAdd { .. } => 3,
             Add | Sub | Mul | Div | Min | Max | Compare(_) | And | Or | Xor | Atan2 | IntAdd | IntSub => 2,
-            _ => 1,
+            Sqrt | Floor | Neg | Abs | Not | Exp | Log | Sin | Cos | Sinh | Cosh => 1,
+            ShiftLeft(_) | ShiftRight(_) | Copy => 1,
         }
     }
 
+    /// Whether the operands may be swapped. Leaving an operation out costs only some sharing.
     pub(crate) fn commutes(self) -> bool {
         matches!(self, Self::Add | Self::Mul | Self::And | Self::Or | Self::Xor | Self::IntAdd)
     }

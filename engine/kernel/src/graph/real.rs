@@ -1,13 +1,10 @@
+//! Arithmetic and comparisons on [`Real`]s, and logic on [`Truth`]s.
+
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
-use super::{Comparison, Graph, Id, Node, Op, simplify};
-
-/// A real number in a [`Graph`]. Arithmetic on it adds nodes.
-#[derive(Clone, Copy)]
-pub struct Real<'g> {
-    pub(crate) graph: &'g Graph,
-    pub(crate) id: Id,
-}
+use super::dag::{Graph, Real};
+use super::op::{Comparison, Op};
+use super::simplify;
 
 /// The outcome of comparing [`Real`]s.
 #[derive(Clone, Copy)]
@@ -41,22 +38,6 @@ macro_rules! unary_methods {
 impl<'g> Real<'g> {
     unary_methods!(abs => Abs, sqrt => Sqrt, floor => Floor, exp => Exp, log => Log);
     unary_methods!(sin => Sin, cos => Cos, sinh => Sinh, cosh => Cosh);
-
-    pub fn graph(self) -> &'g Graph {
-        self.graph
-    }
-
-    /// The value, if it is known before the kernel runs.
-    pub fn known(self) -> Option<f64> {
-        match self.node() {
-            Node::Constant(bits) => Some(f64::from_bits(bits)),
-            _ => None,
-        }
-    }
-
-    pub fn is_zero(self) -> bool {
-        self.known() == Some(0.0)
-    }
 
     /// The angle of the point `(x, self)`, in `(−π, π]`.
     pub fn atan2(self, x: Self) -> Self {
@@ -93,10 +74,6 @@ impl<'g> Real<'g> {
         Truth(self.binary(Op::Compare(Comparison::Equal), other))
     }
 
-    pub(crate) fn node(self) -> Node {
-        self.graph.node(self.id)
-    }
-
     pub(crate) fn unary(self, op: Op) -> Self {
         simplify::apply(op, &[self])
     }
@@ -106,14 +83,8 @@ impl<'g> Real<'g> {
     }
 }
 
-/// Whether the two are the same node.
-impl PartialEq for Real<'_> {
-    fn eq(&self, other: &Self) -> bool {
-        self.id == other.id
-    }
-}
-
 impl<'g> Truth<'g> {
+    /// The number `then` where the truth holds, and `otherwise` elsewhere. Both are computed.
     pub fn select(self, then: impl Operand<'g>, otherwise: impl Operand<'g>) -> Real<'g> {
         let graph = self.0.graph;
         simplify::apply(Op::Select, &[self.0, then.in_graph(graph), otherwise.in_graph(graph)])

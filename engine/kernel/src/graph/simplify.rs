@@ -1,18 +1,20 @@
-//! The identities applied to each node as it is added.
+//! Simplification: constant folding, and the identities applied to each node as it is added.
 //!
-//! They treat numbers as finite and zero as unsigned. That is what lets a complex number with a
+//! The identities treat numbers as finite and zero as unsigned. That is what lets a complex number with a
 //! zero imaginary part cost no more than a real one.
 
-use super::{Comparison, Graph, Node, Op, Real};
+use super::dag::{Graph, Node, Real};
+use super::op::{Comparison, Op};
 
+/// The simplest node for `op` of `operands`.
 pub(super) fn apply<'g>(op: Op, operands: &[Real<'g>]) -> Real<'g> {
     let graph = operands[0].graph;
-    let [mut a, mut b, c] = [0, 1, 2].map(|index| *operands.get(index).unwrap_or(&operands[0]));
+    let mut a = operands[0];
+    let mut b = operands.get(1).copied().unwrap_or(a);
+    let c = operands.get(2).copied().unwrap_or(a);
     if let (Some(a), Some(b), Some(c)) = (a.known(), b.known(), c.known()) {
         let value = op.evaluate(a, b, c);
-        let only_picks = matches!(op, Op::Compare(_) | Op::Not | Op::And | Op::Or | Op::Select | Op::Neg | Op::Abs);
-        let has_underflowed = op == Op::Exp && value == 0.0;
-        if !graph.is_exact || only_picks || ([a, b, c, value].into_iter().all(Graph::is_short) && !has_underflowed) {
+        if !graph.is_exact || folds_exactly(op, [a, b, c], value) {
             return graph.constant(value);
         }
     }
@@ -27,6 +29,14 @@ pub(super) fn apply<'g>(op: Op, operands: &[Real<'g>]) -> Real<'g> {
     })
 }
 
+/// Whether `value`, which `op` gave in `f64`, is also its result in any higher precision.
+fn folds_exactly(op: Op, [a, b, c]: [f64; 3], value: f64) -> bool {
+    let never_rounds = matches!(op, Op::Compare(_) | Op::Not | Op::And | Op::Or | Op::Select | Op::Neg | Op::Abs);
+    let has_underflowed = op == Op::Exp && value == 0.0;
+    never_rounds || ([a, b, c, value].into_iter().all(Graph::is_short) && !has_underflowed)
+}
+
+/// A simpler node that equals `op` of the operands, if an identity gives one.
 fn identity<'g>(op: Op, a: Real<'g>, b: Real<'g>, c: Real<'g>) -> Option<Real<'g>> {
     let bits = |value: Real| value.known().map(f64::to_bits);
     Some(match (op, negated(a), negated(b)) {
@@ -77,6 +87,7 @@ fn identity<'g>(op: Op, a: Real<'g>, b: Real<'g>, c: Real<'g>) -> Option<Real<'g
     })
 }
 
+/// The operands of `value`, if it is the `wanted` operation.
 fn operands_of(value: Real<'_>, wanted: Op) -> Option<[Real<'_>; 3]> {
     match value.node() {
         Node::Apply(op, operands) if op == wanted => Some(operands.map(|id| value.graph.real(id))),
@@ -84,10 +95,12 @@ fn operands_of(value: Real<'_>, wanted: Op) -> Option<[Real<'_>; 3]> {
     }
 }
 
+/// The `x` of a value that is `−x`.
 fn negated(value: Real<'_>) -> Option<Real<'_>> {
     operands_of(value, Op::Neg).map(|[inner, ..]| inner)
 }
 
 fn is_power_of_two(value: f64) -> bool {
-    value.is_normal() && value.to_bits() << 12 == 0
+    const SIGN_AND_EXPONENT_BITS: u32 = 12;
+    value.is_normal() && value.to_bits() << SIGN_AND_EXPONENT_BITS == 0
 }

@@ -1,4 +1,4 @@
-// WGSL bounds only the absolute error of its own versions of these, and loosely. Perturbation needs them
+// The elementary functions. WGSL bounds only the absolute error of its own, and loosely. Perturbation needs them
 // precise near zero. Each reduces its argument and sums a Taylor series.
 
 const PI = 3.14159265358979;
@@ -32,7 +32,7 @@ fn logarithm(x: f32) -> f32 {
     return select(log2(x) * LN_2, series, (x > 0.5) & (x < 2.0));
 }
 
-// Of the point (x, y), in (−π, π].
+// The angle of the point (x, y), in (−π, π].
 fn angle(y: f32, x: f32) -> f32 {
     let rise = min(abs(x), abs(y));
     let run = max(max(abs(x), abs(y)), 1.2e-38);

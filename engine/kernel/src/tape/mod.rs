@@ -1,39 +1,14 @@
-//! Flattens a graph into the list of machine operations that the backends run.
+//! The tape: a lowered graph, flattened into the list of machine operations that the JIT and the interpreter take.
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
+mod instruction;
 mod writer;
 
+pub(crate) use self::instruction::{Instruction, Value};
 use self::writer::Writer;
-use crate::elementary;
 use crate::graph::{Comparison, Graph, Node, Op, Real, Truth};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Value {
-    Constant(u64),
-    Column(usize),
-    Streamed(usize),
-    /// The result of the instruction with this index.
-    Result(usize),
-}
-
-#[derive(Clone, Debug)]
-pub(crate) enum Instruction {
-    Compute(Op, Vec<Value>),
-    /// Marks the lanes in which the comparison holds as stopped.
-    Test(Comparison, Vec<Value>),
-    /// Leaves the loop if a live lane has stopped or no steps remain. It follows the last test.
-    Exit,
-}
-
-impl Instruction {
-    pub(crate) fn operands(&self) -> &[Value] {
-        match self {
-            Self::Compute(_, operands) | Self::Test(_, operands) => operands,
-            Self::Exit => &[],
-        }
-    }
-}
+use crate::lowering;
 
 /// The body of a kernel's loop.
 pub(crate) struct Tape {
@@ -47,30 +22,36 @@ impl Tape {
         let tests = stop.map(alternatives).unwrap_or_default();
         let compared = tests.iter().flat_map(|&(_, a, b)| [a, b]);
         let roots: Vec<Real> = compared.chain(updates.iter().map(|&(_, value)| value)).collect();
-        let (expanded, machine) = (Graph::new(), Graph::new());
-        let roots = rewrite(&expanded, &roots, elementary::expand);
-        let roots = rewrite(&machine, &roots, elementary::expand_sign);
+        let without_functions = Graph::new();
+        let roots = rewrite(&without_functions, &roots, lowering::lower_function);
+        let lowered = Graph::new();
+        let roots = rewrite(&lowered, &roots, lowering::lower_sign);
         let (compared, results) = roots.split_at(2 * tests.len());
 
-        let mut writer = Writer::new(&machine, &roots);
-        writer.write_cone(compared);
+        let mut writer = Writer::new(&lowered, &roots);
+        writer.write_reachable(compared);
         for (&(comparison, ..), pair) in tests.iter().zip(compared.chunks(2)) {
             let operands = pair.iter().map(|real| writer.value(real.id)).collect();
             writer.instructions.push(Instruction::Test(comparison, operands));
         }
         writer.instructions.push(Instruction::Exit);
-        writer.write_cone(results);
+        writer.write_reachable(results);
 
         let mut taken = HashSet::new();
-        let updates = updates.iter().zip(results).map(|(&(column, _), result)| match writer.value(result.id) {
-            Value::Result(index) if taken.insert(index) => (column, index),
-            value => {
-                writer.compute(Op::Copy, vec![value]);
-                (column, writer.instructions.len() - 1)
-            }
-        });
-        let updates = updates.collect();
-        Self { instructions: writer.instructions, updates }
+        let mut written_updates = Vec::new();
+        for (&(column, _), result) in updates.iter().zip(results) {
+            let index = match writer.value(result.id) {
+                Value::Result(index) if !taken.contains(&index) => index,
+                // A leaf, or a result that another column has taken, needs an instruction of its own.
+                value => {
+                    writer.compute(Op::Copy, vec![value]);
+                    writer.instructions.len() - 1
+                }
+            };
+            taken.insert(index);
+            written_updates.push((column, index));
+        }
+        Self { instructions: writer.instructions, updates: written_updates }
     }
 
     /// The instruction that last reads each value. The results of a step outlive them all.
@@ -114,6 +95,7 @@ fn alternatives(truth: Truth<'_>) -> Vec<(Comparison, Real<'_>, Real<'_>)> {
     found
 }
 
+/// Builds `roots` again in `target`, with each operation that `rule` has a replacement for replaced.
 fn rewrite<'t>(target: &'t Graph, roots: &[Real], rule: fn(Op, &[Real<'t>]) -> Option<Real<'t>>) -> Vec<Real<'t>> {
     let Some(first) = roots.first() else { return Vec::new() };
     first.graph.rebuild(target, roots, |_, node, operands| match node {

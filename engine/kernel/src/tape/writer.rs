@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::{Instruction, Value};
+use super::instruction::{Instruction, Value};
 use crate::graph::{Graph, Id, Node, Op, Real};
 
 /// A term of a sum, and whether it is subtracted.
@@ -18,36 +18,49 @@ pub(super) struct Writer<'g> {
 
 impl<'g> Writer<'g> {
     pub(super) fn new(graph: &'g Graph, roots: &[Real]) -> Self {
-        let cone = graph.cone(roots);
+        let reachable = graph.reachable(roots);
         let mut users: HashMap<Id, Vec<Id>> = HashMap::new();
-        for (id, node) in &cone {
-            node.operands().iter().for_each(|&operand| users.entry(operand).or_default().push(*id));
+        for &(id, node) in &reachable {
+            for &operand in node.operands() {
+                users.entry(operand).or_default().push(id);
+            }
         }
-        roots.iter().for_each(|root| drop(users.remove(&root.id)));
+        // A root is needed by itself, so it is never absorbed.
+        for root in roots {
+            users.remove(&root.id);
+        }
 
         let mut writer = Self { graph, absorbed: HashSet::new(), written: HashMap::new(), instructions: Vec::new() };
-        for &(id, node) in &cone {
-            let Some(users) = users.get(&id) else { continue };
-            let is_sum = |&user: &Id| matches!(graph.node(user), Node::Apply(Op::Add | Op::Sub, [a, b, _]) if a != b);
-            let has_product =
-                |&user: &Id| graph.node(user).operands().iter().any(|&term| writer.factors(term).is_some());
-            let fits = match node {
-                _ if !users.iter().all(is_sum) => false,
-                // Multiplying again in each sum is free, unless it leaves a sum with only products.
-                Node::Apply(Op::Mul, _) => users.len() == 1 || !users.iter().any(has_product),
-                // Only a sum of two products is regrouped, which saves an operation or shortens the
-                // chain. Other sums keep their order, which argument reduction relies on.
-                Node::Apply(Op::Add | Op::Sub, [a, b, _]) => {
-                    let is_product = |id| matches!(graph.node(id), Node::Apply(Op::Mul, _));
-                    users.len() == 1 && is_product(a) && is_product(b) && has_product(&id)
-                }
-                _ => false,
-            };
-            if fits {
+        for &(id, _) in &reachable {
+            if let Some(users) = users.get(&id)
+                && writer.can_absorb(id, users)
+            {
                 writer.absorbed.insert(id);
             }
         }
         writer
+    }
+
+    /// Whether a node is better written as part of each of its `users` than by itself.
+    fn can_absorb(&self, id: Id, users: &[Id]) -> bool {
+        let graph = self.graph;
+        let is_sum = |&user: &Id| matches!(graph.node(user), Node::Apply(Op::Add | Op::Sub, [a, b, _]) if a != b);
+        let is_product = |id| matches!(graph.node(id), Node::Apply(Op::Mul, _));
+        let has_absorbed_product =
+            |&sum: &Id| graph.node(sum).operands().iter().any(|&term| self.factors(term).is_some());
+        if !users.iter().all(is_sum) {
+            return false;
+        }
+        match graph.node(id) {
+            // Multiplying again in each sum is free, unless it leaves a sum with only products.
+            Node::Apply(Op::Mul, _) => users.len() == 1 || !users.iter().any(has_absorbed_product),
+            // Only a sum of two products is regrouped, which saves an operation or shortens the
+            // chain. Other sums keep their order, which argument reduction relies on.
+            Node::Apply(Op::Add | Op::Sub, [a, b, _]) => {
+                users.len() == 1 && is_product(a) && is_product(b) && has_absorbed_product(&id)
+            }
+            _ => false,
+        }
     }
 
     /// The factors of a product that is absorbed.
@@ -58,6 +71,7 @@ impl<'g> Writer<'g> {
         }
     }
 
+    /// The operand that stands for a leaf, or for a node that has been written.
     pub(super) fn value(&self, id: Id) -> Value {
         match self.graph.node(id) {
             Node::Constant(bits) => Value::Constant(bits),
@@ -72,8 +86,9 @@ impl<'g> Writer<'g> {
         Value::Result(self.instructions.len() - 1)
     }
 
-    pub(super) fn write_cone(&mut self, roots: &[Real]) {
-        for (id, node) in self.graph.cone(roots) {
+    /// Writes the nodes that `roots` need and that are not written yet.
+    pub(super) fn write_reachable(&mut self, roots: &[Real]) {
+        for (id, node) in self.graph.reachable(roots) {
             let Node::Apply(op, _) = node else { continue };
             if self.absorbed.contains(&id) || self.written.contains_key(&id) {
                 continue;
@@ -87,6 +102,7 @@ impl<'g> Writer<'g> {
         }
     }
 
+    /// The terms of a sum, with the absorbed sums among them opened up.
     fn terms(&self, (sum, subtracted): Term) -> Vec<Term> {
         let Node::Apply(op @ (Op::Add | Op::Sub), [a, b, _]) = self.graph.node(sum) else {
             return vec![(sum, subtracted)];
@@ -106,17 +122,14 @@ impl<'g> Writer<'g> {
             None => self.value(first),
         };
         for &(term, is_subtracted) in &terms[1..] {
-            (total, negate_addend) = match (factors(self, term), negate_addend, is_subtracted) {
-                (Some([a, b]), ..) => (
-                    self.compute(Op::MulAdd { negate_product: is_subtracted, negate_addend }, vec![a, b, total]),
-                    false,
-                ),
-                // Left negated, so that a column can stay in memory as the second operand.
-                (None, ..) => {
-                    let op = if negate_addend == is_subtracted { Op::Add } else { Op::Sub };
-                    (self.compute(op, vec![total, self.value(term)]), negate_addend)
-                }
-            };
+            if let Some([a, b]) = factors(self, term) {
+                total = self.compute(Op::MulAdd { negate_product: is_subtracted, negate_addend }, vec![a, b, total]);
+                negate_addend = false;
+            } else {
+                // The total is left negated, so that a column can stay in memory as the second operand.
+                let op = if negate_addend == is_subtracted { Op::Add } else { Op::Sub };
+                total = self.compute(op, vec![total, self.value(term)]);
+            }
         }
         total
     }

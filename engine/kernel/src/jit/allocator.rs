@@ -1,8 +1,16 @@
-//! Decides which values live in registers. It plans for one vector; the others mirror it.
+//! Register allocation, in one pass over the tape. It plans for one vector; the others mirror it.
+//!
+//! | Slots | Before the exit test | After it |
+//! | --- | --- | --- |
+//! | The first, one for each resident column | That column, locked | Any value, and at last the column's next value |
+//! | The rest, at least `WORKING_SLOTS` | Any value, taken from the last slot down | The same |
+//!
+//! With no slot free, the value whose next use is furthest off is evicted (Belady's rule). It is spilled to the
+//! scratch memory, unless it is in memory already.
 
 use std::collections::HashMap;
 
-use super::Shape;
+use super::layout::Layout;
 use crate::graph::{Comparison, Op};
 use crate::tape::{Instruction, Tape, Value};
 
@@ -12,6 +20,7 @@ pub(super) type Slot = usize;
 /// The slots that one instruction needs, with its last operand in memory.
 const WORKING_SLOTS: usize = 2;
 
+/// Where a value is: in a slot, or somewhere in memory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Place {
     Slot(Slot),
@@ -21,30 +30,34 @@ pub(super) enum Place {
     Spill(usize),
 }
 
+/// An instruction whose values have their places.
 #[derive(Debug)]
 pub(super) enum Action {
     Load(Slot, Place),
     Store(Place, Slot),
-    /// At most one operand is in memory. With two operands it is the last. With three, another is
-    /// in the result's slot, except in an AVX2 select, where only the middle one may be in memory.
+    /// An operation, its result's slot and its operands, of which at most one is in memory. Of two operands that is
+    /// the last. Of three, another is in the result's slot, except in an AVX2 select, where only the middle one may
+    /// be in memory.
     Compute(Op, Slot, Vec<Place>),
-    /// The first slot is free to be overwritten.
+    /// A stop test: the comparison, a slot that is free to be overwritten, and the two operands.
     Test(Comparison, Slot, Slot, Place),
     Exit,
 }
 
+/// A tape after register allocation.
 pub(super) struct Plan {
     /// The columns that stay in the first slots from one step to the next.
     pub(super) resident: Vec<usize>,
     pub(super) actions: Vec<Action>,
+    /// How many values the scratch memory must have room for.
     pub(super) spills: usize,
     /// The entries of each row that the actions read.
     pub(super) streamed: Vec<usize>,
 }
 
 impl Plan {
-    pub(super) fn new(tape: &Tape, shape: Shape) -> Self {
-        Allocator::new(tape, shape).allocate()
+    pub(super) fn new(tape: &Tape, layout: Layout) -> Self {
+        Allocator::new(tape, layout).allocate()
     }
 
     /// A rough measure of the time that a step takes.
@@ -53,7 +66,7 @@ impl Plan {
             Action::Load(_, Place::Slot(_)) => 0,
             Action::Load(..) => 1,
             Action::Store(..) => 3,
-            _ => 2,
+            Action::Compute(..) | Action::Test(..) | Action::Exit => 2,
         };
         self.actions.iter().map(cost).sum()
     }
@@ -63,26 +76,31 @@ struct Allocator<'t> {
     tape: &'t Tape,
     is_avx512: bool,
     plan: Plan,
+    /// The value in each slot.
     held: Vec<Option<Value>>,
+    /// The index of each spilled value in the scratch memory.
     spilled: HashMap<Value, usize>,
     free_spills: Vec<usize>,
     /// Spills that the current instruction reads for the last time. They are free after it.
     retired_spills: Vec<usize>,
     /// The instructions that still have to read each value, the next one last.
     uses: HashMap<Value, Vec<usize>>,
-    /// Until the exit, the resident columns must stay where the exit code will look for them.
+    /// How many of the first slots are locked. Until the exit test, the resident columns must stay where the exit
+    /// code will look for them.
     locked: usize,
 }
 
 impl<'t> Allocator<'t> {
-    fn new(tape: &'t Tape, shape: Shape) -> Self {
-        let slots = shape.slots();
+    fn new(tape: &'t Tape, layout: Layout) -> Self {
+        let slots = layout.slots();
         let mut uses: HashMap<Value, Vec<usize>> = HashMap::new();
         for &(_, result) in &tape.updates {
             uses.entry(Value::Result(result)).or_default().push(tape.instructions.len());
         }
         for (index, instruction) in tape.instructions.iter().enumerate().rev() {
-            instruction.operands().iter().for_each(|&value| uses.entry(value).or_default().push(index));
+            for &value in instruction.operands() {
+                uses.entry(value).or_default().push(index);
+            }
         }
         let changing = tape.updates.iter().map(|&(column, _)| column);
         let read = changing.filter(|&column| uses.contains_key(&Value::Column(column)));
@@ -93,7 +111,7 @@ impl<'t> Allocator<'t> {
         let plan = Plan { resident, actions: Vec::new(), spills: 0, streamed: tape.streamed().into_iter().collect() };
         Self {
             tape,
-            is_avx512: shape.is_avx512,
+            is_avx512: layout.is_avx512,
             plan,
             held,
             spilled: HashMap::new(),
@@ -109,10 +127,10 @@ impl<'t> Allocator<'t> {
             match instruction {
                 Instruction::Compute(Op::Select, operands) if !self.is_avx512 => {
                     self.load(operands[2], operands);
-                    self.simple(index, Op::Select, operands.clone());
+                    self.three_address(index, Op::Select, operands.clone());
                 }
-                Instruction::Compute(op, operands) if operands.len() == 3 => self.ternary(index, *op, operands),
-                Instruction::Compute(op, operands) => self.simple(index, *op, operands.clone()),
+                Instruction::Compute(op, operands) if operands.len() == 3 => self.overwriting(index, *op, operands),
+                Instruction::Compute(op, operands) => self.three_address(index, *op, operands.clone()),
                 Instruction::Test(comparison, operands) => {
                     let first = self.load(operands[0], operands);
                     let second = self.place(operands[1]);
@@ -123,6 +141,7 @@ impl<'t> Allocator<'t> {
                 Instruction::Exit => {
                     self.plan.actions.push(Action::Exit);
                     self.locked = 0;
+                    // This frees the resident columns that nothing reads again.
                     self.consume(&[]);
                 }
             }
@@ -132,7 +151,8 @@ impl<'t> Allocator<'t> {
         self.plan
     }
 
-    fn simple(&mut self, index: usize, op: Op, mut operands: Vec<Value>) {
+    /// Allocates an instruction whose result may go to any slot. Its first operand must be in a slot.
+    fn three_address(&mut self, index: usize, op: Op, mut operands: Vec<Value>) {
         if op.commutes() && self.slot(operands[0]).is_none() {
             operands.swap(0, 1);
         }
@@ -143,13 +163,15 @@ impl<'t> Allocator<'t> {
         self.finish(index, op, result, places);
     }
 
-    /// These instructions overwrite an operand, so one that is still needed is copied first.
-    fn ternary(&mut self, index: usize, op: Op, operands: &[Value]) {
+    /// Allocates an instruction that overwrites one of its three operands. One that is still needed is copied first.
+    fn overwriting(&mut self, index: usize, op: Op, operands: &[Value]) {
         let dying = |value: &Value| self.uses[value].iter().all(|&user| user == index);
         let reusable = |value: &Value| dying(value) && self.slot(*value).is_some_and(|slot| slot >= self.locked);
         let is_home = |at: usize| self.slot(operands[at]) == self.home(index);
-        let overwritten = (0..3).filter(|&at| reusable(&operands[at])).max_by_key(|&at| is_home(at));
-        let overwritten = overwritten.or((0..3).rev().find(|&at| self.slot(operands[at]).is_none())).unwrap_or(2);
+        // Best is an operand that dies here, above all in the result's home. Next is one that must be loaded anyway.
+        let reused = (0..3).filter(|&at| reusable(&operands[at])).max_by_key(|&at| is_home(at));
+        let in_memory = (0..3).rev().find(|&at| self.slot(operands[at]).is_none());
+        let overwritten = reused.or(in_memory).unwrap_or(2);
         let result = match self.slot(operands[overwritten]) {
             Some(slot) if reusable(&operands[overwritten]) => slot,
             _ => {
@@ -190,18 +212,22 @@ impl<'t> Allocator<'t> {
                 self.held[slot] = None;
             }
         }
+        // A parallel move: homes that are clear go first, and a cycle is broken by moving one value aside.
         while !pending.is_empty() {
             let is_clear = |&(home, value): &(Slot, Value)| self.held[home].is_none_or(|held| held == value);
             let (home, value) = pending.swap_remove(pending.iter().position(is_clear).unwrap_or(0));
             if self.held[home] != Some(value) {
                 self.move_aside(home);
                 self.plan.actions.push(Action::Load(home, self.place(value)));
-                self.slot(value).into_iter().for_each(|slot| self.held[slot] = None);
+                if let Some(slot) = self.slot(value) {
+                    self.held[slot] = None;
+                }
                 self.held[home] = Some(value);
             }
         }
     }
 
+    /// Empties a slot, into one that is no column's home if one is free, and otherwise into memory.
     fn move_aside(&mut self, slot: Slot) {
         let spare = (self.plan.resident.len()..self.held.len()).find(|&spare| self.held[spare].is_none());
         match spare {
@@ -223,6 +249,7 @@ impl<'t> Allocator<'t> {
         self.held.iter().position(|&held| held == Some(value))
     }
 
+    /// The value's place in memory, if it has one.
     fn memory(&self, value: Value) -> Option<Place> {
         match value {
             Value::Constant(bits) => Some(Place::Constant(bits)),
@@ -236,6 +263,7 @@ impl<'t> Allocator<'t> {
         self.slot(value).map(Place::Slot).or_else(|| self.memory(value)).expect("a live value is somewhere")
     }
 
+    /// The value's slot, into which it is loaded if need be. No value of `keep` is evicted for that.
     fn load(&mut self, value: Value, keep: &[Value]) -> Slot {
         self.slot(value).unwrap_or_else(|| {
             let slot = self.free_slot(None, keep);
@@ -252,11 +280,11 @@ impl<'t> Allocator<'t> {
         if let Some(empty) = candidates.find(|&slot| self.held[slot].is_none()) {
             return empty;
         }
-        let urgency = |slot: &Slot| {
+        let time_to_next_use = |slot: &Slot| {
             let value = self.held[*slot].expect("no slot is empty");
             (!keep.contains(&value), self.uses[&value].last().copied())
         };
-        let victim = slots.max_by_key(urgency).expect("some slots are never locked");
+        let victim = slots.max_by_key(time_to_next_use).expect("some slots are never locked");
         self.evict(victim);
         victim
     }
@@ -281,7 +309,9 @@ impl<'t> Allocator<'t> {
             }
         }
         for held in &mut self.held[self.locked..] {
-            held.take_if(|value| self.uses[value].is_empty());
+            if held.is_some_and(|value| self.uses[&value].is_empty()) {
+                *held = None;
+            }
         }
     }
 }

@@ -1,11 +1,27 @@
-//! Encodes a register plan as AVX2 or AVX-512 instructions.
+//! The assembler, which encodes a register plan as AVX2 or AVX-512 instructions.
+//!
+//! | Register | Name | Use |
+//! | --- | --- | --- |
+//! | `rdi` | `BATCH` | The batch's first lane in column 0 |
+//! | `rsi` | `SCRATCH` | The spills, and then a vector for each constant and streamed number |
+//! | `rdx` | `LIVE` | The mask of live lanes. It returns `Halt::stopped` |
+//! | `rcx` | `MAX_STEPS` | The most steps to take |
+//! | `r8`, `r9` | `ROW`, `ROW_BYTES` | This step's streamed row, and the distance to the next |
+//! | `r10` | `STEPS` | The steps taken |
+//! | `r11` | `STOPPED` | The mask of lanes that meet the stop condition |
+//! | `rax` | | One vector's bits of that mask. It returns `Halt::steps` |
+//! | `k1` | | A comparison's result, in AVX-512 |
+//! | `ymm` or `zmm` `s × vectors + v` | | Slot `s` of vector `v` |
+//!
+//! In the System V convention the caller saves all of these, so the code needs no stack.
 
 use iced_x86::Code::{self, *};
 use iced_x86::Register::{self, EAX, K1, R8, R9, R10, R11, RAX, RCX, RDI, RDX, RSI};
 use iced_x86::{BlockEncoder, BlockEncoderOptions, IcedError, Instruction, InstructionBlock, MemoryOperand};
 
-use super::Shape;
-use super::registers::{Action, Place, Plan, Slot};
+use super::allocator::{Action, Place, Plan, Slot};
+use super::layout::Layout;
+use super::opcodes::{MULTIPLY_ADD, ROUND_DOWN, STORE, codes, predicate};
 use crate::Lanes;
 use crate::graph::{Comparison, Op};
 
@@ -23,30 +39,31 @@ const STOPPED: Register = R11;
 // The encoder finds a branch's target by these stand-in addresses.
 const LOOP_LABEL: u64 = 1;
 const EXIT_LABEL: u64 = 2;
+/// The address that the code is encoded for. Any will do, since its branches are relative.
+const ORIGIN: u64 = 0x1000;
 
 type Encoded = Result<(), IcedError>;
 
 /// Returns the code, and the constants that it expects in the scratch memory.
-pub(super) fn assemble(plan: &Plan, shape: Shape) -> Result<(Vec<u8>, Vec<u64>), IcedError> {
-    let mut assembler = Assembler { shape, spills: plan.spills, constants: Vec::new(), code: Vec::new() };
+pub(super) fn assemble(plan: &Plan, layout: Layout) -> Result<(Vec<u8>, Vec<u64>), IcedError> {
+    let mut assembler = Assembler { layout, spills: plan.spills, constants: Vec::new(), code: Vec::new() };
     assembler.function(plan)?;
-    let bits = |place: &Place| if let Place::Constant(bits) = place { *bits } else { 0 };
-    let block = InstructionBlock::new(&assembler.code, 0x1000);
-    Ok((
-        BlockEncoder::encode(64, block, BlockEncoderOptions::NONE)?.code_buffer,
-        assembler.constants.iter().map(bits).collect(),
-    ))
+    let block = InstructionBlock::new(&assembler.code, ORIGIN);
+    let code = BlockEncoder::encode(64, block, BlockEncoderOptions::NONE)?.code_buffer;
+    // A streamed number's vector is filled at each step.
+    let initial_bits = |place: &Place| if let Place::Constant(bits) = place { *bits } else { 0 };
+    Ok((code, assembler.constants.iter().map(initial_bits).collect()))
 }
 
 struct Assembler {
-    shape: Shape,
+    layout: Layout,
     spills: usize,
     /// The vectors of scratch memory after the spills.
     constants: Vec<Place>,
     code: Vec<Instruction>,
 }
 
-/// Adds an instruction whose operand at `@place` may be a register or memory.
+/// Adds an instruction. The operand after the first semicolon, a place and a vector, may be a register or memory.
 macro_rules! emit {
     ($self:ident, $with:ident($code:expr $(, $before:expr)*; $place:expr, $vector:expr $(; $after:expr)?)) => {{
         let instruction = match $place {
@@ -59,13 +76,14 @@ macro_rules! emit {
 
 impl Assembler {
     fn function(&mut self, plan: &Plan) -> Encoded {
-        let resident = || plan.resident.iter().map(|&column| Place::Column(column)).enumerate();
-        resident().try_for_each(|(slot, column)| self.action(&Action::Load(slot, column)))?;
+        for (slot, &column) in plan.resident.iter().enumerate() {
+            self.action(&Action::Load(slot, Place::Column(column)))?;
+        }
         self.push(Instruction::with2(Xor_r64_rm64, STEPS, STEPS))?;
 
         self.label(LOOP_LABEL, Instruction::with2(Xor_r64_rm64, STOPPED, STOPPED)?);
         // Few instructions can broadcast an operand, so the row is spread into whole vectors first.
-        let spare = self.register(self.shape.slots() - 1, 0);
+        let spare = self.register(self.layout.slots() - 1, 0);
         for &index in &plan.streamed {
             let entry = MemoryOperand::with_base_displ(ROW, (index * size_of::<f64>()) as i64);
             self.push(Instruction::with2(
@@ -73,10 +91,12 @@ impl Assembler {
                 spare,
                 entry,
             ))?;
-            let (store, vector) = (self.pick_pair(STORE), self.memory(Place::Streamed(index), 0));
-            self.push(Instruction::with2(store, vector, spare))?;
+            let vector = self.memory(Place::Streamed(index), 0);
+            self.push(Instruction::with2(self.pick_pair(STORE), vector, spare))?;
         }
-        plan.actions.iter().try_for_each(|action| self.action(action))?;
+        for action in &plan.actions {
+            self.action(action)?;
+        }
         if !plan.streamed.is_empty() {
             self.push(Instruction::with2(Add_r64_rm64, ROW, ROW_BYTES))?;
         }
@@ -86,11 +106,14 @@ impl Assembler {
         // A `Halt` is returned in these two registers.
         self.label(EXIT_LABEL, Instruction::with2(Mov_r64_rm64, RAX, STEPS)?);
         self.push(Instruction::with2(Mov_r64_rm64, RDX, STOPPED))?;
-        resident().try_for_each(|(slot, column)| self.action(&Action::Store(column, slot)))?;
+        for (slot, &column) in plan.resident.iter().enumerate() {
+            self.action(&Action::Store(Place::Column(column), slot))?;
+        }
         self.code.extend([Instruction::with(VEX_Vzeroupper), Instruction::with(Retnq)]);
         Ok(())
     }
 
+    /// Encodes an action for each of the interleaved vectors in turn.
     fn action(&mut self, action: &Action) -> Encoded {
         if let Action::Exit = action {
             self.push(Instruction::with2(And_r64_rm64, STOPPED, LIVE))?;
@@ -98,7 +121,7 @@ impl Assembler {
             self.push(Instruction::with2(Cmp_r64_rm64, STEPS, MAX_STEPS))?;
             return self.push(Instruction::with_branch(Je_rel32_64, EXIT_LABEL));
         }
-        (0..self.shape.vectors).try_for_each(|vector| match *action {
+        (0..self.layout.vectors).try_for_each(|vector| match *action {
             Action::Load(slot, place) => {
                 let code = self.pick(VEX_Vmovupd_ymm_ymmm256, EVEX_Vmovupd_zmm_k1z_zmmm512);
                 emit!(self, with2(code, self.register(slot, vector); place, vector))
@@ -113,8 +136,9 @@ impl Assembler {
         })
     }
 
+    /// Sets the bits of `STOPPED` for the lanes of one vector in which the comparison holds.
     fn test(&mut self, comparison: Comparison, spare: Slot, first: Slot, second: Place, vector: usize) -> Encoded {
-        if self.shape.is_avx512 {
+        if self.layout.is_avx512 {
             self.compare_to_mask(comparison, first, second, vector)?;
             self.push(Instruction::with2(VEX_Kmovb_r32_kr, EAX, K1))?;
         } else {
@@ -122,13 +146,14 @@ impl Assembler {
             self.push(Instruction::with2(VEX_Vmovmskpd_r32_ymm, EAX, self.register(spare, vector)))?;
         }
         if vector > 0 {
-            self.push(Instruction::with2(Shl_rm64_imm8, RAX, (vector * self.shape.lanes_per_vector()) as u32))?;
+            self.push(Instruction::with2(Shl_rm64_imm8, RAX, (vector * self.layout.lanes_per_vector()) as u32))?;
         }
         self.push(Instruction::with2(Or_r64_rm64, STOPPED, RAX))
     }
 
     fn compare_to_mask(&mut self, comparison: Comparison, first: Slot, second: Place, vector: usize) -> Encoded {
-        let (code, first) = (EVEX_Vcmppd_kr_k1_zmm_zmmm512b64_imm8_sae, self.register(first, vector));
+        let code = EVEX_Vcmppd_kr_k1_zmm_zmmm512b64_imm8_sae;
+        let first = self.register(first, vector);
         emit!(self, with4(code, K1, first; second, vector; predicate(comparison)))
     }
 
@@ -141,16 +166,18 @@ impl Assembler {
                 let code = self.pick_pair(MULTIPLY_ADD[usize::from(negate_product)][usize::from(negate_addend)][form]);
                 emit!(self, with3(code, out, self.register(slot(second), vector); third, vector))
             }
-            Op::Select if self.shape.is_avx512 => {
+            Op::Select if self.layout.is_avx512 => {
                 let order = overwriting_order(result, operands);
-                let (code, second) = (EVEX_Vpternlogq_zmm_k1z_zmm_zmmm512b64_imm8, slot(operands[order[1]]));
-                emit!(self, with4(code, out, self.register(second, vector); operands[order[2]], vector; select_table(order)))
+                let code = EVEX_Vpternlogq_zmm_k1z_zmm_zmmm512b64_imm8;
+                let second = slot(operands[order[1]]);
+                let third = operands[order[2]];
+                emit!(self, with4(code, out, self.register(second, vector); third, vector; select_table(order)))
             }
             Op::Select => {
                 let (condition, otherwise) = (self.register(slot(first), vector), self.register(slot(last), vector));
                 emit!(self, with4(VEX_Vblendvpd_ymm_ymm_ymmm256_ymm, out, otherwise; operands[1], vector; condition))
             }
-            Op::Compare(comparison) if self.shape.is_avx512 => {
+            Op::Compare(comparison) if self.layout.is_avx512 => {
                 self.compare_to_mask(comparison, slot(first), last, vector)?;
                 self.push(Instruction::with2(EVEX_Vpmovm2q_zmm_kr, out, K1))
             }
@@ -163,6 +190,7 @@ impl Assembler {
             Op::ShiftLeft(by) | Op::ShiftRight(by) => {
                 emit!(self, with3(self.pick_pair(codes(op)), out; first, vector; u32::from(by)))
             }
+            // `codes` names every operation, so a new one does not pass here unseen.
             _ => emit!(self, with3(self.pick_pair(codes(op)), out, self.register(slot(first), vector); last, vector)),
         }
     }
@@ -178,7 +206,7 @@ impl Assembler {
     }
 
     fn pick(&self, avx2: Code, avx512: Code) -> Code {
-        if self.shape.is_avx512 { avx512 } else { avx2 }
+        if self.layout.is_avx512 { avx512 } else { avx2 }
     }
 
     fn pick_pair(&self, (avx2, avx512): (Code, Code)) -> Code {
@@ -186,12 +214,13 @@ impl Assembler {
     }
 
     fn register(&self, slot: Slot, vector: usize) -> Register {
-        let first = if self.shape.is_avx512 { Register::ZMM0 } else { Register::YMM0 };
-        first + (slot * self.shape.vectors + vector) as u32
+        let first = if self.layout.is_avx512 { Register::ZMM0 } else { Register::YMM0 };
+        first + (slot * self.layout.vectors + vector) as u32
     }
 
     fn memory(&mut self, place: Place, vector: usize) -> MemoryOperand {
-        let (lanes, width) = (self.shape.lanes_per_vector(), self.shape.width());
+        let lanes = self.layout.lanes_per_vector();
+        let width = self.layout.width();
         let (base, index) = match place {
             Place::Column(column) => (BATCH, column * Lanes::STRIDE + vector * lanes),
             Place::Spill(spill) => (SCRATCH, spill * width + vector * lanes),
@@ -232,73 +261,10 @@ fn multiply_add_form(result: Slot, operands: &[Place]) -> (usize, [Place; 3]) {
 /// The truth table of a select whose operands are given in `order`.
 fn select_table(order: [usize; 3]) -> u32 {
     let mut columns = [0; 3];
-    order.into_iter().zip([0xf0, 0xcc, 0xaa]).for_each(|(at, column)| columns[at] = column);
+    // The truth tables of `vpternlog`'s first, second and third operands themselves.
+    for (at, column) in order.into_iter().zip([0xf0, 0xcc, 0xaa]) {
+        columns[at] = column;
+    }
     let [condition, then, otherwise] = columns;
     condition & then | !condition & otherwise
 }
-
-const STORE: (Code, Code) = (VEX_Vmovupd_ymmm256_ymm, EVEX_Vmovupd_zmmm512_k1z_zmm);
-
-/// Toward minus infinity, raising no exception.
-const ROUND_DOWN: u32 = 0b1001;
-
-fn predicate(comparison: Comparison) -> u32 {
-    match comparison {
-        Comparison::Equal => 0,
-        Comparison::Less => 1,
-        Comparison::LessOrEqual => 2,
-        Comparison::NotEqual => 4,
-        Comparison::NotLess => 5,
-        Comparison::NotLessOrEqual => 6,
-    }
-}
-
-fn codes(op: Op) -> (Code, Code) {
-    match op {
-        Op::Add => (VEX_Vaddpd_ymm_ymm_ymmm256, EVEX_Vaddpd_zmm_k1z_zmm_zmmm512b64_er),
-        Op::Sub => (VEX_Vsubpd_ymm_ymm_ymmm256, EVEX_Vsubpd_zmm_k1z_zmm_zmmm512b64_er),
-        Op::Mul => (VEX_Vmulpd_ymm_ymm_ymmm256, EVEX_Vmulpd_zmm_k1z_zmm_zmmm512b64_er),
-        Op::Div => (VEX_Vdivpd_ymm_ymm_ymmm256, EVEX_Vdivpd_zmm_k1z_zmm_zmmm512b64_er),
-        Op::Min => (VEX_Vminpd_ymm_ymm_ymmm256, EVEX_Vminpd_zmm_k1z_zmm_zmmm512b64_sae),
-        Op::Max => (VEX_Vmaxpd_ymm_ymm_ymmm256, EVEX_Vmaxpd_zmm_k1z_zmm_zmmm512b64_sae),
-        Op::Sqrt => (VEX_Vsqrtpd_ymm_ymmm256, EVEX_Vsqrtpd_zmm_k1z_zmmm512b64_er),
-        Op::Floor => (VEX_Vroundpd_ymm_ymmm256_imm8, EVEX_Vrndscalepd_zmm_k1z_zmmm512b64_imm8_sae),
-        Op::And => (VEX_Vpand_ymm_ymm_ymmm256, EVEX_Vpandq_zmm_k1z_zmm_zmmm512b64),
-        Op::Or => (VEX_Vpor_ymm_ymm_ymmm256, EVEX_Vporq_zmm_k1z_zmm_zmmm512b64),
-        Op::Xor => (VEX_Vpxor_ymm_ymm_ymmm256, EVEX_Vpxorq_zmm_k1z_zmm_zmmm512b64),
-        Op::IntAdd => (VEX_Vpaddq_ymm_ymm_ymmm256, EVEX_Vpaddq_zmm_k1z_zmm_zmmm512b64),
-        Op::IntSub => (VEX_Vpsubq_ymm_ymm_ymmm256, EVEX_Vpsubq_zmm_k1z_zmm_zmmm512b64),
-        Op::ShiftLeft(_) => (VEX_Vpsllq_ymm_ymm_imm8, EVEX_Vpsllq_zmm_k1z_zmmm512b64_imm8),
-        Op::ShiftRight(_) => (VEX_Vpsrlq_ymm_ymm_imm8, EVEX_Vpsrlq_zmm_k1z_zmmm512b64_imm8),
-        _ => unreachable!("{op:?} is not a single instruction"),
-    }
-}
-
-/// By whether the product and the addend are negated, then by the addend's position.
-#[rustfmt::skip]
-const MULTIPLY_ADD: [[[(Code, Code); 3]; 2]; 2] = [
-    [
-        [
-            (VEX_Vfmadd231pd_ymm_ymm_ymmm256, EVEX_Vfmadd231pd_zmm_k1z_zmm_zmmm512b64_er),
-            (VEX_Vfmadd132pd_ymm_ymm_ymmm256, EVEX_Vfmadd132pd_zmm_k1z_zmm_zmmm512b64_er),
-            (VEX_Vfmadd213pd_ymm_ymm_ymmm256, EVEX_Vfmadd213pd_zmm_k1z_zmm_zmmm512b64_er),
-        ],
-        [
-            (VEX_Vfmsub231pd_ymm_ymm_ymmm256, EVEX_Vfmsub231pd_zmm_k1z_zmm_zmmm512b64_er),
-            (VEX_Vfmsub132pd_ymm_ymm_ymmm256, EVEX_Vfmsub132pd_zmm_k1z_zmm_zmmm512b64_er),
-            (VEX_Vfmsub213pd_ymm_ymm_ymmm256, EVEX_Vfmsub213pd_zmm_k1z_zmm_zmmm512b64_er),
-        ],
-    ],
-    [
-        [
-            (VEX_Vfnmadd231pd_ymm_ymm_ymmm256, EVEX_Vfnmadd231pd_zmm_k1z_zmm_zmmm512b64_er),
-            (VEX_Vfnmadd132pd_ymm_ymm_ymmm256, EVEX_Vfnmadd132pd_zmm_k1z_zmm_zmmm512b64_er),
-            (VEX_Vfnmadd213pd_ymm_ymm_ymmm256, EVEX_Vfnmadd213pd_zmm_k1z_zmm_zmmm512b64_er),
-        ],
-        [
-            (VEX_Vfnmsub231pd_ymm_ymm_ymmm256, EVEX_Vfnmsub231pd_zmm_k1z_zmm_zmmm512b64_er),
-            (VEX_Vfnmsub132pd_ymm_ymm_ymmm256, EVEX_Vfnmsub132pd_zmm_k1z_zmm_zmmm512b64_er),
-            (VEX_Vfnmsub213pd_ymm_ymm_ymmm256, EVEX_Vfnmsub213pd_zmm_k1z_zmm_zmmm512b64_er),
-        ],
-    ],
-];

@@ -1,29 +1,30 @@
-//! Perturbation: `f(A + a) − f(A)`, arranged so that no two nearly equal numbers are subtracted.
-//! Capitals are values at the reference point, and small letters their changes.
+//! Perturbation: the delta `f(A + a) − f(A)`, arranged so that no two nearly equal numbers are subtracted.
+//!
+//! `A` is an operand's value at the reference point, which the rules write as `self.of(first)`, and `a` is its delta.
 
 use std::f64::consts::TAU;
 
-use super::{ReferenceValues, Site, walk};
-use crate::graph::Op;
-use crate::{Real, Truth};
+use super::reference::ReferenceValues;
+use super::walk::{Operation, walk};
+use crate::graph::{Op, Real, Truth, lowered_ops};
 
 impl<'g, 'd> ReferenceValues<'g, 'd> {
-    /// How much `results` differ from their values at the reference point, when each column
-    /// differs by its `change`.
-    pub fn deltas(&mut self, results: &[Real<'g>], change: impl Fn(usize) -> Real<'d>) -> Vec<Real<'d>> {
+    /// The delta of each result: its value less its value at the reference point, given each column's delta.
+    pub fn deltas(&mut self, results: &[Real<'g>], column_delta: impl Fn(usize) -> Real<'d>) -> Vec<Real<'d>> {
         let zero = self.derived.constant(0.0);
-        walk(results, |column| column.map_or(zero, &change), |site| self.difference(site))
+        walk(results, |column| column.map_or(zero, &column_delta), |operation| self.delta(operation))
     }
 
-    /// For a truth, this gives the truth at the moved point.
-    fn difference(&mut self, site: Site<'g, Real<'d>>) -> Real<'d> {
-        let Site { op, value, operands: [first, second, third], derived: [a, b, c] } = site;
+    /// The delta of an operation's result. A truth has no delta, so its rule gives the truth at the perturbed point.
+    fn delta(&mut self, operation: Operation<'g, Real<'d>>) -> Real<'d> {
+        let Operation { op, value, operands: [first, second, third], derived: [a, b, c] } = operation;
         match op {
             Op::Compare(_) => (self.of(first - second) + (a - b)).binary(op, 0.0),
             Op::Not => a.unary(op),
             Op::And | Op::Or => a.binary(op, b),
             Op::Select => self.choose(Truth(a), value, (second, b), (third, c)),
-            _ if a.is_zero() && b.is_zero() => a,
+            // A number whose operands have no delta has none. This arm has a guard, so each operation still needs one.
+            _ if a.is_zero() && b.is_zero() && c.is_zero() => a,
 
             Op::Add => a + b,
             Op::Sub => a - b,
@@ -37,7 +38,9 @@ impl<'g, 'd> ReferenceValues<'g, 'd> {
             Op::Exp => self.of(value) * exp_minus_one(a),
             Op::Log => log_one_plus(a / self.of(first)),
             Op::Sin | Op::Cos => {
-                let (sin, cos) = ((a * 0.5).sin(), (a * 0.5).cos());
+                // The half-angle form avoids cos a − 1, which cancels.
+                let sin = (a * 0.5).sin();
+                let cos = (a * 0.5).cos();
                 let slope = if op == Op::Sin { self.of(first.cos()) } else { -self.of(first.sin()) };
                 (sin + sin) * (slope * cos - self.of(value) * sin)
             }
@@ -48,51 +51,52 @@ impl<'g, 'd> ReferenceValues<'g, 'd> {
             }
             Op::Atan2 => {
                 let (y, x) = (self.of(first), self.of(second));
+                // The angle from the reference to the perturbed point, and then a whole turn if the cut lies between.
                 let turn = (x * a - y * b).atan2(x * (x + b) + y * (y + a));
                 let across_cut = (y + a).atan2(x + b) - self.of(value) - turn;
                 turn + (across_cut / TAU + 0.5).floor() * TAU
             }
             Op::Abs => {
+                // This is the "diffabs" of the Burning Ship.
                 let is_negative = (self.of(first) + a).less(0.0);
                 self.choose(is_negative, value, (-first, -a), (first, a))
             }
             Op::Min | Op::Max => {
                 let gap = self.of(first - second) + (a - b);
-                self.choose(
-                    if op == Op::Min { gap.less(0.0) } else { gap.greater(0.0) },
-                    value,
-                    (first, a),
-                    (second, b),
-                )
+                let takes_first = if op == Op::Min { gap.less(0.0) } else { gap.greater(0.0) };
+                self.choose(takes_first, value, (first, a), (second, b))
             }
             Op::Floor => {
-                let (above, below) = (self.of(first - value) + a, self.of(first - value - 1.0) + a);
-                below.less(0.0).select(above.floor().min(0.0), below.floor() + 1.0)
+                // The perturbed operand, measured from the whole numbers on either side of the reference's.
+                let from_lower = self.of(first - value) + a;
+                let from_upper = self.of(first - value - 1.0) + a;
+                from_upper.less(0.0).select(from_lower.floor().min(0.0), from_upper.floor() + 1.0)
             }
-            _ => unreachable!("{op:?} appears only in machine code"),
+            lowered_ops!() => unreachable!("{op:?} appears only in machine code"),
         }
     }
 
-    /// A choice between two values, each given with its change. The gap from each to what the
-    /// reference `chose` is exactly zero on its own branch, and precise on the other.
+    /// The delta of a choice between two values, each given with its delta. The gap from each to the value
+    /// chosen `at_reference` is exactly zero on the reference's own branch, and precise on the other.
     fn choose(
         &mut self,
         condition: Truth<'d>,
-        chose: Real<'g>,
+        at_reference: Real<'g>,
         then: (Real<'g>, Real<'d>),
         otherwise: (Real<'g>, Real<'d>),
     ) -> Real<'d> {
-        condition.select(self.of(then.0 - chose) + then.1, self.of(otherwise.0 - chose) + otherwise.1)
+        condition.select(self.of(then.0 - at_reference) + then.1, self.of(otherwise.0 - at_reference) + otherwise.1)
     }
 }
 
+/// `exp(x) − 1`, precise near zero.
 fn exp_minus_one(x: Real<'_>) -> Real<'_> {
     let (sinh, cosh) = ((x * 0.5).sinh(), (x * 0.5).cosh());
     let growth = cosh + sinh.abs();
     (sinh + sinh) * x.less(0.0).select(1.0 / growth, growth)
 }
 
-/// The quotient undoes the rounding of the sum.
+/// `log(1 + x)`, precise near zero. The quotient undoes the rounding of the sum.
 fn log_one_plus(x: Real<'_>) -> Real<'_> {
     let sum = x + 1.0;
     sum.equals(1.0).select(x, sum.log() * (x / (sum - 1.0)))

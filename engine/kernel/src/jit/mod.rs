@@ -1,67 +1,51 @@
-//! The backends that turn a tape into x86-64 machine code.
+//! The JIT compiler, which turns a tape into x86-64 machine code for AVX2 or AVX-512.
 //!
 //! An interpreter stores every intermediate value to memory, and that is what limits it. Here the
 //! values stay in registers, and several vectors are interleaved to hide each other's latency.
 
-mod assemble;
-mod registers;
+mod allocator;
+mod assembler;
+mod layout;
+mod opcodes;
 
 use memmap2::{Mmap, MmapMut};
 
+use self::allocator::Plan;
+use self::layout::Layout;
 use crate::lanes::Aligned;
 use crate::tape::Tape;
 use crate::{Backend, Halt, Rows};
-use registers::Plan;
 
-/// The arguments are the batch, the scratch memory, the live lanes, the most steps to take, the
-/// first row, and the bytes from one row to the next.
+/// The generated function. Its arguments are the batch, the scratch memory, the live lanes, the most steps to take,
+/// the first row, and the bytes from one row to the next.
 type Entry = unsafe extern "sysv64" fn(*mut f64, *mut f64, u64, u64, *const f64, usize) -> Halt;
 
-/// How the vector registers are shared out among the interleaved vectors.
-#[derive(Clone, Copy)]
-struct Shape {
-    is_avx512: bool,
-    vectors: usize,
-}
-
-impl Shape {
-    fn lanes_per_vector(self) -> usize {
-        if self.is_avx512 { 8 } else { 4 }
-    }
-
-    fn width(self) -> usize {
-        self.vectors * self.lanes_per_vector()
-    }
-
-    /// The registers that each vector has to itself.
-    fn slots(self) -> usize {
-        (if self.is_avx512 { 32 } else { 16 }) / self.vectors
-    }
-}
-
+/// A kernel's loop, in executable memory.
 pub(crate) struct MachineCode {
     memory: Mmap,
-    shape: Shape,
+    layout: Layout,
     spills: usize,
-    /// They follow the spills in the scratch memory, a vector each.
+    /// The bits of the constants, which follow the spills in the scratch memory, a vector each.
     constants: Vec<u64>,
 }
 
 impl MachineCode {
     pub(crate) fn new(tape: &Tape, backend: Backend) -> std::io::Result<Self> {
-        let (shape, plan) = best_plan(tape, backend == Backend::Avx512);
-        let (code, constants) = assemble::assemble(&plan, shape).map_err(std::io::Error::other)?;
+        let (layout, plan) = best_plan(tape, backend == Backend::Avx512);
+        let (code, constants) = assembler::assemble(&plan, layout).map_err(std::io::Error::other)?;
         let mut memory = MmapMut::map_anon(code.len())?;
         memory.copy_from_slice(&code);
-        Ok(Self { memory: memory.make_exec()?, shape, spills: plan.spills, constants })
+        Ok(Self { memory: memory.make_exec()?, layout, spills: plan.spills, constants })
     }
 
     pub(crate) fn width(&self) -> usize {
-        self.shape.width()
+        self.layout.width()
     }
 
+    /// One thread's scratch memory, with the constants filled in.
     pub(crate) fn scratch(&self) -> Aligned {
-        let (spilled, lanes) = (self.spills * self.width(), self.shape.lanes_per_vector());
+        let spilled = self.spills * self.width();
+        let lanes = self.layout.lanes_per_vector();
         let mut scratch = Aligned::zeroed(spilled + self.constants.len() * lanes);
         for (vector, &bits) in scratch.numbers_mut()[spilled..].chunks_mut(lanes).zip(&self.constants) {
             vector.fill(f64::from_bits(bits));
@@ -99,13 +83,13 @@ impl MachineCode {
 }
 
 /// Interleaves as many vectors as the registers hold without much spilling.
-fn best_plan(tape: &Tape, is_avx512: bool) -> (Shape, Plan) {
-    let most = if is_avx512 { 5 } else { 4 };
-    let candidates = (2..=most).map(|vectors| {
-        let shape = Shape { is_avx512, vectors };
-        (shape, Plan::new(tape, shape))
+fn best_plan(tape: &Tape, is_avx512: bool) -> (Layout, Plan) {
+    let most_vectors = if is_avx512 { 5 } else { 4 };
+    let candidates = (2..=most_vectors).map(|vectors| {
+        let layout = Layout { is_avx512, vectors };
+        (layout, Plan::new(tape, layout))
     });
     // Fewer vectors leave the processor waiting on results for part of each step.
-    let cost = |(shape, plan): &(Shape, Plan)| plan.cost() as f64 * (1.0 + 1.0 / shape.vectors as f64);
+    let cost = |(layout, plan): &(Layout, Plan)| plan.cost() as f64 * (1.0 + 1.0 / layout.vectors as f64);
     candidates.min_by(|a, b| cost(a).total_cmp(&cost(b))).expect("there are candidates")
 }

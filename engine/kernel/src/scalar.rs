@@ -1,0 +1,67 @@
+//! The number types that a [`Routine`](crate::Routine) can run in.
+
+use cardioid_numbers::{Big, FloatExp};
+
+/// A real number. `bits` is the precision wanted of a result, for a type that has a choice.
+pub trait Scalar: Clone + From<f64> {
+    fn to_floatexp(&self) -> FloatExp;
+    fn neg(&self) -> Self;
+    fn add(&self, other: &Self, bits: usize) -> Self;
+    fn sub(&self, other: &Self, bits: usize) -> Self;
+    fn mul(&self, other: &Self, bits: usize) -> Self;
+    fn div(&self, other: &Self, bits: usize) -> Self;
+    fn sqrt(&self, bits: usize) -> Self;
+    fn floor(&self) -> Self;
+    fn exp(&self, bits: usize) -> Self;
+    fn log(&self, bits: usize) -> Self;
+    fn sin_cos(&self, bits: usize) -> (Self, Self);
+    fn sinh_cosh(&self, bits: usize) -> (Self, Self);
+    fn atan2(&self, x: &Self, bits: usize) -> Self;
+}
+
+/// Implements methods that pass their arguments on.
+macro_rules! forward {
+    ($($name:ident($($argument:ident: $kind:ty),*) -> $result:ty = |$this:ident| $body:expr;)*) => {$(
+        #[inline]
+        fn $name(&self $(, $argument: $kind)*) -> $result {
+            let $this = self;
+            $body
+        }
+    )*};
+}
+
+impl Scalar for FloatExp {
+    forward! {
+        to_floatexp() -> FloatExp = |a| *a;
+        neg() -> Self = |a| -*a;
+        add(b: &Self, _bits: usize) -> Self = |a| *a + *b;
+        sub(b: &Self, _bits: usize) -> Self = |a| *a - *b;
+        mul(b: &Self, _bits: usize) -> Self = |a| *a * *b;
+        div(b: &Self, _bits: usize) -> Self = |a| *a / *b;
+        sqrt(_bits: usize) -> Self = |a| FloatExp::sqrt(*a);
+        floor() -> Self = |a| FloatExp::floor(*a);
+        exp(_bits: usize) -> Self = |a| FloatExp::exp(*a);
+        log(_bits: usize) -> Self = |a| FloatExp::ln(*a);
+        sin_cos(_bits: usize) -> (Self, Self) = |a| (a.odd(f64::sin), a.to_f64().cos().into());
+        sinh_cosh(_bits: usize) -> (Self, Self) = |a| (a.odd(f64::sinh), a.to_f64().cosh().into());
+        atan2(x: &Self, _bits: usize) -> Self = |y| FloatExp::atan2(*y, *x);
+    }
+}
+
+impl Scalar for Big {
+    forward! {
+        to_floatexp() -> FloatExp = |a| Big::to_floatexp(a);
+        neg() -> Self = |a| -a;
+        add(b: &Self, bits: usize) -> Self = |a| Big::add(a, b, bits);
+        sub(b: &Self, bits: usize) -> Self = |a| Big::sub(a, b, bits);
+        mul(b: &Self, bits: usize) -> Self = |a| Big::mul(a, b, bits);
+        div(b: &Self, bits: usize) -> Self = |a| Big::div(a, b, bits);
+        sqrt(bits: usize) -> Self = |a| Big::sqrt(a, bits);
+        floor() -> Self = |a| Big::floor(a);
+        exp(bits: usize) -> Self = |a| Big::exp(a, bits);
+        log(bits: usize) -> Self = |a| Big::log(a, bits);
+        sin_cos(bits: usize) -> (Self, Self) = |a| Big::sin_cos(a, bits);
+        sinh_cosh(bits: usize) -> (Self, Self) = |a| Big::sinh_cosh(a, bits);
+        atan2(x: &Self, bits: usize) -> Self = |y| Big::atan2(y, x, bits);
+    }
+}
