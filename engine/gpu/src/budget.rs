@@ -2,11 +2,12 @@
 
 use std::time::Duration;
 
-/// Short enough for the desktop to stay alive, and for no watchdog to fire.
+/// A dispatch's time: short enough for the desktop to stay alive, and for no watchdog to fire.
 const TARGET: Duration = Duration::from_millis(8);
 /// Mesa's software driver cuts a loop short at 65,535 turns.
 const MAX_STEPS: u32 = 1 << 14;
 
+/// The most steps that a lane takes in one dispatch.
 #[derive(Clone, Copy)]
 pub(crate) struct Budget {
     pub(crate) steps: u32,

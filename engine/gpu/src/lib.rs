@@ -1,51 +1,15 @@
-//! Runs [`Shader`]s on a graphics adapter. It needs no display, and shares nothing with the window's renderer.
+//! Runs WGSL compute [`Shader`](cardioid_kernel::Shader)s on a graphics adapter, through wgpu. It needs no display,
+//! and shares nothing with the window's renderer.
+//!
+//! | Stage | Module | What it does |
+//! | --- | --- | --- |
+//! | Device | `connection` | Opens the adapter, caches compute pipelines, and notices when the device is lost |
+//! | Dispatch | `program` | Uploads the lanes, dispatches the shader until all have stopped, and reads them back |
+//! | Pacing | `budget` | Chooses the steps in a dispatch, so that no watchdog fires |
 
 mod budget;
 mod connection;
+mod gpu;
 mod program;
 
-use std::sync::{Arc, OnceLock};
-
-use cardioid_kernel::{Accelerator, Loaded, Shader};
-
-use self::connection::Connection;
-use self::program::Program;
-
-/// The best adapter there is. It is opened when it is first needed.
-#[derive(Default)]
-pub struct Gpu(OnceLock<Result<Arc<Connection>, String>>);
-
-impl Gpu {
-    /// The adapter's name, or why there is none.
-    pub fn name(&self) -> Result<&str, String> {
-        self.connection().map(|connection| connection.adapter.name.as_str())
-    }
-
-    /// How many shaders it has had to compile.
-    pub fn compilations(&self) -> usize {
-        self.connection().map_or(0, |connection| connection.compilations())
-    }
-
-    /// Gives up the device, as a driver that resets does. All work fails from then on.
-    pub fn disconnect(&self) {
-        self.connection().iter().for_each(|connection| connection.device.destroy());
-    }
-
-    fn connection(&self) -> Result<&Arc<Connection>, String> {
-        self.0.get_or_init(|| Connection::open().map(Arc::new)).as_ref().map_err(String::clone)
-    }
-}
-
-impl Accelerator for Gpu {
-    fn load(&self, shader: &Shader, table: &[f32], row_length: usize) -> Result<Box<dyn Loaded>, String> {
-        Ok(Box::new(Program::new(self.connection()?, shader, table, row_length)?))
-    }
-
-    fn is_lost(&self) -> bool {
-        self.connection().and_then(|connection| connection.attempt(|| Ok(()))).is_err()
-    }
-
-    fn is_emulated(&self) -> bool {
-        self.connection().is_ok_and(|connection| connection.adapter.device_type == wgpu::DeviceType::Cpu)
-    }
-}
+pub use gpu::Gpu;
