@@ -1,4 +1,4 @@
-//! What a flame is made of.
+//! The genome: a flame's transforms, camera and palette, as data.
 
 use std::f64::consts::TAU;
 
@@ -6,13 +6,17 @@ use num_complex::Complex64;
 
 use crate::{Affine, Custom, ToneSettings, Variation};
 
+/// A palette, as sRGB from 0 to 1.
+pub type Colors = [[f32; 3]; 256];
+
+/// A flame's genome: all that a `<flame>` element says.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Flame {
     pub name: String,
     pub transforms: Vec<Transform>,
-    /// It moves each point for drawing only. Its opacity is the chance that it does.
+    /// The transform that moves each point for drawing only. Its opacity is the chance that it is applied.
     pub final_transform: Option<Transform>,
-    /// So many turns are added, and if it is negative, a mirror too.
+    /// The order of rotational symmetry. A negative order adds a mirror too.
     pub symmetry: i32,
     pub camera: Camera,
     /// Whether the variations of the plane pass z on, as those of newer programs do.
@@ -21,37 +25,41 @@ pub struct Flame {
     pub blends_colors: bool,
     pub tone: ToneSettings,
 
-    /// With none, it is framed by where its points go.
+    /// The part of the plane to show. A flame with none is framed by where its points go.
     pub frame: Option<Frame>,
+    /// The picture's width and height, in pixels.
     pub size: Option<[u32; 2]>,
     /// Whether y points up. In the files of other programs it points down.
     pub is_y_up: bool,
-    /// Samples for each pixel.
+    /// The samples for each pixel.
     pub quality: f64,
-    /// The cells across each pixel.
+    /// The histogram's buckets across each pixel.
     pub supersample: u32,
-    /// There are 256, if any.
+    /// The palette: 256 colours, or none.
     pub colors: Vec<[u8; 3]>,
     pub background: [u8; 3],
 
-    /// A script that defines variations, and those that it has been found to.
+    /// A script that defines variations.
     pub lua: Option<String>,
+    /// The variations that the script has been found to define.
     pub custom: Vec<Custom>,
 }
 
+/// One function of the system, flam3's xform: an affine map, a sum of variations, and a post affine map.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Transform {
     pub weight: f64,
     pub affine: Affine,
     pub terms: Vec<Term>,
     pub post: Affine,
-    /// A place on the palette, and how much of the way to it a point's colour goes.
+    /// A place on the palette, from 0 to 1.
     pub color: f64,
+    /// How much of the way to `color` a point's colour goes.
     pub color_speed: f64,
     pub opacity: f64,
-    /// Multiplies the weight of each transform, as the next after this one. Those left out have 1.
+    /// A factor for the weight of each transform, as the next after this one. Transforms left out have 1.
     pub xaos: Vec<f64>,
-    /// How many times it turns in a loop.
+    /// How many times the affine map turns in a loop of animation.
     pub spin: f64,
 }
 
@@ -60,7 +68,7 @@ pub struct Transform {
 pub struct Term {
     pub name: String,
     pub weight: f64,
-    /// By their short names. A known variation has all of its own, in order.
+    /// The variation's parameters, by their short names. A built-in variation has all of its own, in order.
     pub parameters: Vec<(String, f64)>,
 }
 
@@ -69,7 +77,7 @@ pub struct Term {
 pub struct Frame {
     pub center: [f64; 2],
     pub height: f64,
-    /// Of the view, in degrees from the x axis toward the y axis.
+    /// The view's rotation, in degrees from the x axis toward the y axis.
     pub rotation: f64,
 }
 
@@ -85,38 +93,36 @@ pub struct Camera {
 
 impl Default for Flame {
     fn default() -> Self {
-        let (name, transforms, camera, tone, colors, background, custom) = Default::default();
         Self {
-            name,
-            transforms,
+            name: String::new(),
+            transforms: Vec::new(),
             final_transform: None,
             symmetry: 1,
-            camera,
+            camera: Camera::default(),
             carries_z: false,
             blends_colors: true,
-            tone,
+            tone: ToneSettings::default(),
             frame: None,
             size: None,
             is_y_up: true,
             quality: 200.0,
             supersample: 1,
-            colors,
-            background,
+            colors: Vec::new(),
+            background: [0; 3],
             lua: None,
-            custom,
+            custom: Vec::new(),
         }
     }
 }
 
 impl Default for Transform {
-    /// It leaves points as they are.
+    /// The transform that leaves points where they are.
     fn default() -> Self {
-        let (affine, post, terms) = (Affine::IDENTITY, Affine::IDENTITY, vec![Term::new("linear", 1.0)]);
         Self {
             weight: 1.0,
-            affine,
-            terms,
-            post,
+            affine: Affine::IDENTITY,
+            terms: vec![Term::new("linear", 1.0)],
+            post: Affine::IDENTITY,
             color: 0.0,
             color_speed: 0.5,
             opacity: 1.0,
@@ -127,14 +133,15 @@ impl Default for Transform {
 }
 
 impl Frame {
-    /// One that suits a flame which fills it. Density is for each unit of area, so a wide flame needs more light.
+    /// A brightness that suits a flame which fills the frame. Density is for each unit of area, so a wide flame
+    /// needs more.
     pub(crate) fn brightness(self) -> f64 {
         (90.0 / (8.0 / self.height.powi(2)).ln_1p()).clamp(1.0, 1e10).round() / 100.0
     }
 }
 
 impl Term {
-    /// With the default for each parameter.
+    /// A term with the default for each of the variation's parameters.
     pub fn new(name: &str, weight: f64) -> Self {
         let defaults = Variation::named(name).map_or(&[][..], |variation| variation.parameters);
         Self {
@@ -146,11 +153,12 @@ impl Term {
 }
 
 impl Transform {
-    /// One that changes neither place nor colour, and does not turn.
+    /// The transform that changes neither place nor colour, and does not spin.
     pub fn neutral() -> Self {
         Self { color_speed: 0.0, spin: 0.0, ..Self::default() }
     }
 
+    /// The factor for the weight of transform `next`, after this one.
     pub fn xaos_to(&self, next: usize) -> f64 {
         self.xaos.get(next).copied().unwrap_or(1.0)
     }
@@ -160,7 +168,7 @@ impl Flame {
     pub const MAX_TRANSFORMS: usize = 256;
     pub const MAX_SYMMETRY: i32 = 100;
 
-    /// With the final one last.
+    /// The transforms, and last the final one.
     pub fn all_transforms(&self) -> impl Iterator<Item = &Transform> {
         self.transforms.iter().chain(&self.final_transform)
     }
@@ -169,21 +177,22 @@ impl Flame {
         self.transforms.iter_mut().chain(&mut self.final_transform)
     }
 
-    /// Counting the final one as the last.
+    /// Removes a transform, and its entry in each xaos. The final transform counts as the last.
     pub fn remove_transform(&mut self, index: usize) {
         if index == self.transforms.len() {
             self.final_transform = None;
             return;
         }
         self.transforms.remove(index);
-        self.transforms
-            .iter_mut()
-            .filter(|other| index < other.xaos.len())
-            .for_each(|other| _ = other.xaos.remove(index));
+        for other in &mut self.transforms {
+            if index < other.xaos.len() {
+                other.xaos.remove(index);
+            }
+        }
     }
 
-    /// The transforms that a point can be given to: its own, and those of the symmetry.
-    pub(crate) fn players(&self) -> Vec<Transform> {
+    /// The transforms that the chaos game chooses from: the flame's own, and then those that make its symmetry.
+    pub(crate) fn transforms_with_symmetry(&self) -> Vec<Transform> {
         let turns = self.symmetry.unsigned_abs();
         let mirror = (self.symmetry < 0).then_some(Affine([-1.0, 0.0, 0.0, 1.0, 0.0, 0.0]));
         let turn =
@@ -202,15 +211,18 @@ impl Flame {
         self.camera != Camera::default() || self.all_transforms().flat_map(|transform| &transform.terms).any(mixes_z)
     }
 
-    /// Whether the points of both go to the same places, with the same colours.
+    /// Whether the points of both flames go to the same places, with the same colours.
     pub fn plays_as(&self, other: &Self) -> bool {
-        (&self.transforms, &self.final_transform, &self.custom)
-            == (&other.transforms, &other.final_transform, &other.custom)
-            && (self.symmetry, self.camera, self.carries_z) == (other.symmetry, other.camera, other.carries_z)
+        self.transforms == other.transforms
+            && self.final_transform == other.final_transform
+            && self.custom == other.custom
+            && self.symmetry == other.symmetry
+            && self.camera == other.camera
+            && self.carries_z == other.carries_z
             && self.blends_colors == other.blends_colors
     }
 
-    /// The names that are neither built in nor defined by its script.
+    /// The variations in use that are neither built in nor defined by the flame's script.
     pub fn unknown_variations(&self) -> Vec<&str> {
         let is_known =
             |name: &str| Variation::named(name).is_some() || self.custom.iter().any(|custom| custom.name == name);
@@ -222,10 +234,10 @@ impl Flame {
     }
 
     pub fn validate(&self) -> Result<(), String> {
-        let players = self.transforms.len() + self.symmetry.unsigned_abs() as usize;
+        let count = self.transforms.len() + self.symmetry.unsigned_abs() as usize;
         let is_negative =
             |transform: &Transform| transform.xaos.iter().chain([&transform.weight]).any(|&part| part < 0.0);
-        if self.symmetry.unsigned_abs() > Self::MAX_SYMMETRY as u32 || players > Self::MAX_TRANSFORMS + 1 {
+        if self.symmetry.unsigned_abs() > Self::MAX_SYMMETRY as u32 || count > Self::MAX_TRANSFORMS + 1 {
             let (most, turns) = (Self::MAX_TRANSFORMS, Self::MAX_SYMMETRY);
             Err(format!("a flame can have {most} transforms, counting a symmetry of up to {turns}"))
         } else if let Some(index) = self.transforms.iter().position(is_negative) {

@@ -1,5 +1,14 @@
-//! Fractal flames, after Draves and Reckase. A [`Flame`] is a set of transforms. In a [`ChaosGame`], points hop
-//! from one to another at random; a [`Histogram`] counts where they land; and [`Densities`] become colours.
+//! Fractal flames, after Draves and Reckase. The stages and their names are flam3's:
+//!
+//! | Stage | Module | What it does |
+//! | --- | --- | --- |
+//! | Genome | `genome`, `files` | A [`Flame`] is a set of transforms, each an affine map and a sum of [`Variation`]s |
+//! | Chaos game | `chaos_game` | A [`ChaosGame`] moves batches of points by random transforms, in SIMD kernels |
+//! | Accumulation | `picture::accumulate` | After the fuse, each step adds a sample to a bucket of the [`Histogram`] |
+//! | Density estimation | `picture::density` | Log scaling and an adaptive blur give [`Densities`] |
+//! | Tone mapping | `picture::tone` | Brightness, gamma and vibrancy make colours of them |
+//!
+//! `motion` rotates and interpolates genomes, and `random` invents and mutates them.
 //!
 //! ```
 //! use cardioid_flame::{Affine, Histogram, Flame, Paint};
@@ -16,22 +25,21 @@
 //! ```
 
 mod affine;
-mod breeding;
+mod chaos_game;
 mod files;
-mod game;
+mod filter;
 mod genome;
 mod motion;
 mod picture;
+mod random;
 mod tone_settings;
 mod variations;
 
 pub use affine::Affine;
+pub use chaos_game::{ChaosGame, Trial};
 pub use files::{Element, Entries};
-pub use game::{ChaosGame, Trial};
-pub use genome::{Camera, Flame, Frame, Term, Transform};
+pub use filter::Filter;
+pub use genome::{Camera, Colors, Flame, Frame, Term, Transform};
 pub use picture::{Densities, Histogram, Paint};
-pub use tone_settings::{Filter, Knob, ToneSettings};
+pub use tone_settings::{Knob, ToneSettings};
 pub use variations::{Custom, Variation};
-
-/// A palette, as sRGB from 0 to 1.
-pub type Colors = [[f32; 3]; 256];

@@ -1,4 +1,4 @@
-//! Flames in motion: turning in a loop, and changing into another.
+//! Animation: rotating a flame's transforms in a loop, and interpolating between two flames.
 
 use std::f64::consts::TAU;
 
@@ -7,7 +7,7 @@ use num_complex::Complex64;
 use crate::{Affine, Camera, Flame, Term, ToneSettings, Transform};
 
 impl Flame {
-    /// With its transforms turned. After a whole loop it is as it was.
+    /// The flame with its transforms rotated. After a whole loop it is as it was.
     pub fn spun(mut self, loops: f64) -> Self {
         for transform in &mut self.transforms {
             let turn = Complex64::cis(TAU * (loops * transform.spin).rem_euclid(1.0));
@@ -20,33 +20,26 @@ impl Flame {
     pub fn toward(&self, other: &Self, fraction: f64) -> Self {
         let mix = |from: f64, to: f64| from + (to - from) * fraction;
         // Weights are shares, so that neither flame's outweigh the other's for being larger numbers.
-        let [from, to] = [self, other].map(|flame| {
-            let mut players = flame.players();
-            let total: f64 = players.iter().map(|player| player.weight).sum();
-            players.iter_mut().for_each(|player| player.weight /= total);
-            players
-        });
-        // One that has no partner fades out as it is.
-        let blend = |index: usize| {
-            let ghost = |own: &Transform| Transform { weight: 0.0, ..own.clone() };
-            let [from, to] = [(&from, &to), (&to, &from)]
-                .map(|(own, others)| own.get(index).cloned().unwrap_or_else(|| ghost(&others[index])));
-            from.toward(&to, fraction)
+        let from = self.normalised_transforms();
+        let to = other.normalised_transforms();
+        let blend = |index: usize| partner(&from, &to, index).toward(&partner(&to, &from, index), fraction);
+        let final_transform = match (&self.final_transform, &other.final_transform) {
+            (None, None) => None,
+            (first, last) => {
+                let neutral = Transform::neutral();
+                Some(first.as_ref().unwrap_or(&neutral).toward(last.as_ref().unwrap_or(&neutral), fraction))
+            }
         };
-        let [first, last] = [self, other].map(|flame| flame.final_transform.clone().unwrap_or_else(Transform::neutral));
-        let (mut tone, mut others_look) =
-            (if fraction < 0.5 { self.tone } else { other.tone }, [self.tone, other.tone]);
+        // Settings that are not numbers switch half way.
+        let mut tone = if fraction < 0.5 { self.tone } else { other.tone };
+        let (mut from_tone, mut to_tone) = (self.tone, other.tone);
         for knob in &ToneSettings::KNOBS {
-            *(knob.of)(&mut tone) = mix(*(knob.of)(&mut others_look[0]), *(knob.of)(&mut others_look[1]));
+            *(knob.of)(&mut tone) = mix(*(knob.of)(&mut from_tone), *(knob.of)(&mut to_tone));
         }
         let (a, b) = (self.camera, other.camera);
         Self {
             transforms: (0..from.len().max(to.len())).map(blend).collect(),
-            final_transform: self
-                .final_transform
-                .as_ref()
-                .or(other.final_transform.as_ref())
-                .map(|_| first.toward(&last, fraction)),
+            final_transform,
             symmetry: 1,
             camera: Camera {
                 pitch: mix(a.pitch, b.pitch),
@@ -66,10 +59,29 @@ impl Flame {
     pub fn flipped(mut self) -> Self {
         let last = self.final_transform.get_or_insert_with(Transform::neutral);
         last.post = Affine([1.0, 0.0, 0.0, -1.0, 0.0, 0.0]).after(&last.post);
-        self.frame.iter_mut().for_each(|frame| (frame.center[1], frame.rotation) = (-frame.center[1], -frame.rotation));
-        self.is_y_up ^= true;
+        if let Some(frame) = &mut self.frame {
+            frame.center[1] = -frame.center[1];
+            frame.rotation = -frame.rotation;
+        }
+        self.is_y_up = !self.is_y_up;
         self
     }
+
+    /// The transforms with weights that add up to 1, so that one flame's do not win by being larger numbers.
+    fn normalised_transforms(&self) -> Vec<Transform> {
+        let mut transforms = self.transforms_with_symmetry();
+        let total: f64 = transforms.iter().map(|transform| transform.weight).sum();
+        for transform in &mut transforms {
+            transform.weight /= total;
+        }
+        transforms
+    }
+}
+
+/// One flame's end of the blend at `index`. Past its `own` transforms that is the other flame's with no weight, which
+/// then fades in or out unchanged.
+fn partner(own: &[Transform], others: &[Transform], index: usize) -> Transform {
+    own.get(index).cloned().unwrap_or_else(|| Transform { weight: 0.0, ..others[index].clone() })
 }
 
 impl Transform {
@@ -77,7 +89,8 @@ impl Transform {
         let mix = |from: f64, to: f64| from + (to - from) * fraction;
         let in_other = |term: &Term| other.terms.iter().find(|theirs| theirs.name == term.name);
         let shared = self.terms.iter().map(|term| {
-            let (mut term, theirs) = (term.clone(), in_other(term));
+            let theirs = in_other(term);
+            let mut term = term.clone();
             term.weight = mix(term.weight, theirs.map_or(0.0, |theirs| theirs.weight));
             for ((_, value), (_, to)) in
                 term.parameters.iter_mut().zip(theirs.iter().flat_map(|theirs| &theirs.parameters))
@@ -104,19 +117,21 @@ impl Transform {
 }
 
 impl Affine {
-    /// Each axis turns and stretches. Going straight, it could shrink to nothing on the way.
+    /// Interpolates in polar form: each axis turns and stretches. Going straight, an axis could shrink to nothing.
     fn toward(&self, other: &Self, fraction: f64) -> Self {
-        let ([x0, y0, origin0], [x1, y1, origin1]) = (self.corners(), other.corners());
+        let [x0, y0, origin0] = self.corners();
+        let [x1, y1, origin1] = other.corners();
         let origin = origin0 + (origin1 - origin0) * fraction;
-        let axes = [(x0 - origin0, x1 - origin1), (y0 - origin0, y1 - origin1)];
-        let [x_turn, y_turn] = axes.map(|(from, to)| (to * from.conj()).arg());
-        // Both turn the same way round, if either way would do.
-        let turns = [x_turn, y_turn - TAU * ((y_turn - x_turn) / TAU).round()];
-        let [x, y] = [0, 1].map(|axis| {
-            let (from, to) = axes[axis];
-            let angle = if from == Complex64::ZERO { to.arg() } else { from.arg() + turns[axis] * fraction };
+        let (x0, y0) = (x0 - origin0, y0 - origin0);
+        let (x1, y1) = (x1 - origin1, y1 - origin1);
+        let x_turn = (x1 * x0.conj()).arg();
+        let y_turn = (y1 * y0.conj()).arg();
+        // Both axes turn the same way round, if either way would do.
+        let y_turn = y_turn - TAU * ((y_turn - x_turn) / TAU).round();
+        let corner = |from: Complex64, to: Complex64, turn: f64| {
+            let angle = if from == Complex64::ZERO { to.arg() } else { from.arg() + turn * fraction };
             origin + Complex64::from_polar(from.norm() + (to.norm() - from.norm()) * fraction, angle)
-        });
-        Self::from_corners([x, y, origin])
+        };
+        Self::from_corners([corner(x0, x1, x_turn), corner(y0, y1, y_turn), origin])
     }
 }

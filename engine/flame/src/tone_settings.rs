@@ -1,27 +1,30 @@
-//! How the counts of a flame become a picture.
+//! The settings of density estimation and tone mapping, by which a histogram becomes a picture.
 
-use std::f64::consts::PI;
 use std::ops::RangeInclusive;
 
+use crate::filter::Filter;
+
+/// The part of a genome that has no effect on where points go.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ToneSettings {
     pub brightness: f64,
     pub gamma: f64,
-    /// Below this the gamma curve is straightened, which keeps stray points dim.
+    /// The density below which the gamma curve is straightened, which keeps stray points dim.
     pub gamma_threshold: f64,
-    /// At 1 gamma keeps the hue, and at 0 it works on each of red, green and blue.
+    /// How far gamma keeps the hue: wholly at 1, and at 0 it works on each of red, green and blue.
     pub vibrancy: f64,
-    /// From 0 up, colours that are too bright keep their hue and pale by this power.
+    /// The power by which colours that are too bright pale. From 0 up they keep their hue.
     pub highlight_power: f64,
-    /// In pixels: how far a lone point is spread, and how far the densest are.
+    /// The radius of density estimation's blur for a lone sample, in pixels.
     pub estimator_radius: f64,
+    /// The radius of that blur for the densest buckets, in pixels.
     pub estimator_minimum: f64,
-    /// The power of its count by which the spread of a cell shrinks.
+    /// The power of a bucket's count by which its radius shrinks.
     pub estimator_curve: f64,
     pub filter: Filter,
-    /// In pixels.
+    /// The spatial filter's radius, in pixels.
     pub filter_radius: f64,
-    /// The part of a video frame's time that it is exposed for.
+    /// The part of a video frame's time that motion blur covers: flam3's `temporal_filter_width`.
     pub shutter: f64,
     /// Whether density alone chooses a colour, and not the transforms that a point has been through.
     pub colors_by_density: bool,
@@ -30,15 +33,18 @@ pub struct ToneSettings {
 
 /// One of the numbers of a [`ToneSettings`].
 pub struct Knob {
-    /// As flam3's files have it.
+    /// The attribute's name in flam3's files.
     pub name: &'static str,
+    /// The range that a slider offers.
     pub usual: [f64; 2],
+    /// The range that is valid.
     limits: RangeInclusive<f64>,
+    /// The field that holds the number.
     pub of: fn(&mut ToneSettings) -> &mut f64,
 }
 
 impl Default for ToneSettings {
-    /// As in flam3.
+    /// The defaults of flam3.
     fn default() -> Self {
         Self {
             brightness: 4.0,
@@ -83,79 +89,12 @@ impl ToneSettings {
     ];
 
     pub fn validate(mut self) -> Result<(), String> {
-        Self::KNOBS.iter().try_for_each(|Knob { name, limits, of, .. }| match *of(&mut self) {
-            value if limits.contains(&value) => Ok(()),
-            value => Err(format!("`{name}` must be between {} and {}, not {value}", limits.start(), limits.end())),
-        })
-    }
-}
-
-/// The shape by which cells are weighed into a pixel.
-#[derive(Clone, Copy, Debug)]
-pub struct Filter {
-    pub name: &'static str,
-    /// How far it reaches, in radii.
-    reach: f64,
-    at: fn(f64) -> f64,
-}
-
-impl PartialEq for Filter {
-    fn eq(&self, other: &Self) -> bool {
-        self.name == other.name
-    }
-}
-
-fn sinc(x: f64) -> f64 {
-    if x == 0.0 { 1.0 } else { (PI * x).sin() / (PI * x) }
-}
-
-/// The cubics of Mitchell and Netravali.
-fn cubic(x: f64, b: f64, c: f64) -> f64 {
-    match x {
-        ..1.0 => ((2.0 - 1.5 * b - c) * x + 2.0 * b + c - 3.0) * x * x + 1.0 - b / 3.0,
-        ..2.0 => (2.0 - x).powi(2) * (b / 6.0 * (2.0 - x) - c * (x - 1.0)),
-        _ => 0.0,
-    }
-}
-
-fn quadratic(x: f64) -> f64 {
-    if x < 0.5 { 0.75 - x * x } else { (1.5 - x).max(0.0).powi(2) / 2.0 }
-}
-
-impl Filter {
-    pub const ALL: [Self; 14] = [
-        Self { name: "gaussian", reach: 1.5, at: |x| (-2.0 * x * x).exp() },
-        Self { name: "hermite", reach: 1.0, at: |x| cubic(x, 0.0, 0.0) },
-        Self { name: "box", reach: 0.5, at: |x| f64::from(x <= 0.5) },
-        Self { name: "triangle", reach: 1.0, at: |x| (1.0 - x).max(0.0) },
-        Self { name: "bell", reach: 1.5, at: quadratic },
-        Self { name: "quadratic", reach: 1.5, at: quadratic },
-        Self { name: "bspline", reach: 2.0, at: |x| cubic(x, 1.0, 0.0) },
-        Self { name: "mitchell", reach: 2.0, at: |x| cubic(x, 1.0 / 3.0, 1.0 / 3.0) },
-        Self { name: "catrom", reach: 2.0, at: |x| cubic(x, 0.0, 0.5) },
-        Self {
-            name: "blackman",
-            reach: 1.0,
-            at: |x| sinc(x) * (0.34 + (PI * x).cos() * (0.5 + 0.16 * (PI * x).cos())),
-        },
-        Self { name: "hanning", reach: 1.0, at: |x| sinc(x) * (0.5 + 0.5 * (PI * x).cos()) },
-        Self { name: "hamming", reach: 1.0, at: |x| sinc(x) * (0.54 + 0.46 * (PI * x).cos()) },
-        // flam3 applies Lanczos's window twice.
-        Self { name: "lanczos2", reach: 2.0, at: |x| sinc(x) * sinc(x.min(2.0) / 2.0).powi(2) },
-        Self { name: "lanczos3", reach: 3.0, at: |x| sinc(x) * sinc(x.min(3.0) / 3.0).powi(2) },
-    ];
-
-    /// The weights of a row of cells that is centred on a pixel. They add up to 1.
-    pub(crate) fn weights(self, radius: f64, supersample: usize) -> Vec<f64> {
-        let radius = radius * supersample as f64;
-        let least = (2.0 * self.reach * radius) as usize + 1;
-        let count = least + (least + supersample) % 2;
-        let weight = |index: usize| (self.at)((index as f64 - (count - 1) as f64 / 2.0).abs() / radius);
-        let sum: f64 = (0..count).map(weight).sum();
-        if sum > 1e-9 {
-            (0..count).map(|index| weight(index) / sum).collect()
-        } else {
-            vec![1.0 / supersample as f64; supersample]
+        for Knob { name, limits, of, .. } in &Self::KNOBS {
+            let value = *of(&mut self);
+            if !limits.contains(&value) {
+                return Err(format!("`{name}` must be between {} and {}, not {value}", limits.start(), limits.end()));
+            }
         }
+        Ok(())
     }
 }

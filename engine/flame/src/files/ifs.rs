@@ -1,20 +1,24 @@
 //! Fractint's `.ifs`: entries such as `fern { a b c d e f chance … }`, with `(3D)` after the name for maps of space.
 
-use super::number;
+use super::element::number;
 use crate::{Affine, Flame, Term, ToneSettings, Transform, Trial};
 
+/// The numbers of a map: a matrix, a shift, and a probability.
+const NUMBERS_IN_2D: usize = 7;
+const NUMBERS_IN_3D: usize = 13;
+
+/// An iterated function system, whose numbers have not been read yet.
 pub(super) struct System {
     pub(super) name: String,
     is_3d: bool,
     body: String,
 }
 
+/// The entries of a file.
 pub(super) fn systems(text: &str) -> Result<Vec<System>, String> {
-    // A backslash at the end of a line joins it to the next. DOS editors end a file with Ctrl + Z.
-    let lines = text.lines().map(|line| line.split([';', '\x1a']).next().unwrap_or_default().trim());
-    let plain: String =
-        lines.flat_map(|line| line.strip_suffix('\\').map_or([line, "\n"], |start| [start, ""])).collect();
-    let (mut systems, mut rest) = (Vec::new(), plain.as_str());
+    let plain = without_comments(text);
+    let mut systems = Vec::new();
+    let mut rest = plain.as_str();
     while let Some((head, tail)) = rest.split_once('{') {
         let head = head.trim().lines().last().unwrap_or_default();
         let (name, kind) = head.split_once('(').unwrap_or((head, ""));
@@ -32,11 +36,29 @@ pub(super) fn systems(text: &str) -> Result<Vec<System>, String> {
     Ok(systems)
 }
 
+/// The text without its comments, and with each line that ends in a backslash joined to the next.
+fn without_comments(text: &str) -> String {
+    let mut plain = String::new();
+    for line in text.lines() {
+        // DOS editors end a file with Ctrl + Z.
+        let line = line.split([';', '\x1a']).next().unwrap_or_default().trim();
+        match line.strip_suffix('\\') {
+            Some(start) => plain += start,
+            None => plain.extend([line, "\n"]),
+        }
+    }
+    plain
+}
+
 impl System {
     pub(super) fn flame(&self) -> Result<Flame, String> {
-        let words = self.body.split(|mark: char| mark == ',' || mark.is_whitespace()).filter(|word| !word.is_empty());
+        let words = self
+            .body
+            .split(|character: char| character == ',' || character.is_whitespace())
+            .filter(|word| !word.is_empty());
         let numbers = words.map(|word| number(word).ok_or_else(|| format!("`{word:.40}` is not a number")));
-        let (numbers, length) = (numbers.collect::<Result<Vec<f64>, _>>()?, if self.is_3d { 13 } else { 7 });
+        let numbers = numbers.collect::<Result<Vec<f64>, _>>()?;
+        let length = if self.is_3d { NUMBERS_IN_3D } else { NUMBERS_IN_2D };
         if !numbers.len().is_multiple_of(length) {
             return Err(format!("each map has {length} numbers, but there are {} in all", numbers.len()));
         }
@@ -62,13 +84,16 @@ impl System {
     }
 }
 
-/// The numbers are a matrix, row by row, and then a shift.
+/// The transform for a map of space, whose numbers are a matrix, row by row, and then a shift.
 fn in_space(map: &[f64]) -> Transform {
     let mut term = Term::new("affine3D", 1.0);
-    term.parameters.iter_mut().zip(map).for_each(|((_, value), &given)| *value = given);
+    for ((_, value), &given) in term.parameters.iter_mut().zip(map) {
+        *value = given;
+    }
     Transform { terms: vec![term], ..Transform::default() }
 }
 
+/// A final transform that shows a system in space at an angle to all three axes.
 fn three_quarter_view() -> Transform {
     let terms = [("pre_rotate_y", 0.35), ("linear3D", 1.0), ("post_rotate_x", 0.2)]
         .map(|(name, weight)| Term::new(name, weight));

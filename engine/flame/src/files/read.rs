@@ -1,38 +1,47 @@
-//! A flame from its elements.
+//! Reads a flame from its elements.
 
-use super::{Element, colors, number, numbers};
-use crate::{Affine, Filter, Flame, Frame, Term, ToneSettings, Transform, Variation};
+use super::element::{Element, number, numbers};
+use super::palette;
+use super::terms::{is_name, terms, usual_name};
+use crate::{Affine, Filter, Flame, Frame, ToneSettings, Transform, Variation};
 
 /// The height in pixels, and the pixels to a unit, of a file that names none.
 const FLAM3_HEIGHT: f64 = 100.0;
 const FLAM3_SCALE: f64 = 50.0;
 /// Attributes of a transform that have no bearing on the picture.
-const IDLE: [&str; 5] = ["name", "var_color", "var_order", "enabled", "motion_offset"];
-/// What other programs call a variation, or the start of its parameters' names.
-const ALIASES: [(&str, &str); 4] =
-    [("Mobius", "mobius"), ("pre_gaussian_blur", "pre_blur"), ("oscope", "oscilloscope"), ("linear3d", "linear3D")];
+const IGNORED: [&str; 5] = ["name", "var_color", "var_order", "enabled", "motion_offset"];
 const MAX_TERMS: usize = 200;
+/// The most attributes for a transform's variations, which leaves room for their parameters.
+const MAX_TERM_ATTRIBUTES: usize = 10 * MAX_TERMS;
 
-fn one(key: &str, value: &str) -> Result<f64, String> {
-    number(value).ok_or_else(|| format!("`{key:.40}` must be a number, not `{value:.40}`"))
+fn not_a_number(key: &str, value: &str) -> String {
+    format!("`{key:.40}` must be a number, not `{value:.40}`")
 }
 
+/// An attribute's value as one number.
+fn one(key: &str, value: &str) -> Result<f64, String> {
+    number(value).ok_or_else(|| not_a_number(key, value))
+}
+
+/// An attribute's value as exactly `N` numbers.
 fn several<const N: usize>(key: &str, value: &str) -> Result<[f64; N], String> {
     numbers(value)
         .and_then(|numbers| numbers.try_into().ok())
         .ok_or_else(|| format!("`{key}` must be {N} numbers, not `{value:.60}`"))
 }
 
-/// Files give where the x axis goes, then the y axis, and then 0.
+/// An affine map. Files give where the x axis goes, then the y axis, and then 0.
 fn coefficients(key: &str, value: &str) -> Result<Affine, String> {
     several(key, value).map(|[a, c, b, d, e, f]| Affine([a, b, c, d, e, f]))
 }
 
 impl Flame {
-    /// What the element leaves out is as in `flame`. Also gives warnings of what is not drawn.
+    /// Reads a flame, with warnings of what is not drawn. Whatever the element leaves out is as in `flame`.
     pub fn from_element(element: &Element, mut flame: Self) -> Result<(Self, Vec<String>), String> {
         let mut warnings = Vec::new();
-        element.attributes.iter().try_for_each(|(key, value)| flame.set(key, value))?;
+        for (key, value) in &element.attributes {
+            flame.set(key, value)?;
+        }
         flame.read_frame(element)?;
         for child in &element.children {
             let place = flame.transforms.len() + 1;
@@ -48,31 +57,33 @@ impl Flame {
                 }
                 // At 0 flam3 picks one at random, which is then no longer the same flame twice.
                 "symmetry" => {
-                    flame.symmetry = Some(one("kind", child.get("kind").unwrap_or("1"))? as i32)
-                        .filter(|&kind| kind != 0)
-                        .unwrap_or(1)
+                    let kind = one("kind", child.get("kind").unwrap_or("1"))? as i32;
+                    flame.symmetry = if kind == 0 { 1 } else { kind };
                 }
                 "lua" => flame.lua = Some(child.text.clone()),
                 _ => {}
             }
         }
-        if let Some(solo) =
-            element.get("soloxform").map(|value| one("soloxform", value)).transpose()?.filter(|&solo| solo >= 0.0)
-        {
-            flame
-                .transforms
-                .iter_mut()
-                .enumerate()
-                .filter(|&(index, _)| index != solo as usize)
-                .for_each(|(_, other)| other.opacity = 0.0);
+        if let Some(solo) = element.get("soloxform") {
+            flame.show_only(one("soloxform", solo)?);
         }
-        flame.colors = colors::read(element, &mut warnings)?;
+        flame.colors = palette::read(element, &mut warnings)?;
         warnings.sort();
         warnings.dedup();
-        flame.validate().map(|()| (flame, warnings))
+        flame.validate()?;
+        Ok((flame, warnings))
     }
 
-    /// An attribute that is not known is passed over: each program adds its own.
+    /// Hides every transform but the one with the index `solo`, unless that is negative.
+    fn show_only(&mut self, solo: f64) {
+        for (index, transform) in self.transforms.iter_mut().enumerate() {
+            if solo >= 0.0 && index != solo as usize {
+                transform.opacity = 0.0;
+            }
+        }
+    }
+
+    /// Takes one attribute of `<flame>`. An attribute that is not known is passed over: each program adds its own.
     fn set(&mut self, key: &str, value: &str) -> Result<(), String> {
         let is_on = || !["0", "false", ""].contains(&value.trim());
         match key {
@@ -94,10 +105,11 @@ impl Flame {
             "cam_perspective" | "cam_persp" => self.camera.perspective = one(key, value)?,
             "cam_zpos" => self.camera.height = one(key, value)?,
             "cam_dof" => self.camera.blur = one(key, value)?,
-            _ if let Some(knob) = ToneSettings::KNOBS.iter().find(|knob| knob.name == key) => {
-                *(knob.of)(&mut self.tone) = one(key, value)?
+            _ => {
+                if let Some(knob) = ToneSettings::KNOBS.iter().find(|knob| knob.name == key) {
+                    *(knob.of)(&mut self.tone) = one(key, value)?;
+                }
             }
-            _ => {}
         }
         Ok(())
     }
@@ -105,14 +117,18 @@ impl Flame {
     fn read_frame(&mut self, element: &Element) -> Result<(), String> {
         let given = |key: &str| element.get(key).map(|value| one(key, value)).transpose();
         let pair = |key: &str| element.get(key).map(|value| several::<2>(key, value)).transpose();
-        let (size, scale, magnification) = (pair("size")?, given("scale")?, given("zoom")?.unwrap_or(0.0).exp2());
+        let size = pair("size")?;
+        let scale = given("scale")?;
+        let magnification = given("zoom")?.unwrap_or(0.0).exp2();
         self.size = size.map(|size| size.map(|side| side as u32));
         // flam3 makes up for the points that zooming loses.
         self.quality *= magnification * magnification;
         if size.is_some() || scale.is_some() {
             let height =
                 size.map_or(FLAM3_HEIGHT, |[_, height]| height) / (scale.unwrap_or(FLAM3_SCALE) * magnification);
-            let (center, rotation) = (pair("center")?.unwrap_or_default(), 0.0 - given("rotate")?.unwrap_or(0.0));
+            let center = pair("center")?.unwrap_or_default();
+            // Subtracting from zero never gives −0, as negating would.
+            let rotation = 0.0 - given("rotate")?.unwrap_or(0.0);
             self.frame = Some(Frame { center, height, rotation });
         }
         if self.frame.is_some_and(|frame| !frame.height.is_normal() || frame.height < 0.0) {
@@ -134,84 +150,38 @@ impl Transform {
                 "color_speed" => transform.color_speed = one(key, value)?,
                 "symmetry" => {
                     let symmetry = one(key, value)?;
-                    (transform.color_speed, transform.spin) = ((1.0 - symmetry) / 2.0, f64::from(symmetry <= 0.0));
+                    transform.color_speed = (1.0 - symmetry) / 2.0;
+                    transform.spin = f64::from(symmetry <= 0.0);
                 }
                 "animate" => {
-                    transform.spin = f64::from(value != "false" && (value == "true" || one(key, value)? != 0.0))
+                    let animates = match value.as_str() {
+                        "false" => false,
+                        "true" => true,
+                        _ => one(key, value)? != 0.0,
+                    };
+                    transform.spin = f64::from(animates);
                 }
                 "opacity" => transform.opacity = one(key, value)?,
                 "plotmode" => transform.opacity = f64::from(value != "off"),
                 "coefs" => transform.affine = coefficients(key, value)?,
                 "post" => transform.post = coefficients(key, value)?,
                 "chaos" => transform.xaos = numbers(value).ok_or("`chaos` must be numbers")?,
-                idle if IDLE.contains(&idle) => {}
+                ignored if IGNORED.contains(&ignored) => {}
                 _ => match number(value).filter(|_| is_name(key)) {
                     Some(value) => others.push((usual_name(key), value)),
-                    None if Variation::named(key).is_some() => drop(one(key, value)?),
+                    None if Variation::named(key).is_some() => return Err(not_a_number(key, value)),
                     None => warnings.push(format!("a transform's `{key:.40}` is not known, and is left out")),
                 },
             }
         }
-        if others.len() > 10 * MAX_TERMS {
+        if others.len() > MAX_TERM_ATTRIBUTES {
             return Err(format!("it has more than {MAX_TERMS} variations"));
-        } else if element.children.iter().any(|child| child.name == "motion") {
+        }
+        if element.children.iter().any(|child| child.name == "motion") {
             warnings.push("the transforms' <motion> is left out".into());
         }
         transform.xaos.truncate(Flame::MAX_TRANSFORMS);
         transform.terms = terms(&others, warnings);
         Ok(transform)
     }
-}
-
-/// Whether it can be written back as the name of an attribute.
-fn is_name(key: &str) -> bool {
-    key.starts_with(char::is_alphabetic) && key.chars().all(|mark| mark.is_alphanumeric() || "_.-".contains(mark))
-}
-
-fn usual_name(key: &str) -> String {
-    let renamed = ALIASES.iter().find_map(|(alias, name)| Some([name, key.strip_prefix(alias)?].concat()));
-    match renamed.as_deref().unwrap_or(key) {
-        part if part.len() == 4 && (part.starts_with("Re_") || part.starts_with("Im_")) => {
-            format!("mobius_{}", part.to_lowercase())
-        }
-        name if name.starts_with("mobius_") => name.to_lowercase(),
-        name => name.into(),
-    }
-}
-
-/// A parameter's name is its variation's, an underscore, and its own. Whatever is no parameter is a variation.
-fn terms(attributes: &[(String, f64)], warnings: &mut Vec<String>) -> Vec<Term> {
-    let owner_of = |name: &str| {
-        let owners =
-            Variation::all().map(|variation| variation.name).chain(attributes.iter().map(|(other, _)| other.as_str()));
-        let owners = owners.filter(|owner| name.strip_prefix(owner).is_some_and(|rest| rest.starts_with('_')));
-        let is_parameter = |owner: &&str| {
-            let is_known = Variation::named(owner)
-                .is_some_and(|known| known.parameters.iter().any(|(own, _)| *own == &name[owner.len() + 1..]));
-            is_known || attributes.iter().any(|(other, _)| other == owner)
-        };
-        owners.filter(is_parameter).max_by_key(|owner| owner.len()).filter(|_| Variation::named(name).is_none())
-    };
-    let owners: Vec<Option<&str>> = attributes.iter().map(|(name, _)| owner_of(name)).collect();
-    let mut terms: Vec<Term> = Vec::new();
-    for ((name, weight), _) in attributes
-        .iter()
-        .zip(&owners)
-        .filter(|((name, weight), owner)| owner.is_none() && (*weight != 0.0 || Variation::named(name).is_some()))
-    {
-        terms.retain(|term| term.name != *name);
-        terms.push(Term::new(name, *weight));
-    }
-    for ((name, value), owner) in attributes.iter().zip(owners) {
-        let Some(term) = terms.iter_mut().find(|term| Some(term.name.as_str()) == owner) else { continue };
-        let short = &name[term.name.len() + 1..];
-        match term.parameters.iter_mut().find(|(own, _)| own == short) {
-            Some((_, own)) => *own = *value,
-            None if Variation::named(&term.name).is_none() => term.parameters.push((short.into(), *value)),
-            // Those for z make no difference to a flat picture.
-            None if *value == 0.0 || short.ends_with('z') => {}
-            None => warnings.push(format!("`{name:.40}` is not known, and is left out")),
-        }
-    }
-    terms
 }

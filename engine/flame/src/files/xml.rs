@@ -1,10 +1,10 @@
-//! Finds the flames in XML. It forgives what flame programs get wrong: many roots, a bare `&`, an attribute given twice.
+//! Finds the flames in XML. It forgives what flame programs get wrong: many roots, a bare `&`, a repeated attribute.
 
 use quick_xml::Reader;
 use quick_xml::escape::unescape;
 use quick_xml::events::{BytesStart, Event};
 
-use super::Element;
+use super::element::Element;
 
 /// Whatever is deeper within a flame, such as the record of its edits, is passed over.
 const KEPT_DEPTH: usize = 3;
@@ -12,12 +12,16 @@ const KEPT_DEPTH: usize = 3;
 pub(super) fn flames(text: &str) -> Result<Vec<Element>, String> {
     let mut reader = Reader::from_str(text);
     let config = reader.config_mut();
-    (config.expand_empty_elements, config.allow_dangling_amp) = (true, true);
+    config.expand_empty_elements = true;
+    config.allow_dangling_amp = true;
     let fault = |position: u64, reason: &dyn std::fmt::Display| {
         let line = text.bytes().take(position as usize).filter(|&byte| byte == b'\n').count() + 1;
         format!("line {line}: {:.200}", reason.to_string())
     };
-    let (mut flames, mut open, mut depth) = (Vec::new(), Vec::<Element>::new(), 0);
+    let mut flames = Vec::new();
+    // The elements that are open and kept, and how deep within a flame the reader is.
+    let mut open: Vec<Element> = Vec::new();
+    let mut depth = 0;
     loop {
         let start = reader.buffer_position();
         let words = match reader.read_event().map_err(|error| fault(reader.error_position(), &error))? {
@@ -29,20 +33,27 @@ pub(super) fn flames(text: &str) -> Result<Vec<Element>, String> {
                 continue;
             }
             Event::End(_) if depth > 0 => {
-                if let Some(closed) = open.pop_if(|_| depth <= KEPT_DEPTH) {
-                    open.last_mut().map_or(&mut flames, |parent| &mut parent.children).push(closed);
+                if depth <= KEPT_DEPTH
+                    && let Some(closed) = open.pop()
+                {
+                    match open.last_mut() {
+                        Some(parent) => parent.children.push(closed),
+                        None => flames.push(closed),
+                    }
                 }
                 depth -= 1;
                 continue;
             }
             Event::Text(words) => lossy(&words),
             Event::CData(words) => lossy(&words),
-            Event::GeneralRef(name) => plain(&format!("&{};", lossy(&name))),
+            Event::GeneralRef(name) => unescaped(&format!("&{};", lossy(&name))),
             Event::Eof if depth > 0 => return Err("it ends in the middle of a flame".into()),
             Event::Eof => return Ok(flames),
             _ => continue,
         };
-        open.last_mut().into_iter().for_each(|element| element.text += &words);
+        if let Some(element) = open.last_mut() {
+            element.text += &words;
+        }
     }
 }
 
@@ -51,7 +62,7 @@ fn element(tag: &BytesStart) -> Result<Element, String> {
     for attribute in tag.attributes().with_checks(false) {
         let attribute =
             attribute.map_err(|_| format!("the attributes of <{}> are not all like name=\"value\"", element.name))?;
-        element.attributes.push((lossy(attribute.key.as_ref()), plain(&lossy(&attribute.value))));
+        element.attributes.push((lossy(attribute.key.as_ref()), unescaped(&lossy(&attribute.value))));
     }
     Ok(element)
 }
@@ -60,6 +71,7 @@ fn lossy(bytes: &[u8]) -> String {
     String::from_utf8_lossy(bytes).into()
 }
 
-fn plain(escaped: &str) -> String {
+/// The text with its entities replaced, or as it is if they are malformed.
+fn unescaped(escaped: &str) -> String {
     unescape(escaped).map_or_else(|_| escaped.into(), Into::into)
 }

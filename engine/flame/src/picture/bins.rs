@@ -1,54 +1,68 @@
-//! Marks are sorted into a bin for each strip of cells, so that a strip's lock is taken only once for many.
+//! A thread sorts its samples into a bin for each strip of buckets, so that it takes a strip's lock only once for many.
 
-use crate::game::{Crowd, SHADE_BITS};
+use crate::chaos_game::{COLOR_BITS, PointBatch, SAMPLE_BIAS};
 
-/// The marks that a thread holds, for all strips together.
-const HELD_MARKS: usize = 1 << 17;
+/// The samples that a thread holds, for all strips together.
+const HELD_SAMPLES: usize = 1 << 17;
 /// The steps between looking for full bins, which with many bins takes longer than a step.
 const STEPS_PER_ROUND: usize = 4;
 
 pub(super) struct Bins {
-    marks: Vec<u32>,
-    /// Where each bin's next mark goes.
+    /// The bins, one after another.
+    samples: Vec<u32>,
+    /// Where each bin's next sample goes.
     ends: Vec<u32>,
-    /// A bin is full with so many, and has room for a round more.
+    /// The samples with which a bin is full.
     full: usize,
-    room: usize,
+    /// The samples that a bin has room for, which is a round more than `full`.
+    capacity: usize,
+    /// The shift that takes a sample to its bin.
     shift: u32,
     steps: usize,
 }
 
 impl Bins {
     pub(super) fn new(count: usize, strip_bits: u32) -> Self {
-        let full = (HELD_MARKS / count).max(64);
+        let full = (HELD_SAMPLES / count).max(64);
         // An odd number of cache lines keeps the bins from competing for the same sets.
-        let room = (full + STEPS_PER_ROUND * Crowd::SIZE).next_multiple_of(32) + 16;
-        let ends = (0..count).map(|bin| (bin * room) as u32).collect();
-        Self { marks: vec![0; count * room], ends, full, room, shift: SHADE_BITS + strip_bits, steps: 0 }
+        let capacity = (full + STEPS_PER_ROUND * PointBatch::SIZE).next_multiple_of(32) + 16;
+        let ends = (0..count).map(|bin| (bin * capacity) as u32).collect();
+        Self { samples: vec![0; count * capacity], ends, full, capacity, shift: COLOR_BITS + strip_bits, steps: 0 }
     }
 
-    /// Each is in the lowest bits of a float.
+    /// Sorts one step's samples into the bins. Each sample is in the lowest bits of a float.
     #[inline(never)]
     pub(super) fn sort(&mut self, step: &[f64]) {
-        let (marks, ends, shift) = (&mut self.marks[..], &mut self.ends[..], self.shift);
-        for mark in step.iter().map(|mark| mark.to_bits() - ((1u64 << 52) as f64).to_bits()) {
-            let end = &mut ends[(mark >> shift) as usize];
-            marks[*end as usize] = mark as u32;
+        let samples = &mut self.samples[..];
+        let ends = &mut self.ends[..];
+        let shift = self.shift;
+        for biased in step {
+            let sample = biased.to_bits() - SAMPLE_BIAS.to_bits();
+            let end = &mut ends[(sample >> shift) as usize];
+            samples[*end as usize] = sample as u32;
             *end += 1;
         }
         self.steps += 1;
     }
 
-    /// Hands over the bins that are full, or `all` of them.
-    pub(super) fn empty(&mut self, all: bool, take: &mut impl FnMut(usize, &[u32])) {
-        if !all && !self.steps.is_multiple_of(STEPS_PER_ROUND) {
-            return;
+    /// Hands over the bins that are full, at the end of a round.
+    pub(super) fn flush_full(&mut self, take: &mut impl FnMut(usize, &[u32])) {
+        if self.steps.is_multiple_of(STEPS_PER_ROUND) {
+            self.flush(self.full, take);
         }
+    }
+
+    /// Hands over every bin that holds a sample.
+    pub(super) fn flush_all(&mut self, take: &mut impl FnMut(usize, &[u32])) {
+        self.flush(1, take);
+    }
+
+    fn flush(&mut self, least: usize, take: &mut impl FnMut(usize, &[u32])) {
         for (bin, end) in self.ends.iter_mut().enumerate() {
-            let held = bin * self.room..*end as usize;
-            if held.len() >= if all { 1 } else { self.full } {
+            let held = bin * self.capacity..*end as usize;
+            if held.len() >= least {
                 *end = held.start as u32;
-                take(bin, &self.marks[held]);
+                take(bin, &self.samples[held]);
             }
         }
     }

@@ -1,115 +1,157 @@
-//! Takes the logarithm of each cell's count, and spreads the cells into pixels.
+//! Density estimation: takes the logarithm of each bucket's count, and blurs the buckets into pixels.
+//!
+//! Each row of buckets is filtered along itself, with a row of results for each filter in use. Each of those is then
+//! added to the rows of pixels that its filter reaches.
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::spread::Spreads;
-use crate::game::HIT;
-use crate::{Densities, Histogram, ToneSettings};
+use super::density_filter::DensityFilters;
+use super::histogram::Histogram;
+use super::tone::Densities;
+use crate::ToneSettings;
+use crate::chaos_game::FULL_HIT;
 
+/// Red, green, blue, and the count or the log density.
 type Pixel = [f32; 4];
 
-/// A row of cells, spread along itself by one of the spreads.
+/// The buckets of one row that share a filter, after they have been filtered along the row.
 #[derive(Clone)]
-struct Streak {
+struct FilteredRow {
+    /// The picture's width of pixels, with the gutter and the filters' reach on each side.
     pixels: Vec<Pixel>,
+    /// The range outside which the pixels are zero.
     touched: Range<usize>,
 }
 
+/// An empty range, which the first `min` and `max` replace.
 const UNTOUCHED: Range<usize> = Range { start: usize::MAX, end: 0 };
 
 impl Histogram {
-    /// It runs on the current rayon pool.
+    /// Each pixel's log density and colour. The work is done on the current rayon pool.
     pub fn estimate_density(&self, tone: &ToneSettings) -> Densities {
-        let ([width, height], spreads) = (self.size, Spreads::new(tone, self.supersample));
+        let [width, height] = self.size;
+        let filters = DensityFilters::new(tone, self.supersample);
         let mut pixels = vec![[0.0; 4]; width * height];
-        // Each band also goes through the cells around it, so bands are few.
-        let rows = height.div_ceil(rayon::current_num_threads()).clamp(1, 16 * spreads.reach);
+        // Each band also goes through the buckets around it, so bands are few.
+        let rows = height.div_ceil(rayon::current_num_threads()).clamp(1, 16 * filters.reach);
         let bands = pixels.par_chunks_mut(rows * width).enumerate();
-        bands.for_each(|(band, pixels)| self.develop_band(&spreads, band * rows, pixels));
+        bands.for_each(|(band, pixels)| self.estimate_band(&filters, band * rows, pixels));
         Densities { pixels }
     }
 
-    fn develop_band(&self, spreads: &Spreads, top: usize, band: &mut [Pixel]) {
-        let Self { size: [width, _], supersample, margin, .. } = *self;
-        let (reach, rows) = (spreads.reach, band.len() / width);
-        let streak = Streak { pixels: vec![[0.0; 4]; width + 2 * (margin + reach)], touched: UNTOUCHED };
-        let (mut streaks, mut row, mut columns) = (vec![streak; spreads.all.len()], Vec::new(), Vec::new());
-        let near = (top + margin).saturating_sub(reach) * supersample
-            ..((top + margin + rows + reach) * supersample).min(self.plate.size[1]);
-        for y in near {
-            // The rows of the band that each spread takes this row of cells to.
-            let targets = |spread: usize| {
-                let taps = &spreads.all[spread].0[y % supersample];
-                let rows_of = (y / supersample + taps.first..).map(|row| row.wrapping_sub(reach + margin + top));
-                rows_of.zip(&taps.weights).filter(|&(row, _)| row < rows)
+    /// Fills in a band of the picture, whose first row is `top`.
+    fn estimate_band(&self, filters: &DensityFilters, top: usize, band: &mut [Pixel]) {
+        let Self { size: [width, _], supersample, gutter, .. } = *self;
+        let reach = filters.reach;
+        let padding = gutter + reach;
+        let rows = band.len() / width;
+        let blank = FilteredRow { pixels: vec![[0.0; 4]; width + 2 * padding], touched: UNTOUCHED };
+        let mut filtered_rows = vec![blank; filters.all.len()];
+        let mut buckets = Vec::new();
+        let mut column_counts = Vec::new();
+
+        let first_y = (top + gutter).saturating_sub(reach) * supersample;
+        let end_y = ((top + rows + padding) * supersample).min(self.grid.size[1]);
+        for y in first_y..end_y {
+            // The rows of the band that a filter takes this row of buckets to, and their weights.
+            let targets = |filter: usize| {
+                let taps = &filters.all[filter].taps[y % supersample];
+                // A row above the band wraps round, and is then left out with those below.
+                let reached = (y / supersample + taps.first..).map(|row| row.wrapping_sub(padding + top));
+                reached.zip(&taps.weights).filter(|&(row, _)| row < rows)
             };
-            let narrowest = (0..streaks.len()).rfind(|&spread| targets(spread).next().is_some());
+            let narrowest = (0..filtered_rows.len()).rfind(|&filter| targets(filter).next().is_some());
             let Some(narrowest) = narrowest else { continue };
-            self.read_row(y, &mut row);
-            self.count_columns(y, &mut columns);
-            self.spread_along(&row, &columns, spreads, &mut streaks[..=narrowest]);
+            self.read_row(y, &mut buckets);
+            self.count_columns(y, &mut column_counts);
+            self.filter_along_row(&buckets, &column_counts, filters, &mut filtered_rows[..=narrowest]);
 
-            for (spread, streak) in streaks.iter_mut().enumerate().filter(|(_, streak)| streak.touched != UNTOUCHED) {
-                let touched = std::mem::replace(&mut streak.touched, UNTOUCHED);
-                let shown = touched.start.max(reach + margin)..touched.end.min(reach + margin + width);
-                for (row, &weight) in targets(spread).filter(|_| !shown.is_empty()) {
-                    let target = &mut band[row * width + shown.start - reach - margin..][..shown.len()];
-                    let source = streak.pixels[shown.clone()].as_flattened();
-                    target.as_flattened_mut().iter_mut().zip(source).for_each(|(sum, part)| *sum += weight * part);
+            for (filter, filtered) in filtered_rows.iter_mut().enumerate() {
+                if filtered.touched == UNTOUCHED {
+                    continue;
                 }
-                streak.pixels[touched].fill([0.0; 4]);
+                let touched = std::mem::replace(&mut filtered.touched, UNTOUCHED);
+                let shown = touched.start.max(padding)..touched.end.min(padding + width);
+                if !shown.is_empty() {
+                    let source = filtered.pixels[shown.clone()].as_flattened();
+                    for (row, &weight) in targets(filter) {
+                        let target = &mut band[row * width + shown.start - padding..][..shown.len()];
+                        for (sum, channel) in target.as_flattened_mut().iter_mut().zip(source) {
+                            *sum += weight * channel;
+                        }
+                    }
+                }
+                filtered.pixels[touched].fill([0.0; 4]);
             }
         }
     }
 
-    /// Cells whose spread has no streak are left out.
-    fn spread_along(&self, row: &[Pixel], columns: &[f32], spreads: &Spreads, streaks: &mut [Streak]) {
-        let (supersample, around) = (self.supersample, self.supersample / 2 * 2 + 1);
-        // Around a cell, an even supersampling counts more than a pixel's worth.
-        let share = (supersample as f32 / around as f32).powi(2) / HIT;
-        let density_per_count = (self.cells_per_area / self.samples.max(1) as f64) as f32 / HIT;
-        for (pixel, cells) in row.chunks(supersample).enumerate() {
-            for (place, cell) in cells.iter().enumerate().filter(|(_, cell)| cell[3] > 0.0) {
-                let spread =
-                    spreads.index(columns[pixel * supersample + place..][..around].iter().sum::<f32>() * share);
-                let Some(streak) = streaks.get_mut(spread) else { continue };
-                let (taps, scale) = (&spreads.all[spread].0[place], log_1p(cell[3] * density_per_count) / cell[3]);
-                let (first, value) = (pixel + taps.first, cell.map(|part| part * scale));
-                for (sum, weight) in streak.pixels[first..].iter_mut().zip(&taps.weights) {
-                    *sum = std::array::from_fn(|part| sum[part] + weight * value[part]);
+    /// Log-scales each bucket of a row, and adds it to its filter's row. Buckets whose filter has none are left out.
+    fn filter_along_row(
+        &self,
+        buckets: &[Pixel],
+        column_counts: &[f32],
+        filters: &DensityFilters,
+        filtered_rows: &mut [FilteredRow],
+    ) {
+        let supersample = self.supersample;
+        // The side of the square around a bucket whose samples choose its filter. It is odd, so with an even
+        // supersampling the square is more than a pixel's worth.
+        let window = supersample / 2 * 2 + 1;
+        let samples_per_count = (supersample as f32 / window as f32).powi(2) / FULL_HIT;
+        let density_per_count = (self.buckets_per_area / self.samples.max(1) as f64) as f32 / FULL_HIT;
+        for (pixel, buckets) in buckets.chunks(supersample).enumerate() {
+            for (place, bucket) in buckets.iter().enumerate().filter(|(_, bucket)| bucket[3] > 0.0) {
+                let count_around: f32 = column_counts[pixel * supersample + place..][..window].iter().sum();
+                let filter = filters.index(count_around * samples_per_count);
+                let Some(filtered) = filtered_rows.get_mut(filter) else { continue };
+                let taps = &filters.all[filter].taps[place];
+                let log_scale = log_1p(bucket[3] * density_per_count) / bucket[3];
+                let value = bucket.map(|channel| channel * log_scale);
+                let first = pixel + taps.first;
+                for (sum, weight) in filtered.pixels[first..].iter_mut().zip(&taps.weights) {
+                    *sum = std::array::from_fn(|channel| sum[channel] + weight * value[channel]);
                 }
-                streak.touched = streak.touched.start.min(first)..streak.touched.end.max(first + taps.weights.len());
+                filtered.touched =
+                    filtered.touched.start.min(first)..filtered.touched.end.max(first + taps.weights.len());
             }
         }
     }
 
+    /// Sets `row` to a row of buckets as floats, with their overflow.
     fn read_row(&self, y: usize, row: &mut Vec<Pixel>) {
-        let cells = y * self.plate.size[0]..(y + 1) * self.plate.size[0];
+        let indices = y * self.grid.size[0]..(y + 1) * self.grid.size[0];
         row.clear();
-        row.extend(self.cells[cells.clone()].iter().map(|cell| cell.map(|part| part as i32 as f32)));
-        for (&index, surplus) in self.surplus.range(cells.clone()) {
-            row[index - cells.start] =
-                std::array::from_fn(|part| (surplus[part] + u64::from(self.cells[index][part])) as f32);
+        // Vector units convert signed integers faster than unsigned ones.
+        row.extend(self.buckets[indices.clone()].iter().map(|bucket| bucket.map(|channel| channel as i32 as f32)));
+        for (&index, overflow) in self.overflow.range(indices.clone()) {
+            row[index - indices.start] =
+                std::array::from_fn(|channel| (overflow[channel] + u64::from(self.buckets[index][channel])) as f32);
         }
     }
 
-    /// The count of each column of cells near a row, with room at either end.
-    fn count_columns(&self, y: usize, columns: &mut Vec<f32>) {
-        let ([width, height], near) = (self.plate.size, self.supersample / 2);
-        columns.clear();
-        columns.resize(width + 2 * near, 0.0);
-        let cells = y.saturating_sub(near) * width..(y + near + 1).min(height) * width;
-        for row in self.cells[cells.clone()].chunks(width) {
-            columns[near..].iter_mut().zip(row).for_each(|(sum, cell)| *sum += cell[3] as i32 as f32);
+    /// Sets `counts` to the count of each column of buckets near a row, with room at either end.
+    fn count_columns(&self, y: usize, counts: &mut Vec<f32>) {
+        let [width, height] = self.grid.size;
+        let near = self.supersample / 2;
+        counts.clear();
+        counts.resize(width + 2 * near, 0.0);
+        let indices = y.saturating_sub(near) * width..(y + near + 1).min(height) * width;
+        for row in self.buckets[indices.clone()].chunks(width) {
+            for (sum, bucket) in counts[near..].iter_mut().zip(row) {
+                *sum += bucket[3] as i32 as f32;
+            }
         }
-        // How a count is split between a cell and its surplus depends on the threads, and must not show.
-        self.surplus.range(cells).for_each(|(&index, _)| columns[near + index % width] = i32::MAX as f32);
+        // How a count is split between a bucket and its overflow depends on the threads, and must not show.
+        for (&index, _) in self.overflow.range(indices) {
+            counts[near + index % width] = i32::MAX as f32;
+        }
     }
 }
 
-/// Most cells are faint, and for those a few terms do.
+/// `ln(1 + x)`. Most buckets are faint, and for those a few terms of a series do.
 #[inline]
 fn log_1p(x: f32) -> f32 {
     if x > 1.0 {

@@ -1,9 +1,11 @@
-//! From points to pixels: counting, spreading, and tone.
+//! From samples to pixels: accumulation in a histogram, density estimation, and tone mapping.
 
+mod accumulate;
 mod bins;
 mod density;
+mod density_filter;
 mod histogram;
-mod spread;
+
 mod tone;
 
 pub use histogram::Histogram;

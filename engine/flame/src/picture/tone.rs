@@ -1,4 +1,4 @@
-//! Brightness, gamma and vibrancy.
+//! Tone mapping: brightness, gamma and vibrancy make colours of log densities.
 
 use std::f32::consts::TAU;
 
@@ -10,25 +10,28 @@ use crate::{Colors, ToneSettings};
 const GAIN: f32 = 268.0 / 256.0;
 /// How many degrees of mixing are told apart in [`Paint::Phases`].
 const MIXES: usize = 24;
+/// The fewest pixels that are worth a thread's while.
+const MIN_PIXELS_PER_JOB: usize = 4096;
 
-/// For each pixel, row by row: red, green and blue, each times the log density, and that itself.
+/// The result of density estimation. For each pixel, row by row: red, green and blue, each times the log density, and
+/// the log density itself.
 pub struct Densities {
     pub(super) pixels: Vec<[f32; 4]>,
 }
 
 /// Where a pixel's colour comes from.
 pub enum Paint {
-    /// From the points that fell in it.
+    /// The mean colour of the samples that fell in the pixel.
     Structure,
-    /// From its density alone.
+    /// The palette's colour for the pixel's density.
     Density(Box<Colors>),
-    /// For points that were given [`Paint::phase_colors`]. Those leave the mean place on the palette and how
-    /// mixed the places were, from which a picture in any palette can be guessed without more points.
+    /// A guess in this palette, from samples that were given [`Paint::phase_colors`]. Their mean holds the mean place
+    /// on the palette and how mixed the places were, so a new palette needs no new samples.
     Phases(Box<Colors>),
 }
 
 impl Paint {
-    /// For a palette that is gone through so many times.
+    /// A palette whose red and green are the cosine and sine of a phase, which goes round so many times.
     pub fn phase_colors(turns: f32) -> Colors {
         std::array::from_fn(|index| {
             let (sin, cos) = (TAU * turns * index as f32 / 256.0).sin_cos();
@@ -38,16 +41,17 @@ impl Paint {
 }
 
 impl Densities {
-    /// Red, green and blue as they would be on black, and the opacity. Colours can be above 1.
+    /// Each pixel after tone mapping: red, green and blue as they would be on black, and the opacity. Colours can be
+    /// above 1.
     pub fn toned(&self, tone: &ToneSettings, paint: &Paint) -> Vec<[f32; 4]> {
         let with_color = |color: &(dyn Fn([f32; 4]) -> [f32; 3] + Sync)| {
-            let tone = Tone::new(tone);
-            let toned = |&pixel: &[f32; 4]| if pixel[3] > 0.0 { tone.of(color(pixel), pixel[3]) } else { [0.0; 4] };
-            self.pixels.par_iter().with_min_len(4096).map(toned).collect()
+            let curve = ToneCurve::new(tone);
+            let toned = |&pixel: &[f32; 4]| if pixel[3] > 0.0 { curve.apply(color(pixel), pixel[3]) } else { [0.0; 4] };
+            self.pixels.par_iter().with_min_len(MIN_PIXELS_PER_JOB).map(toned).collect()
         };
         match paint {
             Paint::Structure => {
-                with_color(&|[red, green, blue, density]| [red, green, blue].map(|part| part.max(0.0) / density))
+                with_color(&|[red, green, blue, density]| [red, green, blue].map(|channel| channel.max(0.0) / density))
             }
             Paint::Density(colors) => {
                 let highest = self.highest();
@@ -57,77 +61,81 @@ impl Densities {
                 let mixed: Vec<Colors> =
                     (0..MIXES).into_par_iter().map(|mix| blurred(colors, (mix as f32 + 0.8) / MIXES as f32)).collect();
                 with_color(&|[cos, sin, _, density]| {
-                    let [cos, sin] = [cos, sin].map(|part| 2.0 * part / density - 1.0);
+                    let [cos, sin] = [cos, sin].map(|channel| 2.0 * channel / density - 1.0);
                     let mix = ((cos * cos + sin * sin).sqrt() * MIXES as f32) as usize;
-                    mixed[mix.min(MIXES - 1)][(sin.atan2(cos) * (256.0 / TAU) + 256.5) as usize % 256]
+                    // A whole turn is added to make the angle positive, and a half step to round it.
+                    let place = (sin.atan2(cos) * (256.0 / TAU) + 256.5) as usize % 256;
+                    mixed[mix.min(MIXES - 1)][place]
                 })
             }
         }
     }
 
-    /// But for a few.
+    /// The density that only one lit pixel in 200 exceeds, judged from every seventh pixel.
     fn highest(&self) -> f32 {
-        let mut some: Vec<f32> =
+        let mut densities: Vec<f32> =
             self.pixels.iter().step_by(7).map(|pixel| pixel[3]).filter(|&density| density > 0.0).collect();
-        some.sort_unstable_by(f32::total_cmp);
-        some.get(some.len() - some.len().div_ceil(200)).copied().unwrap_or(1.0)
+        densities.sort_unstable_by(f32::total_cmp);
+        densities.get(densities.len() - densities.len().div_ceil(200)).copied().unwrap_or(1.0)
     }
 }
 
-/// By Poisson's kernel, whose mean on the unit circle has the length `purity`.
+/// The palette blurred by Poisson's kernel, whose mean on the unit circle has the length `purity`.
 fn blurred(colors: &Colors, purity: f32) -> Colors {
     let weights: [f32; 256] =
         std::array::from_fn(|away| 1.0 / (1.0 + purity * (purity - 2.0 * (TAU * away as f32 / 256.0).cos())));
     let total: f32 = weights.iter().sum();
     std::array::from_fn(|place| {
-        let sum_of = |part: usize| (0..256).map(|away| weights[away] * colors[(place + away) % 256][part]).sum::<f32>();
-        [0, 1, 2].map(|part| sum_of(part) / total)
+        let sum_of =
+            |channel: usize| (0..256).map(|away| weights[away] * colors[(place + away) % 256][channel]).sum::<f32>();
+        [0, 1, 2].map(|channel| sum_of(channel) / total)
     })
 }
 
-struct Tone {
+/// The settings of tone mapping, in the form that each pixel needs.
+struct ToneCurve {
     gain: f32,
     power: f32,
     threshold: f32,
-    /// Of the straight line that the curve begins as.
+    /// The slope of the straight line that the curve begins as.
     slope: f32,
     vibrancy: f32,
     highlight_power: f32,
 }
 
-impl Tone {
+impl ToneCurve {
     fn new(tone: &ToneSettings) -> Self {
-        let (power, threshold) = (1.0 / tone.gamma as f32, tone.gamma_threshold as f32);
-        let (vibrancy, highlight_power) = (tone.vibrancy as f32, tone.highlight_power as f32);
+        let power = 1.0 / tone.gamma as f32;
+        let threshold = tone.gamma_threshold as f32;
         Self {
             gain: GAIN * tone.brightness as f32,
             power,
             threshold,
             slope: threshold.powf(power - 1.0),
-            vibrancy,
-            highlight_power,
+            vibrancy: tone.vibrancy as f32,
+            highlight_power: tone.highlight_power as f32,
         }
     }
 
     #[inline]
-    fn of(&self, color: [f32; 3], density: f32) -> [f32; 4] {
+    fn apply(&self, color: [f32; 3], density: f32) -> [f32; 4] {
         let light = self.gain * density;
         let mut opacity = light.powf(self.power);
         if light < self.threshold {
             opacity += (light * self.slope - opacity) * (1.0 - light / self.threshold);
         }
-        let mut shown = color.map(|part| part * opacity * self.vibrancy);
+        let mut shown = color.map(|channel| channel * opacity * self.vibrancy);
         let peak = shown[0].max(shown[1]).max(shown[2]);
         if peak > 1.0 && self.highlight_power >= 0.0 {
             let saturation = peak.powf(-self.highlight_power);
-            shown = shown.map(|part| 1.0 - (1.0 - part / peak) * saturation);
+            shown = shown.map(|channel| 1.0 - (1.0 - channel / peak) * saturation);
         } else if peak > 1.0 {
             let kept = (-self.highlight_power).min(1.0);
-            shown = shown.map(|part| part * (kept + (1.0 - kept) / peak));
+            shown = shown.map(|channel| channel * (kept + (1.0 - kept) / peak));
         }
         if self.vibrancy != 1.0 {
-            shown = std::array::from_fn(|part| {
-                shown[part] + (1.0 - self.vibrancy) * (color[part] * light).powf(self.power)
+            shown = std::array::from_fn(|channel| {
+                shown[channel] + (1.0 - self.vibrancy) * (color[channel] * light).powf(self.power)
             });
         }
         [shown[0], shown[1], shown[2], opacity.min(1.0)]
