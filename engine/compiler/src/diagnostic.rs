@@ -1,5 +1,9 @@
+//! Errors in a formula or script: a message, the place that it is about, and a kind that callers can decide by.
+
 use std::fmt;
 use std::ops::Range;
+
+use cardioid_cancel::Cancelled;
 
 /// Characters of the source shown on each side of a fault.
 const CONTEXT: usize = 50;
@@ -10,7 +14,22 @@ pub struct Diagnostic {
     pub message: String,
     /// What a script printed before it failed.
     pub printed: Vec<String>,
+    kind: DiagnosticKind,
     place: Option<Box<Place>>,
+}
+
+/// The cause of a [`Diagnostic`], as far as any caller decides by it. Messages are only for people.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DiagnosticKind {
+    /// The work was cancelled, and the source may be sound.
+    Cancelled,
+    /// A parameter cannot take the value that the user gave it.
+    BadArgument,
+    /// A function cannot be traced, because it changes something that outlives the call.
+    SideEffect,
+    /// A function cannot be traced, because it uses a symbol where Lua needs one of its own numbers.
+    SymbolAsValue,
+    Other,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -26,7 +45,15 @@ struct Place {
 
 impl Diagnostic {
     pub fn new(message: impl Into<String>) -> Self {
-        Self { message: message.into(), printed: Vec::new(), place: None }
+        Self { message: message.into(), printed: Vec::new(), kind: DiagnosticKind::Other, place: None }
+    }
+
+    pub(crate) fn with_kind(self, kind: DiagnosticKind) -> Self {
+        Self { kind, ..self }
+    }
+
+    pub fn kind(&self) -> DiagnosticKind {
+        self.kind
     }
 
     /// A message about the bytes `span` of `source`.
@@ -71,7 +98,7 @@ impl Diagnostic {
         };
         let starts = source[line.clone()].match_indices(word).map(|(start, _)| line.start + start);
         match starts.filter(is_whole).collect::<Vec<_>>()[..] {
-            [start] => Self::at(source, start..start + word.len(), self.message),
+            [start] => Self::at(source, start..start + word.len(), self.message).with_kind(self.kind),
             _ => self,
         }
     }
@@ -111,6 +138,12 @@ impl fmt::Display for Diagnostic {
 }
 
 impl std::error::Error for Diagnostic {}
+
+impl From<Cancelled> for Diagnostic {
+    fn from(cancelled: Cancelled) -> Self {
+        Self::new(cancelled.to_string()).with_kind(DiagnosticKind::Cancelled)
+    }
+}
 
 /// "; did you mean `name`?" for the known name nearest to `typed`, or nothing if none is near.
 pub fn did_you_mean<'a>(typed: &str, known: impl IntoIterator<Item = &'a str>) -> String {

@@ -21,7 +21,8 @@ pub fn compile_flame(source: &str, arguments: &Arguments, seed: u64, cancel: &Ca
     let (mut flame, warnings) = Flame::from_xml(source).map_err(Diagnostic::new)?;
     let (mut parameters, mut console) = Default::default();
     if let Some(lua) = &flame.lua {
-        let in_lua = |fault: Diagnostic| Diagnostic::new(format!("in <lua>, {}", fault.headline()));
+        let in_lua =
+            |fault: Diagnostic| Diagnostic::new(format!("in <lua>, {}", fault.headline())).with_kind(fault.kind());
         (flame.custom, parameters, console) = load_variations(lua, arguments, seed, cancel).map_err(in_lua)?;
     }
     let declarations =
@@ -41,13 +42,13 @@ pub(crate) fn finish(mut compiled: Compiled, arguments: &Arguments) -> Result<Co
     if flame.frame.is_none() {
         flame.frame = Some(Trial::run(flame).map_err(Diagnostic::new)?.frame());
     }
-    adjust(flame, &mut asker).map_err(Diagnostic::new)?;
+    adjust(flame, &mut asker)?;
     compiled.parameters.retain(|parameter| !is_flame_setting(&parameter.name));
     compiled.parameters.extend(asker.asked);
     Ok(compiled)
 }
 
-fn adjust(flame: &mut Flame, asker: &mut Asker) -> Result<(), String> {
+fn adjust(flame: &mut Flame, asker: &mut Asker) -> Result<(), Diagnostic> {
     for knob in &ToneSettings::KNOBS {
         let value = (knob.of)(&mut flame.tone);
         if let Setting::Real(given) = asker.ask(knob.name, Setting::Real(*value), Some(knob.usual))? {
@@ -64,5 +65,5 @@ fn adjust(flame: &mut Flame, asker: &mut Asker) -> Result<(), String> {
     if let Setting::Real(loops) = asker.ask(SPIN, Setting::Real(0.0), Some([0.0, 1.0]))? {
         *flame = flame.clone().spun(loops);
     }
-    flame.tone.validate()
+    flame.tone.validate().map_err(Diagnostic::new)
 }

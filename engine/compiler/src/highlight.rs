@@ -4,8 +4,7 @@ use std::ops::Range;
 
 use crate::Function;
 use crate::expression::{Dialect, Kind, scan};
-use crate::lua::API;
-use crate::lua::tokens::{self, Class};
+use crate::lua::tokens::{self, API, Class};
 
 const LUA_KEYWORDS: &str =
     "and break do else elseif end for function goto if in local not or repeat return then until while";

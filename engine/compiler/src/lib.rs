@@ -33,7 +33,7 @@ pub use cardioid_flame::Affine;
 pub use cdscript::compile_cdscript;
 pub use compiled::{Compiled, Rule};
 pub use console::Console;
-pub use diagnostic::{Diagnostic, did_you_mean};
+pub use diagnostic::{Diagnostic, DiagnosticKind, did_you_mean};
 pub use expression::Expression;
 pub use flame::{SPIN, compile_flame, is_flame_setting};
 pub use formula::{DullStart, compile_formula};

@@ -6,7 +6,7 @@ use std::fmt;
 use cardioid_numbers::{Decimal, NumberError};
 use num_complex::Complex64;
 
-use crate::Expression;
+use crate::{Diagnostic, DiagnosticKind, Expression};
 
 const MAX_PARAMETERS: usize = 100;
 const MAX_CYCLE: i64 = 32;
@@ -121,12 +121,14 @@ impl Asker {
     }
 
     /// The user's value, or else the default.
-    pub(crate) fn ask(&mut self, name: &str, default: Setting, range: Option<[f64; 2]>) -> Result<Setting, String> {
-        let given = self.arguments.get(name).map(|text| default.parse_like(text)).transpose();
-        let value = given.map_err(|reason| format!("the parameter `{name}` {reason}"))?.unwrap_or(default);
+    pub(crate) fn ask(&mut self, name: &str, default: Setting, range: Option<[f64; 2]>) -> Result<Setting, Diagnostic> {
+        let value = match self.arguments.get(name) {
+            Some(text) => default.parse_like(text).map_err(|reason| bad_argument(name, &reason))?,
+            None => default,
+        };
         if self.asked.iter().all(|known| known.name != name) {
             if self.asked.len() == MAX_PARAMETERS {
-                return Err(format!("a script may have up to {MAX_PARAMETERS} parameters"));
+                return Err(Diagnostic::new(format!("a script may have up to {MAX_PARAMETERS} parameters")));
             }
             self.asked.push(Parameter { name: name.into(), value: value.clone(), range });
         }
@@ -134,23 +136,27 @@ impl Asker {
     }
 
     /// A small positive distance.
-    pub(crate) fn radius(&mut self, name: &str, default: f64) -> Result<f64, String> {
+    pub(crate) fn radius(&mut self, name: &str, default: f64) -> Result<f64, Diagnostic> {
         match self.ask(name, Setting::Real(default), Some([1e-12, 1.0]))? {
             Setting::Real(radius) if (1e-150..=1e150).contains(&radius) => Ok(radius),
-            _ => Err(format!("the parameter `{name}` must be between 1e-150 and 1e150")),
+            _ => Err(bad_argument(name, "must be between 1e-150 and 1e150")),
         }
     }
 
     /// How little a value must move to have stopped.
-    pub(crate) fn epsilon(&mut self) -> Result<f64, String> {
+    pub(crate) fn epsilon(&mut self) -> Result<f64, Diagnostic> {
         self.radius("epsilon", 1e-6)
     }
 
     /// The longest cycle that a value can fall into, and count as having stopped.
-    pub(crate) fn longest_cycle(&mut self) -> Result<usize, String> {
+    pub(crate) fn longest_cycle(&mut self) -> Result<usize, Diagnostic> {
         match self.ask("longest_cycle", Setting::Integer(1), Some([1.0, MAX_CYCLE as f64]))? {
             Setting::Integer(steps @ 1..=MAX_CYCLE) => Ok(steps as usize),
-            _ => Err(format!("the parameter `longest_cycle` must be between 1 and {MAX_CYCLE}")),
+            _ => Err(bad_argument("longest_cycle", &format!("must be between 1 and {MAX_CYCLE}"))),
         }
     }
+}
+
+fn bad_argument(name: &str, reason: &str) -> Diagnostic {
+    Diagnostic::new(format!("the parameter `{name}` {reason}")).with_kind(DiagnosticKind::BadArgument)
 }

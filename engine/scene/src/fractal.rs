@@ -1,9 +1,9 @@
 use std::ops::Range;
 
 use cardioid_compiler::{
-    Animation, Arguments, Cancel, Compiled, Console, Declarations, Diagnostic, DullStart, Figure, Highlight, Parameter,
-    Program, PureFunction, Rule, compile_cdscript, compile_flame, compile_formula, compile_script, did_you_mean,
-    highlight_cdscript, highlight_lua,
+    Animation, Arguments, Cancel, Compiled, Console, Declarations, Diagnostic, DiagnosticKind, DullStart, Figure,
+    Highlight, Parameter, Program, PureFunction, Rule, compile_cdscript, compile_flame, compile_formula,
+    compile_script, did_you_mean, highlight_cdscript, highlight_lua,
 };
 use cardioid_flame::Flame;
 use serde::{Deserialize, Serialize};
@@ -88,7 +88,11 @@ impl Source {
         Self::new(name, Language::Lua, text)
     }
 
+    /// The error for a diagnostic about this source. A cancellation is no fault of the source.
     pub fn blame(&self, diagnostic: Diagnostic) -> Error {
+        if diagnostic.kind() == DiagnosticKind::Cancelled {
+            return Error::Cancelled;
+        }
         Error::Source { name: self.name.clone(), diagnostic }
     }
 }
@@ -132,9 +136,7 @@ impl Fractal {
     /// For text that is being edited. It drops the values given to parameters that no longer take them.
     pub fn compile_edited(source: Source, seed: u64, cancel: &Cancel) -> Result<Self, Error> {
         let mut fractal = match Self::compile_leniently(source.clone(), seed, cancel) {
-            Err(Error::Source { diagnostic, .. })
-                if source.parameters.keys().any(|name| diagnostic.message.contains(&format!("parameter `{name}`"))) =>
-            {
+            Err(Error::Source { diagnostic, .. }) if diagnostic.kind() == DiagnosticKind::BadArgument => {
                 Self::compile_leniently(Source { parameters: Arguments::new(), ..source }, seed, cancel)
             }
             outcome => outcome,

@@ -13,9 +13,9 @@ const MIN_RADIUS: f64 = 0.1;
 /// The max radius is the bailout. `min_radius`, `epsilon` and `longest_cycle` are parameters.
 pub fn compile_cdscript(source: &str, arguments: &Arguments) -> Result<Compiled, Diagnostic> {
     let (script, mut asker) = (syntax::parse(source)?, Asker::new(arguments));
-    let min_radius = asker.radius("min_radius", MIN_RADIUS).map_err(Diagnostic::new)?;
-    let epsilon = asker.epsilon().map_err(Diagnostic::new)?;
-    let longest_cycle = if script.has_stops { asker.longest_cycle().map_err(Diagnostic::new)? } else { 1 };
+    let min_radius = asker.radius("min_radius", MIN_RADIUS)?;
+    let epsilon = asker.epsilon()?;
+    let longest_cycle = if script.has_stops { asker.longest_cycle()? } else { 1 };
     let program = lower::lower(&script, min_radius, epsilon, longest_cycle)?;
     let coloring = (!script.has_loop).then(|| "final-z".into());
     let declarations = Declarations { bailout: Some(MAX_RADIUS), coloring, ..Declarations::default() };

@@ -15,9 +15,9 @@ const STARTS: [&str; 4] = ["0", "1", "c", "pi/2"];
 pub fn compile_formula(source: &str, arguments: &Arguments) -> Result<Compiled, Diagnostic> {
     let (formula, mut asker) = (Expression::parse(source)?, Asker::new(arguments));
     let modes = Setting::Choice { chosen: 0, choices: MODES.map(Into::into).into() };
-    let mode = asker.ask("mode", modes, None).map_err(Diagnostic::new)?.to_string();
+    let mode = asker.ask("mode", modes, None)?.to_string();
     let starts = Setting::Formula { expression: Expression::parse(STARTS[0])?, presets: STARTS.map(Into::into).into() };
-    let start = Expression::parse(&asker.ask("start", starts, None).map_err(Diagnostic::new)?.to_string())?;
+    let start = Expression::parse(&asker.ask("start", starts, None)?.to_string())?;
     if start.block().variables().next().is_some() {
         return Err(Diagnostic::new("the start can depend on `c`, but not on `z`"));
     }
@@ -39,8 +39,8 @@ pub fn compile_formula(source: &str, arguments: &Arguments) -> Result<Compiled, 
         let correction = builder.binary(Operator::Divide, next, slope);
         next = builder.binary(Operator::Subtract, z, correction);
     }
-    let epsilon = (mode != "escape").then(|| asker.epsilon()).transpose().map_err(Diagnostic::new)?;
-    let memory = if epsilon.is_some() { asker.longest_cycle().map_err(Diagnostic::new)? } else { 1 };
+    let epsilon = (mode != "escape").then(|| asker.epsilon()).transpose()?;
+    let memory = if epsilon.is_some() { asker.longest_cycle()? } else { 1 };
     let terms: Vec<_> = (0..=memory).map(|back| builder.variable(back)).collect();
     let stop = epsilon.map(|epsilon| builder.is_near_any(z, &terms[1..], epsilon));
     let (program, _) = builder.program(&vec![first; terms.len()], &[&[next], &terms[..memory]].concat(), stop);

@@ -1,13 +1,13 @@
 //! Calls a script's functions with symbols, once for each way through their branches, and merges the results.
 
-use mlua::{Error, Function as LuaFunction, Lua, Result, Table, Value};
+use mlua::{Function as LuaFunction, Lua, Result, Table, Value};
 
 use super::number::Number;
 use super::sandbox::Sandbox;
 use super::tracer::{Tracer, with_tracer};
 use super::{Script, error, rewrite};
 use crate::program::{Id, Node};
-use crate::{Cancel, Diagnostic, Function, Operator};
+use crate::{Cancel, Diagnostic, DiagnosticKind, Function, Operator};
 
 /// A script that is loaded for tracing.
 pub(super) struct Explorer {
@@ -20,8 +20,9 @@ pub(super) struct Explorer {
 
 type Call<'a> = &'a mut dyn FnMut() -> Result<Vec<Number>>;
 
-const CHANGES: &str = "changes from one call to the next; an orbit can keep such values in `s`";
-
+fn side_effect_message(name: &str) -> String {
+    format!("{name} changes from one call to the next; an orbit can keep such values in `s`")
+}
 /// What `work` makes of the script, or the reason why it cannot be traced.
 pub(super) fn trace<T>(
     script: &Script,
@@ -30,18 +31,27 @@ pub(super) fn trace<T>(
 ) -> std::result::Result<T, Diagnostic> {
     let attempt = |checks_each_line| {
         let traced = Explorer::new(script, cancel, checks_each_line).and_then(|explorer| work(&explorer));
-        traced.map_err(|error| error::explain(&error, &script.source))
+        traced.map_err(|error| error::explain_in_trace(&error, &script.source))
     };
-    attempt(false).map_err(|mut reason| {
-        if reason.message.ends_with(CHANGES) {
-            return attempt(true).err().filter(|placed| placed.message.ends_with(CHANGES)).unwrap_or(reason);
+    let mut reason = match attempt(false) {
+        Ok(traced) => return Ok(traced),
+        Err(reason) => reason,
+    };
+    match reason.kind() {
+        // A second, slower attempt finds the line of the change.
+        DiagnosticKind::SideEffect => {
+            if let Err(with_line) = attempt(true)
+                && with_line.kind() == DiagnosticKind::SideEffect
+            {
+                reason = with_line;
+            }
         }
-        // The script itself is sound, so Lua's complaint is about a symbol where it needs a value.
-        if reason.message.contains("complex") {
+        DiagnosticKind::SymbolAsValue => {
             reason.message = "this needs the value of a number that depends on the pixel".into();
         }
-        reason
-    })
+        DiagnosticKind::Cancelled | DiagnosticKind::BadArgument | DiagnosticKind::Other => {}
+    }
+    Err(reason)
 }
 
 impl Explorer {
@@ -68,7 +78,9 @@ impl Explorer {
     pub(super) fn explore(&self, functions: &[LuaFunction], call: Call) -> Result<Vec<Number>> {
         let changed = self.sandbox.watch(functions)?;
         if self.checks_each_line {
-            self.sandbox.fail_at_line_of_change(&changed, CHANGES)?;
+            self.sandbox.fail_at_line_of_change(&changed, |name, line| {
+                error::raise(DiagnosticKind::SideEffect, error::at_line(line, side_effect_message(name)))
+            })?;
         }
         with_tracer(&self.sandbox.lua, |tracer| Ok(std::mem::take(&mut tracer.paths)))?;
         self.explore_from(Vec::new(), call, &changed)
@@ -83,7 +95,7 @@ impl Explorer {
         })?;
         let mut values = call()?;
         if let Some(name) = changed.call::<Option<String>>(())? {
-            return Err(Error::runtime(format!("{name} {CHANGES}")));
+            return Err(error::raise(DiagnosticKind::SideEffect, side_effect_message(&name)));
         }
         let decisions = with_tracer(lua, |tracer| Ok(std::mem::take(&mut tracer.decisions)))?;
         for (index, &(condition, _)) in decisions.iter().enumerate().skip(fixed).rev() {

@@ -12,6 +12,7 @@ mod figure;
 mod flame;
 mod formula;
 mod interpreter;
+mod limits;
 mod number;
 mod orbit;
 mod parameters;
@@ -38,14 +39,11 @@ pub use interpreter::{InterpretedOrbit, Interpreter};
 pub use pure::PureFunction;
 
 use self::declarations::{EntryPoint, entry_point, function};
+use self::limits::MAX_SOURCE_BYTES;
 use self::pure::Purpose;
 use self::sandbox::Sandbox;
 use self::trial::Trial;
 use crate::{Arguments, Cancel, Compiled, Console, Diagnostic, Parameter, Rule};
-
-const MAX_LENGTH: usize = 4 << 20;
-/// The global functions for scripts, besides the mathematical ones.
-pub(crate) const API: [&str; 6] = ["complex", "derivative", "escapes", "formula", "param", "print"];
 
 /// A script that loads. Each thread runs it in an [`Interpreter`] of its own.
 #[derive(Clone, Debug, PartialEq)]
@@ -84,8 +82,11 @@ pub(crate) fn load_variations(
 
 impl Script {
     fn new(source: &str, arguments: &Arguments, seed: u64) -> Result<Self, Diagnostic> {
-        if source.len() > MAX_LENGTH {
-            return Err(Diagnostic::new(format!("the script is longer than the limit of {} MB", MAX_LENGTH >> 20)));
+        if source.len() > MAX_SOURCE_BYTES {
+            return Err(Diagnostic::new(format!(
+                "the script is longer than the limit of {} MB",
+                MAX_SOURCE_BYTES >> 20
+            )));
         }
         let (source, arguments, console) = (source.into(), arguments.clone(), Console::default());
         Ok(Self { source, seed, arguments, console, keeps_state: false, has_own_stop: false })

@@ -5,6 +5,7 @@ use mlua::{Error, FromLua, IntoLua, Lua, MetaMethod, Result, UserData, UserDataF
 use num_complex::Complex64;
 
 use super::declarations::describe;
+use super::error::COMPLEX_TYPE_NAME;
 use super::tracer::{Symbol, Tracer, with_tracer};
 use crate::{Arithmetic, Function, Operator, Plain};
 
@@ -121,7 +122,7 @@ fn operand(value: Value, lua: &Lua) -> Result<Number> {
 
 impl UserData for Boxed {
     fn add_fields<F: UserDataFields<Self>>(fields: &mut F) {
-        fields.add_meta_field(MetaMethod::Type, "complex");
+        fields.add_meta_field(MetaMethod::Type, COMPLEX_TYPE_NAME);
     }
 
     fn add_methods<M: UserDataMethods<Self>>(methods: &mut M) {

@@ -7,8 +7,9 @@ use mlua::{Error, Function, IntoLua, Lua, MultiValue, Result, Table, Value};
 use num_complex::Complex64;
 
 use super::declarations::describe;
+use super::error::fault_in;
 use super::number::{Bailout, Number, has_escaped};
-use super::sandbox::{CHUNK_NAME, Sandbox};
+use super::sandbox::Sandbox;
 use crate::Inputs;
 
 /// The fields of `s` that Cardioid keeps up: the number of the step, and the `z` before this one.
@@ -176,10 +177,4 @@ impl fmt::Display for Key {
 pub(super) fn returned(function: &Function, name: &str, wanted: &str, value: &Value) -> Result<Number> {
     Number::from_value(value)
         .ok_or_else(|| fault_in(function, format!("{name} returns {} instead of {wanted}", describe(value))))
-}
-
-/// An error at the line where `function` begins.
-pub(super) fn fault_in(function: &Function, message: impl fmt::Display) -> Error {
-    let place = function.info().line_defined.map(|line| format!("{CHUNK_NAME}:{line}: "));
-    Error::runtime(format!("{}{message}", place.unwrap_or_default()))
 }

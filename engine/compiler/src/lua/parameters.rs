@@ -5,10 +5,13 @@ use std::rc::Rc;
 
 use mlua::{Error, IntoLua, Lua, Table, Value};
 
+use super::error::raise;
 use super::formula::LuaFormula;
 use super::number::Number;
 use crate::parameters::Asker;
-use crate::{Arguments, Setting};
+use crate::{Arguments, DiagnosticKind, Setting};
+
+const NOT_A_SETTING: &str = "a parameter is a number, a complex number, a boolean, a formula or a choice of text";
 
 impl Setting {
     /// The kind of a parameter is that of its default.
@@ -31,9 +34,8 @@ impl Setting {
                 let chosen = chosen.ok_or_else(|| Error::runtime("the default is not among the `choices`"))?;
                 Ok(Self::Choice { chosen, choices })
             }
-            _ => Err(Error::runtime(
-                "a parameter is a number, a complex number, a boolean, a formula or a choice of text",
-            )),
+            (_, Some(Number::Symbol(_))) => Err(raise(DiagnosticKind::SymbolAsValue, NOT_A_SETTING)),
+            _ => Err(Error::runtime(NOT_A_SETTING)),
         }
     }
 }
@@ -65,7 +67,7 @@ pub(super) fn install(lua: &Lua, arguments: &Arguments) -> mlua::Result<Rc<RefCe
         let end = |key| options.as_ref().map_or(Ok(None), |options| options.raw_get::<Option<f64>>(key));
         let range =
             end("min")?.zip(end("max")?).filter(|(min, max)| min < max && (max - min).is_finite()).map(Into::into);
-        shared.borrow_mut().ask(&name, default, range).map_err(Error::runtime)
+        shared.borrow_mut().ask(&name, default, range).map_err(|fault| raise(fault.kind(), fault.message))
     })?;
     lua.globals().set("param", param)?;
     Ok(asker)

@@ -4,10 +4,10 @@ use mlua::{Function, Lua, MultiValue, Result, Table, Variadic};
 use num_complex::Complex64;
 
 use super::color::{self, PixelValue};
+use super::error::fault_in;
 use super::explorer::{Explorer, trace};
 use super::interpreter::Interpreter;
 use super::number::Number;
-use super::orbit::fault_in;
 use super::tracer::with_tracer;
 use super::trial::differ;
 use super::{Script, tokens};

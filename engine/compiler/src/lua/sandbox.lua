@@ -204,8 +204,8 @@ end
 
 ---@param changed fun(): string?
 ---@param chunk_name string
----@param message string
-local function fail_at_line_of_change(changed, chunk_name, message)
+---@param fail fun(name: string, line: integer) Raises the error.
+local function fail_at_line_of_change(changed, chunk_name, fail)
   local last = { line = 0 }
   local function hook(event, line)
     check()
@@ -213,7 +213,7 @@ local function fail_at_line_of_change(changed, chunk_name, message)
     if event ~= "count" and running and running.short_src == chunk_name then
       local name = changed()
       if name then
-        error(chunk_name .. ":" .. last.line .. ": " .. name .. " " .. message, 0)
+        fail(name, last.line)
       end
       last.line = line or last.line
     end

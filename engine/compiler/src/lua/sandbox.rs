@@ -7,13 +7,12 @@ use mlua::chunk::ChunkMode;
 use mlua::{Error, Function, Lua, LuaOptions, Result, StdLib, Table, Value};
 
 use super::builtin::Builtin;
+use super::error::CHUNK_NAME;
+use super::limits::MEMORY_LIMIT;
 use super::watchdog::Watchdog;
 use super::{Script, formula, number, parameters, pattern};
 use crate::parameters::Asker;
 use crate::{Cancel, Parameter};
-
-pub(super) const CHUNK_NAME: &str = "script";
-pub(super) const MEMORY_LIMIT: usize = 128 << 20;
 
 static WATCH: Builtin = Builtin::new("=watch", include_str!("watch.lua"));
 static SANDBOX: Builtin = Builtin::new("=sandbox", include_str!("sandbox.lua"));
@@ -95,9 +94,13 @@ impl Sandbox {
         self.tools.get::<Function>("watch")?.call(functions)
     }
 
-    /// From now on the script fails as soon as `changed` names a thing, at the line that it last ran.
-    pub(super) fn fail_at_line_of_change(&self, changed: &Function, message: &str) -> Result<()> {
-        self.tools.get::<Function>("fail_at_line_of_change")?.call((changed, CHUNK_NAME, message))
+    /// From now on, as soon as `changed` names a thing, the script fails with the `error` for that name and the line
+    /// that it last ran.
+    pub(super) fn fail_at_line_of_change(&self, changed: &Function, error: fn(&str, usize) -> Error) -> Result<()> {
+        let fail = self.lua.create_function(move |_, (name, line): (mlua::LuaString, usize)| {
+            Err::<(), _>(error(&name.to_string_lossy(), line))
+        })?;
+        self.tools.get::<Function>("fail_at_line_of_change")?.call((changed, CHUNK_NAME, fail))
     }
 
     /// Those that the script has asked for so far.

@@ -2,6 +2,9 @@
 
 use std::ops::Range;
 
+/// The global functions for scripts, besides the mathematical ones.
+pub(crate) const API: [&str; 6] = ["complex", "derivative", "escapes", "formula", "param", "print"];
+
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Class {
     Comment,

@@ -5,9 +5,10 @@ use std::collections::BTreeMap;
 use mlua::{Error, Function, Result, Table, Value};
 
 use super::declarations::{EntryPoint, entry_point};
+use super::error::fault_in;
 use super::explorer::Explorer;
 use super::number::Number;
-use super::orbit::{Key, STEP_NUMBER, fault_in};
+use super::orbit::{Key, STEP_NUMBER};
 use super::tracer::with_tracer;
 use crate::program::Node;
 use crate::{Operator, Program};

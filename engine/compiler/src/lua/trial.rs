@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use mlua::{Error, Result};
 use num_complex::Complex64;
 
-use super::orbit::{Key, LuaOrbit, Stepper, fault_in};
+use super::error::fault_in;
+use super::orbit::{Key, LuaOrbit, Stepper};
 use super::sandbox::Sandbox;
 use super::trace::Traced;
 use super::{Declarations, error};

@@ -53,9 +53,7 @@ impl Watchdog {
 
     /// As [`Self::check`]. `hint` tells the user what may have taken the time.
     pub(super) fn check_with_hint(&self, hint: &str) -> Result<()> {
-        if self.cancel.is_cancelled() {
-            return Err(Error::runtime("cancelled"));
-        }
+        self.cancel.check().map_err(Error::external)?;
         self.clock.set(self.clock.get().advance()?);
         match self.clock.get() {
             Clock::Expired => {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Fault;
 use super::matcher::{Captured, Matcher};
-use crate::lua::sandbox::MEMORY_LIMIT;
+use crate::lua::limits::MEMORY_LIMIT;
 
 /// The subject with up to `limit` matches replaced, and how many were.
 pub(super) fn replace(matcher: &mut Matcher, template: &[u8], limit: i64) -> Result<(Vec<u8>, i64), Fault> {
