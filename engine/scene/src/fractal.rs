@@ -1,101 +1,14 @@
-use std::ops::Range;
+//! A compiled source, and what can be asked of it.
 
 use cardioid_compiler::{
     Animation, Arguments, Cancel, Compiled, Console, Declarations, Diagnostic, DiagnosticKind, DullStart, Figure,
-    Highlight, Parameter, Program, PureFunction, Rule, compile_cdscript, compile_flame, compile_formula,
-    compile_script, did_you_mean, highlight_cdscript, highlight_lua,
+    Parameter, Program, PureFunction, Rule, compile_cdscript, compile_flame, compile_formula, compile_script,
+    did_you_mean,
 };
-use cardioid_flame::Flame;
-use serde::{Deserialize, Serialize};
+use cardioid_flame::{Flame, Trial};
 
-use crate::degree::degree_at_infinity;
-use crate::{Error, View};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Language {
-    Formula,
-    Lua,
-    #[serde(rename = "cdscript")]
-    CdScript,
-    /// The XML of one flame.
-    Flame,
-}
-
-impl Language {
-    pub const ALL: [Self; 4] = [Self::Lua, Self::CdScript, Self::Formula, Self::Flame];
-
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Formula => "Formula",
-            Self::Lua => "Lua",
-            Self::CdScript => "cdScript",
-            Self::Flame => "Flame",
-        }
-    }
-
-    /// Of the files that hold it.
-    pub fn extension(self) -> &'static str {
-        match self {
-            Self::Formula => "formula",
-            Self::Lua => "lua",
-            Self::CdScript => "cds",
-            Self::Flame => "flame",
-        }
-    }
-
-    /// What to write so that `z` starts at `formula` in the parameter plane.
-    pub fn how_to_start(self, formula: &str) -> String {
-        match self {
-            Self::Formula => format!("--start \"{formula}\""),
-            Self::Lua | Self::Flame => format!("`z0 = function(c) return {formula} end`"),
-            Self::CdScript => format!("`par set z to {formula}.`"),
-        }
-    }
-
-    /// The bytes of `text` that an editor should colour, in order.
-    pub fn highlight(self, text: &str) -> Vec<(Range<usize>, Highlight)> {
-        match self {
-            Self::Lua | Self::Flame => highlight_lua(text),
-            _ => highlight_cdscript(text),
-        }
-    }
-}
-
-/// The text that defines a fractal.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Source {
-    /// What messages call it: a catalogue name or a file name.
-    pub name: String,
-    pub language: Language,
-    pub text: String,
-    /// The values given to a script's parameters.
-    #[serde(default, skip_serializing_if = "Arguments::is_empty")]
-    pub parameters: Arguments,
-}
-
-impl Source {
-    pub fn new(name: &str, language: Language, text: &str) -> Self {
-        Self { name: name.into(), language, text: text.into(), parameters: Arguments::new() }
-    }
-
-    pub fn formula(text: &str) -> Self {
-        Self::new("formula", Language::Formula, text)
-    }
-
-    pub fn lua(name: &str, text: &str) -> Self {
-        Self::new(name, Language::Lua, text)
-    }
-
-    /// The error for a diagnostic about this source. A cancellation is no fault of the source.
-    pub fn blame(&self, diagnostic: Diagnostic) -> Error {
-        if diagnostic.kind() == DiagnosticKind::Cancelled {
-            return Error::Cancelled;
-        }
-        Error::Source { name: self.name.clone(), diagnostic }
-    }
-}
+use crate::degree::{degree_at_infinity, program_degree};
+use crate::{Error, Language, Source, View};
 
 /// A compiled [`Source`].
 #[derive(Clone, Debug)]
@@ -116,24 +29,20 @@ pub struct Fractal {
 }
 
 impl Fractal {
-    /// Can take as long as the sandbox lets a script run, unless cancelled.
+    /// Compiles `source`, and refuses values for parameters that it does not have. This can take as long as the
+    /// sandbox lets a script run, unless it is cancelled.
     pub fn compile(source: Source, seed: u64, cancel: &Cancel) -> Result<Self, Error> {
         let fractal = Self::compile_leniently(source, seed, cancel)?;
         let names: Vec<&str> = fractal.parameters.iter().map(|parameter| parameter.name.as_str()).collect();
         let Some(unknown) = fractal.source.parameters.keys().find(|name| !names.contains(&name.as_str())) else {
             return Ok(fractal);
         };
-        let hint = match did_you_mean(unknown, names.iter().copied()) {
-            _ if ["mode", "start"].contains(&unknown.as_str()) => "; that is for a formula".into(),
-            _ if unknown == "transparent" => "; that is for a flame".into(),
-            _ if names.is_empty() => "; it has none".into(),
-            hint if hint.is_empty() => format!("; it has {}", names.join(", ")),
-            hint => hint,
-        };
+        let hint = unknown_parameter_hint(unknown, &names);
         Err(fractal.source.blame(Diagnostic::new(format!("it has no parameter `{unknown:.40}`{hint}"))))
     }
 
-    /// For text that is being edited. It drops the values given to parameters that no longer take them.
+    /// Compiles text that is being edited. Values for parameters that are gone are dropped, and so are all values if
+    /// one no longer suits its parameter.
     pub fn compile_edited(source: Source, seed: u64, cancel: &Cancel) -> Result<Self, Error> {
         let mut fractal = match Self::compile_leniently(source.clone(), seed, cancel) {
             Err(Error::Source { diagnostic, .. }) if diagnostic.kind() == DiagnosticKind::BadArgument => {
@@ -147,9 +56,11 @@ impl Fractal {
 
     /// A fractal with no text.
     pub fn from_program(program: Program) -> Self {
-        Self::new(Source::formula(""), 0, program.into(), &Cancel::default())
+        let degree = program_degree(&program);
+        Self::new(Source::formula(""), 0, program.into(), degree)
     }
 
+    /// Compiles `source`, and ignores values for parameters that it does not have.
     fn compile_leniently(source: Source, seed: u64, cancel: &Cancel) -> Result<Self, Error> {
         let compiled = match source.language {
             Language::Lua => compile_script(&source.text, &source.parameters, seed, cancel),
@@ -157,16 +68,15 @@ impl Fractal {
             Language::Flame => compile_flame(&source.text, &source.parameters, seed, cancel),
             Language::CdScript => compile_cdscript(&source.text, &source.parameters),
         };
-        match compiled {
-            _ if cancel.is_cancelled() => Err(Error::Cancelled),
-            Ok(compiled) => Ok(Self::new(source, seed, compiled, cancel)),
-            Err(fault) => Err(source.blame(fault)),
-        }
+        // A cancelled trace falls back to the interpreter, so even a success is not to be trusted.
+        cancel.check()?;
+        let compiled = compiled.map_err(|fault| source.blame(fault))?;
+        let degree = degree_at_infinity(&compiled.rule, cancel)?;
+        Ok(Self::new(source, seed, compiled, degree))
     }
 
-    fn new(source: Source, seed: u64, compiled: Compiled, cancel: &Cancel) -> Self {
+    fn new(source: Source, seed: u64, compiled: Compiled, degree: Option<f64>) -> Self {
         let Compiled { rule, color, declarations, parameters, animation, warnings, console } = compiled;
-        let degree = degree_at_infinity(&rule, cancel);
         Self { source, seed, rule, color, declarations, parameters, animation, warnings, console, degree }
     }
 
@@ -187,7 +97,7 @@ impl Fractal {
         step.into_iter().chain(others).collect()
     }
 
-    /// How its pixels are computed, in a few words.
+    /// How the fractal's pixels are computed, in a few words.
     pub fn route(&self) -> &'static str {
         match self.rule {
             Rule::FreeForm(_) => "free-form",
@@ -198,12 +108,12 @@ impl Fractal {
         }
     }
 
-    /// The view of the whole fractal, in the dynamical plane or the other.
+    /// The view of the whole fractal, in the dynamical plane or the parameter plane.
     pub fn home_view(&self, is_julia: bool) -> View {
-        let mut view = View::default();
         if let Some(flame) = self.flame() {
             return View::of_flame(flame);
         }
+        let mut view = View::default();
         if self.declarations.julia.is_some() == is_julia {
             view.adopt(&self.declarations);
         }
@@ -225,6 +135,14 @@ impl Fractal {
         if let Rule::Flame(flame) = &self.rule { Some(flame) } else { None }
     }
 
+    /// Fails if the fractal is a flame that has no picture.
+    pub fn try_flame(&self) -> Result<(), Error> {
+        if let Some(flame) = self.flame() {
+            Trial::run(flame).map_err(|reason| self.source.blame(Diagnostic::new(reason)))?;
+        }
+        Ok(())
+    }
+
     /// Whether there is a Julia set for each `c`.
     pub fn has_julia_sets(&self) -> bool {
         match &self.rule {
@@ -239,7 +157,7 @@ impl Fractal {
         match &self.rule {
             Rule::Program(program) => program.has_own_stop,
             Rule::Interpreted(script, _) => script.has_own_stop,
-            _ => false,
+            Rule::FreeForm(_) | Rule::Figure(_) | Rule::Flame(_) => false,
         }
     }
 
@@ -251,7 +169,39 @@ impl Fractal {
     pub fn title(&self) -> &str {
         match self.source.language {
             Language::Formula => self.source.text.trim(),
-            _ => self.declarations.name.as_deref().unwrap_or(&self.source.name),
+            Language::Lua | Language::CdScript | Language::Flame => {
+                self.declarations.name.as_deref().unwrap_or(&self.source.name)
+            }
         }
+    }
+}
+
+/// The end of the message for a parameter that is not among the `known` ones.
+fn unknown_parameter_hint(unknown: &str, known: &[&str]) -> String {
+    match unknown {
+        "mode" | "start" => return "; that is for a formula".into(),
+        "transparent" => return "; that is for a flame".into(),
+        _ => {}
+    }
+    if known.is_empty() {
+        return "; it has none".into();
+    }
+    let suggestion = did_you_mean(unknown, known.iter().copied());
+    if suggestion.is_empty() { format!("; it has {}", known.join(", ")) } else { suggestion }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_edit_drops_the_values_that_no_longer_suit_their_parameters() {
+        let text = "local k = param('k', 2)\nreturn { step = function(z, c) return z^k + c end }";
+        let edited = |value: &str| {
+            let parameters = Arguments::from([("k".into(), value.into()), ("gone".into(), "1".into())]);
+            Fractal::compile_edited(Source { parameters, ..Source::lua("test", text) }, 0, &Cancel::default()).unwrap()
+        };
+        assert_eq!(edited("3").source.parameters, Arguments::from([("k".into(), "3".into())]));
+        assert_eq!(edited("true").source.parameters, Arguments::new());
     }
 }

@@ -3,6 +3,14 @@
 //! A [`Scene`] holds a fractal's [`Source`], a [`View`], the [`Iteration`] settings, a [`Coloring`], a [`Palette`] and
 //! a [`ZoomPath`]. Compiling its source gives a [`Fractal`], and a [`Timeline`] gives the scene at each moment of its path.
 //!
+//! Each layer of modules imports only from those before it:
+//!
+//! 1. `error`, `limits` and `versioned` (files with a format version)
+//! 2. the settings: `view`, `size`, `iteration`, `color`, `language` and `source`
+//! 3. `path` (keyframes as data), `catalogue`, and `fractal` with its `degree`
+//! 4. `scene`, and `flames`, which reads a scene as a flame's settings
+//! 5. `timeline`, which makes paths from scenes and plays them
+//!
 //! ```
 //! use cardioid_scene::{Cancel, Fractal, Scene, Source};
 //!
@@ -19,10 +27,13 @@ mod error;
 mod flames;
 mod fractal;
 mod iteration;
+mod language;
 pub mod limits;
 mod path;
 mod scene;
 mod size;
+mod source;
+mod timeline;
 pub mod versioned;
 mod view;
 
@@ -33,9 +44,12 @@ pub use cardioid_compiler::{
 
 pub use self::color::{Bell, Blend, Coloring, Curve, Interior, Method, Palette, Range, Rgb, Stop, Trap, TrapShape};
 pub use self::error::Error;
-pub use self::fractal::{Fractal, Language, Source};
+pub use self::fractal::Fractal;
 pub use self::iteration::{Iteration, Limit};
-pub use self::path::{Easing, Keyframe, Timeline, ZoomPath};
+pub use self::language::Language;
+pub use self::path::{Easing, Keyframe, ZoomPath};
 pub use self::scene::Scene;
 pub use self::size::Size;
+pub use self::source::Source;
+pub use self::timeline::Timeline;
 pub use self::view::View;

@@ -1,18 +1,24 @@
+//! The scene: its defaults, the settings that it takes from a fractal, and its file.
+
 use cardioid_compiler::Declarations;
+use cardioid_flame::Flame;
 use cardioid_numbers::Point;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Coloring, Error, Fractal, Iteration, Language, Limit, Palette, Size, Source, View, ZoomPath, limits, versioned,
+    Blend, Coloring, Error, Fractal, Iteration, Language, Limit, Palette, Rgb, Size, Source, View, ZoomPath, limits,
+    versioned,
 };
+
+const DEFAULT_BAILOUT: f64 = 100.0;
 
 /// Everything that determines a picture.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Scene {
-    /// Starts a script's random numbers.
+    /// The seed of a script's random numbers.
     pub seed: u64,
-    /// For each pixel.
+    /// The number of samples for each pixel.
     pub samples: u32,
     pub size: Size,
     pub fractal: Source,
@@ -31,10 +37,12 @@ impl Scene {
     pub fn home(fractal: &Fractal) -> Result<Self, Error> {
         let mut scene = Self { seed: fractal.seed, ..Self::new(fractal.source.clone()) };
         scene.iteration.limit = scene.iteration.limit.with_automatic(fractal.declarations.iterations.is_none());
-        let adopted = scene
-            .adopt(fractal.declarations.clone())
-            .and_then(|()| fractal.flame().map_or(Ok(()), |flame| scene.adopt_flame(flame)));
-        adopted.map(|()| scene).map_err(|error| Error::Invalid(format!("{}: {error}", fractal.source.name)))
+        let with_name = |error: Error| Error::Invalid(format!("{}: {error}", fractal.source.name));
+        scene.adopt(fractal.declarations.clone()).map_err(with_name)?;
+        if let Some(flame) = fractal.flame() {
+            scene.adopt_flame(flame).map_err(with_name)?;
+        }
+        Ok(scene)
     }
 
     /// Takes on an edited fractal, with those of its settings that the edit has changed.
@@ -44,7 +52,8 @@ impl Scene {
                 *setting = after;
             }
         }
-        let (old, new) = (Self::home(before)?, Self::home(after)?);
+        let old = Self::home(before)?;
+        let new = Self::home(after)?;
         // A new formula is tried out in the view, the plane and the colours that are there.
         if after.source.language != Language::Formula {
             follow(&mut self.view, old.view, new.view);
@@ -71,11 +80,19 @@ impl Scene {
         Self { iteration, view: fractal.home_view(true), path: ZoomPath::default(), ..self.clone() }
     }
 
-    /// With the default for every setting.
+    /// A scene with the default for every setting.
     pub fn new(fractal: Source) -> Self {
-        let (view, coloring, palette, path) = Default::default();
-        let iteration = Iteration { limit: Limit::default(), bailout: 100.0, julia: None };
-        Self { seed: 0, samples: 1, size: Self::DEFAULT_SIZE, fractal, iteration, view, coloring, palette, path }
+        Self {
+            seed: 0,
+            samples: 1,
+            size: Self::DEFAULT_SIZE,
+            fractal,
+            iteration: Iteration { limit: Limit::default(), bailout: DEFAULT_BAILOUT, julia: None },
+            view: View::default(),
+            coloring: Coloring::default(),
+            palette: Palette::default(),
+            path: ZoomPath::default(),
+        }
     }
 
     /// Takes on the settings that a script has named.
@@ -97,6 +114,24 @@ impl Scene {
         self.validate()
     }
 
+    /// Takes on a flame's frame, size, quality and colours. `Scene::framing` is the way back.
+    fn adopt_flame(&mut self, flame: &Flame) -> Result<(), Error> {
+        self.view = View::of_flame(flame);
+        if let Some([width, height]) = flame.size {
+            self.size = Size { width, height };
+        }
+        self.samples = flame.supersample.pow(2);
+        let quality = (flame.quality.ceil() as u64).min(*limits::ITERATIONS.end());
+        self.iteration.limit = self.iteration.limit.with_steps(quality);
+        if !flame.colors.is_empty() {
+            let name = if flame.name.is_empty() { "flame" } else { &flame.name };
+            let colors: Vec<Rgb> = flame.colors.iter().copied().map(Rgb).collect();
+            self.palette = Palette::even(name, Blend::Linear, &colors);
+        }
+        self.palette.inside = Rgb(flame.background);
+        self.validate()
+    }
+
     pub fn validate(&self) -> Result<(), Error> {
         limits::check("the seed", self.seed, limits::SEED)?;
         limits::check("the number of samples", self.samples, limits::SAMPLES)?;
@@ -109,7 +144,7 @@ impl Scene {
     }
 }
 
-/// Its own file, which is TOML.
+/// The scene's file, which is TOML.
 impl Scene {
     const VERSION: u32 = 1;
 
@@ -121,5 +156,50 @@ impl Scene {
 
     pub fn to_toml(&self) -> Result<String, String> {
         versioned::to_text(self, Self::VERSION)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Cancel;
+
+    fn script(declarations: &str) -> Fractal {
+        let text = format!("return {{ step = function(z, c) return z * z + c end, {declarations} }}");
+        Fractal::compile(Source::lua("test", &text), 0, &Cancel::default()).unwrap()
+    }
+
+    #[test]
+    fn a_file_holds_the_limit_as_a_plain_number() {
+        let mut scene = Scene::new(Source::formula("z^2 + c"));
+        for limit in [Limit::Automatic(1234), Limit::Fixed(1234)] {
+            scene.iteration.limit = limit;
+            let text = scene.to_toml().unwrap();
+            assert!(text.lines().any(|line| line == "limit = 1234"), "{text}");
+            assert_eq!(Scene::from_toml(&text).unwrap().iteration.limit, Limit::Fixed(1234));
+        }
+    }
+
+    #[test]
+    fn the_home_limit_is_automatic_unless_the_script_names_one() {
+        let limit = |declarations: &str| Scene::home(&script(declarations)).unwrap().iteration.limit;
+        assert_eq!(limit(""), Limit::Automatic(1000));
+        assert_eq!(limit("iterations = 50"), Limit::Fixed(50));
+        assert_eq!(limit("iterations = 1000"), Limit::Fixed(1000));
+    }
+
+    #[test]
+    fn an_edit_fixes_the_limit_only_if_it_changes_the_number() {
+        let limit_after = |limit: Limit, before: &str, after: &str| {
+            let before = script(before);
+            let mut scene = Scene::home(&before).unwrap();
+            scene.iteration.limit = limit;
+            scene.follow_edit(&before, &script(after)).unwrap();
+            scene.iteration.limit
+        };
+        assert_eq!(limit_after(Limit::Automatic(4000), "", "zoom = 2"), Limit::Automatic(4000));
+        assert_eq!(limit_after(Limit::Automatic(4000), "", "iterations = 50"), Limit::Fixed(50));
+        assert_eq!(limit_after(Limit::Fixed(7), "iterations = 50", "iterations = 50, zoom = 2"), Limit::Fixed(7));
+        assert_eq!(limit_after(Limit::Fixed(7), "iterations = 50", "iterations = 60"), Limit::Fixed(60));
     }
 }

@@ -1,4 +1,7 @@
+//! The part of the plane that a picture shows, and the ways to pan, zoom and rotate it.
+
 use cardioid_compiler::Declarations;
+use cardioid_flame::{Flame, Frame};
 use cardioid_numbers::{Decimal, FloatExp, Offset, Point};
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
@@ -9,6 +12,8 @@ use crate::{Error, limits};
 const HOME_HEIGHT: f64 = 4.0;
 /// Digits of the centre kept beyond those that tell one view from the next.
 const GUARD_PLACES: i64 = 10;
+/// The significant digits kept of a zoom that is computed.
+const ZOOM_DIGITS: usize = 12;
 
 /// The part of the plane that a picture shows.
 ///
@@ -18,7 +23,7 @@ const GUARD_PLACES: i64 = 10;
 pub struct View {
     pub center: Point,
     pub zoom: Decimal,
-    /// In degrees. The view turns anticlockwise, so the picture turns clockwise.
+    /// The angle in degrees. The view turns anticlockwise, so the picture turns clockwise.
     pub rotation: f64,
     /// Whether the picture is flipped top to bottom, so that upright the imaginary axis points down.
     #[serde(default)]
@@ -32,16 +37,38 @@ impl Default for View {
 }
 
 impl View {
+    /// The view of a flame's own frame.
+    pub fn of_flame(flame: &Flame) -> Self {
+        let Some(Frame { center, height, rotation }) = flame.frame else { return Self::default() };
+        let [re, im] = center.map(|part| Decimal::from_f64(part).unwrap_or_default());
+        let view = Self {
+            center: Point { re, im },
+            zoom: Decimal::from_floatexp(Self::default().height() / height, 10),
+            rotation,
+            mirrored: !flame.is_y_up,
+        };
+        // Turning by nothing wraps the angle into (−180°, 180°].
+        view.rotated(0.0)
+    }
+
     pub fn validate(&self) -> Result<(), Error> {
         limits::check_zoom(&self.zoom)?;
         limits::check_point("each part of the centre", &self.center)?;
-        limits::check("the rotation", self.rotation, limits::ROTATION).map(drop)
+        limits::check("the rotation", self.rotation, limits::ROTATION)?;
+        Ok(())
     }
 
+    /// Takes on the centre, zoom and rotation that a script has named.
     pub(crate) fn adopt(&mut self, declared: &Declarations) {
-        self.center = declared.center.clone().unwrap_or_else(|| self.center.clone());
-        self.zoom = declared.zoom.clone().unwrap_or_else(|| self.zoom.clone());
-        self.rotation = declared.rotate.unwrap_or(self.rotation);
+        if let Some(center) = &declared.center {
+            self.center = center.clone();
+        }
+        if let Some(zoom) = &declared.zoom {
+            self.zoom = zoom.clone();
+        }
+        if let Some(rotation) = declared.rotate {
+            self.rotation = rotation;
+        }
     }
 
     pub fn height(&self) -> FloatExp {
@@ -61,7 +88,7 @@ impl View {
         self.spot_of_offset()(point - &self.center)
     }
 
-    /// Gives the spot of the point at an offset from the centre.
+    /// A function from a point's offset from the centre to its spot.
     pub fn spot_of_offset(&self) -> impl Fn(Offset) -> Complex64 {
         let (scale, heading) = (FloatExp::ONE / self.height(), self.heading());
         move |offset| self.flip((offset * scale).to_complex() / heading)
@@ -80,9 +107,9 @@ impl View {
 
     /// This view magnified by `factor`, as far as the limits allow, with `spot` staying in its place.
     pub fn zoomed(&self, factor: FloatExp, spot: Complex64) -> Self {
-        let [least, most] =
-            [limits::ZOOM_LOG10.start(), limits::ZOOM_LOG10.end()].map(|&power| FloatExp::power_of_ten(power as i64));
-        let zoom = Decimal::from_floatexp((self.zoom.to_floatexp() * factor).max(least).min(most), 12);
+        let least = FloatExp::power_of_ten(*limits::ZOOM_LOG10.start() as i64);
+        let most = FloatExp::power_of_ten(*limits::ZOOM_LOG10.end() as i64);
+        let zoom = Decimal::from_floatexp((self.zoom.to_floatexp() * factor).max(least).min(most), ZOOM_DIGITS);
         let zoomed = Self { center: self.point_at(spot), zoom, ..*self };
         zoomed.panned(-spot).or_if_invalid(self)
     }
@@ -107,9 +134,10 @@ impl View {
         }
         let half = Decimal::from_floatexp(0.5.into(), 1);
         let center = Point { re: &(&low.re + &high.re) * &half, im: &(&low.im + &high.im) * &half };
-        let zoom = Decimal::from_floatexp(FloatExp::from(HOME_HEIGHT) / extent.im.max(extent.re / aspect), 12);
+        let zoom = Decimal::from_floatexp(FloatExp::from(HOME_HEIGHT) / extent.im.max(extent.re / aspect), ZOOM_DIGITS);
         let view = Self { center, zoom, ..Self::default() };
-        view.validate().map(|()| view)
+        view.validate()?;
+        Ok(view)
     }
 
     fn offset_to(&self, spot: Complex64) -> Offset {

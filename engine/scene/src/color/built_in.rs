@@ -6,6 +6,8 @@ use include_dir::{Dir, include_dir};
 
 use crate::{Blend, Error, Palette, Rgb};
 
+const DEFAULT: &str = "cardioid";
+
 static FILES: Dir = include_dir!("$CARGO_MANIFEST_DIR/../../assets/palettes");
 
 /// Their lightness rises steadily, so they read the same with any kind of colour blindness.
@@ -31,6 +33,12 @@ fn there_and_back((name, gradient): (&str, colorous::Gradient)) -> Palette {
     let colors: Vec<Rgb> =
         steps.map(|step| Rgb(gradient.eval_continuous(f64::from(step) / 8.0).into_array())).collect();
     Palette::even(name, Blend::Smooth, &colors)
+}
+
+impl Default for Palette {
+    fn default() -> Self {
+        Self::built_in(DEFAULT).expect("the default palette is built in")
+    }
 }
 
 impl Palette {

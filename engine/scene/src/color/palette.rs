@@ -3,8 +3,6 @@ use serde::{Deserialize, Serialize};
 use super::named::named;
 use crate::{Error, Rgb, limits, versioned};
 
-const DEFAULT: &str = "cardioid";
-
 /// A gradient that joins up with itself.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -59,12 +57,6 @@ named! {
 impl Blend {
     fn usual() -> Self {
         Self::Smooth
-    }
-}
-
-impl Default for Palette {
-    fn default() -> Self {
-        Self::built_in(DEFAULT).expect("the default palette is built in")
     }
 }
 

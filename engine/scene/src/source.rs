@@ -1,0 +1,41 @@
+//! A fractal as the user wrote it, before it is compiled.
+
+use cardioid_compiler::{Arguments, Diagnostic, DiagnosticKind};
+use serde::{Deserialize, Serialize};
+
+use crate::{Error, Language};
+
+/// The text that defines a fractal.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Source {
+    /// The name in messages: a catalogue name or a file name.
+    pub name: String,
+    pub language: Language,
+    pub text: String,
+    /// The values given to a script's parameters.
+    #[serde(default, skip_serializing_if = "Arguments::is_empty")]
+    pub parameters: Arguments,
+}
+
+impl Source {
+    pub fn new(name: &str, language: Language, text: &str) -> Self {
+        Self { name: name.into(), language, text: text.into(), parameters: Arguments::new() }
+    }
+
+    pub fn formula(text: &str) -> Self {
+        Self::new("formula", Language::Formula, text)
+    }
+
+    pub fn lua(name: &str, text: &str) -> Self {
+        Self::new(name, Language::Lua, text)
+    }
+
+    /// The error for a diagnostic about this source. A cancellation is no fault of the source.
+    pub fn blame(&self, diagnostic: Diagnostic) -> Error {
+        if diagnostic.kind() == DiagnosticKind::Cancelled {
+            return Error::Cancelled;
+        }
+        Error::Source { name: self.name.clone(), diagnostic }
+    }
+}
