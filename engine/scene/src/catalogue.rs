@@ -11,12 +11,12 @@ static EXAMPLES: Dir = include_dir!("$CARGO_MANIFEST_DIR/../../assets/examples")
 /// The fractal that opens when none is named.
 pub const DEFAULT: &str = "mandelbrot";
 
-/// In alphabetical order.
+/// The built-in fractals, in alphabetical order.
 pub fn sources() -> Vec<Source> {
     scripts_in(&SCRIPTS)
 }
 
-/// In the order in which to read them.
+/// The tutorial's scripts, in the order in which to read them.
 pub fn tutorial() -> Vec<Source> {
     SCRIPTS.get_dir("tutorial").map(scripts_in).unwrap_or_default()
 }
@@ -30,6 +30,7 @@ pub fn examples() -> Vec<&'static str> {
     EXAMPLES.files().filter_map(|file| file.path().file_stem()?.to_str()).collect()
 }
 
+/// The TOML of the example scene with this name.
 pub fn example(name: &str) -> Option<&'static str> {
     EXAMPLES.get_file(format!("{}.toml", name.to_lowercase()))?.contents_utf8()
 }

@@ -1,3 +1,5 @@
+//! The error of scenes, and of the crates that read, draw and write them.
+
 use std::path::{Path, PathBuf};
 
 use cardioid_cancel::Cancelled;
@@ -25,12 +27,10 @@ pub enum Error {
 }
 
 impl Error {
-    /// For a `name` that is none of the `known` names of its kind.
+    /// The error for a `name` that is none of the `known` names of its kind.
     pub fn unknown(kind: &str, name: &str, known: &[&str]) -> Self {
-        let hint = match did_you_mean(name, known.iter().copied()) {
-            hint if hint.is_empty() => format!("; choose from {}", known.join(", ")),
-            hint => hint,
-        };
+        let suggestion = did_you_mean(name, known.iter().copied());
+        let hint = if suggestion.is_empty() { format!("; choose from {}", known.join(", ")) } else { suggestion };
         Self::Invalid(format!("there is no {kind} called `{name:.40}`{hint}"))
     }
 

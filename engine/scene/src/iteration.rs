@@ -1,3 +1,5 @@
+//! The settings under which orbits are run: the iteration limit, the bailout and the Julia constant.
+
 use cardioid_compiler::Inputs;
 use cardioid_numbers::Point;
 use num_complex::Complex64;
@@ -12,7 +14,7 @@ use crate::{Error, limits};
 #[serde(from = "u64", into = "u64")]
 pub enum Limit {
     Fixed(u64),
-    /// Chosen anew for each view. The number is the last choice, or the default before there is one.
+    /// A limit that is chosen anew for each view. The number is the last choice, or the default before there is one.
     Automatic(u64),
 }
 
@@ -33,12 +35,12 @@ impl Limit {
         matches!(self, Self::Automatic(_))
     }
 
-    /// Another number, of the same kind.
+    /// A limit of the same kind, with another number.
     pub fn with_steps(self, steps: u64) -> Self {
         if self.is_automatic() { Self::Automatic(steps) } else { Self::Fixed(steps) }
     }
 
-    /// The same number, of the kind asked for.
+    /// A limit with the same number, of the kind asked for.
     pub fn with_automatic(self, is_automatic: bool) -> Self {
         if is_automatic { Self::Automatic(self.steps()) } else { self.fixed() }
     }
@@ -72,7 +74,7 @@ pub struct Iteration {
 }
 
 impl Iteration {
-    /// What a program is given for `pixel`. `number` makes a constant of the same kind.
+    /// A program's inputs for `pixel`. `number` makes a constant of the same type.
     pub fn inputs<T: Clone>(&self, pixel: T, number: impl Fn(Complex64) -> T) -> Inputs<T> {
         let julia = self.julia.as_ref().map(|julia| number(julia.to_complex()));
         Inputs::new(pixel, julia, self.bailout, |real| number(real.into()))
@@ -81,6 +83,9 @@ impl Iteration {
     pub fn validate(&self) -> Result<(), Error> {
         limits::check("the iteration limit", self.limit.steps(), limits::ITERATIONS)?;
         limits::check("the bailout", self.bailout, limits::BAILOUT)?;
-        self.julia.iter().try_for_each(|julia| limits::check_point("each part of the Julia constant", julia))
+        if let Some(julia) = &self.julia {
+            limits::check_point("each part of the Julia constant", julia)?;
+        }
+        Ok(())
     }
 }

@@ -11,7 +11,7 @@ pub const SIDE: RangeInclusive<u32> = 1..=100_000;
 pub const JPEG_SIDE: RangeInclusive<u32> = 1..=65_500;
 pub const SAMPLES: RangeInclusive<u32> = 1..=1024;
 pub const ITERATIONS: RangeInclusive<u64> = 1..=1_000_000_000_000_000;
-/// Its square must be an ordinary `f64`.
+/// The bailout's square must be an ordinary `f64`.
 pub const BAILOUT: RangeInclusive<f64> = 1e-150..=1e150;
 pub const ZOOM_LOG10: RangeInclusive<f64> = -9.0..=1e6;
 pub const COORDINATE: RangeInclusive<f64> = -1e15..=1e15;
@@ -19,6 +19,7 @@ pub const ROTATION: RangeInclusive<f64> = -1e9..=1e9;
 pub const COLOR_DENSITY: RangeInclusive<f64> = 1e-9..=1e9;
 pub const COLOR_OFFSET: RangeInclusive<f64> = -1e9..=1e9;
 pub const STRIPES: RangeInclusive<f64> = 0.0..=1000.0;
+/// The steps that a colouring remembers: see `Coloring::memory`.
 pub const MEMORY: RangeInclusive<f64> = 2.0..=1e15;
 /// TOML's integers are signed.
 pub const SEED: RangeInclusive<u64> = 0..=i64::MAX as u64;
@@ -30,6 +31,7 @@ pub const FPS: RangeInclusive<u32> = 1..=240;
 pub const KEYFRAMES: RangeInclusive<usize> = 0..=50_000;
 /// A frame is held in memory whole, and so are the larger pictures that it is cut from.
 pub const VIDEO_SIDE: RangeInclusive<u32> = 1..=8192;
+/// The most memory for a reference orbit.
 pub const REFERENCE_BYTES: usize = 2 << 30;
 /// A picture of a density is held in memory whole.
 pub const DENSITY_BYTES: u64 = 2 << 30;
@@ -58,7 +60,8 @@ pub fn check_zoom(zoom: &Decimal) -> Result<(), Error> {
 }
 
 pub fn check_point(what: &str, point: &Point) -> Result<(), Error> {
-    [&point.re, &point.im]
-        .into_iter()
-        .try_for_each(|part| check(what, part.to_floatexp().to_f64(), COORDINATE).map(drop))
+    for part in [&point.re, &point.im] {
+        check(what, part.to_floatexp().to_f64(), COORDINATE)?;
+    }
+    Ok(())
 }

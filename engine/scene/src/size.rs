@@ -1,3 +1,5 @@
+//! A picture's size, and its form as text: `1920x1080`.
+
 use std::fmt;
 use std::str::FromStr;
 
@@ -16,7 +18,8 @@ pub struct Size {
 impl Size {
     pub fn validate(self) -> Result<(), Error> {
         limits::check("the width", self.width, limits::SIDE)?;
-        limits::check("the height", self.height, limits::SIDE).map(drop)
+        limits::check("the height", self.height, limits::SIDE)?;
+        Ok(())
     }
 
     pub fn aspect(self) -> f64 {
@@ -35,7 +38,8 @@ impl FromStr for Size {
             return Err(Error::Invalid(format!("write a size as WIDTHxHEIGHT, like 1920x1080, each up to {most}")));
         };
         let size = Self { width, height };
-        size.validate().map(|()| size)
+        size.validate()?;
+        Ok(size)
     }
 }
 

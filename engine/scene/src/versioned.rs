@@ -4,6 +4,8 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use toml::de::{DeTable, Deserializer};
 
+const MAX_MESSAGE_CHARACTERS: usize = 600;
+
 #[derive(Deserialize)]
 struct Header {
     version: Option<u32>,
@@ -20,17 +22,19 @@ pub fn parse<T: DeserializeOwned>(text: &str, kind: &str, latest: u32) -> Result
                 "this {kind} is from a newer Cardioid (format {version}; this one reads up to {latest})"
             ));
         }
-        Some(_) => table.get_mut().remove("version"),
-    };
+        Some(_) => {}
+    }
+    table.get_mut().remove("version");
     T::deserialize(Deserializer::from(table)).map_err(explain)
 }
 
+/// The text of a file that holds `value`, with `version` on its first line.
 pub fn to_text(value: &impl Serialize, version: u32) -> Result<String, String> {
     Ok(format!("version = {version}\n{}", toml::to_string(value).map_err(|error| error.to_string())?))
 }
 
-/// With the line that it is about.
+/// The message for a fault in `text`, with the line that it is about.
 pub fn explain(mut error: toml::de::Error, text: &str) -> String {
     error.set_input(Some(text));
-    format!("{:.600}", error.to_string().trim_end())
+    format!("{:.MAX_MESSAGE_CHARACTERS$}", error.to_string().trim_end())
 }

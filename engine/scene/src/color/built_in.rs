@@ -10,7 +10,7 @@ const DEFAULT: &str = "cardioid";
 
 static FILES: Dir = include_dir!("$CARGO_MANIFEST_DIR/../../assets/palettes");
 
-/// Their lightness rises steadily, so they read the same with any kind of colour blindness.
+/// Gradients whose lightness rises steadily, so that they read the same with any kind of colour blindness.
 const SEQUENTIAL: [(&str, colorous::Gradient); 6] = [
     ("cividis", colorous::CIVIDIS),
     ("cubehelix", colorous::CUBEHELIX),
@@ -23,15 +23,17 @@ const SEQUENTIAL: [(&str, colorous::Gradient); 6] = [
 static BUILT_IN: LazyLock<Vec<Palette>> = LazyLock::new(|| {
     let texts = FILES.files().filter_map(|file| file.contents_utf8());
     let own = texts.map(|text| Palette::from_toml(text).expect("the tests read every built-in palette"));
-    let mut all: Vec<Palette> = own.chain(SEQUENTIAL.map(there_and_back)).collect();
+    let mut all: Vec<Palette> = own.chain(SEQUENTIAL.map(mirrored)).collect();
     all.sort_by(|a, b| a.name.cmp(&b.name));
     all
 });
 
-fn there_and_back((name, gradient): (&str, colorous::Gradient)) -> Palette {
-    let steps = (0..8).chain((1..=8).rev());
+/// A gradient followed by its mirror image, so that the palette has no seam.
+fn mirrored((name, gradient): (&str, colorous::Gradient)) -> Palette {
+    const STEPS: u8 = 8;
+    let steps = (0..STEPS).chain((1..=STEPS).rev());
     let colors: Vec<Rgb> =
-        steps.map(|step| Rgb(gradient.eval_continuous(f64::from(step) / 8.0).into_array())).collect();
+        steps.map(|step| Rgb(gradient.eval_continuous(f64::from(step) / f64::from(STEPS)).into_array())).collect();
     Palette::even(name, Blend::Smooth, &colors)
 }
 

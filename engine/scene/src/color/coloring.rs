@@ -1,3 +1,5 @@
+//! The settings of a colouring, and the list of changes in which flags and scripts give them.
+
 use cardioid_numbers::Decimal;
 use serde::{Deserialize, Serialize};
 
@@ -13,7 +15,7 @@ pub struct Coloring {
     pub range: Range,
     /// How quickly the palette repeats.
     pub density: f64,
-    /// In turns of the palette.
+    /// How far the palette is shifted, in turns.
     pub offset: f64,
     pub interior: Interior,
     /// Whether the slope of the counts is lit from the side.
@@ -22,19 +24,20 @@ pub struct Coloring {
     pub quadrants: bool,
     /// How many stripes go round the origin.
     pub stripes: f64,
-    /// In steps. Traps and averages forget what is older, which would be the same all over a deep view.
+    /// The steps that traps and averages remember. What is older would be the same all over a deep view.
     pub memory: f64,
     pub trap: Trap,
 }
 
+/// The shape whose distance from the orbit an orbit trap measures.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Trap {
     pub shape: TrapShape,
     pub center: [f64; 2],
-    /// A circle's.
+    /// The radius of a circle.
     pub radius: f64,
-    /// A line's or a cross's, in degrees.
+    /// The angle of a line or a cross, in degrees.
     pub angle: f64,
 }
 
@@ -83,29 +86,44 @@ named! {
 
 type Setter = fn(&mut Coloring, &str) -> Result<(), Error>;
 
+/// The keys that a list of changes can have, each with the function that parses and stores its value.
 const SETTINGS: [(&str, Setter); 14] = [
     ("curve", |coloring, text| text.parse().map(|curve| coloring.curve = curve)),
     ("range", |coloring, text| text.parse().map(|range| coloring.range = range)),
-    ("density", |coloring, text| number(text).map(|density| coloring.density = density)),
-    ("offset", |coloring, text| number(text).map(|offset| coloring.offset = offset)),
+    ("density", |coloring, text| parse_number(text).map(|density| coloring.density = density)),
+    ("offset", |coloring, text| parse_number(text).map(|offset| coloring.offset = offset)),
     ("interior", |coloring, text| text.parse().map(|interior| coloring.interior = interior)),
-    ("relief", |coloring, text| truth(text).map(|relief| coloring.relief = relief)),
-    ("quadrants", |coloring, text| truth(text).map(|quadrants| coloring.quadrants = quadrants)),
-    ("stripes", |coloring, text| number(text).map(|stripes| coloring.stripes = stripes)),
-    ("memory", |coloring, text| number(text).map(|memory| coloring.memory = memory)),
+    ("relief", |coloring, text| parse_boolean(text).map(|relief| coloring.relief = relief)),
+    ("quadrants", |coloring, text| parse_boolean(text).map(|quadrants| coloring.quadrants = quadrants)),
+    ("stripes", |coloring, text| parse_number(text).map(|stripes| coloring.stripes = stripes)),
+    ("memory", |coloring, text| parse_number(text).map(|memory| coloring.memory = memory)),
     ("trap", |coloring, text| text.parse().map(|shape| coloring.trap.shape = shape)),
-    ("trap-re", |coloring, text| number(text).map(|re| coloring.trap.center[0] = re)),
-    ("trap-im", |coloring, text| number(text).map(|im| coloring.trap.center[1] = im)),
-    ("trap-radius", |coloring, text| number(text).map(|radius| coloring.trap.radius = radius)),
-    ("trap-angle", |coloring, text| number(text).map(|angle| coloring.trap.angle = angle)),
+    ("trap-re", |coloring, text| parse_number(text).map(|re| coloring.trap.center[0] = re)),
+    ("trap-im", |coloring, text| parse_number(text).map(|im| coloring.trap.center[1] = im)),
+    ("trap-radius", |coloring, text| parse_number(text).map(|radius| coloring.trap.radius = radius)),
+    ("trap-angle", |coloring, text| parse_number(text).map(|angle| coloring.trap.angle = angle)),
 ];
 
-fn number(text: &str) -> Result<f64, Error> {
+fn parse_number(text: &str) -> Result<f64, Error> {
     text.parse::<Decimal>().map(|number| number.to_f64()).map_err(|error| Error::Invalid(error.to_string()))
 }
 
-fn truth(text: &str) -> Result<bool, Error> {
+fn parse_boolean(text: &str) -> Result<bool, Error> {
     text.to_lowercase().parse().map_err(|_| Error::Invalid(format!("expected true or false, not `{text:.40}`")))
+}
+
+/// Splits a list at its commas, except for those before a digit, which are decimal commas.
+fn split_changes(list: &str) -> Vec<&str> {
+    let mut changes = Vec::new();
+    let mut start = 0;
+    for (comma, _) in list.match_indices(',') {
+        if !list[comma + 1..].starts_with(|next: char| next.is_ascii_digit()) {
+            changes.push(&list[start..comma]);
+            start = comma + 1;
+        }
+    }
+    changes.push(&list[start..]);
+    changes
 }
 
 impl Default for Coloring {
@@ -115,7 +133,7 @@ impl Default for Coloring {
 }
 
 impl Coloring {
-    /// The default, but with colours that do not depend on the view.
+    /// The default colouring, but with colours that do not depend on the view.
     pub fn absolute() -> Self {
         Self {
             method: Method::Smooth,
@@ -132,15 +150,13 @@ impl Coloring {
         }
     }
 
-    /// With the changes in a list such as `orbit-trap, trap=cross, density=2`.
+    /// This colouring with the changes in a list such as `orbit-trap, trap=cross, density=2`.
     pub fn with(mut self, changes: &str) -> Result<Self, Error> {
-        // A comma before a digit is a decimal one.
-        let is_between = |&(at, _): &(usize, &str)| !changes[at + 1..].starts_with(|next: char| next.is_ascii_digit());
-        let mut start = 0;
-        for end in changes.match_indices(',').filter(is_between).map(|(at, _)| at).chain([changes.len()]) {
-            let change = changes[std::mem::replace(&mut start, end + 1)..end].trim();
-            let (key, value) =
-                change.split_once('=').map_or((change, None), |(key, value)| (key.trim(), Some(value.trim())));
+        for change in split_changes(changes) {
+            let (key, value) = match change.split_once('=') {
+                Some((key, value)) => (key.trim(), Some(value.trim())),
+                None => (change.trim(), None),
+            };
             match (SETTINGS.iter().find(|(name, _)| name.eq_ignore_ascii_case(key)), value) {
                 (Some((_, set)), Some(value)) => set(&mut self, value)?,
                 (None, Some(_)) => return Err(Error::unknown("colour setting", key, &SETTINGS.map(|(name, _)| name))),
@@ -150,7 +166,8 @@ impl Coloring {
                 (_, None) => self.method = key.parse()?,
             }
         }
-        self.validate().map(|()| self)
+        self.validate()?;
+        Ok(self)
     }
 
     pub fn validate(&self) -> Result<(), Error> {
@@ -158,15 +175,16 @@ impl Coloring {
         limits::check("the number of stripes", self.stripes, limits::STRIPES)?;
         limits::check("the colouring's memory", self.memory, limits::MEMORY)?;
         let Trap { center: [re, im], radius, angle, .. } = self.trap;
-        [re, im, radius, angle]
-            .into_iter()
-            .try_for_each(|part| limits::check("each measure of the trap", part, limits::COORDINATE).map(drop))?;
-        limits::check("the colour offset", self.offset, limits::COLOR_OFFSET).map(drop)
+        for measure in [re, im, radius, angle] {
+            limits::check("each measure of the trap", measure, limits::COORDINATE)?;
+        }
+        limits::check("the colour offset", self.offset, limits::COLOR_OFFSET)?;
+        Ok(())
     }
 }
 
 impl Curve {
-    /// Each makes its first turn of the palette over about 100 steps.
+    /// The turns of the palette for an iteration count. Each curve makes its first turn over about 100 steps.
     #[inline]
     pub fn turns(self, count: f64) -> f64 {
         match self {
@@ -176,11 +194,17 @@ impl Curve {
         }
     }
 
+    /// [`Self::turns`] for each of `counts`, in place.
     pub fn all_turns(self, mut counts: Vec<f64>) -> Vec<f64> {
-        match self {
-            // The usual curve has a loop of its own, which vectorises.
-            Self::SquareRoot => counts.iter_mut().for_each(|count| *count = Self::SquareRoot.turns(*count)),
-            _ => counts.iter_mut().for_each(|count| *count = self.turns(*count)),
+        // The usual curve has a loop of its own, which vectorises.
+        if self == Self::SquareRoot {
+            for count in &mut counts {
+                *count = Self::SquareRoot.turns(*count);
+            }
+        } else {
+            for count in &mut counts {
+                *count = self.turns(*count);
+            }
         }
         counts
     }

@@ -1,8 +1,11 @@
-//! A palette's colour at each place.
+//! Samples a palette: its colour at each position, between its stops or under its bells.
 
 use color::{Oklab, OpaqueColor, Srgb};
 
-use crate::{Bell, Blend, Palette};
+use crate::{Bell, Blend, Palette, Rgb, Stop};
+
+/// Stops may coincide, so the width between two is raised to this before it divides anything.
+const MIN_WIDTH: f32 = 1e-9;
 
 impl Palette {
     /// `count` evenly spaced colours, as sRGB from 0 to 1.
@@ -15,49 +18,67 @@ impl Palette {
         (0..count).map(|index| color_at(place(index))).collect()
     }
 
-    /// Gives the colour at any place from 0 to 1, before the palette is cut down.
+    /// A function that gives the colour at any position from 0 to 1, before the palette is cut down.
     pub fn sampler(&self) -> impl Fn(f32) -> [f32; 3] {
         let components =
-            |stop: &crate::Stop| if self.blend == Blend::Smooth { stop.color.to_oklab() } else { stop.color.levels() };
+            |stop: &Stop| if self.blend == Blend::Smooth { stop.color.to_oklab() } else { stop.color.levels() };
         let mut stops: Vec<(f32, [f32; 3])> =
             self.stops.iter().map(|stop| (stop.at as f32, components(stop))).collect();
         stops.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let spans: Vec<Span> =
-            (0..=stops.len()).filter(|_| self.bells.is_none()).map(|next| Span::before(&stops, next)).collect();
+        let spans: Vec<Span> = match self.bells {
+            Some(_) => Vec::new(),
+            None => (0..=stops.len()).map(|next| Span::before(&stops, next)).collect(),
+        };
         move |position| match self.bells {
             Some(bells) => bells.map(|bell| bell.level(position.into()) as f32),
             None => spans[stops.partition_point(|&(at, _)| at <= position)].color(self.blend, position),
         }
     }
+
+    /// This palette faded `fraction` of the way into another.
+    pub fn toward(&self, other: &Self, fraction: f64) -> Self {
+        if self == other || fraction <= 0.0 || fraction >= 1.0 {
+            return if fraction < 1.0 { self } else { other }.clone();
+        }
+        let count = (4 * self.stops.len().max(other.stops.len())).clamp(64, 1024);
+        let mix = |(a, b): ([f32; 3], [f32; 3])| {
+            Rgb::from_levels([0, 1, 2].map(|channel| a[channel] + (b[channel] - a[channel]) * fraction as f32))
+        };
+        let colors: Vec<Rgb> = self.gradient(count).into_iter().zip(other.gradient(count)).map(mix).collect();
+        let inside = mix((self.inside.levels(), other.inside.levels()));
+        Self { inside, ..Self::even(&format!("{} to {}", self.name, other.name), Blend::Smooth, &colors) }
+    }
 }
 
 impl Bell {
-    /// It is measured the shorter way round, so that the palette has no seam.
+    /// The bell's height at `position`. Distance is measured the shorter way round, so that the palette has no seam.
     pub fn level(self, position: f64) -> f64 {
         let distance = (position - self.position + 0.5).rem_euclid(1.0) - 0.5;
         self.intensity * (-0.5 * (distance / self.width.max(1e-9)).powi(2)).exp()
     }
 }
 
-/// From one stop to the next.
+/// The part of a palette from one stop to the next.
 struct Span {
     start: f32,
     width: f32,
     colors: [[f32; 3]; 2],
-    /// Of a smooth blend, at each end.
+    /// The slope of a smooth blend at each end.
     tangents: [[f32; 3]; 2],
 }
 
 impl Span {
+    /// The span that ends at the stop `next`. The stops are in order, and repeat beyond both ends.
     fn before(stops: &[(f32, [f32; 3])], next: usize) -> Self {
         let knots = [-2, -1, 0, 1].map(|offset| {
-            let (index, length) = (next as isize + offset, stops.len() as isize);
+            let index = next as isize + offset;
+            let length = stops.len() as isize;
             let (at, color) = stops[index.rem_euclid(length) as usize];
             (at + index.div_euclid(length) as f32, color)
         });
         let slope = |knot: usize, channel: usize| {
             let [(start, from), (end, to)] = [knots[knot], knots[knot + 1]];
-            (to[channel] - from[channel]) / (end - start).max(1e-9)
+            (to[channel] - from[channel]) / (end - start).max(MIN_WIDTH)
         };
         // The harmonic mean of two slopes is never steep enough to overshoot.
         let mean = |a: f32, b: f32| if a * b > 0.0 { 2.0 * a * b / (a + b) } else { 0.0 };
@@ -68,15 +89,15 @@ impl Span {
 
     fn color(&self, blend: Blend, position: f32) -> [f32; 3] {
         let Self { start, width, colors: [from, to], tangents: [leaving, arriving] } = *self;
-        let t = (position - start) / width.max(1e-9);
+        let t = (position - start) / width.max(MIN_WIDTH);
         match blend {
             Blend::Steps => from,
-            Blend::Linear => [0, 1, 2].map(|at| from[at] + (to[at] - from[at]) * t),
+            Blend::Linear => [0, 1, 2].map(|channel| from[channel] + (to[channel] - from[channel]) * t),
             // Straight lines would leave a crease at each stop, which the eye sees as a band.
             Blend::Smooth => {
-                let lab = [0, 1, 2].map(|at| {
-                    let bend = width * t * (1.0 - t) * (leaving[at] * (1.0 - t) - arriving[at] * t);
-                    from[at] + (to[at] - from[at]) * t * t * (3.0 - 2.0 * t) + bend
+                let lab = [0, 1, 2].map(|channel| {
+                    let bend = width * t * (1.0 - t) * (leaving[channel] * (1.0 - t) - arriving[channel] * t);
+                    from[channel] + (to[channel] - from[channel]) * t * t * (3.0 - 2.0 * t) + bend
                 });
                 OpaqueColor::<Oklab>::new(lab).convert::<Srgb>().components.map(|channel| channel.clamp(0.0, 1.0))
             }

@@ -1,3 +1,5 @@
+//! A macro for the settings that are one of a few names.
+
 /// Declares an enum whose values go by name in files, flags and menus.
 macro_rules! named {
     ($(#[$about:meta])* $kind:ident, $noun:literal { $($(#[$note:meta])* $value:ident = $name:literal,)* }) => {

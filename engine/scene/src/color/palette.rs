@@ -1,3 +1,5 @@
+//! A palette as data: its stops, the edits made to them, and its file.
+
 use serde::{Deserialize, Serialize};
 
 use super::named::named;
@@ -14,10 +16,10 @@ pub struct Palette {
     pub inside: Rgb,
     #[serde(default = "Blend::usual")]
     pub blend: Blend,
-    /// How many colours it is cut down to, if it is.
+    /// The number of colours to which the palette is cut down, if it is.
     #[serde(default)]
     pub colors: Option<usize>,
-    /// For red, green and blue. They take the place of the stops.
+    /// Curves for red, green and blue, which take the place of the stops.
     #[serde(default)]
     pub bells: Option<[Bell; 3]>,
     #[serde(default)]
@@ -27,7 +29,7 @@ pub struct Palette {
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Stop {
-    /// From 0 to 1.
+    /// The stop's position, from 0 to 1.
     pub at: f64,
     pub color: Rgb,
 }
@@ -65,57 +67,48 @@ impl Palette {
         Self { name: name.into(), inside: Rgb::default(), blend, colors: None, bells: None, stops }
     }
 
-    /// With its stops evenly spaced.
+    /// A palette whose stops are evenly spaced.
     pub fn even(name: &str, blend: Blend, colors: &[Rgb]) -> Self {
         let stop = |(index, &color): (usize, &Rgb)| Stop { at: index as f64 / colors.len() as f64, color };
         Self::new(name, blend, colors.iter().enumerate().map(stop).collect())
     }
 
     pub fn validate(&self) -> Result<(), Error> {
-        let fraction = |what, value| limits::check(what, value, 0.0..=1.0).map(drop);
         for &Bell { intensity, position, width } in self.bells.iter().flatten() {
-            [intensity, position, width]
-                .into_iter()
-                .try_for_each(|measure| fraction("each measure of a bell", measure))?;
+            for measure in [intensity, position, width] {
+                limits::check("each measure of a bell", measure, 0.0..=1.0)?;
+            }
         }
         limits::check("the number of colours in a palette", self.colors.unwrap_or(1), limits::PALETTE_STOPS)?;
-        limits::check(
-            "the number of stops in a palette",
-            self.stops.len().max(self.bells.is_some().into()),
-            limits::PALETTE_STOPS,
-        )?;
-        self.stops.iter().try_for_each(|stop| fraction("the place of a stop", stop.at))
+        // With bells, a palette needs no stops.
+        let stops = if self.bells.is_some() { self.stops.len().max(1) } else { self.stops.len() };
+        limits::check("the number of stops in a palette", stops, limits::PALETTE_STOPS)?;
+        for stop in &self.stops {
+            limits::check("the place of a stop", stop.at, 0.0..=1.0)?;
+        }
+        Ok(())
     }
 
     pub fn reverse(&mut self) {
         self.stops.sort_by(|a, b| a.at.total_cmp(&b.at));
         // A step begins at its stop, so turned round it begins where it ended.
         if let (Blend::Steps, Some(first)) = (self.blend, self.stops.first().map(|stop| stop.at)) {
-            let ends: Vec<f64> =
-                self.stops.iter().skip(1).map(|stop| stop.at).chain([if first == 0.0 { 1.0 } else { first }]).collect();
-            self.stops.iter_mut().zip(ends).for_each(|(stop, end)| stop.at = end);
+            let last_end = if first == 0.0 { 1.0 } else { first };
+            for index in 0..self.stops.len() {
+                self.stops[index].at = self.stops.get(index + 1).map_or(last_end, |next| next.at);
+            }
         }
         self.stops.reverse();
-        self.stops.iter_mut().for_each(|stop| stop.at = 1.0 - stop.at);
-        self.bells.iter_mut().flatten().for_each(|bell| bell.position = 1.0 - bell.position);
-    }
-
-    /// This palette faded `fraction` of the way into another.
-    pub fn toward(&self, other: &Self, fraction: f64) -> Self {
-        if self == other || fraction <= 0.0 || fraction >= 1.0 {
-            return if fraction < 1.0 { self } else { other }.clone();
+        for stop in &mut self.stops {
+            stop.at = 1.0 - stop.at;
         }
-        let count = (4 * self.stops.len().max(other.stops.len())).clamp(64, 1024);
-        let mix = |(a, b): ([f32; 3], [f32; 3])| {
-            Rgb::from_levels([0, 1, 2].map(|at| a[at] + (b[at] - a[at]) * fraction as f32))
-        };
-        let colors: Vec<Rgb> = self.gradient(count).into_iter().zip(other.gradient(count)).map(mix).collect();
-        let inside = mix((self.inside.levels(), other.inside.levels()));
-        Self { inside, ..Self::even(&format!("{} to {}", self.name, other.name), Blend::Smooth, &colors) }
+        for bell in self.bells.iter_mut().flatten() {
+            bell.position = 1.0 - bell.position;
+        }
     }
 }
 
-/// Its own file, which is TOML.
+/// The palette's file, which is TOML.
 impl Palette {
     const VERSION: u32 = 1;
 

@@ -1,3 +1,5 @@
+//! An 8-bit sRGB colour, and its conversions.
+
 use color::{Oklab, OpaqueColor, Srgb};
 use serde::{Deserialize, Serialize};
 
@@ -7,7 +9,7 @@ use serde::{Deserialize, Serialize};
 pub struct Rgb(pub [u8; 3]);
 
 impl Rgb {
-    /// From levels between 0 and 1.
+    /// The colour with these levels of red, green and blue, each from 0 to 1.
     pub fn from_levels(levels: [f32; 3]) -> Self {
         Self(levels.map(|level| (level * 255.0).round() as u8))
     }
