@@ -2,7 +2,7 @@
 
 use cardioid_flame::{Flame, ToneSettings, Trial, Variation};
 
-use crate::lua::load_variations;
+use crate::lua::flame::load_variations;
 use crate::parameters::Asker;
 use crate::{Arguments, Cancel, Compiled, Declarations, Diagnostic, Rule, Setting, did_you_mean};
 

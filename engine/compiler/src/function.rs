@@ -15,8 +15,8 @@ struct Definition {
     /// Whether it is analytic in the whole plane.
     is_entire: bool,
     real: RealWhen,
-    /// A formula for how fast its value changes when its argument `z` changes at the rate `c`.
-    rate: &'static str,
+    /// A formula for the derivative of the value, in which `z` is the argument and `c` the argument's derivative.
+    chain_rule: &'static str,
     plain: fn(Complex64) -> Complex64,
     vector: fn(Complex) -> Complex,
 }
@@ -42,7 +42,7 @@ functions! {
         name: "exp",
         is_entire: true,
         real: RealWhen::ArgumentIs,
-        rate: "exp(z) c",
+        chain_rule: "exp(z) c",
         plain: |z| z.exp(),
         vector: |z| z.exp(),
     };
@@ -51,7 +51,7 @@ functions! {
         name: "log",
         is_entire: false,
         real: RealWhen::NotKnown,
-        rate: "c / z",
+        chain_rule: "c / z",
         plain: |z| unsigned(z).ln(),
         vector: |z| z.log(),
     };
@@ -60,7 +60,7 @@ functions! {
         name: "sqrt",
         is_entire: false,
         real: RealWhen::NotKnown,
-        rate: "c / (2 sqrt(z))",
+        chain_rule: "c / (2 sqrt(z))",
         plain: |z| unsigned(z).sqrt(),
         vector: |z| {
             // The larger part comes from a sum and the smaller from a quotient, so nothing cancels.
@@ -76,7 +76,7 @@ functions! {
         name: "sin",
         is_entire: true,
         real: RealWhen::ArgumentIs,
-        rate: "cos(z) c",
+        chain_rule: "cos(z) c",
         plain: |z| z.sin(),
         vector: |z| Complex::new(z.re.sin() * z.im.cosh(), z.re.cos() * z.im.sinh()),
     };
@@ -85,7 +85,7 @@ functions! {
         name: "cos",
         is_entire: true,
         real: RealWhen::ArgumentIs,
-        rate: "-sin(z) c",
+        chain_rule: "-sin(z) c",
         plain: |z| z.cos(),
         vector: |z| Complex::new(z.re.cos() * z.im.cosh(), -(z.re.sin() * z.im.sinh())),
     };
@@ -94,7 +94,7 @@ functions! {
         name: "tan",
         is_entire: false,
         real: RealWhen::ArgumentIs,
-        rate: "(1 + tan(z)^2) c",
+        chain_rule: "(1 + tan(z)^2) c",
         plain: |z| -Complex64::I * plain_tanh(Complex64::I * z),
         vector: |z| -vector_tanh(z.times_i()).times_i(),
     };
@@ -103,7 +103,7 @@ functions! {
         name: "sinh",
         is_entire: true,
         real: RealWhen::ArgumentIs,
-        rate: "cosh(z) c",
+        chain_rule: "cosh(z) c",
         plain: |z| z.sinh(),
         vector: |z| Complex::new(z.re.sinh() * z.im.cos(), z.re.cosh() * z.im.sin()),
     };
@@ -112,7 +112,7 @@ functions! {
         name: "cosh",
         is_entire: true,
         real: RealWhen::ArgumentIs,
-        rate: "sinh(z) c",
+        chain_rule: "sinh(z) c",
         plain: |z| z.cosh(),
         vector: |z| Complex::new(z.re.cosh() * z.im.cos(), z.re.sinh() * z.im.sin()),
     };
@@ -121,7 +121,7 @@ functions! {
         name: "tanh",
         is_entire: false,
         real: RealWhen::ArgumentIs,
-        rate: "(1 - tanh(z)^2) c",
+        chain_rule: "(1 - tanh(z)^2) c",
         plain: plain_tanh,
         vector: vector_tanh,
     };
@@ -130,7 +130,7 @@ functions! {
         name: "abs",
         is_entire: false,
         real: RealWhen::Always,
-        rate: "re(conj(z) c) / abs(z)",
+        chain_rule: "re(conj(z) c) / abs(z)",
         plain: |z| z.norm().into(),
         vector: |z| z.abs().into(),
     };
@@ -139,7 +139,7 @@ functions! {
         name: "conj",
         is_entire: false,
         real: RealWhen::ArgumentIs,
-        rate: "conj(c)",
+        chain_rule: "conj(c)",
         plain: |z| z.conj(),
         vector: |z| z.conj(),
     };
@@ -148,7 +148,7 @@ functions! {
         name: "re",
         is_entire: false,
         real: RealWhen::Always,
-        rate: "re(c)",
+        chain_rule: "re(c)",
         plain: |z| z.re.into(),
         vector: |z| z.re.into(),
     };
@@ -157,7 +157,7 @@ functions! {
         name: "im",
         is_entire: false,
         real: RealWhen::Always,
-        rate: "im(c)",
+        chain_rule: "im(c)",
         plain: |z| z.im.into(),
         vector: |z| z.im.into(),
     };
@@ -166,7 +166,7 @@ functions! {
         name: "arg",
         is_entire: false,
         real: RealWhen::Always,
-        rate: "im(c / z)",
+        chain_rule: "im(c / z)",
         plain: |z| unsigned(z).arg().into(),
         vector: |z| z.arg().into(),
     };
@@ -175,15 +175,15 @@ functions! {
         name: "floor",
         is_entire: false,
         real: RealWhen::ArgumentIs,
-        rate: "0",
+        chain_rule: "0",
         plain: |z| Complex64::new(z.re.floor(), z.im.floor()),
         vector: |z| Complex::new(z.re.floor(), z.im.floor()),
     };
 }
 
 impl Function {
-    pub(crate) fn rate(self) -> &'static str {
-        self.0.rate
+    pub(crate) fn chain_rule(self) -> &'static str {
+        self.0.chain_rule
     }
 
     pub fn name(self) -> &'static str {

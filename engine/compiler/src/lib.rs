@@ -1,5 +1,18 @@
 //! Turns a typed formula, a cdScript, a Lua script or a Rust closure into a [`Program`].
 //!
+//! The stages are:
+//!
+//! | Stage | Where | What it does |
+//! | --- | --- | --- |
+//! | Lexing | `expression/lexer.rs` | Cuts a formula or a cdScript into tokens |
+//! | Parsing | `expression/parser.rs`, `cdscript/syntax.rs` | Reads arithmetic straight into the IR, and cdScript's commands into a syntax tree |
+//! | Tracing | `script.rs`, `lua/`, `sequence.rs` | Runs Lua, or a closure, on symbols and records what it does. Lua that cannot be traced is left to the [`Interpreter`] |
+//! | Lowering | `formula/`, `cdscript/lower.rs` | Turns a formula's mode, or cdScript's loops and branches, into straight-line code |
+//! | The IR | `program/` | Folds constants, shares subexpressions and drops dead code, which gives a [`Program`] of three [`Block`]s |
+//! | Evaluation | `arithmetic/` | Runs a block in any [`Arithmetic`]. [`Plain`] interprets it, and [`Vector`] lowers it to the graph that `cardioid-kernel` JIT-compiles to SIMD code |
+//!
+//! Every language ends in a [`Compiled`], or in a [`Diagnostic`]. To add a mathematical function, see `function.rs`.
+//!
 //! ```
 //! use cardioid_compiler::{Inputs, Orbit, Rule, compile_formula};
 //! use num_complex::Complex64;
@@ -25,9 +38,10 @@ mod lua;
 mod orbit;
 mod parameters;
 mod program;
+mod script;
 mod sequence;
 
-pub use arithmetic::{Arithmetic, Plain, Vector};
+pub use arithmetic::{Plain, Vector};
 pub use cardioid_cancel::Cancel;
 pub use cardioid_flame::Affine;
 pub use cdscript::compile_cdscript;
@@ -40,10 +54,10 @@ pub use formula::{DullStart, compile_formula};
 pub use function::Function;
 pub use highlight::{Highlight, highlight_cdscript, highlight_lua};
 pub use lua::{
-    Animation, Canvas, Declarations, Figure, Ink, InterpretedOrbit, Interpreter, Mark, PixelValue, PureFunction,
-    Script, compile_script,
+    Animation, Canvas, Declarations, Figure, Ink, InterpretedOrbit, Interpreter, Mark, PixelValue, PureFunction, Script,
 };
 pub use orbit::Orbit;
 pub use parameters::{Arguments, Parameter, Setting};
-pub use program::{Block, Constant, Exact, Inputs, Operator, Program};
+pub use program::{Arithmetic, Block, Constant, Exact, Inputs, Operator, Program};
+pub use script::compile_script;
 pub use sequence::{Term, compile_sequence};

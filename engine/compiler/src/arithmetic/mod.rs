@@ -1,22 +1,11 @@
-//! What a program's operations mean, once for each kind of number.
+//! The evaluators: what a program's operations mean, once for each kind of number.
+//!
+//! Each implements [`Arithmetic`](crate::Arithmetic), and matches on every operator by name, so that a new operator
+//! does not compile until each has a rule for it.
 
 mod plain;
 mod regularity;
 mod vector;
 
 pub use plain::Plain;
-pub(crate) use regularity::{Analysis, Regularity};
 pub use vector::Vector;
-
-use crate::{Constant, Function, Operator};
-
-/// A kind of complex number in which a [`Block`](crate::Block) can be evaluated.
-pub trait Arithmetic {
-    type Value: Clone;
-
-    fn constant(&self, constant: &Constant) -> Self::Value;
-    fn negate(&self, operand: &Self::Value) -> Self::Value;
-    fn binary(&self, operator: Operator, left: &Self::Value, right: &Self::Value) -> Self::Value;
-    fn call(&self, function: Function, argument: &Self::Value) -> Self::Value;
-    fn select(&self, condition: &Self::Value, then: &Self::Value, otherwise: &Self::Value) -> Self::Value;
-}

@@ -1,8 +1,21 @@
-use crate::{Arithmetic, Constant, Function, Operator};
+//! Finds out whether a program is entire, by evaluating it on kinds of function in place of numbers.
+
+use crate::{Arithmetic, Constant, Function, Inputs, Operator, Program};
+
+impl Program {
+    /// Whether the state after any number of steps is an entire function of the pixel.
+    pub fn is_entire(&self) -> bool {
+        let inputs = Inputs::new(Regularity::Entire, None, 0.0, |_| Regularity::Constant);
+        let state = vec![Regularity::Entire; self.variables()];
+        let mut outputs =
+            [&self.start, &self.step].into_iter().flat_map(|block| block.evaluate(&Analysis, &inputs, &state));
+        outputs.all(|output| output != Regularity::Other)
+    }
+}
 
 /// What kind of function of the pixel a value is. Each kind includes those before it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Regularity {
+enum Regularity {
     Constant,
     Entire,
     /// It may have poles, cuts or folds.
@@ -10,7 +23,7 @@ pub(crate) enum Regularity {
 }
 
 /// Computes with [`Regularity`] in place of numbers.
-pub(crate) struct Analysis;
+struct Analysis;
 
 impl Regularity {
     /// After an operation that is sound only for constants.

@@ -1,73 +1,10 @@
 //! Arithmetic as people type it, such as `z^2 + c`. Formulas and cdScript share it.
 
+mod derivative;
 mod lexer;
+mod parsed;
 mod parser;
 
-use std::sync::Arc;
-
-use num_complex::Complex64;
-
-pub(crate) use self::lexer::{Dialect, Kind, Token, scan, tokens};
-pub(crate) use self::parser::Parser;
-use crate::program::{Builder, Id};
-use crate::{Block, Diagnostic, Inputs, Plain};
-
-/// A function of `z` and `c`.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Expression {
-    text: Arc<str>,
-    /// Its one variable is `z`.
-    block: Arc<Block>,
-}
-
-impl Expression {
-    /// It may begin with `z =`.
-    pub fn parse(source: &str) -> Result<Self, Diagnostic> {
-        Self::parse_in("z", source)
-    }
-
-    /// With another name for `z`.
-    pub fn parse_in(variable: &str, source: &str) -> Result<Self, Diagnostic> {
-        let tokens = lexer::tokens(source, Dialect::Formula)?;
-        let tokens = match &tokens[..] {
-            [Token { kind: Kind::Name(name), .. }, Token { kind: Kind::Symbol('='), .. }, rest @ ..]
-                if name == variable =>
-            {
-                rest
-            }
-            all => all,
-        };
-        let mut parser = Parser::new(source, tokens, Dialect::Formula, vec![variable.into()]);
-        if parser.next().kind == Kind::End {
-            return Err(parser.error(parser.next(), "the formula is empty; try `z^2 + c`"));
-        }
-        let block = parser.expression()?;
-        match parser.next().kind {
-            Kind::End => Ok(Self { text: source.trim().into(), block: block.into() }),
-            _ => Err(parser.unexpected()),
-        }
-    }
-
-    pub fn text(&self) -> &str {
-        &self.text
-    }
-
-    pub fn block(&self) -> &Block {
-        &self.block
-    }
-
-    pub fn value(&self, z: Complex64, c: Complex64) -> Complex64 {
-        self.block.evaluate(&Plain, &Inputs::all(c), &[z])[0]
-    }
-
-    /// By `z`. Gives nothing if it has too many operations.
-    pub fn derivative(&self) -> Option<Self> {
-        let block = self.block.derivative();
-        (block.length() <= Builder::MAX_NODES)
-            .then(|| Self { text: format!("({})′", self.text).into(), block: block.into() })
-    }
-
-    pub(crate) fn record(&self, builder: &mut Builder, z: Id, c: Id) -> Id {
-        builder.inline_with(&self.block, &Inputs::all(c), &[z])[0]
-    }
-}
+pub(crate) use lexer::{Dialect, Kind, Token, scan, tokens};
+pub use parsed::Expression;
+pub(crate) use parser::Parser;

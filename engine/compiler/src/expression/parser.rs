@@ -36,6 +36,12 @@ impl<'a> Parser<'a> {
         Ok(std::mem::take(&mut self.builder).block(&[value]))
     }
 
+    /// Reads an expression that nothing may follow.
+    pub(super) fn whole_expression(&mut self) -> Result<Block, Diagnostic> {
+        let block = self.expression()?;
+        if self.next().kind == Kind::End { Ok(block) } else { Err(self.unexpected()) }
+    }
+
     /// All recursion passes through here and [`Self::ascend`], so that its depth is limited.
     pub(crate) fn descend(&mut self) -> Result<(), Diagnostic> {
         self.depth += 1;

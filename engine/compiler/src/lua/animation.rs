@@ -2,13 +2,13 @@
 
 use mlua::{Error, Function, Table, Value};
 
-use super::declarations::describe;
+use super::number::describe;
 use super::sandbox::Sandbox;
 use super::{Declarations, Script, error};
 use crate::{Arguments, Cancel, Diagnostic, Setting};
 
 #[derive(Clone, Debug)]
-pub struct Animation(pub(super) Script);
+pub struct Animation(pub(crate) Script);
 
 impl Animation {
     /// What the script wants changed at a time in seconds, which is `fraction` of the whole.

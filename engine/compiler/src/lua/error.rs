@@ -54,7 +54,7 @@ pub(super) fn at_line(line: usize, message: impl fmt::Display) -> String {
 }
 
 /// Puts a Lua error in plain words, at its line of `source`, and gives it its kind.
-pub(super) fn explain(error: &Error, source: &str) -> Diagnostic {
+pub(crate) fn explain(error: &Error, source: &str) -> Diagnostic {
     let (kind, text) = root_cause(error);
     let message = text.split("\nstack traceback:").next().unwrap_or_default();
     // Lua puts the place in front of its own messages. Most of ours have it only in the traceback.

@@ -10,7 +10,7 @@ use crate::program::{Id, Node};
 use crate::{Cancel, Diagnostic, DiagnosticKind, Function, Operator};
 
 /// A script that is loaded for tracing.
-pub(super) struct Explorer {
+pub(crate) struct Explorer {
     pub(super) sandbox: Sandbox,
     /// What the script returned.
     pub(super) table: Table,
@@ -24,7 +24,7 @@ fn side_effect_message(name: &str) -> String {
     format!("{name} changes from one call to the next; an orbit can keep such values in `s`")
 }
 /// What `work` makes of the script, or the reason why it cannot be traced.
-pub(super) fn trace<T>(
+pub(crate) fn trace<T>(
     script: &Script,
     cancel: &Cancel,
     work: impl Fn(&Explorer) -> Result<T>,

@@ -4,13 +4,19 @@ use cardioid_flame::Affine;
 use mlua::{Table, Value};
 
 use super::Script;
-use super::declarations::{field, float, function};
-use super::pure::{PureFunction, Purpose};
+use super::entry_point::FigureKey;
+use super::pure::PureFunction;
+use super::purpose::Purpose;
+use super::values::{field, float, function};
 use crate::{Cancel, Diagnostic};
 
 const MAX_MAPS: usize = 256;
 /// Any nearer 1, and a piece would take thousands of steps to shrink to a pixel.
 const MAX_STRETCH: f64 = 0.995;
+const MAX_COEFFICIENT: f64 = 1e15;
+const DEFAULT_X0: f64 = 0.3;
+const DEFAULT_YAW: f64 = 30.0;
+const DEFAULT_PITCH: f64 = 25.0;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Figure {
@@ -25,44 +31,36 @@ pub enum Figure {
 }
 
 impl Figure {
-    /// The keys, besides `step` and `render`, that say what kind of script it is.
-    pub(super) const KEYS: [&str; 4] = ["map", "family", "maps", "distance"];
-
-    pub(super) fn read(key: &str, table: &Table, script: &Script, cancel: &Cancel) -> Result<Self, Diagnostic> {
-        let pure = |purpose| function(table, key).and_then(|_| PureFunction::new(script, purpose, cancel));
+    /// Reads the figure that the script's table has under `key`.
+    pub(crate) fn read(key: FigureKey, table: &Table, script: &Script, cancel: &Cancel) -> Result<Self, Diagnostic> {
+        let pure = |purpose| function(table, key.name()).and_then(|_| PureFunction::new(script, purpose, cancel));
         let number = |key: &str, default| match field(table, key) {
             Value::Nil => Ok(default),
             value => float(&value).ok_or_else(|| Diagnostic::new(format!("`{key}` must be a number"))),
         };
         Ok(match key {
-            "map" => Self::Attractor(pure(Purpose::Map)?),
-            "family" => {
+            FigureKey::Map => Self::Attractor(pure(Purpose::Map)?),
+            FigureKey::Family => {
                 let shows_exponent = field(table, "lyapunov") == Value::Boolean(true);
-                Self::Bifurcation { family: pure(Purpose::Family)?, x0: number("x0", 0.3)?, shows_exponent }
+                Self::Bifurcation { family: pure(Purpose::Family)?, x0: number("x0", DEFAULT_X0)?, shows_exponent }
             }
-            "distance" => Self::Solid {
+            FigureKey::Distance => Self::Solid {
                 distance: pure(Purpose::Distance)?,
-                yaw: number("yaw", 30.0)?,
-                pitch: number("pitch", 25.0)?,
+                yaw: number("yaw", DEFAULT_YAW)?,
+                pitch: number("pitch", DEFAULT_PITCH)?,
             },
-            _ => {
-                let maps = affines(table, "maps")?;
-                if let Some(index) = maps.iter().position(|map| map.stretch() > MAX_STRETCH) {
-                    return Err(Diagnostic::new(format!(
-                        "map {} must shrink every length to {MAX_STRETCH} or less",
-                        index + 1
-                    )));
-                }
-                Self::Ifs {
-                    maps,
-                    copies: if field(table, "copies").is_nil() {
-                        vec![Affine::IDENTITY]
-                    } else {
-                        affines(table, "copies")?
-                    },
-                }
-            }
+            FigureKey::Maps => Self::read_ifs(table)?,
         })
+    }
+
+    fn read_ifs(table: &Table) -> Result<Self, Diagnostic> {
+        let maps = affines(table, "maps")?;
+        if let Some(index) = maps.iter().position(|map| map.stretch() > MAX_STRETCH) {
+            let number = index + 1;
+            return Err(Diagnostic::new(format!("map {number} must shrink every length to {MAX_STRETCH} or less")));
+        }
+        let copies = if field(table, "copies").is_nil() { vec![Affine::IDENTITY] } else { affines(table, "copies")? };
+        Ok(Self::Ifs { maps, copies })
     }
 
     pub fn function(&self) -> Option<&PureFunction> {

@@ -6,17 +6,20 @@ use cardioid_flame::{Custom, Element, Flame, Frame};
 use cardioid_kernel::{Complex, Real};
 use mlua::{Table, Value};
 
-use super::declarations::{describe, field, float};
-use super::pure::{PureFunction, Purpose};
+use super::number::describe;
+use super::pure::PureFunction;
+use super::purpose::Purpose;
+use super::sandbox::Sandbox;
+use super::values::{field, float};
 use super::{Declarations, Script};
-use crate::{Cancel, Diagnostic, Inputs, Vector};
+use crate::{Arguments, Cancel, Console, Diagnostic, Inputs, Parameter, Vector};
 
 const MAX_VARIATIONS: usize = 64;
 /// Of a table that stands for an element, and of a list of numbers.
 const MAX_ENTRIES: usize = 1000;
 
 /// Also gives warnings of what is not drawn.
-pub(super) fn read(
+pub(crate) fn read(
     table: &Table,
     declared: &Declarations,
     script: &Script,
@@ -38,7 +41,19 @@ pub(super) fn read(
     Ok((flame, warnings))
 }
 
-pub(super) fn variations(table: &Table, script: &Script, cancel: &Cancel) -> Result<Vec<Custom>, Diagnostic> {
+/// Loads the script inside a flame's file, for its variations, its parameters and what it prints.
+pub(crate) fn load_variations(
+    source: &str,
+    arguments: &Arguments,
+    seed: u64,
+    cancel: &Cancel,
+) -> Result<(Vec<Custom>, Vec<Parameter>, Console), Diagnostic> {
+    let script = Script::new(source, arguments, seed)?;
+    let (sandbox, table) = Sandbox::load(&script, cancel)?;
+    Ok((variations(&table, &script, cancel)?, sandbox.parameters(), script.console))
+}
+
+fn variations(table: &Table, script: &Script, cancel: &Cancel) -> Result<Vec<Custom>, Diagnostic> {
     let malformed =
         || Diagnostic::new(format!("`variations` must be a table of up to {MAX_VARIATIONS} functions, by name"));
     let listed = match field(table, "variations") {

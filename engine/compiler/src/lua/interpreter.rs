@@ -1,10 +1,10 @@
 use mlua::{Error, Function, Table};
 use num_complex::Complex64;
 
-use super::declarations::{EntryPoint, entry_point};
+use super::entry_point::{EntryPoint, entry_point};
 use super::number::Number;
 use super::orbit::LuaOrbit;
-use super::pure::Purpose;
+use super::purpose::Purpose;
 use super::sandbox::Sandbox;
 use super::{Canvas, Script, error};
 use crate::{Cancel, Diagnostic, Inputs};

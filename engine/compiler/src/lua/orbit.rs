@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use mlua::{Error, Function, IntoLua, Lua, MultiValue, Result, Table, Value};
+use mlua::{Function, IntoLua, Lua, MultiValue, Result, Table, Value};
 use num_complex::Complex64;
 
-use super::declarations::describe;
 use super::error::fault_in;
-use super::number::{Bailout, Number, has_escaped};
+use super::number::{Number, describe};
+use super::operators::{Bailout, has_escaped};
 use super::sandbox::Sandbox;
 use crate::Inputs;
 
@@ -18,12 +18,12 @@ const PREVIOUS: &str = "previous";
 
 /// The parts of a script that iterates.
 #[derive(Clone)]
-pub(super) struct Stepper {
+pub(crate) struct Stepper {
     /// The first `z` in the parameter plane: nil, a number, or a function of `c`.
     pub(super) z0: Value,
     pub(super) start: Option<Function>,
     pub(super) step: Function,
-    pub(super) stop: Option<Function>,
+    pub(crate) stop: Option<Function>,
     /// How many earlier terms are kept as `s[1]`, `s[2]` and so on.
     pub(super) terms: i64,
 }
@@ -88,7 +88,7 @@ impl Stepper {
     }
 
     /// Slips that Lua lets pass, and that would leave a puzzling picture.
-    pub(super) fn slips(&self, lua: &Lua) -> Vec<String> {
+    pub(crate) fn likely_mistakes(&self, lua: &Lua) -> Vec<String> {
         let point = Number::Complex(Complex64::new(0.1, 0.2));
         let results = |function: &Function| {
             let (z, state) = self.begin(lua, point, point).ok()?;

@@ -7,18 +7,19 @@ use mlua::chunk::ChunkMode;
 use mlua::{Error, Function, Lua, LuaOptions, Result, StdLib, Table, Value};
 
 use super::builtin::Builtin;
-use super::error::CHUNK_NAME;
+use super::error::{self, CHUNK_NAME};
 use super::limits::MEMORY_LIMIT;
+use super::number::describe;
 use super::watchdog::Watchdog;
-use super::{Script, formula, number, parameters, pattern};
+use super::{Script, formula, operators, parameters, pattern};
 use crate::parameters::Asker;
-use crate::{Cancel, Parameter};
+use crate::{Cancel, Diagnostic, Parameter};
 
 static WATCH: Builtin = Builtin::new("=watch", include_str!("watch.lua"));
 static SANDBOX: Builtin = Builtin::new("=sandbox", include_str!("sandbox.lua"));
 
-pub(super) struct Sandbox {
-    pub(super) lua: Lua,
+pub(crate) struct Sandbox {
+    pub(crate) lua: Lua,
     watchdog: Rc<Watchdog>,
     is_muted: Rc<Cell<bool>>,
     asker: Rc<RefCell<Asker>>,
@@ -36,7 +37,7 @@ impl Sandbox {
         // the sandbox's own Lua files keep parts of it.
         let lua = unsafe { Lua::unsafe_new_with(libraries | StdLib::DEBUG, LuaOptions::default()) };
         lua.set_memory_limit(MEMORY_LIMIT)?;
-        number::install(&lua)?;
+        operators::install(&lua)?;
         formula::install(&lua)?;
         let asker = parameters::install(&lua, &script.arguments)?;
 
@@ -58,6 +59,14 @@ impl Sandbox {
         Ok(Self { reseed: tools.get("reseed")?, lua, watchdog, is_muted, asker, seed: script.seed, tools })
     }
 
+    /// A new sandbox in which `script` has run, and the table that it returned.
+    pub(crate) fn load(script: &Script, cancel: &Cancel) -> std::result::Result<(Self, Table), Diagnostic> {
+        let explain = |error| error::explain(&error, &script.source);
+        let sandbox = Self::new(script, cancel).map_err(explain)?;
+        let table = sandbox.compile(&script.source).and_then(|chunk| sandbox.run(&chunk)).map_err(explain)?;
+        Ok((sandbox, table))
+    }
+
     pub(super) fn compile(&self, source: &str) -> Result<Function> {
         self.lua.load(source).set_name(format!("={CHUNK_NAME}")).set_mode(ChunkMode::Text).into_function()
     }
@@ -70,7 +79,7 @@ impl Sandbox {
             Value::Table(table) => Ok(table),
             other => Err(Error::runtime(format!(
                 "the script returns {} instead of a table; end it with `return {{ step = function(z, c) … end }}`",
-                super::declarations::describe(&other)
+                describe(&other)
             ))),
         }
     }
@@ -80,7 +89,7 @@ impl Sandbox {
     }
 
     /// Gives the next call into the script the whole time limit.
-    pub(super) fn restart_clock(&self) {
+    pub(crate) fn restart_clock(&self) {
         self.watchdog.restart();
     }
 
@@ -104,7 +113,7 @@ impl Sandbox {
     }
 
     /// Those that the script has asked for so far.
-    pub(super) fn parameters(&self) -> Vec<Parameter> {
+    pub(crate) fn parameters(&self) -> Vec<Parameter> {
         self.asker.borrow().asked.clone()
     }
 
@@ -114,7 +123,7 @@ impl Sandbox {
     }
 
     /// Drops what the script prints during `work`.
-    pub(super) fn silently<T>(&self, work: impl FnOnce() -> T) -> T {
+    pub(crate) fn silently<T>(&self, work: impl FnOnce() -> T) -> T {
         let was_muted = self.mute(true);
         let result = work();
         self.mute(was_muted);

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use mlua::{Error, Function, Result, Table, Value};
 
-use super::declarations::{EntryPoint, entry_point};
+use super::entry_point::{EntryPoint, entry_point};
 use super::error::fault_in;
 use super::explorer::Explorer;
 use super::number::Number;
@@ -15,13 +15,13 @@ use crate::{Operator, Program};
 
 const MAX_FIELDS: usize = 32;
 
-pub(super) struct Traced {
+pub(crate) struct Traced {
     pub(super) program: Program,
     /// The field of `s` that each variable after `z` stands for.
     pub(super) fields: Vec<Key>,
 }
 
-pub(super) fn trace_orbit(explorer: &Explorer) -> Result<Traced> {
+pub(crate) fn trace_orbit(explorer: &Explorer) -> Result<Traced> {
     let EntryPoint::Step(stepper) = entry_point(&explorer.table).map_err(Error::external)? else {
         return Err(Error::runtime("the script has a `step` on some runs only"));
     };

@@ -2,20 +2,12 @@
 
 use mlua::{Error, Lua, Result};
 
-use super::number::Number;
+use super::number::{Number, Symbol};
 use crate::program::{Builder, Id, Node};
 use crate::{Expression, Function, Operator};
 
 const MAX_DECISIONS: usize = 100;
 const MAX_PATHS: usize = 256;
-
-/// A number that depends on the pixel.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Symbol {
-    id: Id,
-    /// Whether the interpreter would have one of Lua's own numbers here.
-    pub(super) is_real: bool,
-}
 
 #[derive(Default)]
 pub(super) struct Tracer {

@@ -2,8 +2,8 @@
 
 use std::cell::RefCell;
 
-use super::{Block, Builder, Constant, Id, Inputs, Node, Operator, Program};
-use crate::{Arithmetic, Function};
+use super::{Arithmetic, Block, Builder, Constant, Id, Inputs, Node, Operator, Program};
+use crate::Function;
 
 impl Builder {
     /// The program that gives each variable its `start`, and then its `next` until `stop` holds,
@@ -80,7 +80,7 @@ impl Block {
 }
 
 /// The arithmetic whose operations add themselves to a builder.
-pub(super) struct Recording<'b>(pub(super) RefCell<&'b mut Builder>);
+pub(crate) struct Recording<'b>(pub(crate) RefCell<&'b mut Builder>);
 
 impl Arithmetic for Recording<'_> {
     type Value = Id;

@@ -1,6 +1,6 @@
 //! Counts the steps that matching takes, and stops it when they are too many.
 
-use super::Fault;
+use super::fault::Fault;
 use crate::lua::watchdog::Watchdog;
 
 /// A second or two of work, which lets a quadratic pattern such as `.*x` fail on 10,000 bytes.
@@ -46,7 +46,7 @@ impl<'w> Budget<'w> {
 mod tests {
     use super::*;
     use crate::Cancel;
-    use crate::lua::pattern::Cause;
+    use crate::lua::pattern::fault::Cause;
 
     #[test]
     fn only_steps_beyond_a_single_pass_count_as_backtracking() {

@@ -1,6 +1,6 @@
 //! Character classes, with their meanings in the C locale.
 
-use super::Fault;
+use super::fault::Fault;
 
 #[derive(Clone, Copy)]
 pub(super) enum Class<'p> {

@@ -1,7 +1,7 @@
 //! Reads the items of a pattern, one at a time: Lua reports a malformed item only if a match gets to it.
 
-use super::Fault;
 use super::class::Class;
+use super::fault::Fault;
 
 pub(super) enum Item<'p> {
     /// A class of bytes, and how often it may repeat.

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::Fault;
 use super::budget::Budget;
 use super::class::Class;
+use super::fault::Fault;
 use super::item::{Item, Quantifier};
 use crate::lua::watchdog::Watchdog;
 

@@ -6,6 +6,7 @@
 
 mod budget;
 mod class;
+mod fault;
 mod item;
 mod matcher;
 mod template;
@@ -17,6 +18,7 @@ use std::rc::Rc;
 
 use mlua::{FromLuaMulti, Function, IntoLua, IntoLuaMulti, Lua, LuaString, MultiValue, Value};
 
+use self::fault::{Cause, Fault};
 use self::matcher::{Captured, Matcher};
 use super::builtin::Builtin;
 use super::c_function;
@@ -26,28 +28,6 @@ use super::watchdog::Watchdog;
 const MAGIC_CHARACTERS: &[u8] = b"^$*+?.([%-";
 
 static LIBRARY: Builtin = Builtin::new("=pattern", include_str!("library.lua"));
-
-/// Why matching stopped. It is boxed because each step of the matcher returns room for one.
-struct Fault(Box<Cause>);
-
-enum Cause {
-    /// A message that the script gets as a string, like those of Lua's own library.
-    Pattern(String),
-    /// The script is cancelled, or out of time or memory.
-    Sandbox(mlua::Error),
-}
-
-impl Fault {
-    fn pattern(message: impl Into<String>) -> Self {
-        Self(Box::new(Cause::Pattern(message.into())))
-    }
-}
-
-impl From<mlua::Error> for Fault {
-    fn from(error: mlua::Error) -> Self {
-        Self(Box::new(Cause::Sandbox(error)))
-    }
-}
 
 type Returned = Result<MultiValue, Fault>;
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Fault;
+use super::fault::Fault;
 use super::matcher::{Captured, Matcher};
 use crate::lua::limits::MEMORY_LIMIT;
 

@@ -19,12 +19,12 @@ const STEPS: [usize; 2] = [24, 6];
 const DEFAULT_BAILOUT: f64 = 2.0;
 const TOLERANCE: f64 = 1e-9;
 
-pub(super) struct Trial {
+pub(crate) struct SampleOrbits {
     step: mlua::Function,
     orbits: Vec<Sample>,
     /// An error that only some orbits meet.
     failure: Option<Error>,
-    pub(super) keeps_state: bool,
+    pub(crate) keeps_state: bool,
 }
 
 struct Sample {
@@ -40,11 +40,11 @@ struct State {
     has_stopped: Option<bool>,
 }
 
-impl Trial {
+impl SampleOrbits {
     /// Fails if the script cannot take a single step, or hangs.
-    pub(super) fn run(sandbox: &Sandbox, stepper: &Stepper, declared: &Declarations) -> Result<Self> {
+    pub(crate) fn run(sandbox: &Sandbox, stepper: &Stepper, declared: &Declarations) -> Result<Self> {
         let changed = sandbox.watch(&stepper.functions())?;
-        let mut trial = Self { step: stepper.step.clone(), orbits: Vec::new(), failure: None, keeps_state: false };
+        let mut samples = Self { step: stepper.step.clone(), orbits: Vec::new(), failure: None, keeps_state: false };
         let mut random = fastrand::Rng::with_seed(0);
         let mut near = |center: Complex64, radius: f64| {
             center + Complex64::new(random.f64() * 2.0 - 1.0, random.f64() * 2.0 - 1.0) * radius
@@ -66,21 +66,21 @@ impl Trial {
                 if sandbox.check().is_err() || matches!(error, Error::MemoryError(_)) {
                     return Err(error);
                 }
-                trial.failure.get_or_insert(error);
+                samples.failure.get_or_insert(error);
             }
-            trial.orbits.push(sample);
-            if !trial.keeps_state && (orbit < 4 || orbit == ORBITS - 1) {
-                trial.keeps_state = changed.call::<Option<String>>(())?.is_some();
+            samples.orbits.push(sample);
+            if !samples.keeps_state && (orbit < 4 || orbit == ORBITS - 1) {
+                samples.keeps_state = changed.call::<Option<String>>(())?.is_some();
             }
         }
-        match trial.failure {
-            Some(error) if trial.orbits.iter().all(|orbit| orbit.states.len() < 2) => Err(error),
-            _ => Ok(trial),
+        match samples.failure {
+            Some(error) if samples.orbits.iter().all(|orbit| orbit.states.len() < 2) => Err(error),
+            _ => Ok(samples),
         }
     }
 
     /// Passes the program on if it does what the interpreter did.
-    pub(super) fn confirm(
+    pub(crate) fn verify(
         &self,
         Traced { program, fields }: Traced,
         source: &str,

@@ -1,0 +1,94 @@
+//! The signature of each kind of pure function that a script can have.
+
+use mlua::{Function, Lua, MultiValue, Result, Table, Variadic};
+use num_complex::Complex64;
+
+use super::color::{self, PixelValue};
+use super::error::fault_in;
+use super::number::Number;
+
+/// What a function is for, which decides its arguments and results.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Purpose {
+    /// From each [`PixelValue`] to the parts of an [`Ink`](super::Ink).
+    Color,
+    /// From x and y to the next x and y.
+    Map,
+    /// From x and a parameter to the next x.
+    Family,
+    /// From x, y and z to how far a solid is at least.
+    Distance,
+    /// From x, y and two random numbers to x and y. It is in `variations`, by this name.
+    Variation(String),
+}
+
+impl Purpose {
+    pub(super) fn key(&self) -> &'static str {
+        match self {
+            Self::Color => "color",
+            Self::Map => "map",
+            Self::Family => "family",
+            Self::Distance => "distance",
+            Self::Variation(_) => "variations",
+        }
+    }
+
+    /// `table` is what the script returned.
+    pub(super) fn find_in(&self, table: &Table) -> Result<Function> {
+        match self {
+            Self::Variation(name) => table.raw_get::<Table>(self.key())?.raw_get(name.as_str()),
+            _ => table.raw_get(self.key()),
+        }
+    }
+
+    /// Whether each argument is real.
+    pub(super) fn arguments(&self) -> Vec<bool> {
+        match self {
+            Self::Color => PixelValue::ALL.map(PixelValue::is_real).into(),
+            Self::Map | Self::Family => vec![true; 2],
+            Self::Distance => vec![true; 3],
+            Self::Variation(_) => vec![true; 4],
+        }
+    }
+
+    pub(super) fn results(&self) -> usize {
+        match self {
+            Self::Color => 4,
+            Self::Map | Self::Variation(_) => 2,
+            Self::Family | Self::Distance => 1,
+        }
+    }
+
+    pub(super) fn known(&self, arguments: &[Complex64]) -> Vec<Number> {
+        let number = |(value, is_real): (&Complex64, bool)| {
+            if is_real { Number::Real(value.re) } else { Number::Complex(*value) }
+        };
+        arguments.iter().zip(self.arguments()).map(number).collect()
+    }
+
+    pub(super) fn call(&self, lua: &Lua, function: &Function, arguments: &[Number]) -> Result<Vec<Number>> {
+        let refuse = |wanted: &str| {
+            let name = if let Self::Variation(name) = self { name } else { self.key() };
+            fault_in(function, format!("`{name}` must return {wanted}"))
+        };
+        if *self == Self::Color {
+            return Ok(color::ink_parts(lua, function.call(color::pixel_table(lua, arguments)?)?)
+                .map_err(refuse)?
+                .into());
+        }
+        let results: MultiValue = function.call(Variadic::from_iter(arguments.iter().copied()))?;
+        let numbers = results.iter().map(|value| Number::real_part_of(lua, value));
+        let numbers = numbers.collect::<Option<Vec<_>>>().filter(|numbers| numbers.len() == self.results());
+        numbers.ok_or_else(|| refuse(if self.results() == 1 { "one real number" } else { "two real numbers" }))
+    }
+
+    pub(super) fn sample(&self, random: &mut fastrand::Rng) -> Vec<Complex64> {
+        match self {
+            Self::Color => PixelValue::ALL.map(|value| value.sample(random)).into(),
+            Self::Variation(_) => {
+                [2.0, 2.0, 0.5, 0.5].map(|reach: f64| (0.5 + reach * (random.f64() * 2.0 - 1.0)).into()).into()
+            }
+            _ => self.arguments().iter().map(|_| (random.f64() * 4.0 - 2.0).into()).collect(),
+        }
+    }
+}

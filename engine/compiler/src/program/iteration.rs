@@ -1,0 +1,22 @@
+//! A whole program: the three blocks that start, step and stop an orbit.
+
+use super::block::Block;
+
+/// An iteration over complex state variables, of which the first is `z`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Program {
+    /// Gives each variable's first value.
+    pub start: Block,
+    /// Gives each variable's next value.
+    pub step: Block,
+    /// Gives one value, which is not zero when the orbit has ended.
+    pub stop: Block,
+    /// Whether `stop` is anything other than that `z` has escaped.
+    pub has_own_stop: bool,
+}
+
+impl Program {
+    pub fn variables(&self) -> usize {
+        self.step.outputs.len()
+    }
+}
