@@ -1,3 +1,5 @@
+//! The result of compiling, which is the same for every language.
+
 use std::sync::Arc;
 
 use cardioid_flame::Flame;
@@ -31,7 +33,14 @@ pub struct Compiled {
 
 impl From<Program> for Compiled {
     fn from(program: Program) -> Self {
-        let (declarations, parameters, warnings, console) = Default::default();
-        Self { rule: Rule::Program(program), color: None, declarations, parameters, animation: None, warnings, console }
+        Self {
+            rule: Rule::Program(program),
+            color: None,
+            declarations: Declarations::default(),
+            parameters: Vec::new(),
+            animation: None,
+            warnings: Vec::new(),
+            console: Console::default(),
+        }
     }
 }

@@ -1,3 +1,5 @@
+//! Keeps what a script prints.
+
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
@@ -8,6 +10,7 @@ const MAX_CHARACTERS: usize = 400;
 #[derive(Clone, Debug, Default)]
 pub struct Console {
     lines: Arc<Mutex<Vec<String>>>,
+    /// How many of the lines [`Self::take_new_lines`] has handed out.
     taken: Arc<AtomicUsize>,
 }
 

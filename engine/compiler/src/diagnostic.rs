@@ -36,10 +36,10 @@ pub enum DiagnosticKind {
 struct Place {
     line: usize,
     column: Option<usize>,
-    /// In bytes of the source.
+    /// The place, in bytes of the source.
     span: Range<usize>,
     excerpt: String,
-    /// In characters of the excerpt.
+    /// The part to underline, in characters of the excerpt.
     underline: Range<usize>,
 }
 
@@ -103,17 +103,17 @@ impl Diagnostic {
         }
     }
 
-    /// Counted from 1.
+    /// The line, counted from 1.
     pub fn line(&self) -> Option<usize> {
         self.place.as_ref().map(|place| place.line)
     }
 
-    /// In characters, counted from 1.
+    /// The column, in characters, counted from 1.
     pub fn column(&self) -> Option<usize> {
         self.place.as_ref()?.column
     }
 
-    /// In bytes of the source. It is empty where something is missing.
+    /// The place, in bytes of the source. It is empty where something is missing.
     pub fn span(&self) -> Option<Range<usize>> {
         self.place.as_ref().map(|place| place.span.clone())
     }

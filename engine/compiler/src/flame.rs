@@ -1,10 +1,12 @@
 //! A flame as a fractal: its settings become parameters, and its script gives it variations.
 
+use std::sync::Arc;
+
 use cardioid_flame::{Flame, ToneSettings, Trial, Variation};
 
 use crate::lua::flame::load_variations;
-use crate::parameters::Asker;
-use crate::{Arguments, Cancel, Compiled, Declarations, Diagnostic, Rule, Setting, did_you_mean};
+use crate::parameters::ParameterResolver;
+use crate::{Arguments, Cancel, Compiled, Console, Declarations, Diagnostic, Rule, Setting, did_you_mean};
 
 /// The parameter that turns a flame's transforms. From 0 to 1 is one loop.
 pub const SPIN: &str = "spin";
@@ -16,10 +18,11 @@ pub fn is_flame_setting(name: &str) -> bool {
     [SPIN, COLOR_BY, TRANSPARENT].contains(&name) || ToneSettings::KNOBS.iter().any(|knob| knob.name == name)
 }
 
-/// `source` is XML.
+/// Compiles a flame from its XML, with any Lua variations inside it.
 pub fn compile_flame(source: &str, arguments: &Arguments, seed: u64, cancel: &Cancel) -> Result<Compiled, Diagnostic> {
     let (mut flame, warnings) = Flame::from_xml(source).map_err(Diagnostic::new)?;
-    let (mut parameters, mut console) = Default::default();
+    let mut parameters = Vec::new();
+    let mut console = Console::default();
     if let Some(lua) = &flame.lua {
         let in_lua =
             |fault: Diagnostic| Diagnostic::new(format!("in <lua>, {}", fault.headline())).with_kind(fault.kind());
@@ -34,7 +37,8 @@ pub fn compile_flame(source: &str, arguments: &Arguments, seed: u64, cancel: &Ca
 /// Gives a flame its frame and the user's settings. Any other rule is left alone.
 pub(crate) fn finish(mut compiled: Compiled, arguments: &Arguments) -> Result<Compiled, Diagnostic> {
     let Rule::Flame(flame) = &mut compiled.rule else { return Ok(compiled) };
-    let (flame, mut asker) = (std::sync::Arc::make_mut(flame), Asker::new(arguments));
+    let flame = Arc::make_mut(flame);
+    let mut resolver = ParameterResolver::new(arguments);
     for name in flame.unknown_variations() {
         let hint = did_you_mean(name, Variation::all().map(|variation| variation.name));
         compiled.warnings.push(format!("the variation `{name:.40}` is not known, and is left out{hint}"));
@@ -42,27 +46,28 @@ pub(crate) fn finish(mut compiled: Compiled, arguments: &Arguments) -> Result<Co
     if flame.frame.is_none() {
         flame.frame = Some(Trial::run(flame).map_err(Diagnostic::new)?.frame());
     }
-    adjust(flame, &mut asker)?;
+    apply_settings(flame, &mut resolver)?;
     compiled.parameters.retain(|parameter| !is_flame_setting(&parameter.name));
-    compiled.parameters.extend(asker.asked);
+    compiled.parameters.extend(resolver.parameters);
     Ok(compiled)
 }
 
-fn adjust(flame: &mut Flame, asker: &mut Asker) -> Result<(), Diagnostic> {
+/// Declares the flame's settings as parameters, and applies the user's values for them.
+fn apply_settings(flame: &mut Flame, resolver: &mut ParameterResolver) -> Result<(), Diagnostic> {
     for knob in &ToneSettings::KNOBS {
         let value = (knob.of)(&mut flame.tone);
-        if let Setting::Real(given) = asker.ask(knob.name, Setting::Real(*value), Some(knob.usual))? {
+        if let Setting::Real(given) = resolver.resolve(knob.name, Setting::Real(*value), Some(knob.usual))? {
             *value = given;
         }
     }
-    let ways = Setting::Choice {
+    let color_by = Setting::Choice {
         chosen: flame.tone.colors_by_density.into(),
         choices: vec!["structure".into(), "density".into()],
     };
-    flame.tone.colors_by_density = asker.ask(COLOR_BY, ways, None)?.to_string() == "density";
+    flame.tone.colors_by_density = resolver.resolve(COLOR_BY, color_by, None)?.to_string() == "density";
     flame.tone.is_transparent =
-        asker.ask(TRANSPARENT, Setting::Boolean(flame.tone.is_transparent), None)? == Setting::Boolean(true);
-    if let Setting::Real(loops) = asker.ask(SPIN, Setting::Real(0.0), Some([0.0, 1.0]))? {
+        resolver.resolve(TRANSPARENT, Setting::Boolean(flame.tone.is_transparent), None)? == Setting::Boolean(true);
+    if let Setting::Real(loops) = resolver.resolve(SPIN, Setting::Real(0.0), Some([0.0, 1.0]))? {
         *flame = flame.clone().spun(loops);
     }
     flame.tone.validate().map_err(Diagnostic::new)

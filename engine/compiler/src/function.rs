@@ -12,12 +12,14 @@ pub struct Function(&'static Definition);
 
 struct Definition {
     name: &'static str,
-    /// Whether it is analytic in the whole plane.
+    /// Whether the function is analytic in the whole plane.
     is_entire: bool,
     real: RealWhen,
     /// A formula for the derivative of the value, in which `z` is the argument and `c` the argument's derivative.
     chain_rule: &'static str,
+    /// The function on one point.
     plain: fn(Complex64) -> Complex64,
+    /// The function as operations in a kernel's graph.
     vector: fn(Complex) -> Complex,
 }
 
@@ -52,7 +54,7 @@ functions! {
         is_entire: false,
         real: RealWhen::NotKnown,
         chain_rule: "c / z",
-        plain: |z| unsigned(z).ln(),
+        plain: |z| without_negative_zero(z).ln(),
         vector: |z| z.log(),
     };
 
@@ -61,7 +63,7 @@ functions! {
         is_entire: false,
         real: RealWhen::NotKnown,
         chain_rule: "c / (2 sqrt(z))",
-        plain: |z| unsigned(z).sqrt(),
+        plain: |z| without_negative_zero(z).sqrt(),
         vector: |z| {
             // The larger part comes from a sum and the smaller from a quotient, so nothing cancels.
             let larger = ((z.abs() + z.re.abs()) * 0.5).sqrt();
@@ -167,7 +169,7 @@ functions! {
         is_entire: false,
         real: RealWhen::Always,
         chain_rule: "im(c / z)",
-        plain: |z| unsigned(z).arg().into(),
+        plain: |z| without_negative_zero(z).arg().into(),
         vector: |z| z.arg().into(),
     };
 
@@ -219,7 +221,7 @@ impl Function {
 }
 
 /// Turns −0 into 0, so that the negative real axis is always on the upper side of a branch cut.
-fn unsigned(z: Complex64) -> Complex64 {
+fn without_negative_zero(z: Complex64) -> Complex64 {
     z + Complex64::ZERO
 }
 

@@ -1,10 +1,10 @@
-//! Sorts the words of a script for an editor to colour. Text with faults in it is sorted all the same.
+//! Syntax highlighting: classifies the words of a script for an editor to colour, even if the script has faults.
 
 use std::ops::Range;
 
 use crate::Function;
-use crate::expression::{Dialect, Kind, scan};
-use crate::lua::tokens::{self, API, Class};
+use crate::expression::{Dialect, TokenKind, scan};
+use crate::lua::tokens::{self, API, TokenClass};
 
 const LUA_KEYWORDS: &str =
     "and break do else elseif end for function goto if in local not or repeat return then until while";
@@ -19,39 +19,39 @@ pub enum Highlight {
     Comment,
 }
 
-/// Ranges of bytes, in order.
+/// The byte ranges of a Lua script to colour, in order.
 pub fn highlight_lua(source: &str) -> Vec<(Range<usize>, Highlight)> {
-    let sort = |(span, class): (Range<usize>, Class)| {
+    let classify = |(span, class): (Range<usize>, TokenClass)| {
         let is_in = |words: &str| words.split(' ').any(|word| *word == source[span.clone()]);
         let highlight = match class {
-            Class::Comment => Highlight::Comment,
-            Class::Text => Highlight::Text,
-            Class::Number => Highlight::Constant,
-            Class::Name if is_in(LUA_KEYWORDS) => Highlight::Keyword,
-            Class::Name if is_in("true false nil pi") => Highlight::Constant,
-            Class::Name
+            TokenClass::Comment => Highlight::Comment,
+            TokenClass::Text => Highlight::Text,
+            TokenClass::Number => Highlight::Constant,
+            TokenClass::Name if is_in(LUA_KEYWORDS) => Highlight::Keyword,
+            TokenClass::Name if is_in("true false nil pi") => Highlight::Constant,
+            TokenClass::Name
                 if is_in(LUA_LIBRARY)
                     || API.into_iter().any(is_in)
                     || Function::named(&source[span.clone()]).is_some() =>
             {
                 Highlight::Function
             }
-            Class::Name | Class::Other => return None,
+            TokenClass::Name | TokenClass::Other => return None,
         };
         Some((span, highlight))
     };
-    tokens::scan(source).filter_map(sort).collect()
+    tokens::scan(source).filter_map(classify).collect()
 }
 
-/// It serves for formulas too.
+/// The byte ranges of a cdScript or a formula to colour, in order.
 pub fn highlight_cdscript(source: &str) -> Vec<(Range<usize>, Highlight)> {
-    let sort = |kind| match kind {
-        Kind::Comment => Some(Highlight::Comment),
-        Kind::Keyword(_) => Some(Highlight::Keyword),
-        Kind::Number(_) | Kind::Superscript(_) => Some(Highlight::Constant),
-        Kind::Name(name) if name == "i" || name == "pi" => Some(Highlight::Constant),
-        Kind::Name(name) => Function::named(&name).map(|_| Highlight::Function),
+    let classify = |kind| match kind {
+        TokenKind::Comment => Some(Highlight::Comment),
+        TokenKind::Keyword(_) => Some(Highlight::Keyword),
+        TokenKind::Number(_) | TokenKind::Superscript(_) => Some(Highlight::Constant),
+        TokenKind::Name(name) if name == "i" || name == "pi" => Some(Highlight::Constant),
+        TokenKind::Name(name) => Function::named(&name).map(|_| Highlight::Function),
         _ => None,
     };
-    scan(source, Dialect::CdScript).filter_map(|(span, kind)| Some((span, sort(kind.ok()?)?))).collect()
+    scan(source, Dialect::CdScript).filter_map(|(span, kind)| Some((span, classify(kind.ok()?)?))).collect()
 }

@@ -1,8 +1,10 @@
+//! Iterates one point, slowly and simply.
+
 use num_complex::Complex64;
 
 use crate::{Inputs, Plain, Program};
 
-/// One point's journey under a [`Program`], in [`Plain`] arithmetic.
+/// One point's orbit under a [`Program`], in [`Plain`] arithmetic.
 pub struct Orbit<'p> {
     program: &'p Program,
     inputs: Inputs<Complex64>,
@@ -22,7 +24,9 @@ impl<'p> Orbit<'p> {
     /// Takes a step, and returns the new `z`.
     pub fn step(&mut self) -> Complex64 {
         let next = self.program.step.evaluate_in(&mut self.scratch, &Plain, &self.inputs, &self.state);
-        self.state.iter_mut().zip(next).for_each(|(variable, value)| *variable = value);
+        for (variable, value) in self.state.iter_mut().zip(next) {
+            *variable = value;
+        }
         self.z()
     }
 
@@ -33,9 +37,12 @@ impl<'p> Orbit<'p> {
 
     /// The number of steps after which the orbit stops, if that is within `limit`.
     pub fn count(&mut self, limit: u64) -> Option<u64> {
-        (1..=limit).find(|_| {
+        for steps in 1..=limit {
             self.step();
-            self.has_stopped()
-        })
+            if self.has_stopped() {
+                return Some(steps);
+            }
+        }
+        None
     }
 }

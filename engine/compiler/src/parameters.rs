@@ -10,6 +10,7 @@ use crate::{Diagnostic, DiagnosticKind, Expression};
 
 const MAX_PARAMETERS: usize = 100;
 const MAX_CYCLE: i64 = 32;
+const DEFAULT_EPSILON: f64 = 1e-6;
 
 /// The values given for parameters, by name, as they were typed.
 pub type Arguments = BTreeMap<String, String>;
@@ -18,10 +19,11 @@ pub type Arguments = BTreeMap<String, String>;
 pub struct Parameter {
     pub name: String,
     pub value: Setting,
-    /// The ends of its slider. Other values are allowed.
+    /// The ends of the parameter's slider. Other values are allowed.
     pub range: Option<[f64; 2]>,
 }
 
+/// The value of a parameter.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Setting {
     Real(f64),
@@ -32,7 +34,7 @@ pub enum Setting {
         chosen: usize,
         choices: Vec<String>,
     },
-    /// Any other can be typed in place of the presets.
+    /// A formula. Any other can be typed in place of the presets.
     Formula {
         expression: Expression,
         presets: Vec<String>,
@@ -42,9 +44,10 @@ pub enum Setting {
 impl Setting {
     /// Reads a value of the same kind as this one.
     pub fn parse_like(&self, text: &str) -> Result<Self, String> {
-        let (text, number) = (text.trim(), constant(text));
-        if let (Self::Real(_) | Self::Integer(_) | Self::Complex(_), Err(doubt @ NumberError::Ambiguous(_))) =
-            (self, text.parse::<Decimal>())
+        let number = constant(text);
+        let text = text.trim();
+        if matches!(self, Self::Real(_) | Self::Integer(_) | Self::Complex(_))
+            && let Err(doubt @ NumberError::Ambiguous(_)) = text.parse::<Decimal>()
         {
             return Err(format!("is unclear: {doubt}"));
         }
@@ -75,8 +78,10 @@ impl Setting {
 
     /// The value `fraction` of the way to `other`. What has nothing in between changes on arrival.
     pub fn toward(&self, other: &Self, fraction: f64) -> Self {
+        if fraction >= 1.0 {
+            return other.clone();
+        }
         match (self, other) {
-            _ if fraction >= 1.0 => other.clone(),
             (&Self::Real(from), &Self::Real(to)) => Self::Real(from + (to - from) * fraction),
             (&Self::Complex(from), &Self::Complex(to)) => Self::Complex(from + (to - from) * fraction),
             (&Self::Integer(from), &Self::Integer(to)) => {
@@ -89,11 +94,15 @@ impl Setting {
 
 /// A number, or a formula with no `z` or `c` in it.
 fn constant(text: &str) -> Option<Complex64> {
-    let unknown = Complex64::new(f64::NAN, f64::NAN);
-    let value = text.parse::<Decimal>().map(|real| real.to_f64().into());
-    let value = value
-        .or_else(|_| Expression::parse(&text.replace(',', ".")).map(|expression| expression.value(unknown, unknown)));
-    value.ok().filter(|value| value.is_finite())
+    let value = match text.parse::<Decimal>() {
+        Ok(real) => Complex64::from(real.to_f64()),
+        Err(_) => {
+            // A formula that reads `z` or `c` comes out as NaN.
+            let unknown = Complex64::new(f64::NAN, f64::NAN);
+            Expression::parse(&text.replace(',', ".")).ok()?.value(unknown, unknown)
+        }
+    };
+    value.is_finite().then_some(value)
 }
 
 impl fmt::Display for Setting {
@@ -101,6 +110,7 @@ impl fmt::Display for Setting {
         match self {
             Self::Real(real) => real.fmt(out),
             Self::Integer(whole) => whole.fmt(out),
+            // Adding zero turns −0 into 0.
             Self::Complex(complex) => (complex + Complex64::ZERO).fmt(out),
             Self::Boolean(truth) => truth.fmt(out),
             Self::Choice { chosen, choices } => choices[*chosen].fmt(out),
@@ -109,35 +119,40 @@ impl fmt::Display for Setting {
     }
 }
 
-/// Answers a fractal's requests for parameters, and lists them.
-pub(crate) struct Asker {
+/// Gives each parameter that a fractal asks for its value, and lists them.
+pub(crate) struct ParameterResolver {
     arguments: Arguments,
-    pub(crate) asked: Vec<Parameter>,
+    pub(crate) parameters: Vec<Parameter>,
 }
 
-impl Asker {
+impl ParameterResolver {
     pub(crate) fn new(arguments: &Arguments) -> Self {
-        Self { arguments: arguments.clone(), asked: Vec::new() }
+        Self { arguments: arguments.clone(), parameters: Vec::new() }
     }
 
     /// The user's value, or else the default.
-    pub(crate) fn ask(&mut self, name: &str, default: Setting, range: Option<[f64; 2]>) -> Result<Setting, Diagnostic> {
+    pub(crate) fn resolve(
+        &mut self,
+        name: &str,
+        default: Setting,
+        range: Option<[f64; 2]>,
+    ) -> Result<Setting, Diagnostic> {
         let value = match self.arguments.get(name) {
             Some(text) => default.parse_like(text).map_err(|reason| bad_argument(name, &reason))?,
             None => default,
         };
-        if self.asked.iter().all(|known| known.name != name) {
-            if self.asked.len() == MAX_PARAMETERS {
+        if self.parameters.iter().all(|known| known.name != name) {
+            if self.parameters.len() == MAX_PARAMETERS {
                 return Err(Diagnostic::new(format!("a script may have up to {MAX_PARAMETERS} parameters")));
             }
-            self.asked.push(Parameter { name: name.into(), value: value.clone(), range });
+            self.parameters.push(Parameter { name: name.into(), value: value.clone(), range });
         }
         Ok(value)
     }
 
-    /// A small positive distance.
+    /// The value of a parameter that is a small positive distance.
     pub(crate) fn radius(&mut self, name: &str, default: f64) -> Result<f64, Diagnostic> {
-        match self.ask(name, Setting::Real(default), Some([1e-12, 1.0]))? {
+        match self.resolve(name, Setting::Real(default), Some([1e-12, 1.0]))? {
             Setting::Real(radius) if (1e-150..=1e150).contains(&radius) => Ok(radius),
             _ => Err(bad_argument(name, "must be between 1e-150 and 1e150")),
         }
@@ -145,12 +160,12 @@ impl Asker {
 
     /// How little a value must move to have stopped.
     pub(crate) fn epsilon(&mut self) -> Result<f64, Diagnostic> {
-        self.radius("epsilon", 1e-6)
+        self.radius("epsilon", DEFAULT_EPSILON)
     }
 
     /// The longest cycle that a value can fall into, and count as having stopped.
     pub(crate) fn longest_cycle(&mut self) -> Result<usize, Diagnostic> {
-        match self.ask("longest_cycle", Setting::Integer(1), Some([1.0, MAX_CYCLE as f64]))? {
+        match self.resolve("longest_cycle", Setting::Integer(1), Some([1.0, MAX_CYCLE as f64]))? {
             Setting::Integer(steps @ 1..=MAX_CYCLE) => Ok(steps as usize),
             _ => Err(bad_argument("longest_cycle", &format!("must be between 1 and {MAX_CYCLE}"))),
         }

@@ -28,12 +28,13 @@ pub fn compile_sequence<const N: usize>(
     let builder = RefCell::new(Builder::default());
     let term = |id| Term { builder: &builder, id };
     let pixel = term(builder.borrow_mut().inputs().pixel);
+    // Variable 0 is `z`, which is the newest term.
     let earlier: [Id; N] = std::array::from_fn(|index| builder.borrow_mut().variable(N - 1 - index));
     let start: Vec<Id> = first(pixel).iter().rev().map(|term| term.id).collect();
     let newest = next(earlier.map(term), pixel).id;
     let step: Vec<Id> = [newest].into_iter().chain(earlier.into_iter().rev()).take(N).collect();
     let mut builder = builder.into_inner();
-    if builder.is_overfull() {
+    if builder.has_too_many_nodes() {
         return Err(Diagnostic::new(format!("the sequence has more than {} operations", Builder::MAX_NODES)));
     }
     Ok(builder.program(&start, &step, None).0)
@@ -71,7 +72,8 @@ impl Term<'_> {
     pub fn constant(self, value: impl Into<Complex64>) -> Self {
         let value = value.into();
         self.record(|builder| {
-            let [re, im] = [value.re, value.im].map(|part| builder.float(part));
+            let re = builder.float(value.re);
+            let im = builder.float(value.im);
             builder.complex(re, im)
         })
     }

@@ -1,3 +1,5 @@
+//! The interpreter of the IR, in `f64`.
+
 use num_complex::Complex64;
 
 use crate::program::Builder;
@@ -65,13 +67,14 @@ fn power(base: Complex64, exponent: Complex64) -> Complex64 {
     }
 }
 
+/// A power by repeated squaring.
 fn whole_power(base: Complex64, exponent: u64) -> Complex64 {
     match exponent {
         0 => Complex64::ONE,
         1 => base,
-        _ if exponent % 2 == 1 => whole_power(base, exponent - 1) * base,
-        _ => {
-            let half = whole_power(base, exponent / 2);
+        odd if odd % 2 == 1 => whole_power(base, odd - 1) * base,
+        even => {
+            let half = whole_power(base, even / 2);
             half * half
         }
     }

@@ -1,15 +1,14 @@
 //! Finds out whether a program is entire, by evaluating it on kinds of function in place of numbers.
 
-use crate::{Arithmetic, Constant, Function, Inputs, Operator, Program};
+use crate::{Arithmetic, Block, Constant, Function, Inputs, Operator, Program};
 
 impl Program {
     /// Whether the state after any number of steps is an entire function of the pixel.
     pub fn is_entire(&self) -> bool {
         let inputs = Inputs::new(Regularity::Entire, None, 0.0, |_| Regularity::Constant);
         let state = vec![Regularity::Entire; self.variables()];
-        let mut outputs =
-            [&self.start, &self.step].into_iter().flat_map(|block| block.evaluate(&Analysis, &inputs, &state));
-        outputs.all(|output| output != Regularity::Other)
+        let is_entire = |block: &Block| !block.evaluate(&Analysis, &inputs, &state).contains(&Regularity::Other);
+        is_entire(&self.start) && is_entire(&self.step)
     }
 }
 
@@ -26,8 +25,8 @@ enum Regularity {
 struct Analysis;
 
 impl Regularity {
-    /// After an operation that is sound only for constants.
-    fn spoilt(self) -> Self {
+    /// The regularity after an operation that is entire only on constants, such as a division by this value.
+    fn after_non_entire(self) -> Self {
         if self == Self::Constant { self } else { Self::Other }
     }
 }
@@ -46,16 +45,18 @@ impl Arithmetic for Analysis {
     fn binary(&self, operator: Operator, &left: &Regularity, &right: &Regularity) -> Regularity {
         match operator {
             Operator::Add | Operator::Subtract | Operator::Multiply => left.max(right),
-            Operator::Divide => left.max(right.spoilt()),
-            Operator::Power | Operator::Less | Operator::LessOrEqual | Operator::Equal => left.max(right).spoilt(),
+            Operator::Divide => left.max(right.after_non_entire()),
+            Operator::Power | Operator::Less | Operator::LessOrEqual | Operator::Equal => {
+                left.max(right).after_non_entire()
+            }
         }
     }
 
     fn call(&self, function: Function, argument: &Regularity) -> Regularity {
-        if function.is_entire() { *argument } else { argument.spoilt() }
+        if function.is_entire() { *argument } else { argument.after_non_entire() }
     }
 
     fn select(&self, condition: &Regularity, then: &Regularity, otherwise: &Regularity) -> Regularity {
-        condition.spoilt().max(*then).max(*otherwise)
+        condition.after_non_entire().max(*then).max(*otherwise)
     }
 }

@@ -1,3 +1,5 @@
+//! Lowers the IR to a kernel's graph, which is compiled to SIMD code.
+
 use cardioid_kernel::{Complex, Graph, Truth};
 
 use crate::{Arithmetic, Constant, Function, Operator};

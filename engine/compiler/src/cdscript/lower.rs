@@ -1,14 +1,17 @@
-//! Runs a script on symbols. A step of the program is one pass through the body of a loop.
+//! Lowers a cdScript to a program, by running it on symbols. A step is one pass through the body of a loop.
 //!
 //! Most scripts end in their only loop. In any other, a variable says which loop the orbit is
 //! waiting at, and a step takes it from there to the next.
 
 use super::realness::Realness;
-use super::syntax::{C, Command, Condition, Script, Z};
+use super::syntax::{C, Command, Condition, Connective, Script, Z};
 use crate::program::{Builder, Id};
 use crate::{Block, Diagnostic, Operator, Program};
 
+/// Bounds the time that writing out `repeat` can take, even where it adds no nodes.
 const MAX_COMMANDS: usize = 100_000;
+/// Inlining this many nodes counts as one more command.
+const NODES_PER_COMMAND: usize = 8;
 
 pub(super) fn lower(
     script: &Script,
@@ -17,20 +20,24 @@ pub(super) fn lower(
     longest_cycle: usize,
 ) -> Result<Program, Diagnostic> {
     let mut builder = Builder::default();
-    let (mut inputs, zero, one) = (builder.inputs(), builder.integer(0), builder.integer(1));
+    let mut inputs = builder.inputs();
+    let zero = builder.integer(0);
+    let one = builder.integer(1);
     if !script.mentions_c {
         inputs.is_dynamical = one;
     }
     let mut values = vec![zero; script.variables + 1];
     let seed = builder.select(inputs.is_dynamical, inputs.pixel, zero);
-    (values[Z], values[script.orbit], values[C]) = (seed, seed, inputs.c);
-    let mut run = Run {
+    values[Z] = seed;
+    values[script.orbit] = seed;
+    values[C] = inputs.c;
+    let mut lowering = Lowering {
         builder,
         values,
         is_running: one,
         waiting_at: zero,
         loops: 0,
-        commands: 0,
+        commands_run: 0,
         passes: Vec::new(),
         history: Vec::new(),
         is_dynamical: inputs.is_dynamical,
@@ -38,7 +45,7 @@ pub(super) fn lower(
         min_radius,
         epsilon,
     };
-    // The orbit's variable comes first, and the last holds the loop that it waits at.
+    // A program's first variable is its `z`, so the orbit's variable changes places with the script's `z`.
     let place = |index: usize| {
         if index == Z {
             script.orbit
@@ -48,39 +55,21 @@ pub(super) fn lower(
             index
         }
     };
+    // One more variable holds the loop that the orbit waits at. All are kept for each step of the longest cycle.
     let count = script.variables + 1;
-    let mut steps_ago = |back| (0..count).map(|index| run.builder.variable(back * count + place(index))).collect();
+    let mut steps_ago = |back| (0..count).map(|index| lowering.builder.variable(back * count + place(index))).collect();
     let history: Vec<Vec<Id>> = (0..=longest_cycle).map(&mut steps_ago).collect();
-    let state = history[0].clone();
-    run.history = history[1..longest_cycle].to_vec();
+    lowering.history = history[1..longest_cycle].to_vec();
 
-    let (start, next, stop);
-    match script.commands.split_last() {
+    let Outputs { start, next, stop } = match script.commands.split_last() {
         Some((Command::Loop { body, until }, before)) if !has_loop(before) && !has_loop(body) => {
-            run.commands(before)?;
-            start = std::mem::replace(&mut run.values, state.clone());
-            run.passes = history[..longest_cycle].to_vec();
-            run.commands(body)?;
-            next = std::mem::replace(&mut run.values, state.clone());
-            // A variable that the loop leaves alone was the same a step ago.
-            let settled = |earlier: &Vec<Id>| {
-                (0..count).map(|at| if next[at] == state[at] { state[at] } else { earlier[at] }).collect()
-            };
-            run.passes = history[1..].iter().map(settled).collect();
-            stop = run.condition(until);
+            lowering.single_loop(before, body, until, &history)?
         }
-        _ => {
-            run.commands(&script.commands)?;
-            start = std::mem::replace(&mut run.values, state.clone());
-            (run.is_running, run.waiting_at, run.loops, run.values[count - 1]) = (zero, state[count - 1], 0, zero);
-            run.commands(&script.commands)?;
-            next = run.values;
-            stop = run.builder.not(state[count - 1]);
-        }
-    }
+        _ => lowering.state_machine(&script.commands, &history[0])?,
+    };
     let in_order = |values: &Vec<Id>| (0..count).map(|at| values[place(at)]).collect::<Vec<_>>();
     let next: Vec<Id> = [&next].into_iter().chain(&history[..longest_cycle]).flat_map(in_order).collect();
-    Ok(run.builder.program(&in_order(&start).repeat(history.len()), &next, Some(stop)).0)
+    Ok(lowering.builder.program(&in_order(&start).repeat(history.len()), &next, Some(stop)).0)
 }
 
 fn has_loop(commands: &[Command]) -> bool {
@@ -92,16 +81,25 @@ fn has_loop(commands: &[Command]) -> bool {
     })
 }
 
-struct Run {
+/// The values of a program's three blocks, with the variables in the script's order.
+struct Outputs {
+    start: Vec<Id>,
+    next: Vec<Id>,
+    stop: Id,
+}
+
+struct Lowering {
     builder: Builder,
-    /// Each variable's, and then the number of the loop that the next step goes into, or 0.
+    /// Each variable's value, and then the number of the loop that the next step goes into, or 0.
     values: Vec<Id>,
     /// Whether the pixel has reached the present command.
     is_running: Id,
     /// The number of the loop that this step goes into.
     waiting_at: Id,
+    /// The loops met so far, which are numbered from 1.
     loops: i64,
-    commands: usize,
+    /// The work done so far, to hold against `MAX_COMMANDS`.
+    commands_run: usize,
     /// What `stops` compares with: the values as this pass of the loop began, and as those before it did.
     passes: Vec<Vec<Id>>,
     /// The values as each earlier step began, as far back as a cycle is looked for.
@@ -112,14 +110,50 @@ struct Run {
     epsilon: f64,
 }
 
-impl Run {
+impl Lowering {
+    /// Lowers a script that ends in its only loop. `history` has the variables now, and then at each earlier step.
+    fn single_loop(
+        &mut self,
+        before: &[Command],
+        body: &[Command],
+        until: &Condition,
+        history: &[Vec<Id>],
+    ) -> Result<Outputs, Diagnostic> {
+        let state = &history[0];
+        self.commands(before)?;
+        let start = std::mem::replace(&mut self.values, state.clone());
+        self.passes = history[..history.len() - 1].to_vec();
+        self.commands(body)?;
+        let next = std::mem::replace(&mut self.values, state.clone());
+        // A variable that the loop leaves alone was the same a step ago.
+        let settled = |earlier: &Vec<Id>| {
+            (0..state.len()).map(|at| if next[at] == state[at] { state[at] } else { earlier[at] }).collect()
+        };
+        self.passes = history[1..].iter().map(settled).collect();
+        Ok(Outputs { start, next, stop: self.condition(until) })
+    }
+
+    /// Lowers any script. The start runs as far as the first loop, and a step resumes at the loop that `state` names.
+    fn state_machine(&mut self, commands: &[Command], state: &[Id]) -> Result<Outputs, Diagnostic> {
+        let zero = self.builder.integer(0);
+        let wait = state.len() - 1;
+        self.commands(commands)?;
+        let start = std::mem::replace(&mut self.values, state.to_vec());
+        self.is_running = zero;
+        self.waiting_at = state[wait];
+        self.loops = 0;
+        self.values[wait] = zero;
+        self.commands(commands)?;
+        Ok(Outputs { start, next: self.values.clone(), stop: self.builder.not(state[wait]) })
+    }
+
     fn commands(&mut self, commands: &[Command]) -> Result<(), Diagnostic> {
         commands.iter().try_for_each(|command| self.command(command))
     }
 
     fn command(&mut self, command: &Command) -> Result<(), Diagnostic> {
-        self.commands += 1;
-        if self.commands > MAX_COMMANDS || self.builder.is_overfull() {
+        self.commands_run += 1;
+        if self.commands_run > MAX_COMMANDS || self.builder.has_too_many_nodes() {
             let most = Builder::MAX_NODES;
             return Err(Diagnostic::new(format!(
                 "with `repeat` written out, the script has more than {most} operations"
@@ -139,49 +173,52 @@ impl Run {
     }
 
     fn branch(&mut self, condition: &Condition, branches: &[Vec<Command>; 2]) -> Result<(), Diagnostic> {
-        let (holds, was_running) = (self.condition(condition), self.is_running);
-        let (fails, before) = (self.builder.not(holds), self.values.clone());
-        if branches.iter().any(|branch| has_loop(branch)) {
-            let mut ends = [holds, fails];
-            for (branch, taken) in branches.iter().zip(&mut ends) {
-                self.is_running = self.builder.and(was_running, *taken);
-                self.commands(branch)?;
-                *taken = self.is_running;
-            }
-            self.is_running = self.builder.or(ends[0], ends[1]);
+        let holds = self.condition(condition);
+        let fails = self.builder.not(holds);
+        let [then, otherwise] = branches;
+        // A loop can keep a pixel waiting in one branch, so each branch runs only for its own pixels.
+        if has_loop(then) || has_loop(otherwise) {
+            let was_running = self.is_running;
+            self.is_running = self.builder.and(was_running, holds);
+            self.commands(then)?;
+            let finished_then = self.is_running;
+            self.is_running = self.builder.and(was_running, fails);
+            self.commands(otherwise)?;
+            self.is_running = self.builder.or(finished_then, self.is_running);
             return Ok(());
         }
-        self.commands(&branches[0])?;
-        let then = std::mem::replace(&mut self.values, before);
-        self.commands(&branches[1])?;
-        then.into_iter().enumerate().for_each(|(variable, value)| self.assign(variable, holds, value));
+        let before = self.values.clone();
+        self.commands(then)?;
+        let after_then = std::mem::replace(&mut self.values, before);
+        self.commands(otherwise)?;
+        for (variable, value) in after_then.into_iter().enumerate() {
+            self.assign(variable, holds, value);
+        }
         Ok(())
     }
 
     /// Pixels that come to a loop wait there for the next step. Those that were waiting go through it once.
     fn pass(&mut self, body: &[Command], until: &Condition) -> Result<(), Diagnostic> {
         self.loops += 1;
-        let (number, wait) = (self.builder.integer(self.loops), self.values.len() - 1);
+        let number = self.builder.integer(self.loops);
+        let wait = self.values.len() - 1;
         self.assign(wait, self.is_running, number);
         self.is_running = self.builder.binary(Operator::Equal, self.waiting_at, number);
         let mut passes = vec![self.values.clone()];
         for earlier in &self.history {
             let was_here = self.builder.binary(Operator::Equal, earlier[wait], number);
-            passes.push(
-                earlier
-                    .iter()
-                    .zip(&self.values)
-                    .map(|(&then, &now)| self.builder.select(was_here, then, now))
-                    .collect(),
-            );
+            let pairs = earlier.iter().zip(&self.values);
+            passes.push(pairs.map(|(&then, &now)| self.builder.select(was_here, then, now)).collect());
         }
         let outer = std::mem::replace(&mut self.passes, passes);
         self.commands(body)?;
         let is_over = self.condition(until);
         let goes_on = self.builder.not(is_over);
-        let [goes_on, is_over] = [goes_on, is_over].map(|verdict| self.builder.and(self.is_running, verdict));
+        let goes_on = self.builder.and(self.is_running, goes_on);
+        let is_over = self.builder.and(self.is_running, is_over);
         self.assign(wait, goes_on, number);
-        (self.is_running, self.passes) = (is_over, outer);
+        self.is_running = is_over;
+        self.passes = outer;
         Ok(())
     }
 
@@ -190,7 +227,7 @@ impl Run {
     }
 
     fn value(&mut self, block: &Block) -> Id {
-        self.commands += block.length() / 8;
+        self.commands_run += block.length() / NODES_PER_COMMAND;
         self.builder.inline(block, &self.values)[0]
     }
 
@@ -203,21 +240,21 @@ impl Run {
             }
             Condition::Vanishes(value) => {
                 let value = self.value(value);
-                self.builder.is_shorter(value, self.min_radius)
+                self.builder.is_within(value, self.min_radius)
             }
             Condition::Stops(value) => {
                 let now = self.value(value);
                 let before: Vec<Id> = self.passes.iter().map(|pass| self.builder.inline(value, pass)[0]).collect();
-                self.commands += before.len() * value.length() / 8;
+                self.commands_run += before.len() * value.length() / NODES_PER_COMMAND;
                 self.builder.is_near_any(now, &before, self.epsilon)
             }
             Condition::Compare(sign, sides) => self.compare(*sign, sides),
-            Condition::Join(word, parts) => {
+            Condition::Join(connective, parts) => {
                 let truths: Vec<Id> = parts.iter().map(|part| self.condition(part)).collect();
-                let join = |left, right| match *word {
-                    "and" => self.builder.and(left, right),
-                    "or" => self.builder.or(left, right),
-                    _ => {
+                let join = |left, right| match connective {
+                    Connective::And => self.builder.and(left, right),
+                    Connective::Or => self.builder.or(left, right),
+                    Connective::Xor => {
                         let opposite = self.builder.not(right);
                         self.builder.select(left, opposite, right)
                     }
@@ -228,19 +265,19 @@ impl Run {
     }
 
     fn compare(&mut self, sign: char, sides: &[Block; 2]) -> Id {
-        let mut values = sides.each_ref().map(|side| self.value(side));
+        let mut left = self.value(&sides[0]);
+        let mut right = self.value(&sides[1]);
         if sign == '=' {
-            return self.builder.are_near(values[0], values[1], self.epsilon);
-        } else if !sides.iter().all(|side| self.realness.holds_for(side)) {
-            values = values.map(|value| self.builder.norm(value));
+            return self.builder.are_near(left, right, self.epsilon);
+        }
+        if !sides.iter().all(|side| self.realness.holds_for(side)) {
+            left = self.builder.norm(left);
+            right = self.builder.norm(right);
         }
         if matches!(sign, '>' | '≥') {
-            values.reverse();
+            std::mem::swap(&mut left, &mut right);
         }
-        self.builder.binary(
-            if matches!(sign, '<' | '>') { Operator::Less } else { Operator::LessOrEqual },
-            values[0],
-            values[1],
-        )
+        let operator = if matches!(sign, '<' | '>') { Operator::Less } else { Operator::LessOrEqual };
+        self.builder.binary(operator, left, right)
     }
 }

@@ -17,12 +17,18 @@ impl Realness {
         value.evaluate(self, &Inputs::all(false), &self.0)[0]
     }
 
-    /// Says whether any more variables turned out to be complex.
+    /// Marks the variables that `commands` may give a complex value, and says whether any was not marked before.
     fn rule_out(&mut self, commands: &[Command]) -> bool {
         let mut has_changed = false;
         for command in commands {
             has_changed |= match command {
-                Command::Set(variable, value) => !self.holds_for(value) && std::mem::take(&mut self.0[*variable]),
+                Command::Set(variable, value) => {
+                    let turns_complex = self.0[*variable] && !self.holds_for(value);
+                    if turns_complex {
+                        self.0[*variable] = false;
+                    }
+                    turns_complex
+                }
                 Command::If { branches: [then, otherwise], .. } => self.rule_out(then) | self.rule_out(otherwise),
                 Command::Block(body) | Command::Repeat(_, body) | Command::Loop { body, .. } => self.rule_out(body),
             };
@@ -35,7 +41,10 @@ impl Arithmetic for Realness {
     type Value = bool;
 
     fn constant(&self, constant: &Constant) -> bool {
-        constant.exact != Exact::I
+        match constant.exact {
+            Exact::Decimal(_) | Exact::Pi => true,
+            Exact::I => false,
+        }
     }
 
     fn negate(&self, operand: &bool) -> bool {
@@ -43,7 +52,11 @@ impl Arithmetic for Realness {
     }
 
     fn binary(&self, operator: Operator, left: &bool, right: &bool) -> bool {
-        operator != Operator::Power && *left && *right
+        use Operator::{Add, Divide, Equal, Less, LessOrEqual, Multiply, Power, Subtract};
+        match operator {
+            Add | Subtract | Multiply | Divide | Less | LessOrEqual | Equal => *left && *right,
+            Power => false,
+        }
     }
 
     fn call(&self, function: Function, argument: &bool) -> bool {

@@ -1,15 +1,20 @@
+//! Parses a cdScript into a syntax tree.
+//!
+//! ```text
 //! command   = "set" name "to" sum | ("par" | "dyn") command | ("block" | ":") {command} "end"
 //!           | "if" condition "then" command ["else" command] | "repeat" number "times" command
 //!           | "iterate" sum ["on" name] ["until" condition] | "do" {command} "until" condition
 //! condition = test {("and" | "xor" | "or") test}, which bind in that order
 //! test      = sum ("escapes" | "vanishes" | "stops" | comparison sum) | "(" condition ")"
+//! ```
 //!
 //! Full stops may follow any command, and are never needed.
 
-use crate::expression::{Dialect, Kind, Parser, Token, tokens};
+use crate::expression::{Dialect, Parser, Token, TokenKind, tokens};
 use crate::program::Builder;
 use crate::{Block, Diagnostic, Function, did_you_mean};
 
+/// The indices of the variables `z` and `c`.
 pub(super) const Z: usize = 0;
 pub(super) const C: usize = 1;
 const MAX_VARIABLES: usize = 64;
@@ -17,6 +22,7 @@ const COMMANDS: [&str; 8] = ["set", "iterate", "do", "repeat", "if", "par", "dyn
 
 pub(super) struct Script {
     pub(super) commands: Vec<Command>,
+    /// The number of variables.
     pub(super) variables: usize,
     /// The variable that the last `iterate` is on.
     pub(super) orbit: usize,
@@ -38,10 +44,17 @@ pub(super) enum Condition {
     Escapes(Block),
     Vanishes(Block),
     Stops(Block),
-    /// One of `< > ≤ ≥ =`.
+    /// A comparison by one of `< > ≤ ≥ =`.
     Compare(char, [Block; 2]),
-    /// Two or more, joined by `and`, `or` or `xor`.
-    Join(&'static str, Vec<Condition>),
+    /// Two or more conditions, joined by one connective.
+    Join(Connective, Vec<Condition>),
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Connective {
+    And,
+    Xor,
+    Or,
 }
 
 type Parsed<T> = Result<T, Diagnostic>;
@@ -49,36 +62,37 @@ type Parsed<T> = Result<T, Diagnostic>;
 pub(super) fn parse(source: &str) -> Parsed<Script> {
     let tokens = tokens(source, Dialect::CdScript)?;
     let parser = Parser::new(source, &tokens, Dialect::CdScript, variable_names(source, &tokens)?);
-    let mut reader = Reader { parser, orbit: Z, open_loops: 0, has_loop: false, has_stops: false };
-    let commands = reader.commands(Kind::End)?;
+    let mut reader = CommandParser { parser, orbit: Z, open_loops: 0, has_loop: false, has_stops: false };
+    let commands = reader.commands(TokenKind::End)?;
     if commands.is_empty() {
-        return Err(reader.complain("the script is empty; try `iterate z^2 + c until z escapes.`"));
+        return Err(reader.error_here("the script is empty; try `iterate z^2 + c until z escapes.`"));
     }
-    let mentions_c = tokens.iter().any(|token| token.kind == Kind::Name("c".into()));
-    let Reader { parser, orbit, has_loop, has_stops, .. } = reader;
+    let mentions_c = tokens.iter().any(|token| token.kind == TokenKind::Name("c".into()));
+    let CommandParser { parser, orbit, has_loop, has_stops, .. } = reader;
     Ok(Script { commands, variables: parser.variables.len(), orbit, mentions_c, has_loop, has_stops })
 }
 
-/// Whatever is set anywhere is a variable everywhere, so any other name is a slip.
+/// The names of the variables. Whatever is set anywhere is a variable everywhere, so any other name is a mistake.
 fn variable_names(source: &str, tokens: &[Token]) -> Parsed<Vec<String>> {
     let mut names: Vec<String> = vec!["z".into(), "c".into()];
     for [before, token] in tokens.array_windows() {
-        let (Kind::Keyword("set" | "on"), Kind::Name(name)) = (&before.kind, &token.kind) else { continue };
-        let fault = match names.len() {
-            _ if names.contains(name) => continue,
-            _ if name == "i" || Function::named(name).is_some() => format!("`{name}` cannot be a variable"),
-            MAX_VARIABLES => format!("a script may have up to {MAX_VARIABLES} variables"),
-            _ => {
-                names.push(name.clone());
-                continue;
-            }
-        };
-        return Err(Diagnostic::at(source, token.span.clone(), fault));
+        let (TokenKind::Keyword("set" | "on"), TokenKind::Name(name)) = (&before.kind, &token.kind) else { continue };
+        if names.contains(name) {
+            continue;
+        }
+        let refuse = |message: String| Err(Diagnostic::at(source, token.span.clone(), message));
+        if name == "i" || Function::named(name).is_some() {
+            return refuse(format!("`{name}` cannot be a variable"));
+        }
+        if names.len() == MAX_VARIABLES {
+            return refuse(format!("a script may have up to {MAX_VARIABLES} variables"));
+        }
+        names.push(name.clone());
     }
     Ok(names)
 }
 
-struct Reader<'a> {
+struct CommandParser<'a> {
     parser: Parser<'a>,
     orbit: usize,
     open_loops: usize,
@@ -86,15 +100,17 @@ struct Reader<'a> {
     has_stops: bool,
 }
 
-impl Reader<'_> {
+impl CommandParser<'_> {
     /// Reads up to `closer`, and past it.
-    fn commands(&mut self, closer: Kind) -> Parsed<Vec<Command>> {
+    fn commands(&mut self, closer: TokenKind) -> Parsed<Vec<Command>> {
         let mut commands = Vec::new();
         loop {
             self.skip_full_stops();
-            match (&self.parser.next().kind, &closer) {
+            match (&self.parser.peek().kind, &closer) {
                 (next, _) if *next == closer => break,
-                (Kind::End, Kind::Keyword(word)) => return Err(self.complain(format!("`{word}` is missing"))),
+                (TokenKind::End, TokenKind::Keyword(word)) => {
+                    return Err(self.error_here(format!("`{word}` is missing")));
+                }
                 _ => commands.push(self.command()?),
             }
         }
@@ -106,27 +122,29 @@ impl Reader<'_> {
         self.parser.descend()?;
         let token = self.parser.advance();
         let command = match &token.kind {
-            Kind::Keyword("set") => {
+            TokenKind::Keyword("set") => {
                 let variable = self.variable()?;
                 self.expect("to")?;
                 Command::Set(variable, self.parser.expression()?)
             }
-            Kind::Keyword("block") | Kind::Symbol(':') => Command::Block(self.commands(Kind::Keyword("end"))?),
-            Kind::Keyword(plane @ ("par" | "dyn")) => {
-                let mut branches = [Vec::new(), Vec::new()];
-                branches[usize::from(*plane == "par")].push(self.command()?);
+            TokenKind::Keyword("block") | TokenKind::Symbol(':') => {
+                Command::Block(self.commands(TokenKind::Keyword("end"))?)
+            }
+            TokenKind::Keyword(plane @ ("par" | "dyn")) => {
+                let body = vec![self.command()?];
+                let branches = if *plane == "dyn" { [body, Vec::new()] } else { [Vec::new(), body] };
                 Command::If { condition: Condition::IsDynamical, branches }
             }
-            Kind::Keyword("if") => self.branch()?,
-            Kind::Keyword("repeat") => self.repeat()?,
-            Kind::Keyword("iterate") => self.looping(Self::iterate)?,
-            Kind::Keyword("do") => self.looping(|reader| {
-                Ok(Command::Loop { body: reader.commands(Kind::Keyword("until"))?, until: reader.condition()? })
+            TokenKind::Keyword("if") => self.branch()?,
+            TokenKind::Keyword("repeat") => self.repeat()?,
+            TokenKind::Keyword("iterate") => self.looping(Self::iterate)?,
+            TokenKind::Keyword("do") => self.looping(|reader| {
+                Ok(Command::Loop { body: reader.commands(TokenKind::Keyword("until"))?, until: reader.condition()? })
             })?,
             other => {
                 let hint = match other {
-                    Kind::Name(name) => did_you_mean(name, COMMANDS),
-                    Kind::Symbol(')') => "; this `)` has no `(` to match".into(),
+                    TokenKind::Name(name) => did_you_mean(name, COMMANDS),
+                    TokenKind::Symbol(')') => "; this `)` has no `(` to match".into(),
                     _ => String::new(),
                 };
                 return Err(self.parser.error(token, format!("expected a command such as `set` or `iterate`{hint}")));
@@ -146,18 +164,19 @@ impl Reader<'_> {
     }
 
     fn repeat(&mut self) -> Parsed<Command> {
-        let count = match &self.parser.next().kind {
-            Kind::Number(count) => count.to_i64().and_then(|count| u64::try_from(count).ok()),
+        let count = match &self.parser.peek().kind {
+            TokenKind::Number(count) => count.to_i64().and_then(|count| u64::try_from(count).ok()),
             _ => None,
         };
-        let count = count.ok_or_else(|| self.complain("expected how many times, as a whole number"))?;
+        let count = count.ok_or_else(|| self.error_here("expected how many times, as a whole number"))?;
         self.parser.advance();
         self.expect("times")?;
         Ok(Command::Repeat(count, vec![self.command()?]))
     }
 
     fn looping(&mut self, read: fn(&mut Self) -> Parsed<Command>) -> Parsed<Command> {
-        (self.open_loops, self.has_loop) = (self.open_loops + 1, true);
+        self.has_loop = true;
+        self.open_loops += 1;
         let command = read(self);
         self.open_loops -= 1;
         command
@@ -167,7 +186,7 @@ impl Reader<'_> {
         let next = self.parser.expression()?;
         let variable = if self.take("on") { self.variable()? } else { Z };
         self.orbit = variable;
-        let until = if matches!(self.parser.next().kind, Kind::End | Kind::Symbol('.')) {
+        let until = if matches!(self.parser.peek().kind, TokenKind::End | TokenKind::Symbol('.')) {
             let mut builder = Builder::default();
             let value = builder.variable(variable);
             Condition::Escapes(builder.block(&[value]))
@@ -179,23 +198,24 @@ impl Reader<'_> {
     }
 
     fn condition(&mut self) -> Parsed<Condition> {
-        self.joined(&["or", "xor", "and"])
+        self.joined(&[("or", Connective::Or), ("xor", Connective::Xor), ("and", Connective::And)])
     }
 
     /// The first of `words` binds most loosely.
-    fn joined(&mut self, words: &[&'static str]) -> Parsed<Condition> {
-        let [word, tighter @ ..] = words else { return self.test() };
+    fn joined(&mut self, words: &[(&'static str, Connective)]) -> Parsed<Condition> {
+        let [(word, connective), tighter @ ..] = words else { return self.test() };
         let mut parts = vec![self.joined(tighter)?];
         while self.take(word) {
             parts.push(self.joined(tighter)?);
         }
-        Ok(if parts.len() == 1 { parts.remove(0) } else { Condition::Join(word, parts) })
+        Ok(if parts.len() == 1 { parts.remove(0) } else { Condition::Join(*connective, parts) })
     }
 
     fn test(&mut self) -> Parsed<Condition> {
         if self.opens_condition() {
             self.parser.descend()?;
-            let (open, inner) = (self.parser.advance(), self.condition()?);
+            let open = self.parser.advance();
+            let inner = self.condition()?;
             self.parser.ascend();
             return if self.parser.take(')') {
                 Ok(inner)
@@ -203,16 +223,17 @@ impl Reader<'_> {
                 Err(self.parser.error(open, "this `(` is never closed"))
             };
         }
-        let (value, token) = (self.parser.expression()?, self.parser.advance());
+        let value = self.parser.expression()?;
+        let token = self.parser.advance();
         match token.kind {
-            Kind::Keyword("escapes") => Ok(Condition::Escapes(value)),
-            Kind::Keyword("vanishes") => Ok(Condition::Vanishes(value)),
-            Kind::Keyword("stops") if self.open_loops > 0 => {
+            TokenKind::Keyword("escapes") => Ok(Condition::Escapes(value)),
+            TokenKind::Keyword("vanishes") => Ok(Condition::Vanishes(value)),
+            TokenKind::Keyword("stops") if self.open_loops > 0 => {
                 self.has_stops = true;
                 Ok(Condition::Stops(value))
             }
-            Kind::Keyword("stops") => Err(self.parser.error(token, "`stops` has a meaning only inside a loop")),
-            Kind::Symbol(sign @ ('<' | '>' | '≤' | '≥' | '=')) => {
+            TokenKind::Keyword("stops") => Err(self.parser.error(token, "`stops` has a meaning only inside a loop")),
+            TokenKind::Symbol(sign @ ('<' | '>' | '≤' | '≥' | '=')) => {
                 Ok(Condition::Compare(sign, [value, self.parser.expression()?]))
             }
             _ => Err(self.parser.error(token, "expected `escapes`, `vanishes`, `stops` or a comparison")),
@@ -224,9 +245,10 @@ impl Reader<'_> {
         let mut depth = 0;
         for token in self.parser.tokens {
             match token.kind {
-                Kind::Symbol('(') => depth += 1,
-                Kind::Symbol(')') => depth -= 1,
-                Kind::Keyword("escapes" | "vanishes" | "stops") | Kind::Symbol('<' | '>' | '≤' | '≥' | '=') => {
+                TokenKind::Symbol('(') => depth += 1,
+                TokenKind::Symbol(')') => depth -= 1,
+                TokenKind::Keyword("escapes" | "vanishes" | "stops")
+                | TokenKind::Symbol('<' | '>' | '≤' | '≥' | '=') => {
                     return depth > 0;
                 }
                 _ => {}
@@ -240,8 +262,11 @@ impl Reader<'_> {
 
     fn variable(&mut self) -> Parsed<usize> {
         let token = self.parser.advance();
-        let index =
-            self.parser.variables.iter().position(|name| matches!(&token.kind, Kind::Name(typed) if typed == name));
+        let index = self
+            .parser
+            .variables
+            .iter()
+            .position(|name| matches!(&token.kind, TokenKind::Name(typed) if typed == name));
         index.ok_or_else(|| self.parser.error(token, "expected the name of a variable"))
     }
 
@@ -250,7 +275,7 @@ impl Reader<'_> {
     }
 
     fn take(&mut self, word: &'static str) -> bool {
-        let found = self.parser.next().kind == Kind::Keyword(word);
+        let found = self.parser.peek().kind == TokenKind::Keyword(word);
         if found {
             self.parser.advance();
         }
@@ -258,10 +283,10 @@ impl Reader<'_> {
     }
 
     fn expect(&mut self, word: &'static str) -> Parsed<()> {
-        if self.take(word) { Ok(()) } else { Err(self.complain(format!("expected `{word}`"))) }
+        if self.take(word) { Ok(()) } else { Err(self.error_here(format!("expected `{word}`"))) }
     }
 
-    fn complain(&self, message: impl Into<String>) -> Diagnostic {
-        self.parser.error(self.parser.next(), message)
+    fn error_here(&self, message: impl Into<String>) -> Diagnostic {
+        self.parser.error(self.parser.peek(), message)
     }
 }

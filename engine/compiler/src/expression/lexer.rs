@@ -1,3 +1,5 @@
+//! Cuts a formula or a cdScript into tokens.
+
 use std::ops::Range;
 
 use cardioid_numbers::{Decimal, NumberError};
@@ -17,14 +19,14 @@ const KEYWORDS: [&str; 21] = [
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Dialect {
     Formula,
-    /// It adds keywords, comments, comparisons and full stops.
+    /// A formula's tokens, with keywords, comments, comparisons and full stops besides.
     CdScript,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Kind {
+pub(crate) enum TokenKind {
     Number(Decimal),
-    /// In lower case.
+    /// A name, in lower case.
     Name(String),
     Keyword(&'static str),
     /// A raised exponent, as in `z²`.
@@ -37,12 +39,12 @@ pub(crate) enum Kind {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Token {
-    pub(crate) kind: Kind,
+    pub(crate) kind: TokenKind,
     pub(crate) span: Range<usize>,
 }
 
 impl Dialect {
-    /// What messages call a text in it.
+    /// What messages call a text in this dialect.
     pub(crate) fn noun(self) -> &'static str {
         if self == Self::Formula { "formula" } else { "script" }
     }
@@ -52,7 +54,7 @@ impl Dialect {
     }
 }
 
-/// The tokens of `source` without its comments. The last is [`Kind::End`].
+/// The tokens of `source` without its comments. The last is [`TokenKind::End`].
 pub(crate) fn tokens(source: &str, dialect: Dialect) -> Result<Vec<Token>, Diagnostic> {
     if source.len() > MAX_LENGTH {
         return Err(Diagnostic::new(format!("the {} is longer than the limit of {MAX_LENGTH} bytes", dialect.noun())));
@@ -60,19 +62,22 @@ pub(crate) fn tokens(source: &str, dialect: Dialect) -> Result<Vec<Token>, Diagn
     let mut tokens = Vec::new();
     for (span, kind) in scan(source, dialect) {
         let kind = kind.map_err(|message| Diagnostic::at(source, span.clone(), message))?;
-        tokens.extend((kind != Kind::Comment).then_some(Token { kind, span }));
+        if kind != TokenKind::Comment {
+            tokens.push(Token { kind, span });
+        }
     }
     let end = tokens.last().map_or(0, |last| last.span.end);
-    tokens.push(Token { kind: Kind::End, span: end..end });
+    tokens.push(Token { kind: TokenKind::End, span: end..end });
     Ok(tokens)
 }
 
 /// Each token of `source`, or what is wrong with it.
-pub(crate) fn scan(source: &str, dialect: Dialect) -> impl Iterator<Item = (Range<usize>, Result<Kind, String>)> {
+pub(crate) fn scan(source: &str, dialect: Dialect) -> impl Iterator<Item = (Range<usize>, Result<TokenKind, String>)> {
     let mut rest = source;
     std::iter::from_fn(move || {
         rest = rest.trim_start();
-        let (first, start) = (rest.chars().next()?, source.len() - rest.len());
+        let first = rest.chars().next()?;
+        let start = source.len() - rest.len();
         let of_script = if dialect == Dialect::CdScript { script_token(rest, first) } else { None };
         let (length, kind) = of_script.unwrap_or_else(|| next_token(rest, first, dialect));
         rest = &rest[length..];
@@ -80,40 +85,44 @@ pub(crate) fn scan(source: &str, dialect: Dialect) -> impl Iterator<Item = (Rang
     })
 }
 
-fn script_token(text: &str, first: char) -> Option<(usize, Result<Kind, String>)> {
+/// As [`next_token`], for the tokens that only cdScript has.
+fn script_token(text: &str, first: char) -> Option<(usize, Result<TokenKind, String>)> {
     let (length, kind) = match (first, text.as_bytes().get(1)) {
-        ('/', Some(b'/')) => (text.find('\n').unwrap_or(text.len()), Kind::Comment),
-        ('<', Some(b'=')) => (2, Kind::Symbol('≤')),
-        ('>', Some(b'=')) => (2, Kind::Symbol('≥')),
+        ('/', Some(b'/')) => (text.find('\n').unwrap_or(text.len()), TokenKind::Comment),
+        ('<', Some(b'=')) => (2, TokenKind::Symbol('≤')),
+        ('>', Some(b'=')) => (2, TokenKind::Symbol('≥')),
         ('.', Some(b'0'..=b'9')) => return None,
-        ('.' | ':' | '<' | '>' | '≤' | '≥', _) => (first.len_utf8(), Kind::Symbol(first)),
+        ('.' | ':' | '<' | '>' | '≤' | '≥', _) => (first.len_utf8(), TokenKind::Symbol(first)),
         _ => return None,
     };
     Some((length, Ok(kind)))
 }
 
 /// The token at the start of `text`, and its length in bytes.
-fn next_token(text: &str, first: char, dialect: Dialect) -> (usize, Result<Kind, String>) {
+fn next_token(text: &str, first: char, dialect: Dialect) -> (usize, Result<TokenKind, String>) {
     let number = |text: &str| text.parse().map_err(|error: NumberError| error.to_string());
-    let symbol = |symbol| (first.len_utf8(), Ok(Kind::Symbol(symbol)));
+    let symbol = |symbol| (first.len_utf8(), Ok(TokenKind::Symbol(symbol)));
     match first {
         '0'..='9' | '.' => {
             let length = number_length(text, dialect);
-            (length, number(&text[..length]).map(Kind::Number))
+            (length, number(&text[..length]).map(TokenKind::Number))
         }
         'a'..='z' | 'A'..='Z' | '_' => {
             let name = leading(text, |next| next.is_ascii_alphanumeric() || next == '_');
             let keyword = dialect.keywords().iter().find(|keyword| keyword.eq_ignore_ascii_case(name));
-            (name.len(), Ok(keyword.map_or_else(|| Kind::Name(name.to_lowercase()), |keyword| Kind::Keyword(keyword))))
+            (
+                name.len(),
+                Ok(keyword.map_or_else(|| TokenKind::Name(name.to_lowercase()), |keyword| TokenKind::Keyword(keyword))),
+            )
         }
-        'π' => (first.len_utf8(), Ok(Kind::Name("pi".into()))),
+        'π' => (first.len_utf8(), Ok(TokenKind::Name("pi".into()))),
         _ if first == '⁻' || SUPERSCRIPTS.contains(first) => {
             let raised = leading(text, |next| next == '⁻' || SUPERSCRIPTS.contains(next));
             let lower = |raised| SUPERSCRIPTS.chars().zip('0'..='9').find(|pair| pair.0 == raised);
             let digits: String = raised.chars().map(|raised| lower(raised).map_or('-', |pair| pair.1)).collect();
-            (raised.len(), number(&digits).map(Kind::Superscript))
+            (raised.len(), number(&digits).map(TokenKind::Superscript))
         }
-        '*' if text.starts_with("**") => (2, Ok(Kind::Symbol('^'))),
+        '*' if text.starts_with("**") => (2, Ok(TokenKind::Symbol('^'))),
         '+' | '-' | '*' | '/' | '^' | '(' | ')' | '|' | '=' | ',' => symbol(first),
         '−' | '–' => symbol('-'),
         '×' | '·' | '⋅' => symbol('*'),

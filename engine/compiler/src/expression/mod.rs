@@ -5,6 +5,6 @@ mod lexer;
 mod parsed;
 mod parser;
 
-pub(crate) use lexer::{Dialect, Kind, Token, scan, tokens};
+pub(crate) use lexer::{Dialect, Token, TokenKind, scan, tokens};
 pub use parsed::Expression;
 pub(crate) use parser::Parser;

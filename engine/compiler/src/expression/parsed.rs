@@ -5,7 +5,7 @@ use std::sync::Arc;
 use num_complex::Complex64;
 
 use super::derivative::differentiate;
-use super::lexer::{self, Dialect, Kind, Token};
+use super::lexer::{self, Dialect, Token, TokenKind};
 use super::parser::Parser;
 use crate::program::{Builder, Id};
 use crate::{Block, Diagnostic, Inputs, Plain};
@@ -14,21 +14,21 @@ use crate::{Block, Diagnostic, Inputs, Plain};
 #[derive(Clone, Debug, PartialEq)]
 pub struct Expression {
     text: Arc<str>,
-    /// Its one variable is `z`.
+    /// The expression's block, whose one variable is `z`.
     block: Arc<Block>,
 }
 
 impl Expression {
-    /// It may begin with `z =`.
+    /// Parses a formula, which may begin with `z =`.
     pub fn parse(source: &str) -> Result<Self, Diagnostic> {
         Self::parse_in("z", source)
     }
 
-    /// With another name for `z`.
+    /// Parses a formula in which `variable` is the name for `z`.
     pub fn parse_in(variable: &str, source: &str) -> Result<Self, Diagnostic> {
         let tokens = lexer::tokens(source, Dialect::Formula)?;
         let tokens = match &tokens[..] {
-            [Token { kind: Kind::Name(name), .. }, Token { kind: Kind::Symbol('='), .. }, rest @ ..]
+            [Token { kind: TokenKind::Name(name), .. }, Token { kind: TokenKind::Symbol('='), .. }, rest @ ..]
                 if name == variable =>
             {
                 rest
@@ -36,8 +36,8 @@ impl Expression {
             all => all,
         };
         let mut parser = Parser::new(source, tokens, Dialect::Formula, vec![variable.into()]);
-        if parser.next().kind == Kind::End {
-            return Err(parser.error(parser.next(), "the formula is empty; try `z^2 + c`"));
+        if parser.peek().kind == TokenKind::End {
+            return Err(parser.error(parser.peek(), "the formula is empty; try `z^2 + c`"));
         }
         Ok(Self { text: source.trim().into(), block: parser.whole_expression()?.into() })
     }
@@ -54,13 +54,14 @@ impl Expression {
         self.block.evaluate(&Plain, &Inputs::all(c), &[z])[0]
     }
 
-    /// By `z`. Gives nothing if it has too many operations.
+    /// The derivative by `z`, unless it has too many operations.
     pub fn derivative(&self) -> Option<Self> {
         let block = differentiate(&self.block);
         (block.length() <= Builder::MAX_NODES)
             .then(|| Self { text: format!("({})′", self.text).into(), block: block.into() })
     }
 
+    /// Adds the expression to `builder`, with these values for `z` and `c`.
     pub(crate) fn record(&self, builder: &mut Builder, z: Id, c: Id) -> Id {
         builder.inline_with(&self.block, &Inputs::all(c), &[z])[0]
     }

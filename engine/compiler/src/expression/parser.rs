@@ -1,10 +1,14 @@
+//! Parses arithmetic straight into the IR, by recursive descent.
+//!
+//! ```text
 //! sum     = product {("+" | "-") product}
 //! product = signed {("*" | "/") signed | power}
 //! signed  = ("+" | "-") signed | power
 //! power   = atom {superscript} ["^" signed]
 //! atom    = number ["i"] | name | function "(" sum ")" | "(" sum ")" | "|" sum "|"
+//! ```
 
-use super::lexer::{Dialect, Kind, Token};
+use super::lexer::{Dialect, Token, TokenKind};
 use crate::program::{Builder, Id};
 use crate::{Block, Diagnostic, Exact, Function, Operator, did_you_mean};
 
@@ -12,7 +16,7 @@ const MAX_DEPTH: usize = 200;
 
 pub(crate) struct Parser<'a> {
     source: &'a str,
-    /// Those still to be read. Never empty.
+    /// The tokens still to be read. The last, which marks the end, always stays.
     pub(crate) tokens: &'a [Token],
     dialect: Dialect,
     /// The name of each variable. Without one called `c`, that is the input.
@@ -39,18 +43,20 @@ impl<'a> Parser<'a> {
     /// Reads an expression that nothing may follow.
     pub(super) fn whole_expression(&mut self) -> Result<Block, Diagnostic> {
         let block = self.expression()?;
-        if self.next().kind == Kind::End { Ok(block) } else { Err(self.unexpected()) }
+        if self.peek().kind == TokenKind::End { Ok(block) } else { Err(self.unexpected()) }
     }
 
     /// All recursion passes through here and [`Self::ascend`], so that its depth is limited.
     pub(crate) fn descend(&mut self) -> Result<(), Diagnostic> {
         self.depth += 1;
-        let excess = match self.depth > MAX_DEPTH {
-            true => format!("is nested more than {MAX_DEPTH} deep"),
-            false if self.builder.is_overfull() => format!("has more than {} operations", Builder::MAX_NODES),
-            false => return Ok(()),
+        let excess = if self.depth > MAX_DEPTH {
+            format!("is nested more than {MAX_DEPTH} deep")
+        } else if self.builder.has_too_many_nodes() {
+            format!("has more than {} operations", Builder::MAX_NODES)
+        } else {
+            return Ok(());
         };
-        Err(self.error(self.next(), format!("the {} {excess}", self.dialect.noun())))
+        Err(self.error(self.peek(), format!("the {} {excess}", self.dialect.noun())))
     }
 
     pub(crate) fn ascend(&mut self) {
@@ -60,9 +66,9 @@ impl<'a> Parser<'a> {
     fn sum(&mut self) -> Parsed {
         let mut sum = self.product()?;
         loop {
-            let operator = match self.next().kind {
-                Kind::Symbol('+') => Operator::Add,
-                Kind::Symbol('-') => Operator::Subtract,
+            let operator = match self.peek().kind {
+                TokenKind::Symbol('+') => Operator::Add,
+                TokenKind::Symbol('-') => Operator::Subtract,
                 _ => return Ok(sum),
             };
             self.advance();
@@ -74,15 +80,24 @@ impl<'a> Parser<'a> {
     fn product(&mut self) -> Parsed {
         let mut product = self.signed()?;
         loop {
-            let operator = match self.next().kind {
-                Kind::Name(_) | Kind::Symbol('(') => Operator::Multiply,
-                Kind::Symbol('|') if !self.in_bars => Operator::Multiply,
-                _ if self.take('*') => Operator::Multiply,
-                _ if self.take('/') => Operator::Divide,
-                _ => return Ok(product),
+            let operator = if self.take('/') {
+                Operator::Divide
+            } else if self.take('*') || self.at_implicit_factor() {
+                Operator::Multiply
+            } else {
+                return Ok(product);
             };
             let factor = self.signed()?;
             product = self.builder.binary(operator, product, factor);
+        }
+    }
+
+    /// Whether a factor follows with no `*` before it, as in `2z`.
+    fn at_implicit_factor(&self) -> bool {
+        match self.peek().kind {
+            TokenKind::Name(_) | TokenKind::Symbol('(') => true,
+            TokenKind::Symbol('|') => !self.in_bars,
+            _ => false,
         }
     }
 
@@ -101,7 +116,7 @@ impl<'a> Parser<'a> {
 
     fn power(&mut self) -> Parsed {
         let mut base = self.atom()?;
-        while let Kind::Superscript(exponent) = &self.next().kind {
+        while let TokenKind::Superscript(exponent) = &self.peek().kind {
             self.advance();
             let exponent = self.builder.constant(Exact::Decimal(exponent.clone()));
             base = self.builder.binary(Operator::Power, base, exponent);
@@ -116,23 +131,23 @@ impl<'a> Parser<'a> {
     fn atom(&mut self) -> Parsed {
         let token = self.advance();
         match &token.kind {
-            Kind::Number(number) if number.to_f64().is_infinite() => {
+            TokenKind::Number(number) if number.to_f64().is_infinite() => {
                 Err(self.error(token, "this number is too large: the limit is about 1e308"))
             }
-            Kind::Number(number) => {
+            TokenKind::Number(number) => {
                 let value = self.builder.constant(Exact::Decimal(number.clone()));
                 // `0.5i` is one number, so that `z/2i` and `z^2i` mean what they seem to.
-                if self.next().kind != Kind::Name("i".into()) || self.next().span.start != token.span.end {
+                if self.peek().kind != TokenKind::Name("i".into()) || self.peek().span.start != token.span.end {
                     return Ok(value);
                 }
                 self.advance();
                 let zero = self.builder.integer(0);
                 Ok(self.builder.complex(zero, value))
             }
-            Kind::Name(name) => self.name(token, name),
-            Kind::Symbol('(') => self.enclosed(token, ')'),
-            Kind::Symbol('|') => self.enclosed(token, '|').map(|inner| self.builder.call(Function::ABS, inner)),
-            Kind::End => {
+            TokenKind::Name(name) => self.name(token, name),
+            TokenKind::Symbol('(') => self.enclosed(token, ')'),
+            TokenKind::Symbol('|') => self.enclosed(token, '|').map(|inner| self.builder.call(Function::ABS, inner)),
+            TokenKind::End => {
                 Err(self.error(token, format!("the {} ends where a value should follow", self.dialect.noun())))
             }
             _ => Err(self.error(token, format!("expected a value, found `{}`", &self.source[token.span.clone()]))),
@@ -149,16 +164,16 @@ impl<'a> Parser<'a> {
             "pi" => Ok(self.builder.constant(Exact::Pi)),
             _ => {
                 let function = Function::named(name).ok_or_else(|| self.unknown_name(token, name))?;
-                let open = self.next();
+                let open = self.peek();
                 if !self.take('(') {
                     return Err(self.error(token, format!("`{name}` needs its argument in brackets: `{name}(z)`")));
                 }
                 let wrong_count = format!("`{name}` takes one argument");
-                if self.next().kind == Kind::Symbol(')') {
-                    return Err(self.error(self.next(), wrong_count));
+                if self.peek().kind == TokenKind::Symbol(')') {
+                    return Err(self.error(self.peek(), wrong_count));
                 }
-                let argument = self.enclosed(open, ')').map_err(|error| match self.next().kind {
-                    Kind::Symbol(',') => self.error(self.next(), wrong_count),
+                let argument = self.enclosed(open, ')').map_err(|error| match self.peek().kind {
+                    TokenKind::Symbol(',') => self.error(self.peek(), wrong_count),
                     _ => error,
                 })?;
                 Ok(self.builder.call(function, argument))
@@ -170,11 +185,13 @@ impl<'a> Parser<'a> {
         let outer = std::mem::replace(&mut self.in_bars, close == '|');
         let inner = self.sum()?;
         self.in_bars = outer;
-        match self.next().kind {
-            Kind::End | Kind::Keyword(_) | Kind::Symbol('.') => {
+        if self.take(close) {
+            return Ok(inner);
+        }
+        match self.peek().kind {
+            TokenKind::End | TokenKind::Keyword(_) | TokenKind::Symbol('.') => {
                 Err(self.error(open, format!("this `{}` is never closed", &self.source[open.span.clone()])))
             }
-            _ if self.take(close) => Ok(inner),
             _ => Err(self.unexpected()),
         }
     }
@@ -183,47 +200,51 @@ impl<'a> Parser<'a> {
         let functions = Function::ALL.map(Function::name);
         let variables = self.variables.iter().map(String::as_str).filter(|variable| variable.len() > 1);
         let known = functions.into_iter().chain(["pi"]).chain(variables).chain(self.dialect.keywords().iter().copied());
-        let hint = match did_you_mean(name, known) {
-            _ if name == "ln" => "; the natural logarithm is `log`".into(),
-            _ if name == "e" => "; write `exp(z)` for a power of e".into(),
-            hint if hint.is_empty() && self.dialect == Dialect::CdScript => "; nothing sets it".into(),
-            hint if hint.is_empty() => format!("; a formula can use z, c, i, pi, {}", functions.join(", ")),
-            hint => hint,
+        let suggestion = did_you_mean(name, known);
+        let hint = match (name, self.dialect) {
+            ("ln", _) => "; the natural logarithm is `log`".into(),
+            ("e", _) => "; write `exp(z)` for a power of e".into(),
+            (_, Dialect::CdScript) if suggestion.is_empty() => "; nothing sets it".into(),
+            (_, Dialect::Formula) if suggestion.is_empty() => {
+                format!("; a formula can use z, c, i, pi, {}", functions.join(", "))
+            }
+            _ => suggestion,
         };
         self.error(token, format!("unknown name `{name:.40}`{hint}"))
     }
 
     /// The error for a token that follows a complete value.
     pub(crate) fn unexpected(&self) -> Diagnostic {
-        let message = match self.next().kind {
-            Kind::Symbol(')') => "this `)` has no `(` to match",
-            Kind::Symbol('=') if self.dialect == Dialect::Formula => {
+        let message = match self.peek().kind {
+            TokenKind::Symbol(')') => "this `)` has no `(` to match",
+            TokenKind::Symbol('=') if self.dialect == Dialect::Formula => {
                 "only `z` can stand before `=`, as in `z = z^2 + c`"
             }
-            Kind::Symbol(',') => "unexpected `,`; write decimals with a point, as in `0.5`",
+            TokenKind::Symbol(',') => "unexpected `,`; write decimals with a point, as in `0.5`",
             _ => "expected an operator such as `+` or `*` before this",
         };
-        self.error(self.next(), message)
+        self.error(self.peek(), message)
     }
 
     pub(crate) fn error(&self, token: &Token, message: impl Into<String>) -> Diagnostic {
         Diagnostic::at(self.source, token.span.clone(), message)
     }
 
-    pub(crate) fn next(&self) -> &'a Token {
+    pub(crate) fn peek(&self) -> &'a Token {
         &self.tokens[0]
     }
 
     pub(crate) fn advance(&mut self) -> &'a Token {
-        let token = self.next();
-        if token.kind != Kind::End {
+        let token = self.peek();
+        if token.kind != TokenKind::End {
             self.tokens = &self.tokens[1..];
         }
         token
     }
 
+    /// Reads past `symbol` if it comes next, and says whether it did.
     pub(crate) fn take(&mut self, symbol: char) -> bool {
-        let found = self.next().kind == Kind::Symbol(symbol);
+        let found = self.peek().kind == TokenKind::Symbol(symbol);
         if found {
             self.advance();
         }

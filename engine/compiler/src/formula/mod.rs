@@ -1,29 +1,31 @@
-//! The formula box: one expression, and a mode that says what is done with it.
+//! Lowers a typed formula to a program. Its mode says what is iterated, and when an orbit stops.
 
 mod start;
 
 pub use start::DullStart;
 
-use crate::parameters::Asker;
+use crate::parameters::ParameterResolver;
 use crate::program::Builder;
 use crate::{Arguments, Compiled, Declarations, Diagnostic, Expression, Operator, Setting};
 
 const MODES: [&str; 3] = ["escape", "fixed-point", "newton"];
 const STARTS: [&str; 4] = ["0", "1", "c", "pi/2"];
 
-/// Its parameters are `mode`, `start` and, where orbits converge, `epsilon` and `longest_cycle`.
+/// Compiles a formula. Its parameters are `mode`, `start` and, where orbits converge, `epsilon` and `longest_cycle`.
 pub fn compile_formula(source: &str, arguments: &Arguments) -> Result<Compiled, Diagnostic> {
-    let (formula, mut asker) = (Expression::parse(source)?, Asker::new(arguments));
+    let formula = Expression::parse(source)?;
+    let mut resolver = ParameterResolver::new(arguments);
     let modes = Setting::Choice { chosen: 0, choices: MODES.map(Into::into).into() };
-    let mode = asker.ask("mode", modes, None)?.to_string();
+    let mode = resolver.resolve("mode", modes, None)?.to_string();
     let starts = Setting::Formula { expression: Expression::parse(STARTS[0])?, presets: STARTS.map(Into::into).into() };
-    let start = Expression::parse(&asker.ask("start", starts, None)?.to_string())?;
+    let start = Expression::parse(&resolver.resolve("start", starts, None)?.to_string())?;
     if start.block().variables().next().is_some() {
         return Err(Diagnostic::new("the start can depend on `c`, but not on `z`"));
     }
 
     let mut builder = Builder::default();
-    let (inputs, z) = (builder.inputs(), builder.variable(0));
+    let inputs = builder.inputs();
+    let z = builder.variable(0);
     // Without a `c` there is no parameter plane.
     let first = if formula.block().reads_c() {
         let start = start.record(&mut builder, z, inputs.c);
@@ -39,11 +41,12 @@ pub fn compile_formula(source: &str, arguments: &Arguments) -> Result<Compiled, 
         let correction = builder.binary(Operator::Divide, next, slope);
         next = builder.binary(Operator::Subtract, z, correction);
     }
-    let epsilon = (mode != "escape").then(|| asker.epsilon()).transpose()?;
-    let memory = if epsilon.is_some() { asker.longest_cycle()? } else { 1 };
-    let terms: Vec<_> = (0..=memory).map(|back| builder.variable(back)).collect();
+    let epsilon = if mode == "escape" { None } else { Some(resolver.epsilon()?) };
+    let longest_cycle = if epsilon.is_some() { resolver.longest_cycle()? } else { 1 };
+    // The variables are `z` and the terms before it, newest first. Each step moves them along by one.
+    let terms: Vec<_> = (0..=longest_cycle).map(|back| builder.variable(back)).collect();
     let stop = epsilon.map(|epsilon| builder.is_near_any(z, &terms[1..], epsilon));
-    let (program, _) = builder.program(&vec![first; terms.len()], &[&[next], &terms[..memory]].concat(), stop);
+    let (program, _) = builder.program(&vec![first; terms.len()], &[&[next], &terms[..longest_cycle]].concat(), stop);
     let declarations = Declarations { coloring: epsilon.map(|_| "basins".into()), ..Declarations::default() };
-    Ok(Compiled { parameters: asker.asked, declarations, ..program.into() })
+    Ok(Compiled { parameters: resolver.parameters, declarations, ..program.into() })
 }

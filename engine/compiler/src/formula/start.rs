@@ -6,14 +6,21 @@ use num_complex::Complex64;
 
 use crate::{Expression, Inputs, Orbit, Plain, Program};
 
+/// The length of each sample orbit.
 const STEPS: usize = 6;
+/// The values of `c` that are tried.
 const SAMPLES: [Complex64; 4] =
     [Complex64::new(0.31, 0.17), Complex64::new(-0.83, 0.41), Complex64::new(0.09, -1.37), Complex64::new(1.9, 0.7)];
+/// Terms of two orbits that are nearer than this count as the same.
+const SAME_TERM: f64 = 1e-12;
+/// A point is critical if the central difference over this step is below `FLAT_DIFFERENCE`.
+const DIFFERENCE_STEP: f64 = 1e-5;
+const FLAT_DIFFERENCE: f64 = 1e-11;
 
 /// A start that shows nothing.
 #[derive(Clone, Debug, PartialEq)]
 pub struct DullStart {
-    /// If not, the orbit has values, but the same ones for every `c`.
+    /// Whether the orbit has no values. Otherwise it has the same ones for every `c`.
     pub is_undefined: bool,
     /// A formula for a better start: a critical point, if a simple one is found.
     pub better: Option<String>,
@@ -21,9 +28,9 @@ pub struct DullStart {
 
 impl DullStart {
     pub fn of(program: &Program) -> Option<Self> {
-        let orbits = SAMPLES.map(|c| {
+        let orbits: Orbits = SAMPLES.map(|c| {
             let mut orbit = Orbit::new(program, Inputs::plain(c, None, 1.0));
-            [(); STEPS].map(|()| orbit.step())
+            std::array::from_fn(|_| orbit.step())
         });
         let is_undefined = is_undefined(&orbits);
         // Another variable may carry the pixel, and bring it in later.
@@ -46,10 +53,11 @@ fn is_undefined(orbits: &Orbits) -> bool {
 }
 
 fn is_alike(orbits: &Orbits) -> bool {
-    let agrees = |(a, b): (&Complex64, &Complex64)| (a - b).norm() < 1e-12 || !(a.is_finite() || b.is_finite());
+    let agrees = |(a, b): (&Complex64, &Complex64)| (a - b).norm() < SAME_TERM || !(a.is_finite() || b.is_finite());
     orbits.iter().all(|orbit| orbit.iter().zip(&orbits[0]).all(agrees))
 }
 
+/// Whether the whole state is fixed after one step.
 fn is_at_rest(program: &Program) -> bool {
     let inputs = Inputs::plain(SAMPLES[0], None, 1.0);
     let start = program.start.evaluate(&Plain, &inputs, &[]);
@@ -59,10 +67,10 @@ fn is_at_rest(program: &Program) -> bool {
 
 fn better_start(program: &Program) -> Option<String> {
     let step = |z, c| program.step.evaluate(&Plain, &Inputs::plain(c, None, 1.0), &vec![z; program.variables()])[0];
-    let is_lively = |start: &Expression| {
-        let orbits = SAMPLES.map(|c| {
+    let depends_on_c = |start: &Expression| {
+        let orbits: Orbits = SAMPLES.map(|c| {
             let mut z = start.value(c, c);
-            [(); STEPS].map(|()| {
+            std::array::from_fn(|_| {
                 z = step(z, c);
                 z
             })
@@ -72,12 +80,12 @@ fn better_start(program: &Program) -> Option<String> {
     let is_critical = |start: &Expression| {
         SAMPLES.into_iter().all(|c| {
             let z = start.value(c, c);
-            (step(z + 1e-5, c) - step(z - 1e-5, c)).norm() < 1e-11
+            (step(z + DIFFERENCE_STEP, c) - step(z - DIFFERENCE_STEP, c)).norm() < FLAT_DIFFERENCE
         })
     };
     let parse = |text: String| Expression::parse(&text).ok();
     let fallbacks = ["c", "1"].into_iter().filter_map(|text| parse(text.into()));
-    let best = candidates().filter_map(parse).filter(is_critical).chain(fallbacks).find(is_lively)?;
+    let best = candidates().filter_map(parse).filter(is_critical).chain(fallbacks).find(depends_on_c)?;
     Some(best.text().into())
 }
 

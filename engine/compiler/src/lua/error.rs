@@ -41,7 +41,7 @@ pub(super) fn raise(kind: DiagnosticKind, message: impl Into<String>) -> Error {
 }
 
 /// An error at the line where `function` begins.
-pub(super) fn fault_in(function: &mlua::Function, message: impl fmt::Display) -> Error {
+pub(super) fn error_in(function: &mlua::Function, message: impl fmt::Display) -> Error {
     match function.info().line_defined {
         Some(line) => Error::runtime(at_line(line, message)),
         None => Error::runtime(message),

@@ -10,7 +10,7 @@ use crate::program::{Id, Node};
 use crate::{Cancel, Diagnostic, DiagnosticKind, Function, Operator};
 
 /// A script that is loaded for tracing.
-pub(crate) struct Explorer {
+pub(crate) struct PathExplorer {
     pub(super) sandbox: Sandbox,
     /// What the script returned.
     pub(super) table: Table,
@@ -27,10 +27,10 @@ fn side_effect_message(name: &str) -> String {
 pub(crate) fn trace<T>(
     script: &Script,
     cancel: &Cancel,
-    work: impl Fn(&Explorer) -> Result<T>,
+    work: impl Fn(&PathExplorer) -> Result<T>,
 ) -> std::result::Result<T, Diagnostic> {
     let attempt = |checks_each_line| {
-        let traced = Explorer::new(script, cancel, checks_each_line).and_then(|explorer| work(&explorer));
+        let traced = PathExplorer::new(script, cancel, checks_each_line).and_then(|explorer| work(&explorer));
         traced.map_err(|error| error::explain_in_trace(&error, &script.source))
     };
     let mut reason = match attempt(false) {
@@ -54,7 +54,7 @@ pub(crate) fn trace<T>(
     Err(reason)
 }
 
-impl Explorer {
+impl PathExplorer {
     fn new(script: &Script, cancel: &Cancel, checks_each_line: bool) -> Result<Self> {
         let sandbox = Sandbox::new(script, cancel)?;
         let lua = &sandbox.lua;

@@ -41,17 +41,15 @@ impl UserData for LuaFormula {
 
 /// Gives scripts `formula` and `derivative`.
 pub(super) fn install(lua: &Lua) -> Result<()> {
-    lua.set_app_data(Made::default());
+    lua.set_app_data(FormulaCache::default());
     let formula = lua.create_function(|lua, text: mlua::LuaString| {
         let text = text.to_string_lossy();
-        made_once(lua, &text, || {
-            Expression::parse(&text).map_err(|fault| format!("in this formula, {}", fault.message))
-        })
+        cached(lua, &text, || Expression::parse(&text).map_err(|fault| format!("in this formula, {}", fault.message)))
     })?;
     let derivative = lua.create_function(|lua, formula: Value| {
         let LuaFormula(of) =
             LuaFormula::from_value(&formula).ok_or_else(|| Error::runtime("`derivative` takes a `formula`"))?;
-        made_once(lua, &format!("({})′", of.text()), || {
+        cached(lua, &format!("({})′", of.text()), || {
             of.derivative().ok_or("this derivative has too many operations".into())
         })
     })?;
@@ -61,14 +59,10 @@ pub(super) fn install(lua: &Lua) -> Result<()> {
 
 /// The formulas of a script, by their text. They are outside Lua's memory limit, so they have their own.
 #[derive(Default)]
-struct Made(HashMap<String, Expression>);
+struct FormulaCache(HashMap<String, Expression>);
 
-fn made_once(
-    lua: &Lua,
-    text: &str,
-    make: impl FnOnce() -> std::result::Result<Expression, String>,
-) -> Result<LuaFormula> {
-    let mut made = lua.app_data_mut::<Made>().expect("it was installed with the functions");
+fn cached(lua: &Lua, text: &str, make: impl FnOnce() -> std::result::Result<Expression, String>) -> Result<LuaFormula> {
+    let mut made = lua.app_data_mut::<FormulaCache>().expect("it was installed with the functions");
     if !made.0.contains_key(text) {
         if made.0.len() == MAX_FORMULAS {
             return Err(Error::runtime(format!("a script may have up to {MAX_FORMULAS} formulas")));

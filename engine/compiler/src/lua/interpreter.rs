@@ -65,7 +65,7 @@ impl<'s> Interpreter<'s> {
     }
 
     /// Whether the last call was cancelled or ran out of time.
-    pub(super) fn is_spent(&self) -> bool {
+    pub(super) fn is_interrupted(&self) -> bool {
         self.sandbox.check().is_err()
     }
 

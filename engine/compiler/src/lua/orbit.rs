@@ -6,7 +6,7 @@ use std::fmt;
 use mlua::{Function, IntoLua, Lua, MultiValue, Result, Table, Value};
 use num_complex::Complex64;
 
-use super::error::fault_in;
+use super::error::error_in;
 use super::number::{Number, describe};
 use super::operators::{Bailout, has_escaped};
 use super::sandbox::Sandbox;
@@ -176,5 +176,5 @@ impl fmt::Display for Key {
 /// Reads a number that `function` has returned.
 pub(super) fn returned(function: &Function, name: &str, wanted: &str, value: &Value) -> Result<Number> {
     Number::from_value(value)
-        .ok_or_else(|| fault_in(function, format!("{name} returns {} instead of {wanted}", describe(value))))
+        .ok_or_else(|| error_in(function, format!("{name} returns {} instead of {wanted}", describe(value))))
 }

@@ -8,7 +8,7 @@ use mlua::{Error, IntoLua, Lua, Table, Value};
 use super::error::raise;
 use super::formula::LuaFormula;
 use super::number::Number;
-use crate::parameters::Asker;
+use crate::parameters::ParameterResolver;
 use crate::{Arguments, DiagnosticKind, Setting};
 
 const NOT_A_SETTING: &str = "a parameter is a number, a complex number, a boolean, a formula or a choice of text";
@@ -54,9 +54,9 @@ impl IntoLua for Setting {
 }
 
 /// Gives scripts `param(name, default, options)`.
-pub(super) fn install(lua: &Lua, arguments: &Arguments) -> mlua::Result<Rc<RefCell<Asker>>> {
-    let asker = Rc::new(RefCell::new(Asker::new(arguments)));
-    let shared = asker.clone();
+pub(super) fn install(lua: &Lua, arguments: &Arguments) -> mlua::Result<Rc<RefCell<ParameterResolver>>> {
+    let resolver = Rc::new(RefCell::new(ParameterResolver::new(arguments)));
+    let shared = resolver.clone();
     let param = lua.create_function(move |_, (name, default, options): (String, Value, Value)| {
         let options = match options {
             Value::Nil => None,
@@ -67,8 +67,8 @@ pub(super) fn install(lua: &Lua, arguments: &Arguments) -> mlua::Result<Rc<RefCe
         let end = |key| options.as_ref().map_or(Ok(None), |options| options.raw_get::<Option<f64>>(key));
         let range =
             end("min")?.zip(end("max")?).filter(|(min, max)| min < max && (max - min).is_finite()).map(Into::into);
-        shared.borrow_mut().ask(&name, default, range).map_err(|fault| raise(fault.kind(), fault.message))
+        shared.borrow_mut().resolve(&name, default, range).map_err(|fault| raise(fault.kind(), fault.message))
     })?;
     lua.globals().set("param", param)?;
-    Ok(asker)
+    Ok(resolver)
 }

@@ -4,8 +4,8 @@ use mlua::{Function, Result};
 use num_complex::Complex64;
 
 use super::color::PixelValue;
-use super::error::fault_in;
-use super::explorer::{Explorer, trace};
+use super::error::error_in;
+use super::explorer::{PathExplorer, trace};
 use super::interpreter::Interpreter;
 use super::number::Number;
 use super::purpose::Purpose;
@@ -34,7 +34,7 @@ impl PureFunction {
         for arguments in (0..TRIALS).map(|_| purpose.sample(&mut random)) {
             match interpreter.call(&purpose, &arguments) {
                 Ok(results) => trials.push((arguments, results)),
-                Err(error) if interpreter.is_spent() => return Err(error),
+                Err(error) if interpreter.is_interrupted() => return Err(error),
                 Err(error) => failure = Some(error),
             }
         }
@@ -83,7 +83,7 @@ impl PureFunction {
 
 /// Each trial has arguments, and the results that the interpreter gave for them.
 fn trace_function(
-    explorer: &Explorer,
+    explorer: &PathExplorer,
     purpose: &Purpose,
     trials: &[(Vec<Complex64>, Vec<Complex64>)],
 ) -> Result<Block> {
@@ -100,7 +100,7 @@ fn trace_function(
     for (arguments, results) in trials {
         let traced = block.evaluate(&Plain, &Inputs::all(Complex64::ZERO), arguments);
         if let Some((traced, real)) = traced.into_iter().zip(results).find(|&(traced, &real)| differ(traced, real)) {
-            return Err(fault_in(
+            return Err(error_in(
                 &function,
                 format!("`{}` gives {:.3} but its trace {:.3}", purpose.key(), real.re, traced.re),
             ));

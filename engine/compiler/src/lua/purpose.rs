@@ -4,7 +4,7 @@ use mlua::{Function, Lua, MultiValue, Result, Table, Variadic};
 use num_complex::Complex64;
 
 use super::color::{self, PixelValue};
-use super::error::fault_in;
+use super::error::error_in;
 use super::number::Number;
 
 /// What a function is for, which decides its arguments and results.
@@ -69,7 +69,7 @@ impl Purpose {
     pub(super) fn call(&self, lua: &Lua, function: &Function, arguments: &[Number]) -> Result<Vec<Number>> {
         let refuse = |wanted: &str| {
             let name = if let Self::Variation(name) = self { name } else { self.key() };
-            fault_in(function, format!("`{name}` must return {wanted}"))
+            error_in(function, format!("`{name}` must return {wanted}"))
         };
         if *self == Self::Color {
             return Ok(color::ink_parts(lua, function.call(color::pixel_table(lua, arguments)?)?)

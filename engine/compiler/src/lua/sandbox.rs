@@ -12,7 +12,7 @@ use super::limits::MEMORY_LIMIT;
 use super::number::describe;
 use super::watchdog::Watchdog;
 use super::{Script, formula, operators, parameters, pattern};
-use crate::parameters::Asker;
+use crate::parameters::ParameterResolver;
 use crate::{Cancel, Diagnostic, Parameter};
 
 static WATCH: Builtin = Builtin::new("=watch", include_str!("watch.lua"));
@@ -22,7 +22,7 @@ pub(crate) struct Sandbox {
     pub(crate) lua: Lua,
     watchdog: Rc<Watchdog>,
     is_muted: Rc<Cell<bool>>,
-    asker: Rc<RefCell<Asker>>,
+    resolver: Rc<RefCell<ParameterResolver>>,
     seed: u64,
     /// What `sandbox.lua` keeps from scripts.
     tools: Table,
@@ -39,7 +39,7 @@ impl Sandbox {
         lua.set_memory_limit(MEMORY_LIMIT)?;
         operators::install(&lua)?;
         formula::install(&lua)?;
-        let asker = parameters::install(&lua, &script.arguments)?;
+        let resolver = parameters::install(&lua, &script.arguments)?;
 
         let watchdog = Rc::new(Watchdog::new(cancel));
         pattern::install(&lua, &watchdog)?;
@@ -56,7 +56,7 @@ impl Sandbox {
         let watch = WATCH.load(&lua)?.call::<Function>(())?;
         let tools: Table = SANDBOX.load(&lua)?.call((check, emit))?;
         tools.set("watch", watch)?;
-        Ok(Self { reseed: tools.get("reseed")?, lua, watchdog, is_muted, asker, seed: script.seed, tools })
+        Ok(Self { reseed: tools.get("reseed")?, lua, watchdog, is_muted, resolver, seed: script.seed, tools })
     }
 
     /// A new sandbox in which `script` has run, and the table that it returned.
@@ -114,7 +114,7 @@ impl Sandbox {
 
     /// Those that the script has asked for so far.
     pub(crate) fn parameters(&self) -> Vec<Parameter> {
-        self.asker.borrow().asked.clone()
+        self.resolver.borrow().parameters.clone()
     }
 
     /// Says whether it was muted before.

@@ -6,7 +6,7 @@ use std::ops::Range;
 pub(crate) const API: [&str; 6] = ["complex", "derivative", "escapes", "formula", "param", "print"];
 
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Class {
+pub(crate) enum TokenClass {
     Comment,
     Text,
     Number,
@@ -16,7 +16,7 @@ pub(crate) enum Class {
 }
 
 /// The tokens cover all of `source`.
-pub(crate) fn scan(source: &str) -> impl Iterator<Item = (Range<usize>, Class)> {
+pub(crate) fn scan(source: &str) -> impl Iterator<Item = (Range<usize>, TokenClass)> {
     let mut start = 0;
     std::iter::from_fn(move || {
         let (length, class) = first_token(source.get(start..).filter(|rest| !rest.is_empty())?);
@@ -27,27 +27,27 @@ pub(crate) fn scan(source: &str) -> impl Iterator<Item = (Range<usize>, Class)> 
 
 /// The names in `source`, and the contents of its strings.
 pub(super) fn words(source: &str) -> impl Iterator<Item = &str> {
-    let words = scan(source).filter(|(_, class)| matches!(class, Class::Name | Class::Text));
+    let words = scan(source).filter(|(_, class)| matches!(class, TokenClass::Name | TokenClass::Text));
     words.map(|(span, _)| source[span].trim_matches(['"', '\'']))
 }
 
-fn first_token(text: &str) -> (usize, Class) {
+fn first_token(text: &str) -> (usize, TokenClass) {
     if let Some(comment) = text.strip_prefix("--") {
         return (
             2 + long_bracket_length(comment).or(comment.find(['\n', '\r'])).unwrap_or(comment.len()),
-            Class::Comment,
+            TokenClass::Comment,
         );
     }
     let length_while = |belongs: fn(u8, u8) -> bool| {
         1 + text.as_bytes().array_windows().take_while(|&&[last, next]| belongs(last, next)).count()
     };
     match text.as_bytes() {
-        [b'=' | b'~' | b'<' | b'>', b'=', ..] | [b'.', b'.', ..] => (2, Class::Other),
+        [b'=' | b'~' | b'<' | b'>', b'=', ..] | [b'.', b'.', ..] => (2, TokenClass::Other),
         [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => {
             let belongs = |last, next| matches!((last, next), (b'e' | b'E', b'+' | b'-') | (_, b'.')) || is_name(next);
-            (length_while(belongs), Class::Number)
+            (length_while(belongs), TokenClass::Number)
         }
-        [first, ..] if is_name(*first) => (length_while(|_, next| is_name(next)), Class::Name),
+        [first, ..] if is_name(*first) => (length_while(|_, next| is_name(next)), TokenClass::Name),
         [quote @ (b'"' | b'\''), inside @ ..] => {
             let mut is_escaped = false;
             let close = inside.iter().position(|byte| {
@@ -55,11 +55,11 @@ fn first_token(text: &str) -> (usize, Class) {
                 is_escaped = *byte == b'\\' && !is_escaped;
                 closes
             });
-            (close.map_or(text.len(), |close| close + 2), Class::Text)
+            (close.map_or(text.len(), |close| close + 2), TokenClass::Text)
         }
         _ => match long_bracket_length(text) {
-            Some(length) => (length, Class::Text),
-            None => (text.chars().next().map_or(0, char::len_utf8), Class::Other),
+            Some(length) => (length, TokenClass::Text),
+            None => (text.chars().next().map_or(0, char::len_utf8), TokenClass::Other),
         },
     }
 }

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use mlua::{Error, Function, Result, Table, Value};
 
 use super::entry_point::{EntryPoint, entry_point};
-use super::error::fault_in;
-use super::explorer::Explorer;
+use super::error::error_in;
+use super::explorer::PathExplorer;
 use super::number::Number;
 use super::orbit::{Key, STEP_NUMBER};
 use super::tracer::with_tracer;
@@ -21,7 +21,7 @@ pub(crate) struct Traced {
     pub(super) fields: Vec<Key>,
 }
 
-pub(crate) fn trace_orbit(explorer: &Explorer) -> Result<Traced> {
+pub(crate) fn trace_orbit(explorer: &PathExplorer) -> Result<Traced> {
     let EntryPoint::Step(stepper) = entry_point(&explorer.table).map_err(Error::external)? else {
         return Err(Error::runtime("the script has a `step` on some runs only"));
     };
@@ -69,7 +69,7 @@ pub(crate) fn trace_orbit(explorer: &Explorer) -> Result<Traced> {
             if ids()? == before {
                 Ok(vec![Number::Real(has_stopped.into())])
             } else {
-                Err(fault_in(stop, "`stop` changes `s`"))
+                Err(error_in(stop, "`stop` changes `s`"))
             }
         })?;
         Ok::<_, Error>(explorer.ids(&verdict)?[0])
@@ -85,14 +85,14 @@ fn numbers(z: Number, state: &Table, keys: &mut Option<Vec<Key>>, function: &Fun
     let mut fields = BTreeMap::new();
     for pair in state.pairs::<Value, Value>() {
         let (key, value) = pair?;
-        let key = Key::of(&key).ok_or_else(|| fault_in(function, "`s` has a key that is not a name"))?;
-        let number = Number::from_value(&value).ok_or_else(|| fault_in(function, format!("{key} is not a number")))?;
+        let key = Key::of(&key).ok_or_else(|| error_in(function, "`s` has a key that is not a name"))?;
+        let number = Number::from_value(&value).ok_or_else(|| error_in(function, format!("{key} is not a number")))?;
         fields.insert(key, number);
     }
     let keys = keys.get_or_insert_with(|| fields.keys().cloned().collect());
     match fields.keys().find(|key| !keys.contains(key)).or(keys.iter().find(|key| !fields.contains_key(*key))) {
-        Some(key) => Err(fault_in(function, format!("{key} does not always have a value; give it one in `start`"))),
-        None if fields.len() > MAX_FIELDS => Err(fault_in(function, format!("`s` has more than {MAX_FIELDS} fields"))),
+        Some(key) => Err(error_in(function, format!("{key} does not always have a value; give it one in `start`"))),
+        None if fields.len() > MAX_FIELDS => Err(error_in(function, format!("`s` has more than {MAX_FIELDS} fields"))),
         None => Ok([z].into_iter().chain(fields.into_values()).collect()),
     }
 }

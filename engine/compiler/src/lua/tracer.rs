@@ -22,7 +22,7 @@ pub(super) struct Tracer {
 
 pub(super) fn with_tracer<T>(lua: &Lua, work: impl FnOnce(&mut Tracer) -> Result<T>) -> Result<T> {
     let mut tracer = lua.app_data_mut::<Tracer>().expect("symbols exist only in a state that traces");
-    if tracer.builder.is_overfull() {
+    if tracer.builder.has_too_many_nodes() {
         return Err(Error::runtime(format!("a step takes more than {} operations", Builder::MAX_NODES)));
     }
     work(&mut tracer)

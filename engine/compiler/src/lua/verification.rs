@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use mlua::{Error, Result};
 use num_complex::Complex64;
 
-use super::error::fault_in;
+use super::error::error_in;
 use super::orbit::{Key, LuaOrbit, Stepper};
 use super::sandbox::Sandbox;
 use super::trace::Traced;
@@ -100,7 +100,7 @@ impl SampleOrbits {
                 };
                 if let Some(fault) = fault {
                     let message = format!("at z = {before:.3}, c = {:.3} the script {fault}", inputs.c);
-                    return Err(error::explain(&fault_in(&self.step, message), source));
+                    return Err(error::explain(&error_in(&self.step, message), source));
                 }
                 (traced, before) = (program.step.evaluate(&Plain, inputs, &state), *z);
             }

@@ -6,8 +6,8 @@ use super::{Arithmetic, Block, Builder, Constant, Id, Inputs, Node, Operator, Pr
 use crate::Function;
 
 impl Builder {
-    /// The program that gives each variable its `start`, and then its `next` until `stop` holds,
-    /// or else until `z` escapes. It drops the variables that make no difference, and lists those that it keeps.
+    /// The program that gives each variable its `start`, and then its `next` until `stop` holds, or else until `z`
+    /// escapes. Variables that make no difference are dropped, and the second result lists those that are kept.
     pub(crate) fn program(&mut self, start: &[Id], next: &[Id], stop: Option<Id>) -> (Program, Vec<usize>) {
         let z = self.variable(0);
         let escaped = self.escapes(z);
@@ -15,41 +15,63 @@ impl Builder {
 
         // A variable that never changes is replaced by its value, which a kernel computes once.
         let mut values: Vec<Id> = (0..start.len()).map(|index| self.variable(index)).collect();
-        (1..start.len())
-            .for_each(|index| values[index] = if next[index] == values[index] { start[index] } else { values[index] });
+        for (index, value) in values.iter_mut().enumerate().skip(1) {
+            if next[index] == *value {
+                *value = start[index];
+            }
+        }
         let mut next = self.inline(&self.block(&[next, &[stop]].concat()), &values);
         let stop = next.pop().expect("the stop condition is the last output");
 
-        let mut kept = vec![0];
+        let kept = self.live_variables(&next, stop);
+        let block_of_kept = |values: &[Id]| {
+            let outputs: Vec<Id> = kept.iter().map(|&variable| values[variable]).collect();
+            self.block(&outputs).renumbered(&kept)
+        };
+        let program = Program {
+            start: block_of_kept(start),
+            step: block_of_kept(&next),
+            stop: self.block(&[stop]).renumbered(&kept),
+            has_own_stop: stop != escaped,
+        };
+        (program, kept)
+    }
+
+    /// The variable `z`, and those on which it or `stop` depends after any number of steps.
+    fn live_variables(&self, next: &[Id], stop: Id) -> Vec<usize> {
+        let mut live = vec![0];
         let mut pending = vec![stop, next[0]];
         while let Some(value) = pending.pop() {
             for variable in self.block(&[value]).variables() {
-                if !kept.contains(&variable) {
-                    kept.push(variable);
+                if !live.contains(&variable) {
+                    live.push(variable);
                     pending.push(next[variable]);
                 }
             }
         }
-        let [start, next] = [start, &next].map(|all| kept.iter().map(|&variable| all[variable]).collect::<Vec<_>>());
-        let has_own_stop = stop != escaped;
-        let [start, step, stop] = [&start[..], &next, &[stop]].map(|outputs| self.block(outputs).renumbered(&kept));
-        (Program { start, step, stop, has_own_stop }, kept)
+        live
     }
 
-    /// The part of the builder that `outputs` need.
+    /// The nodes that `outputs` need, as a block. This is dead code elimination.
     pub(crate) fn block(&self, outputs: &[Id]) -> Block {
         let mut nodes = self.nodes.clone();
         let mut needed = vec![false; nodes.len()];
-        outputs.iter().for_each(|&output| needed[output] = true);
+        for &output in outputs {
+            needed[output] = true;
+        }
         for id in (0..nodes.len()).rev() {
             if needed[id] {
-                nodes[id].operands_mut().iter().for_each(|&operand| needed[operand] = true);
+                for &mut operand in nodes[id].operands_mut() {
+                    needed[operand] = true;
+                }
             }
         }
         let mut new_ids = vec![0; nodes.len()];
         let mut kept = Vec::new();
         for (id, mut node) in nodes.into_iter().enumerate().filter(|&(id, _)| needed[id]) {
-            node.operands_mut().iter_mut().for_each(|operand| *operand = new_ids[*operand]);
+            for operand in node.operands_mut() {
+                *operand = new_ids[*operand];
+            }
             new_ids[id] = kept.len();
             kept.push(node);
         }
@@ -62,13 +84,14 @@ impl Builder {
         self.inline_with(block, &inputs, variables)
     }
 
+    /// As [`Self::inline`], with `inputs` in the places of the block's own too.
     pub(crate) fn inline_with(&mut self, block: &Block, inputs: &Inputs<Id>, variables: &[Id]) -> Vec<Id> {
         block.evaluate(&Recording(RefCell::new(self)), inputs, variables)
     }
 }
 
 impl Block {
-    /// With each of `variables` numbered by its place there.
+    /// This block with each of `variables` numbered by its place in that list.
     fn renumbered(mut self, variables: &[usize]) -> Self {
         for node in &mut self.nodes {
             if let Node::Variable(index) = node {

@@ -27,13 +27,14 @@ pub struct Inputs<T> {
 }
 
 impl<T: Clone> Inputs<T> {
-    /// With a `julia` constant, the pixel is in the dynamical plane.
+    /// The inputs for a pixel, which with a `julia` constant is in the dynamical plane. `number` makes a constant.
     pub fn new(pixel: T, julia: Option<T>, bailout: f64, number: impl Fn(f64) -> T) -> Self {
-        let (is_dynamical, bailout) = (number(julia.is_some().into()), number(bailout));
+        let is_dynamical = number(julia.is_some().into());
+        let bailout = number(bailout);
         Self { c: julia.unwrap_or_else(|| pixel.clone()), pixel, is_dynamical, bailout }
     }
 
-    /// For a block that reads none of them, or only `c`.
+    /// The same value for every input, for a block that reads none of them, or only `c`.
     pub fn all(value: T) -> Self {
         Self { pixel: value.clone(), c: value.clone(), is_dynamical: value.clone(), bailout: value }
     }
@@ -53,7 +54,7 @@ pub struct Block {
 }
 
 impl Block {
-    /// The number of its operations.
+    /// The number of the block's operations.
     pub(crate) fn length(&self) -> usize {
         self.nodes.len()
     }
@@ -62,12 +63,12 @@ impl Block {
         self.nodes.contains(&Node::C)
     }
 
-    /// Whether it may depend on the pixel other than through the variables.
+    /// Whether the block may depend on the pixel other than through the variables.
     pub fn reads_pixel(&self) -> bool {
         self.reads_c() || self.nodes.contains(&Node::Pixel)
     }
 
-    /// The variables that it depends on.
+    /// The indices of the variables that the block reads.
     pub fn variables(&self) -> impl Iterator<Item = usize> {
         self.nodes.iter().filter_map(|node| if let Node::Variable(index) = node { Some(*index) } else { None })
     }

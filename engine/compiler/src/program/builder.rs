@@ -1,3 +1,5 @@
+//! Builds the IR's graph, and simplifies each node as it is added.
+
 use std::collections::HashMap;
 
 use cardioid_numbers::Decimal;
@@ -21,7 +23,7 @@ impl Builder {
     /// The largest exponent that is written out as products.
     pub(crate) const MAX_EXPANDED_POWER: u64 = 1 << 20;
 
-    pub(crate) fn is_overfull(&self) -> bool {
+    pub(crate) fn has_too_many_nodes(&self) -> bool {
         self.nodes.len() > Self::MAX_NODES
     }
 
@@ -33,9 +35,12 @@ impl Builder {
     }
 
     pub(crate) fn inputs(&mut self) -> Inputs<Id> {
-        let [pixel, c, is_dynamical, bailout] =
-            [Node::Pixel, Node::C, Node::IsDynamical, Node::Bailout].map(|node| self.add(node));
-        Inputs { pixel, c, is_dynamical, bailout }
+        Inputs {
+            pixel: self.add(Node::Pixel),
+            c: self.add(Node::C),
+            is_dynamical: self.add(Node::IsDynamical),
+            bailout: self.add(Node::Bailout),
+        }
     }
 
     pub(crate) fn variable(&mut self, index: usize) -> Id {
@@ -58,11 +63,15 @@ impl Builder {
 
     /// A float stands for its shortest decimal, which is what its author typed.
     pub(crate) fn float(&mut self, value: f64) -> Id {
+        if value == std::f64::consts::PI {
+            return self.constant(Exact::Pi);
+        }
         match Decimal::from_f64(value) {
-            _ if value == std::f64::consts::PI => self.constant(Exact::Pi),
             Some(decimal) => self.constant(Exact::Decimal(decimal)),
+            // The infinities are ±1/0, and NaN is 0/0.
             None => {
-                let [numerator, zero] = [self.integer(value.signum() as i64), self.integer(0)];
+                let numerator = self.integer(value.signum() as i64);
+                let zero = self.integer(0);
                 self.add(Node::Binary(Operator::Divide, [numerator, zero]))
             }
         }
@@ -87,11 +96,13 @@ impl Builder {
     }
 
     pub(crate) fn select(&mut self, condition: Id, then: Id, otherwise: Id) -> Id {
-        match [condition, then, otherwise].map(|id| self.whole(id)) {
-            _ if then == otherwise => then,
-            [Some(0), ..] => otherwise,
-            [Some(_), ..] => then,
-            [_, Some(1), Some(0)] if self.is_truth(condition) => condition,
+        if then == otherwise {
+            return then;
+        }
+        match (self.as_integer(condition), self.as_integer(then), self.as_integer(otherwise)) {
+            (Some(0), ..) => otherwise,
+            (Some(_), ..) => then,
+            (None, Some(1), Some(0)) if self.is_truth(condition) => condition,
             _ => self.add(Node::Select([condition, then, otherwise])),
         }
     }
@@ -100,7 +111,7 @@ impl Builder {
         if let Some(folded) = self.fold(operator, left, right) {
             return self.constant(Exact::Decimal(folded));
         }
-        match (operator, self.whole(left), self.whole(right)) {
+        match (operator, self.as_integer(left), self.as_integer(right)) {
             (Operator::Add | Operator::Subtract, _, Some(0)) | (Operator::Multiply, _, Some(1)) => left,
             (Operator::Add, Some(0), _) | (Operator::Multiply, Some(1), _) => right,
             (Operator::Multiply, _, Some(0)) => right,
@@ -110,6 +121,7 @@ impl Builder {
         }
     }
 
+    /// The exact result of an operation on two constants, if it is a decimal.
     fn fold(&self, operator: Operator, left: Id, right: Id) -> Option<Decimal> {
         let (left, right) = (self.short_decimal(left)?, self.short_decimal(right)?);
         match operator {
@@ -126,15 +138,21 @@ impl Builder {
         }
     }
 
-    fn whole(&self, id: Id) -> Option<i64> {
+    /// The node's value, if it is a constant integer.
+    fn as_integer(&self, id: Id) -> Option<i64> {
         self.short_decimal(id).and_then(Decimal::to_i64)
     }
 
-    /// Whether it is certain to be 0 or 1.
+    /// Whether the node's value is certain to be 0 or 1.
     fn is_truth(&self, id: Id) -> bool {
-        matches!(self.nodes[id], Node::Binary(Operator::Less | Operator::LessOrEqual | Operator::Equal, _))
+        let Node::Binary(operator, _) = self.nodes[id] else { return false };
+        match operator {
+            Operator::Less | Operator::LessOrEqual | Operator::Equal => true,
+            Operator::Add | Operator::Subtract | Operator::Multiply | Operator::Divide | Operator::Power => false,
+        }
     }
 
+    /// The node's value, if it is a constant that is short enough to fold.
     fn short_decimal(&self, id: Id) -> Option<&Decimal> {
         match &self.nodes[id] {
             Node::Constant(Constant { exact: Exact::Decimal(decimal), .. }) => {
@@ -163,12 +181,17 @@ impl Builder {
     }
 
     fn whole_power(&mut self, base: Id, exponent: u64) -> Id {
-        let factors = match exponent {
-            0 => return self.integer(1),
-            1 => return base,
-            _ if exponent % 2 == 1 => [self.whole_power(base, exponent - 1), base],
-            _ => [self.whole_power(base, exponent / 2); 2],
-        };
-        self.binary(Operator::Multiply, factors[0], factors[1])
+        match exponent {
+            0 => self.integer(1),
+            1 => base,
+            odd if odd % 2 == 1 => {
+                let rest = self.whole_power(base, odd - 1);
+                self.binary(Operator::Multiply, rest, base)
+            }
+            even => {
+                let half = self.whole_power(base, even / 2);
+                self.binary(Operator::Multiply, half, half)
+            }
+        }
     }
 }

@@ -21,23 +21,28 @@ impl Builder {
 
     /// The square of the modulus.
     pub(crate) fn norm(&mut self, value: Id) -> Id {
-        let [re, im] = [Function::RE, Function::IM].map(|part| self.call(part, value));
-        let [re, im] = [re, im].map(|part| self.binary(Operator::Multiply, part, part));
-        self.binary(Operator::Add, re, im)
+        let re = self.call(Function::RE, value);
+        let im = self.call(Function::IM, value);
+        let re_squared = self.binary(Operator::Multiply, re, re);
+        let im_squared = self.binary(Operator::Multiply, im, im);
+        self.binary(Operator::Add, re_squared, im_squared)
     }
 
     pub(crate) fn escapes(&mut self, value: Id) -> Id {
-        let (norm, bailout) = (self.norm(value), self.inputs().bailout);
-        let limit = self.binary(Operator::Multiply, bailout, bailout);
+        let norm = self.norm(value);
+        let bailout = self.inputs().bailout;
+        let radius_squared = self.binary(Operator::Multiply, bailout, bailout);
         // "Not within" rather than "beyond", so that NaN escapes too.
-        let within = self.binary(Operator::LessOrEqual, norm, limit);
+        let within = self.binary(Operator::LessOrEqual, norm, radius_squared);
         self.not(within)
     }
 
-    pub(crate) fn is_shorter(&mut self, value: Id, radius: f64) -> Id {
-        let (norm, radius) = (self.norm(value), self.float(radius));
-        let limit = self.binary(Operator::Multiply, radius, radius);
-        self.binary(Operator::Less, norm, limit)
+    /// Whether the modulus of `value` is less than `radius`.
+    pub(crate) fn is_within(&mut self, value: Id, radius: f64) -> Id {
+        let norm = self.norm(value);
+        let radius = self.float(radius);
+        let radius_squared = self.binary(Operator::Multiply, radius, radius);
+        self.binary(Operator::Less, norm, radius_squared)
     }
 
     pub(crate) fn is_near_any(&mut self, value: Id, others: &[Id], radius: f64) -> Id {
@@ -47,6 +52,6 @@ impl Builder {
 
     pub(crate) fn are_near(&mut self, left: Id, right: Id, radius: f64) -> Id {
         let gap = self.binary(Operator::Subtract, left, right);
-        self.is_shorter(gap, radius)
+        self.is_within(gap, radius)
     }
 }

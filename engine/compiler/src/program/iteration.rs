@@ -5,11 +5,11 @@ use super::block::Block;
 /// An iteration over complex state variables, of which the first is `z`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Program {
-    /// Gives each variable's first value.
+    /// The block whose outputs are the variables' first values.
     pub start: Block,
-    /// Gives each variable's next value.
+    /// The block whose outputs are the variables' next values.
     pub step: Block,
-    /// Gives one value, which is not zero when the orbit has ended.
+    /// The block whose one output is not zero when the orbit has ended.
     pub stop: Block,
     /// Whether `stop` is anything other than that `z` has escaped.
     pub has_own_stop: bool,

@@ -7,6 +7,7 @@ use crate::Function;
 /// A node's place in its list. Operands come before the nodes that use them.
 pub(crate) type Id = usize;
 
+/// One operation, input or constant.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Node {
     Constant(Constant),
@@ -35,7 +36,7 @@ impl Node {
     }
 }
 
-/// Comparisons give 1 or 0. `Less` and `LessOrEqual` look at the real parts.
+/// An operation on two values. Comparisons give 1 or 0. `Less` and `LessOrEqual` look at the real parts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Operator {
     Add,
@@ -56,6 +57,7 @@ pub enum Exact {
     I,
 }
 
+/// An exact number, with its nearest `f64`s. Those are kept as bits, so that nodes can be hashed.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Constant {
     pub exact: Exact,
@@ -72,7 +74,7 @@ impl Constant {
         Self { exact, nearest_bits: nearest.map(f64::to_bits) }
     }
 
-    /// The real and imaginary parts.
+    /// The nearest `f64`s to the real and imaginary parts.
     #[inline]
     pub fn nearest(&self) -> [f64; 2] {
         self.nearest_bits.map(f64::from_bits)
