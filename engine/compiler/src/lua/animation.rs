@@ -13,7 +13,7 @@ pub struct Animation(pub(crate) Script);
 impl Animation {
     /// What the script wants changed at a time in seconds, which is `fraction` of the whole.
     ///
-    /// It is loaded afresh each time, so that a frame never depends on which came before it.
+    /// The script is loaded afresh each time, so that a frame never depends on which came before it.
     pub fn at(&self, seconds: f64, fraction: f64, cancel: &Cancel) -> Result<(Declarations, Arguments), Diagnostic> {
         let source = &self.0.source;
         let explain = |error| error::explain(&error, source);

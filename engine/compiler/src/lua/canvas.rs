@@ -1,3 +1,5 @@
+//! The `tile` on which a free-form script draws.
+
 use std::ops::Range;
 
 use mlua::{Error, MultiValue, UserData, UserDataFields, UserDataMethods};
@@ -5,6 +7,8 @@ use num_complex::Complex64;
 
 use super::color::{Ink, ink_parts};
 use super::number::Number;
+
+const MAX_COUNT: f64 = 1e18;
 
 /// The part of a picture that one call of a script's `render` draws. Lua knows it as `tile`.
 #[derive(Clone, Debug)]
@@ -15,14 +19,14 @@ pub struct Canvas {
     pub picture: [u32; 2],
     /// The point of pixel (0, 0).
     pub origin: Complex64,
-    /// The way from a pixel to the one on its right.
+    /// The offset from a pixel's point to that of the pixel on its right.
     pub right: Complex64,
     pub iterations: u64,
     pub bailout: f64,
     pub julia: Option<Complex64>,
-    /// Row by row.
+    /// Each pixel's mark, row by row.
     pub marks: Vec<Mark>,
-    /// The same, or empty if nothing was painted.
+    /// Each pixel's ink, row by row. It is empty if nothing was painted.
     pub inks: Vec<Option<Ink>>,
 }
 
@@ -38,9 +42,11 @@ impl Canvas {
         self.origin + self.right * Complex64::new(x, -y)
     }
 
-    /// A script may draw whole shapes, and leave the clipping to us.
+    /// A pixel's place in `marks`, if it is in the tile. A script may draw whole shapes, and leave the clipping to
+    /// us.
     fn index(&self, x: f64, y: f64) -> Option<usize> {
-        let (column, row) = (x.floor() as i64, y.floor() as i64);
+        let column = x.floor() as i64;
+        let row = y.floor() as i64;
         let is_within = self.columns.contains(&column) && self.rows.contains(&row) && !(x + y).is_nan();
         is_within.then(|| {
             ((row - self.rows.start) * (self.columns.end - self.columns.start) + column - self.columns.start) as usize
@@ -78,7 +84,7 @@ impl UserData for Canvas {
         });
         methods.add_method_mut("set", |_, tile, (x, y, inside, count): (f64, f64, bool, Option<f64>)| {
             if let Some(index) = tile.index(x, y) {
-                let count = count.filter(|count| count.is_finite()).unwrap_or(0.0).clamp(0.0, 1e18);
+                let count = count.filter(|count| count.is_finite()).unwrap_or(0.0).clamp(0.0, MAX_COUNT);
                 tile.marks[index] = if inside { Mark::Inside } else { Mark::Count(count) };
             }
             Ok(())

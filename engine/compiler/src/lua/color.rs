@@ -26,7 +26,7 @@ pub enum PixelValue {
 /// A colour that a script or a renderer has chosen for a pixel.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Ink {
-    /// The position is in turns. At brightness 0 the colour is that of the inside.
+    /// A place on the palette, in turns. At brightness 0 the colour is that of the inside.
     Palette {
         position: f32,
         brightness: f32,
@@ -71,20 +71,24 @@ impl PixelValue {
         !matches!(self, Self::Point | Self::Z)
     }
 
+    /// A random value of this field, on which a traced `color` is verified.
     pub(super) fn sample(self, random: &mut fastrand::Rng) -> Complex64 {
         match self {
             Self::Inside => f64::from(random.u8(0..4) == 0).into(),
             Self::Count => f64::from(random.u8(1..)).into(),
             Self::Period => f64::from(random.u8(0..5)).into(),
             Self::Smooth => (random.f64() * 300.0).into(),
-            _ if self.is_real() => random.f64().into(),
-            _ => Complex64::new(random.f64() * 4.0 - 2.0, random.f64() * 4.0 - 2.0),
+            Self::Distance | Self::Trap | Self::Gaussian | Self::Stripes | Self::Triangle | Self::Nearest => {
+                random.f64().into()
+            }
+            Self::Point | Self::Z => Complex64::new(random.f64() * 4.0 - 2.0, random.f64() * 4.0 - 2.0),
         }
     }
 }
 
 impl Ink {
-    /// From the number of values given, and those. With none, the usual colouring applies.
+    /// The ink for the number of values that a script gave, followed by those values. With none there is no ink, and
+    /// the usual colouring applies.
     pub fn from_parts([given, first, second, third]: [f64; 4]) -> Option<Self> {
         match given as u8 {
             0 => None,
@@ -94,6 +98,7 @@ impl Ink {
     }
 }
 
+/// The table that `color` is given, from `values` in the order of [`PixelValue::ALL`].
 pub(super) fn pixel_table(lua: &Lua, values: &[Number]) -> Result<Table> {
     let table = lua.create_table_with_capacity(0, values.len())?;
     for (field, &value) in PixelValue::ALL.into_iter().zip(values) {

@@ -1,4 +1,4 @@
-//! Reads the table that a script returns.
+//! Reads the settings that a script declares in the table that it returns.
 
 use cardioid_numbers::{Decimal, FloatExp, Point};
 use mlua::{Table, Value};
@@ -6,6 +6,7 @@ use mlua::{Table, Value};
 use super::values::{decimal, field, float, point, text};
 use crate::{Diagnostic, did_you_mean};
 
+/// Every key that has a meaning in a script's table.
 const KEYS: [&str; 36] = [
     "flame",
     "variations",
@@ -53,7 +54,7 @@ pub struct Declarations {
     pub description: Option<String>,
     pub center: Option<Point>,
     pub zoom: Option<Decimal>,
-    /// In degrees.
+    /// The view's rotation, in degrees.
     pub rotate: Option<f64>,
     pub iterations: Option<u64>,
     pub bailout: Option<f64>,
@@ -63,25 +64,21 @@ pub struct Declarations {
     pub coloring: Option<String>,
     pub color_density: Option<f64>,
     pub color_offset: Option<f64>,
-    /// Of its animation, in seconds.
+    /// The length of the script's animation, in seconds.
     pub duration: Option<f64>,
 }
 
 impl Declarations {
-    /// The declarations, and a warning for each key that looks like a slip.
+    /// The declarations, and a warning for each key that looks misspelt.
     pub(crate) fn read(table: &Table, source: &str) -> Result<(Self, Vec<String>), Diagnostic> {
         let reader = Reader { table, source };
         let wanted_point = "a complex number, or a pair such as { -0.75, 0.1 }";
-        let plane =
-            |value: &Value| ["parameter", "dynamical"].iter().position(|plane| text(value).as_deref() == Some(plane));
-        let julia = match (
-            reader.read("plane", "\"parameter\" or \"dynamical\"", plane)?,
-            reader.read("julia", wanted_point, point)?,
-        ) {
-            (Some(0), Some(_)) => {
+        let is_dynamical = reader.read("plane", "\"parameter\" or \"dynamical\"", is_dynamical_plane)?;
+        let julia = match (is_dynamical, reader.read("julia", wanted_point, point)?) {
+            (Some(false), Some(_)) => {
                 return Err(Diagnostic::new("a script with a `julia` constant is in the dynamical plane"));
             }
-            (Some(1), julia) => Some(julia.unwrap_or_default()),
+            (Some(true), julia) => Some(julia.unwrap_or_default()),
             (_, julia) => julia,
         };
         let declarations = Self {
@@ -117,6 +114,7 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
+    /// The value under `key`, if there is one. If `convert` refuses it, the error says that it must be `wanted`.
     fn read<T>(&self, key: &str, wanted: &str, convert: fn(&Value) -> Option<T>) -> Result<Option<T>, Diagnostic> {
         let value = field(self.table, key);
         if value.is_nil() {
@@ -133,7 +131,7 @@ impl Reader<'_> {
     }
 }
 
-/// A script may keep anything of its own in the table, so only near misses are reported.
+/// A warning for each key that is nearly one of ours. A script may keep anything of its own in the table.
 pub(super) fn misspelt_keys(table: &Table) -> Vec<String> {
     let keys = table.pairs::<Value, Value>().flatten().filter_map(|(key, _)| text(&key));
     let unknown = keys.filter(|key| !KEYS.contains(&key.as_str()));
@@ -145,6 +143,14 @@ pub(super) fn misspelt_keys(table: &Table) -> Vec<String> {
         .collect();
     warnings.sort();
     warnings
+}
+
+fn is_dynamical_plane(value: &Value) -> Option<bool> {
+    match text(value)?.as_str() {
+        "parameter" => Some(false),
+        "dynamical" => Some(true),
+        _ => None,
+    }
 }
 
 /// The zoom that is ten to the power of `value`, which can be far beyond Lua's numbers.

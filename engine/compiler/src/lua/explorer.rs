@@ -1,4 +1,5 @@
-//! Calls a script's functions with symbols, once for each way through their branches, and merges the results.
+//! Symbolic execution: calls a script's functions with symbols, once for each path through their branches, and merges
+//! the results.
 
 use mlua::{Function as LuaFunction, Lua, Result, Table, Value};
 
@@ -14,7 +15,7 @@ pub(crate) struct PathExplorer {
     pub(super) sandbox: Sandbox,
     /// What the script returned.
     pub(super) table: Table,
-    /// Whether to look for changes after every line. That is slow, so it is only for finding a known one.
+    /// Whether to look for side effects after every line. That is slow, so it is only for finding a known one.
     checks_each_line: bool,
 }
 
@@ -23,6 +24,7 @@ type Call<'a> = &'a mut dyn FnMut() -> Result<Vec<Number>>;
 fn side_effect_message(name: &str) -> String {
     format!("{name} changes from one call to the next; an orbit can keep such values in `s`")
 }
+
 /// What `work` makes of the script, or the reason why it cannot be traced.
 pub(crate) fn trace<T>(
     script: &Script,
@@ -66,15 +68,17 @@ impl PathExplorer {
         Ok(Self { sandbox, table, checks_each_line })
     }
 
+    /// A symbol for an input or a variable.
     pub(super) fn input(&self, node: Node, is_real: bool) -> Result<Number> {
         with_tracer(&self.sandbox.lua, |tracer| Ok(tracer.input(node, is_real)))
     }
 
+    /// The node for each of `values`.
     pub(super) fn ids(&self, values: &[Number]) -> Result<Vec<Id>> {
         with_tracer(&self.sandbox.lua, |tracer| Ok(values.iter().map(|&value| tracer.id(value)).collect()))
     }
 
-    /// The values that `call` gives, over all the ways through it. `functions` must change nothing.
+    /// The values that `call` gives, merged over all the paths through it. `functions` must have no side effects.
     pub(super) fn explore(&self, functions: &[LuaFunction], call: Call) -> Result<Vec<Number>> {
         let changed = self.sandbox.watch(functions)?;
         if self.checks_each_line {
@@ -82,15 +86,20 @@ impl PathExplorer {
                 error::raise(DiagnosticKind::SideEffect, error::at_line(line, side_effect_message(name)))
             })?;
         }
-        with_tracer(&self.sandbox.lua, |tracer| Ok(std::mem::take(&mut tracer.paths)))?;
+        with_tracer(&self.sandbox.lua, |tracer| {
+            tracer.paths = 0;
+            Ok(())
+        })?;
         self.explore_from(Vec::new(), call, &changed)
     }
 
-    /// The same, over the ways that begin with these answers.
+    /// The values that `call` gives, merged over the paths whose first comparisons have the `planned` answers.
     fn explore_from(&self, planned: Vec<bool>, call: Call, changed: &LuaFunction) -> Result<Vec<Number>> {
-        let (lua, fixed) = (&self.sandbox.lua, planned.len());
+        let lua = &self.sandbox.lua;
+        let fixed = planned.len();
         with_tracer(lua, |tracer| {
-            (tracer.planned, tracer.paths) = (planned, tracer.paths + 1);
+            tracer.planned = planned;
+            tracer.paths += 1;
             Ok(())
         })?;
         let mut values = call()?;
@@ -98,6 +107,7 @@ impl PathExplorer {
             return Err(error::raise(DiagnosticKind::SideEffect, side_effect_message(&name)));
         }
         let decisions = with_tracer(lua, |tracer| Ok(std::mem::take(&mut tracer.decisions)))?;
+        // Each comparison beyond the plan was answered yes. From the last back, try no, and select between the two.
         for (index, &(condition, _)) in decisions.iter().enumerate().skip(fixed).rev() {
             let answers = decisions[..index].iter().map(|&(_, answer)| answer).chain([false]).collect();
             let pairs = values.into_iter().zip(self.explore_from(answers, call, changed)?);

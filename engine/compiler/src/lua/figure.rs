@@ -11,7 +11,8 @@ use super::values::{field, float, function};
 use crate::{Cancel, Diagnostic};
 
 const MAX_MAPS: usize = 256;
-/// Any nearer 1, and a piece would take thousands of steps to shrink to a pixel.
+/// The most that an IFS map may keep of a length. Any nearer 1, and a piece would take thousands of steps to shrink
+/// to a pixel.
 const MAX_STRETCH: f64 = 0.995;
 const MAX_COEFFICIENT: f64 = 1e15;
 const DEFAULT_X0: f64 = 0.3;
@@ -22,11 +23,11 @@ const DEFAULT_PITCH: f64 = 25.0;
 pub enum Figure {
     /// Where a map of the plane takes its points in the end.
     Attractor(PureFunction),
-    /// The same for a map of the line against its parameter, or else its Lyapunov exponent.
+    /// Where a map of the line takes its points, against its parameter, or else its Lyapunov exponent.
     Bifurcation { family: PureFunction, x0: f64, shows_exponent: bool },
     /// The set that is the union of its images under `maps`. It is drawn once under each of `copies`.
     Ifs { maps: Vec<Affine>, copies: Vec<Affine> },
-    /// The angles from which it is seen are in degrees.
+    /// A solid that is ray-marched. The angles from which it is seen are in degrees.
     Solid { distance: PureFunction, yaw: f64, pitch: f64 },
 }
 
@@ -75,13 +76,13 @@ impl Figure {
 
 fn affines(table: &Table, key: &str) -> Result<Vec<Affine>, Diagnostic> {
     let affine = |list: &Table, index: usize| {
-        let numbers: Option<Vec<f64>> =
-            field(list, index).as_table().and_then(|map| (1..=6).map(|at| float(&field(map, at))).collect());
-        numbers?
-            .try_into()
-            .ok()
-            .filter(|numbers: &[f64; 6]| numbers.iter().all(|number| number.abs() <= 1e15))
-            .map(Affine)
+        let map = field(list, index);
+        let map = map.as_table()?;
+        let coefficients: Vec<f64> = (1..=6).map(|at| float(&field(map, at))).collect::<Option<_>>()?;
+        if coefficients.iter().any(|coefficient| coefficient.abs() > MAX_COEFFICIENT) {
+            return None;
+        }
+        coefficients.try_into().ok().map(Affine)
     };
     let list = field(table, key);
     let list = list.as_table().filter(|list| (1..=MAX_MAPS).contains(&list.raw_len()));

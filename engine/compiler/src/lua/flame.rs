@@ -15,10 +15,10 @@ use super::{Declarations, Script};
 use crate::{Arguments, Cancel, Console, Diagnostic, Inputs, Parameter, Vector};
 
 const MAX_VARIATIONS: usize = 64;
-/// Of a table that stands for an element, and of a list of numbers.
+/// The most entries that are read of a table that stands for an element, or of a list of numbers.
 const MAX_ENTRIES: usize = 1000;
 
-/// Also gives warnings of what is not drawn.
+/// The flame in a script's table, and warnings of what is not drawn.
 pub(crate) fn read(
     table: &Table,
     declared: &Declarations,
@@ -53,6 +53,7 @@ pub(crate) fn load_variations(
     Ok((variations(&table, &script, cancel)?, sandbox.parameters(), script.console))
 }
 
+/// The script's own variations, traced, in order of name.
 fn variations(table: &Table, script: &Script, cancel: &Cancel) -> Result<Vec<Custom>, Diagnostic> {
     let malformed =
         || Diagnostic::new(format!("`variations` must be a table of up to {MAX_VARIATIONS} functions, by name"));
@@ -68,28 +69,31 @@ fn variations(table: &Table, script: &Script, cancel: &Cancel) -> Result<Vec<Cus
         .filter(|names| names.len() <= MAX_VARIATIONS)
         .ok_or_else(malformed)?;
     names.sort();
-    let custom = |name: String| {
-        let block =
-            PureFunction::new(script, Purpose::Variation(name.clone()), cancel)?.traced.map_err(|mut reason| {
-                reason.message = format!("a variation must be traceable, and `{name:.40}` is not: {}", reason.message);
-                reason
-            })?;
-        let rule = Arc::new(for_any_graph(move |arguments| {
-            let graph = arguments[0].graph();
-            let results =
-                block.evaluate(&Vector(graph), &Inputs::all(graph.constant(0.0).into()), &arguments.map(Complex::from));
-            Complex::new(results[0].re, results[1].re)
-        }));
-        Ok(Custom { name, rule })
-    };
-    names.into_iter().map(custom).collect()
+    names.into_iter().map(|name| trace_variation(name, script, cancel)).collect()
 }
 
-/// A closure takes its lifetimes from the bound that it is first passed to.
+fn trace_variation(name: String, script: &Script, cancel: &Cancel) -> Result<Custom, Diagnostic> {
+    let function = PureFunction::new(script, Purpose::Variation(name.clone()), cancel)?;
+    let block = function.traced.map_err(|mut reason| {
+        reason.message = format!("a variation must be traceable, and `{name:.40}` is not: {}", reason.message);
+        reason
+    })?;
+    let rule = Arc::new(for_any_graph(move |arguments| {
+        let graph = arguments[0].graph();
+        let inputs = Inputs::all(Complex::from(graph.constant(0.0)));
+        let results = block.evaluate(&Vector(graph), &inputs, &arguments.map(Complex::from));
+        Complex::new(results[0].re, results[1].re)
+    }));
+    Ok(Custom { name, rule })
+}
+
+/// Makes `rule` generic over the graph's lifetime: a closure takes its lifetimes from the bound that it is first
+/// passed to.
 fn for_any_graph<F: for<'g> Fn([Real<'g>; 4]) -> Complex<'g>>(rule: F) -> F {
     rule
 }
 
+/// The XML element that a flame's table stands for, so that scripts and files share one reader.
 fn element(settings: &Table) -> Result<Element, String> {
     let mut flame = Element { attributes: attributes(settings)?, ..Element::default() };
     let listed = (1..=settings.raw_len().min(MAX_ENTRIES)).map(|index| ("xform", field(settings, index)));
@@ -103,16 +107,12 @@ fn element(settings: &Table) -> Result<Element, String> {
             ..Element::default()
         });
     }
-    let symmetry = flame
-        .attributes
-        .iter()
-        .filter(|(key, _)| key == "symmetry")
-        .map(|(_, kind)| vec![("kind".into(), kind.clone())]);
-    flame.children.extend(symmetry.map(|attributes| Element {
-        name: "symmetry".into(),
-        attributes,
-        ..Element::default()
-    }));
+    for (key, kind) in &flame.attributes {
+        if key == "symmetry" {
+            let attributes = vec![("kind".into(), kind.clone())];
+            flame.children.push(Element { name: "symmetry".into(), attributes, ..Element::default() });
+        }
+    }
     Ok(flame)
 }
 
@@ -123,27 +123,29 @@ fn attributes(table: &Table) -> Result<Vec<(String, String)>, String> {
         .take(MAX_ENTRIES)
         .flatten()
         .filter_map(|(key, value)| Some((key.as_string()?.to_string_lossy(), value)));
-    let attribute = |(key, value): (String, Value)| {
-        let numbers: Option<Vec<f64>> = match &value {
-            Value::String(text) => return Ok((key, text.to_string_lossy())),
-            &Value::Boolean(truth) => Some(vec![truth.into()]),
-            Value::Table(list) => {
-                (1..=list.raw_len().min(MAX_ENTRIES)).map(|index| float(&field(list, index))).collect()
-            }
-            number => float(number).map(|number| vec![number]),
-        };
-        let (key, numbers) = match (key.as_str(), numbers) {
-            ("affine" | "post", Some(numbers)) => {
-                let [a, b, c, d, e, f] = numbers.try_into().map_err(|_| format!("`{key}` must be six numbers"))?;
-                (key.replace("affine", "coefs"), vec![a, c, b, d, e, f])
-            }
-            ("xaos", Some(numbers)) => ("chaos".into(), numbers),
-            (_, Some(numbers)) => (key, numbers),
-            (_, None) => return Err(format!("`{key:.40}` must be a real number, or a list of them")),
-        };
-        Ok((key, numbers.iter().map(f64::to_string).collect::<Vec<_>>().join(" ")))
-    };
-    let mut attributes: Vec<_> = named.filter(|(key, _)| key != "final").map(attribute).collect::<Result<_, _>>()?;
+    let named = named.filter(|(key, _)| key != "final");
+    let mut attributes: Vec<_> = named.map(|(key, value)| attribute(key, &value)).collect::<Result<_, _>>()?;
     attributes.sort();
     Ok(attributes)
+}
+
+/// One entry's name and value, as a file would write them.
+fn attribute(key: String, value: &Value) -> Result<(String, String), String> {
+    let numbers: Option<Vec<f64>> = match value {
+        Value::String(text) => return Ok((key, text.to_string_lossy())),
+        &Value::Boolean(truth) => Some(vec![truth.into()]),
+        Value::Table(list) => (1..=list.raw_len().min(MAX_ENTRIES)).map(|index| float(&field(list, index))).collect(),
+        number => float(number).map(|number| vec![number]),
+    };
+    let numbers = numbers.ok_or_else(|| format!("`{key:.40}` must be a real number, or a list of them"))?;
+    let (key, numbers) = match key.as_str() {
+        // A script lists a matrix by rows, and a file by columns.
+        "affine" | "post" => {
+            let [a, b, c, d, e, f] = numbers.try_into().map_err(|_| format!("`{key}` must be six numbers"))?;
+            (key.replace("affine", "coefs"), vec![a, c, b, d, e, f])
+        }
+        "xaos" => ("chaos".into(), numbers),
+        _ => (key, numbers),
+    };
+    Ok((key, numbers.iter().map(f64::to_string).collect::<Vec<_>>().join(" ")))
 }

@@ -61,13 +61,14 @@ pub(super) fn install(lua: &Lua) -> Result<()> {
 #[derive(Default)]
 struct FormulaCache(HashMap<String, Expression>);
 
+/// The formula with this text, which `make` supplies the first time.
 fn cached(lua: &Lua, text: &str, make: impl FnOnce() -> std::result::Result<Expression, String>) -> Result<LuaFormula> {
-    let mut made = lua.app_data_mut::<FormulaCache>().expect("it was installed with the functions");
-    if !made.0.contains_key(text) {
-        if made.0.len() == MAX_FORMULAS {
+    let mut cache = lua.app_data_mut::<FormulaCache>().expect("it was installed with the functions");
+    if !cache.0.contains_key(text) {
+        if cache.0.len() == MAX_FORMULAS {
             return Err(Error::runtime(format!("a script may have up to {MAX_FORMULAS} formulas")));
         }
-        made.0.insert(text.into(), make().map_err(Error::runtime)?);
+        cache.0.insert(text.into(), make().map_err(Error::runtime)?);
     }
-    Ok(LuaFormula(made.0[text].clone()))
+    Ok(LuaFormula(cache.0[text].clone()))
 }

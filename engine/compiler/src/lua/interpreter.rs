@@ -1,3 +1,5 @@
+//! Runs a script in Lua itself, where it cannot be traced.
+
 use mlua::{Error, Function, Table};
 use num_complex::Complex64;
 
@@ -19,7 +21,7 @@ pub struct Interpreter<'s> {
     entry: EntryPoint,
 }
 
-/// One point's journey under an interpreted script.
+/// One point's orbit under an interpreted script.
 pub struct InterpretedOrbit<'i> {
     interpreter: &'i Interpreter<'i>,
     orbit: LuaOrbit,
@@ -69,7 +71,7 @@ impl<'s> Interpreter<'s> {
         self.sandbox.check().is_err()
     }
 
-    /// Starts `math.random` afresh.
+    /// Starts `math.random` afresh, from the script's seed and `point`.
     pub fn seed_from(&self, point: Complex64) -> Result<(), Diagnostic> {
         let seed = self.script.seed ^ point.re.to_bits() ^ point.im.to_bits().rotate_left(29);
         self.sandbox.seed_random(seed).map_err(|error| self.explain(&error))
@@ -105,8 +107,9 @@ impl InterpretedOrbit<'_> {
     }
 }
 
-/// What a script prints as it loads was shown when it was compiled.
+/// Runs the script's chunk, silently: what it prints as it loads was shown when it was compiled.
 fn load(script: &Script, sandbox: &Sandbox, chunk: &Function) -> Result<(Table, EntryPoint), Diagnostic> {
     let table = sandbox.silently(|| sandbox.run(chunk)).map_err(|error| error::explain(&error, &script.source))?;
-    entry_point(&table).map(|entry| (table, entry))
+    let entry = entry_point(&table)?;
+    Ok((table, entry))
 }

@@ -35,6 +35,7 @@ impl Number {
         }
     }
 
+    /// The number's value, unless it is a symbol.
     pub(super) fn known(self) -> Option<Complex64> {
         match self {
             Self::Real(real) => Some(real.into()),
@@ -60,9 +61,11 @@ impl FromLua for Number {
 
 /// The kind of a value, as a message would name it.
 pub(super) fn describe(value: &Value) -> String {
-    match value {
-        Value::Nil => "nil".into(),
-        _ if Number::from_value(value).is_some() => "a number".into(),
-        _ => format!("a {}", value.type_name()),
+    if value.is_nil() {
+        "nil".into()
+    } else if Number::from_value(value).is_some() {
+        "a number".into()
+    } else {
+        format!("a {}", value.type_name())
     }
 }

@@ -9,10 +9,11 @@ use super::tracer::{Tracer, with_tracer};
 use crate::{Arithmetic, Function, Operator, Plain};
 
 impl Number {
-    /// `sqrt` and `log` give complex numbers whatever they are given, and must still do where a real one is wanted.
+    /// The real part of a value, if it is a number. `sqrt` and `log` give complex numbers whatever they are given,
+    /// and must still do where a real one is wanted.
     pub(super) fn real_part_of(lua: &Lua, value: &Value) -> Option<Self> {
-        Self::from_value(value)
-            .and_then(|number| if number.is_real() { Some(number) } else { number.call(lua, Function::RE).ok() })
+        let number = Self::from_value(value)?;
+        if number.is_real() { Some(number) } else { number.call(lua, Function::RE).ok() }
     }
 
     pub(super) fn call(self, lua: &Lua, function: Function) -> Result<Self> {
@@ -67,7 +68,7 @@ impl IntoLua for Number {
     fn into_lua(self, lua: &Lua) -> Result<Value> {
         match self {
             Self::Real(real) => Ok(Value::Number(real)),
-            _ => Boxed(self).into_lua(lua),
+            Self::Complex(_) | Self::Symbol(_) => Boxed(self).into_lua(lua),
         }
     }
 }

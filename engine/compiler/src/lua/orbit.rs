@@ -16,7 +16,7 @@ use crate::Inputs;
 pub(super) const STEP_NUMBER: &str = "n";
 const PREVIOUS: &str = "previous";
 
-/// The parts of a script that iterates.
+/// The parts of a script that iterates: `z0`, `start`, `step`, `stop` and `terms`.
 #[derive(Clone)]
 pub(crate) struct Stepper {
     /// The first `z` in the parameter plane: nil, a number, or a function of `c`.
@@ -35,11 +35,12 @@ pub(super) enum Key {
     Index(i64),
 }
 
+/// An orbit of known values, in the interpreter.
 pub(super) struct LuaOrbit {
     stepper: Stepper,
     pub(super) z: Complex64,
     inputs: Inputs<Complex64>,
-    /// A script that takes no third argument is spared the work of keeping it up.
+    /// The table `s`. A script that takes no third argument is spared the work of keeping it up.
     state: Option<Table>,
     steps: i64,
 }
@@ -76,18 +77,22 @@ impl Stepper {
         Ok((z, state))
     }
 
-    /// Gives the next `z`, and moves the earlier terms along. The caller counts the step.
+    /// Calls `step` for the next `z`, and moves the earlier terms along. The caller counts the step.
     pub(super) fn advance(&self, z: Number, c: Number, state: Option<&Table>) -> Result<Number> {
         let next = returned(&self.step, "`step`", "the next z", &self.step.call((z, c, state))?)?;
         if let Some(state) = state {
             state.raw_set(PREVIOUS, z)?;
-            (2..=self.terms).rev().try_for_each(|back| state.raw_set(back, state.raw_get::<Value>(back - 1)?))?;
-            (self.terms > 0).then(|| state.raw_set(1, z)).transpose()?;
+            for back in (2..=self.terms).rev() {
+                state.raw_set(back, state.raw_get::<Value>(back - 1)?)?;
+            }
+            if self.terms > 0 {
+                state.raw_set(1, z)?;
+            }
         }
         Ok(next)
     }
 
-    /// Slips that Lua lets pass, and that would leave a puzzling picture.
+    /// A warning for each mistake that Lua lets pass, and that would leave a puzzling picture.
     pub(crate) fn likely_mistakes(&self, lua: &Lua) -> Vec<String> {
         let point = Number::Complex(Complex64::new(0.1, 0.2));
         let results = |function: &Function| {
@@ -97,24 +102,22 @@ impl Stepper {
         let gives_number = |function, place| {
             results(function).is_some_and(|values| values.get(place).and_then(Number::from_value).is_some())
         };
-        let slips = [
-            (
-                gives_number(&self.step, 1),
-                "`step` returns two numbers, and only the first is used; try `complex(re, im)`",
-            ),
-            (
-                self.stop.as_ref().is_some_and(|stop| gives_number(stop, 0)),
-                "`stop` returns a number, which Lua always takes as true",
-            ),
-        ];
-        slips.into_iter().filter(|&(is_made, _)| is_made).map(|(_, slip)| slip.into()).collect()
+        let mut warnings = Vec::new();
+        if gives_number(&self.step, 1) {
+            warnings.push("`step` returns two numbers, and only the first is used; try `complex(re, im)`".into());
+        }
+        if self.stop.as_ref().is_some_and(|stop| gives_number(stop, 0)) {
+            warnings.push("`stop` returns a number, which Lua always takes as true".into());
+        }
+        warnings
     }
 
     pub(super) fn orbit(&self, sandbox: &Sandbox, inputs: Inputs<Complex64>) -> Result<LuaOrbit> {
         sandbox.restart_clock();
         sandbox.lua.set_app_data(Bailout(inputs.bailout.re));
         let c = Number::Complex(inputs.c);
-        let seed = if inputs.is_dynamical.re == 0.0 { self.z0(c)?.known() } else { None }.unwrap_or(inputs.pixel);
+        let is_dynamical = inputs.is_dynamical.re != 0.0;
+        let seed = if is_dynamical { inputs.pixel } else { self.z0(c)?.known().unwrap_or(inputs.pixel) };
         let (z, state) = self.begin(&sandbox.lua, Number::Complex(seed), c)?;
         let takes_state = |function: &Function| function.info().num_params > 2 || function.info().is_vararg;
         let state = self.stop.iter().chain([&self.step]).any(takes_state).then_some(state);

@@ -14,7 +14,7 @@ use crate::{Arguments, DiagnosticKind, Setting};
 const NOT_A_SETTING: &str = "a parameter is a number, a complex number, a boolean, a formula or a choice of text";
 
 impl Setting {
-    /// The kind of a parameter is that of its default.
+    /// The setting for a Lua value. The kind of a parameter is that of its default.
     pub(super) fn of(value: &Value, options: Option<&Table>) -> mlua::Result<Self> {
         let option = |key: &str| options.map_or(Ok(Value::Nil), |options| options.raw_get(key));
         let listed = option("choices")?.as_table().map(|choices| choices.sequence_values().collect()).transpose()?;

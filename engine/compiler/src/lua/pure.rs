@@ -1,6 +1,6 @@
 //! A script's functions from numbers to numbers. Like `step`, they are traced where that is faithful.
 
-use mlua::{Function, Result};
+use mlua::Result;
 use num_complex::Complex64;
 
 use super::color::PixelValue;
@@ -15,33 +15,39 @@ use super::{Script, tokens};
 use crate::program::Node;
 use crate::{Block, Cancel, Diagnostic, Inputs, Plain};
 
-const TRIALS: usize = 64;
+/// The number of random calls on which a trace is verified.
+const SAMPLES: usize = 64;
 
+/// A script's `color`, `map`, `family` or `distance`, or one of its variations.
 #[derive(Clone, Debug, PartialEq)]
 pub struct PureFunction {
     purpose: Purpose,
     pub script: Script,
-    /// Its variables are the arguments. Without a block, this is why it must be interpreted.
+    /// The traced block, whose variables are the arguments, or else the reason why the function must be interpreted.
     pub traced: std::result::Result<Block, Diagnostic>,
+    /// The values that a colour function may look at.
     read: Vec<PixelValue>,
 }
 
 impl PureFunction {
-    /// Fails if the function does so for every argument that is tried.
+    /// Traces the function. Fails if it raises an error on every sample, or hangs.
     pub(crate) fn new(script: &Script, purpose: Purpose, cancel: &Cancel) -> std::result::Result<Self, Diagnostic> {
-        let (interpreter, mut random) = (Interpreter::new(script, cancel)?, fastrand::Rng::with_seed(0));
-        let (mut trials, mut failure) = (Vec::new(), None);
-        for arguments in (0..TRIALS).map(|_| purpose.sample(&mut random)) {
+        let interpreter = Interpreter::new(script, cancel)?;
+        let mut random = fastrand::Rng::with_seed(0);
+        let mut samples = Vec::new();
+        let mut failure = None;
+        for _ in 0..SAMPLES {
+            let arguments = purpose.sample(&mut random);
             match interpreter.call(&purpose, &arguments) {
-                Ok(results) => trials.push((arguments, results)),
+                Ok(results) => samples.push((arguments, results)),
                 Err(error) if interpreter.is_interrupted() => return Err(error),
                 Err(error) => failure = Some(error),
             }
         }
         let traced = match failure {
-            Some(error) if trials.is_empty() => return Err(error),
+            Some(error) if samples.is_empty() => return Err(error),
             Some(error) => Err(error),
-            None => trace(script, cancel, |explorer| trace_function(explorer, &purpose, &trials)),
+            None => trace(script, cancel, |explorer| trace_function(explorer, &purpose, &samples)),
         };
         let is_read = |value: &PixelValue| match &traced {
             Ok(block) => block.variables().any(|index| PixelValue::ALL[index] == *value),
@@ -51,7 +57,7 @@ impl PureFunction {
         Ok(Self { purpose, script: script.clone(), traced, read })
     }
 
-    /// What the script calls it.
+    /// The function's key in the script's table.
     pub fn key(&self) -> &'static str {
         self.purpose.key()
     }
@@ -61,7 +67,7 @@ impl PureFunction {
         self.purpose.arguments()
     }
 
-    /// How many real numbers it gives.
+    /// How many real numbers the function returns.
     pub fn results(&self) -> usize {
         self.purpose.results()
     }
@@ -71,7 +77,7 @@ impl PureFunction {
         self.read.contains(&value)
     }
 
-    /// `interpreter` must be running [`Self::script`].
+    /// Calls the function in `interpreter`, which must be running [`Self::script`].
     pub fn interpret(
         &self,
         interpreter: &Interpreter,
@@ -81,13 +87,14 @@ impl PureFunction {
     }
 }
 
-/// Each trial has arguments, and the results that the interpreter gave for them.
+/// Traces a function, and verifies it on `samples`: arguments, with the results that the interpreter gave for them.
 fn trace_function(
     explorer: &PathExplorer,
     purpose: &Purpose,
-    trials: &[(Vec<Complex64>, Vec<Complex64>)],
+    samples: &[(Vec<Complex64>, Vec<Complex64>)],
 ) -> Result<Block> {
-    let (lua, function): (_, Function) = (&explorer.sandbox.lua, purpose.find_in(&explorer.table)?);
+    let lua = &explorer.sandbox.lua;
+    let function = purpose.find_in(&explorer.table)?;
     let symbols = purpose
         .arguments()
         .into_iter()
@@ -97,12 +104,14 @@ fn trace_function(
     let results = explorer.explore(std::slice::from_ref(&function), &mut || purpose.call(lua, &function, &symbols))?;
     let results = explorer.ids(&results)?;
     let block = with_tracer(lua, |tracer| Ok(tracer.builder.block(&results)))?;
-    for (arguments, results) in trials {
+    for (arguments, results) in samples {
         let traced = block.evaluate(&Plain, &Inputs::all(Complex64::ZERO), arguments);
-        if let Some((traced, real)) = traced.into_iter().zip(results).find(|&(traced, &real)| differ(traced, real)) {
+        if let Some((traced, expected)) =
+            traced.into_iter().zip(results).find(|&(traced, &expected)| differ(traced, expected))
+        {
             return Err(error_in(
                 &function,
-                format!("`{}` gives {:.3} but its trace {:.3}", purpose.key(), real.re, traced.re),
+                format!("`{}` gives {:.3} but its trace {:.3}", purpose.key(), expected.re, traced.re),
             ));
         }
     }

@@ -16,7 +16,7 @@ pub(crate) enum Purpose {
     Map,
     /// From x and a parameter to the next x.
     Family,
-    /// From x, y and z to how far a solid is at least.
+    /// From x, y and z to a lower bound on the distance to a solid.
     Distance,
     /// From x, y and two random numbers to x and y. It is in `variations`, by this name.
     Variation(String),
@@ -33,11 +33,11 @@ impl Purpose {
         }
     }
 
-    /// `table` is what the script returned.
+    /// The function itself, from the table that the script returned.
     pub(super) fn find_in(&self, table: &Table) -> Result<Function> {
         match self {
             Self::Variation(name) => table.raw_get::<Table>(self.key())?.raw_get(name.as_str()),
-            _ => table.raw_get(self.key()),
+            Self::Color | Self::Map | Self::Family | Self::Distance => table.raw_get(self.key()),
         }
     }
 
@@ -59,6 +59,7 @@ impl Purpose {
         }
     }
 
+    /// `arguments` as the script gets them: real where they are declared so.
     pub(super) fn known(&self, arguments: &[Complex64]) -> Vec<Number> {
         let number = |(value, is_real): (&Complex64, bool)| {
             if is_real { Number::Real(value.re) } else { Number::Complex(*value) }
@@ -66,15 +67,15 @@ impl Purpose {
         arguments.iter().zip(self.arguments()).map(number).collect()
     }
 
+    /// Calls `function` with values or symbols, and checks its results.
     pub(super) fn call(&self, lua: &Lua, function: &Function, arguments: &[Number]) -> Result<Vec<Number>> {
         let refuse = |wanted: &str| {
             let name = if let Self::Variation(name) = self { name } else { self.key() };
             error_in(function, format!("`{name}` must return {wanted}"))
         };
         if *self == Self::Color {
-            return Ok(color::ink_parts(lua, function.call(color::pixel_table(lua, arguments)?)?)
-                .map_err(refuse)?
-                .into());
+            let results = function.call(color::pixel_table(lua, arguments)?)?;
+            return Ok(color::ink_parts(lua, results).map_err(refuse)?.into());
         }
         let results: MultiValue = function.call(Variadic::from_iter(arguments.iter().copied()))?;
         let numbers = results.iter().map(|value| Number::real_part_of(lua, value));
@@ -82,13 +83,16 @@ impl Purpose {
         numbers.ok_or_else(|| refuse(if self.results() == 1 { "one real number" } else { "two real numbers" }))
     }
 
+    /// Random arguments, on which a trace is verified.
     pub(super) fn sample(&self, random: &mut fastrand::Rng) -> Vec<Complex64> {
         match self {
             Self::Color => PixelValue::ALL.map(|value| value.sample(random)).into(),
             Self::Variation(_) => {
-                [2.0, 2.0, 0.5, 0.5].map(|reach: f64| (0.5 + reach * (random.f64() * 2.0 - 1.0)).into()).into()
+                [2.0, 2.0, 0.5, 0.5].map(|radius: f64| (0.5 + radius * (random.f64() * 2.0 - 1.0)).into()).into()
             }
-            _ => self.arguments().iter().map(|_| (random.f64() * 4.0 - 2.0).into()).collect(),
+            Self::Map | Self::Family | Self::Distance => {
+                self.arguments().iter().map(|_| (random.f64() * 4.0 - 2.0).into()).collect()
+            }
         }
     }
 }

@@ -9,7 +9,7 @@ pub(super) const EQUAL: &str = "cardioid_equal_";
 pub(super) const UNEQUAL: &str = "cardioid_unequal_";
 pub(super) const KEY: &str = "cardioid_key_";
 
-/// Each line stays where it was.
+/// The source with its equalities and indexing rewritten. Each line stays where it was.
 pub(super) fn for_trace(source: &str) -> String {
     let mut rewritten = String::with_capacity(source.len());
     for (span, _) in tokens::scan(source) {

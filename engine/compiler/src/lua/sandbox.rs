@@ -24,7 +24,7 @@ pub(crate) struct Sandbox {
     is_muted: Rc<Cell<bool>>,
     resolver: Rc<RefCell<ParameterResolver>>,
     seed: u64,
-    /// What `sandbox.lua` keeps from scripts.
+    /// The functions that `sandbox.lua` returns, which scripts cannot reach.
     tools: Table,
     reseed: Function,
 }
@@ -43,10 +43,13 @@ impl Sandbox {
 
         let watchdog = Rc::new(Watchdog::new(cancel));
         pattern::install(&lua, &watchdog)?;
-        let called = watchdog.clone();
-        let check = lua.create_function(move |_, ()| called.check())?;
+        let check = lua.create_function({
+            let watchdog = watchdog.clone();
+            move |_, ()| watchdog.check()
+        })?;
         let is_muted = Rc::new(Cell::new(false));
-        let (console, is_silent) = (script.console.clone(), is_muted.clone());
+        let console = script.console.clone();
+        let is_silent = is_muted.clone();
         let emit = lua.create_function(move |_, line: mlua::LuaString| {
             if !is_silent.get() {
                 console.print(&line.to_string_lossy());
@@ -98,7 +101,8 @@ impl Sandbox {
         self.watchdog.check()
     }
 
-    /// Notes all that the functions can reach. The result, when called, names a thing that has changed since.
+    /// Takes a snapshot of all that `functions` can reach. The result, when called, names a thing that has changed
+    /// since.
     pub(super) fn watch(&self, functions: &[Function]) -> Result<Function> {
         self.tools.get::<Function>("watch")?.call(functions)
     }
@@ -112,12 +116,12 @@ impl Sandbox {
         self.tools.get::<Function>("fail_at_line_of_change")?.call((changed, CHUNK_NAME, fail))
     }
 
-    /// Those that the script has asked for so far.
+    /// The parameters that the script has asked for so far.
     pub(crate) fn parameters(&self) -> Vec<Parameter> {
         self.resolver.borrow().parameters.clone()
     }
 
-    /// Says whether it was muted before.
+    /// Sets whether what the script prints is dropped, and returns the setting that there was.
     pub(super) fn mute(&self, is_muted: bool) -> bool {
         self.is_muted.replace(is_muted)
     }

@@ -15,7 +15,7 @@ pub(crate) enum TokenClass {
     Other,
 }
 
-/// The tokens cover all of `source`.
+/// The tokens of `source`, which cover all of it.
 pub(crate) fn scan(source: &str) -> impl Iterator<Item = (Range<usize>, TokenClass)> {
     let mut start = 0;
     std::iter::from_fn(move || {
@@ -31,12 +31,11 @@ pub(super) fn words(source: &str) -> impl Iterator<Item = &str> {
     words.map(|(span, _)| source[span].trim_matches(['"', '\'']))
 }
 
+/// The length in bytes and the class of the token at the start of `text`.
 fn first_token(text: &str) -> (usize, TokenClass) {
     if let Some(comment) = text.strip_prefix("--") {
-        return (
-            2 + long_bracket_length(comment).or(comment.find(['\n', '\r'])).unwrap_or(comment.len()),
-            TokenClass::Comment,
-        );
+        let length = long_bracket_length(comment).or(comment.find(['\n', '\r'])).unwrap_or(comment.len());
+        return ("--".len() + length, TokenClass::Comment);
     }
     let length_while = |belongs: fn(u8, u8) -> bool| {
         1 + text.as_bytes().array_windows().take_while(|&&[last, next]| belongs(last, next)).count()
@@ -48,20 +47,24 @@ fn first_token(text: &str) -> (usize, TokenClass) {
             (length_while(belongs), TokenClass::Number)
         }
         [first, ..] if is_name(*first) => (length_while(|_, next| is_name(next)), TokenClass::Name),
-        [quote @ (b'"' | b'\''), inside @ ..] => {
-            let mut is_escaped = false;
-            let close = inside.iter().position(|byte| {
-                let closes = byte == quote && !is_escaped;
-                is_escaped = *byte == b'\\' && !is_escaped;
-                closes
-            });
-            (close.map_or(text.len(), |close| close + 2), TokenClass::Text)
-        }
+        [b'"' | b'\'', ..] => (quoted_length(text.as_bytes()), TokenClass::Text),
         _ => match long_bracket_length(text) {
             Some(length) => (length, TokenClass::Text),
             None => (text.chars().next().map_or(0, char::len_utf8), TokenClass::Other),
         },
     }
+}
+
+/// The length of the string that `text` starts with, quotes included. One that is never closed takes all of `text`.
+fn quoted_length(text: &[u8]) -> usize {
+    let mut is_escaped = false;
+    for (index, &byte) in text.iter().enumerate().skip(1) {
+        if byte == text[0] && !is_escaped {
+            return index + 1;
+        }
+        is_escaped = byte == b'\\' && !is_escaped;
+    }
+    text.len()
 }
 
 fn is_name(byte: u8) -> bool {

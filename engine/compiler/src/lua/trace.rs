@@ -21,20 +21,23 @@ pub(crate) struct Traced {
     pub(super) fields: Vec<Key>,
 }
 
+/// Traces `start`, `step` and `stop` in turn. The program's variables are `z` and the fields of `s`.
 pub(crate) fn trace_orbit(explorer: &PathExplorer) -> Result<Traced> {
     let EntryPoint::Step(stepper) = entry_point(&explorer.table).map_err(Error::external)? else {
         return Err(Error::runtime("the script has a `step` on some runs only"));
     };
-    let (lua, functions, c) = (&explorer.sandbox.lua, stepper.functions(), explorer.input(Node::C, false)?);
+    let lua = &explorer.sandbox.lua;
+    let functions = stepper.functions();
+    let c = explorer.input(Node::C, false)?;
 
     let mut keys = None;
     let start = explorer.explore(&functions, &mut || {
         let z0 = stepper.z0(c)?;
         let (z, state) = stepper.begin(lua, with_tracer(lua, |tracer| Ok(tracer.seed(z0)))?, c)?;
-        numbers(z, &state, &mut keys, stepper.start.as_ref().unwrap_or(&stepper.step))
+        state_values(z, &state, &mut keys, stepper.start.as_ref().unwrap_or(&stepper.step))
     })?;
     let fields = keys.clone().unwrap_or_default();
-    let symbols = |are_real: &[bool]| {
+    let symbolic_state = |are_real: &[bool]| {
         let state = lua.create_table()?;
         for (index, key) in (1..).zip(&fields) {
             state.raw_set(key, explorer.input(Node::Variable(index), are_real[index])?)?;
@@ -45,27 +48,29 @@ pub(crate) fn trace_orbit(explorer: &PathExplorer) -> Result<Traced> {
     let mut are_real: Vec<bool> = start.iter().enumerate().map(|(index, value)| index > 0 && value.is_real()).collect();
     let next = loop {
         let next = explorer.explore(&functions, &mut || {
-            let (z, state) = symbols(&are_real)?;
+            let (z, state) = symbolic_state(&are_real)?;
             let number: Number = state.raw_get(STEP_NUMBER)?;
             let next = stepper.advance(z, c, Some(&state))?;
             state.raw_set(
                 STEP_NUMBER,
                 with_tracer(lua, |tracer| tracer.binary(Operator::Add, number, Number::Real(1.0)))?,
             )?;
-            numbers(next, &state, &mut keys, &stepper.step)
+            state_values(next, &state, &mut keys, &stepper.step)
         })?;
         // A field that starts as a plain number may turn complex, and must then be traced as such.
         let still_real: Vec<bool> = are_real.iter().zip(&next).map(|(&was, value)| was && value.is_real()).collect();
-        if std::mem::replace(&mut are_real, still_real) == are_real {
+        if still_real == are_real {
             break next;
         }
+        are_real = still_real;
     };
 
     let trace_stop = |stop: &Function| {
         let verdict = explorer.explore(&functions, &mut || {
-            let (z, state) = symbols(&are_real)?;
-            let mut ids = || explorer.ids(&numbers(z, &state, &mut keys, stop)?);
-            let (before, has_stopped) = (ids()?, stop.call::<bool>((z, c, &state))?);
+            let (z, state) = symbolic_state(&are_real)?;
+            let mut ids = || explorer.ids(&state_values(z, &state, &mut keys, stop)?);
+            let before = ids()?;
+            let has_stopped = stop.call::<bool>((z, c, &state))?;
             if ids()? == before {
                 Ok(vec![Number::Real(has_stopped.into())])
             } else {
@@ -75,13 +80,14 @@ pub(crate) fn trace_orbit(explorer: &PathExplorer) -> Result<Traced> {
         Ok::<_, Error>(explorer.ids(&verdict)?[0])
     };
     let stop = stepper.stop.as_ref().map(trace_stop).transpose()?;
-    let (start, next) = (explorer.ids(&start)?, explorer.ids(&next)?);
+    let start = explorer.ids(&start)?;
+    let next = explorer.ids(&next)?;
     let (program, kept) = with_tracer(lua, |tracer| Ok(tracer.builder.program(&start, &next, stop)))?;
     Ok(Traced { program, fields: kept[1..].iter().map(|&variable| fields[variable - 1].clone()).collect() })
 }
 
 /// `z`, and then the fields of `s` in the order of their `keys`, which must be the same after every `function`.
-fn numbers(z: Number, state: &Table, keys: &mut Option<Vec<Key>>, function: &Function) -> Result<Vec<Number>> {
+fn state_values(z: Number, state: &Table, keys: &mut Option<Vec<Key>>, function: &Function) -> Result<Vec<Number>> {
     let mut fields = BTreeMap::new();
     for pair in state.pairs::<Value, Value>() {
         let (key, value) = pair?;

@@ -6,6 +6,7 @@ use super::number::{Number, Symbol};
 use crate::program::{Builder, Id, Node};
 use crate::{Expression, Function, Operator};
 
+/// The most comparisons on one path. A loop whose length depends on the pixel would make them for ever.
 const MAX_DECISIONS: usize = 100;
 const MAX_PATHS: usize = 256;
 
@@ -16,10 +17,11 @@ pub(super) struct Tracer {
     pub(super) planned: Vec<bool>,
     /// The conditions met so far on this path, and their answers.
     pub(super) decisions: Vec<(Id, bool)>,
-    /// The ways through the function so far.
+    /// The number of paths through the function so far.
     pub(super) paths: usize,
 }
 
+/// Runs `work` on the tracer of this Lua state. Fails once the trace has grown too large.
 pub(super) fn with_tracer<T>(lua: &Lua, work: impl FnOnce(&mut Tracer) -> Result<T>) -> Result<T> {
     let mut tracer = lua.app_data_mut::<Tracer>().expect("symbols exist only in a state that traces");
     if tracer.builder.has_too_many_nodes() {
@@ -37,15 +39,21 @@ impl Tracer {
         symbol(self.builder.add(node), is_real)
     }
 
+    /// The node for a number. A known value becomes a constant.
     pub(super) fn id(&mut self, number: Number) -> Id {
         match number {
             Number::Symbol(symbol) => symbol.id,
             Number::Real(real) => self.builder.float(real),
             Number::Complex(complex) => {
-                let [re, im] = [complex.re, complex.im].map(|part| self.builder.float(part));
+                let re = self.builder.float(complex.re);
+                let im = self.builder.float(complex.im);
                 self.builder.complex(re, im)
             }
         }
+    }
+
+    fn ids<const N: usize>(&mut self, numbers: [Number; N]) -> [Id; N] {
+        numbers.map(|number| self.id(number))
     }
 
     pub(super) fn negate(&mut self, operand: Number) -> Number {
@@ -59,12 +67,12 @@ impl Tracer {
     }
 
     pub(super) fn complex(&mut self, re: Number, im: Number) -> Number {
-        let [re, im] = [re, im].map(|part| self.id(part));
+        let [re, im] = self.ids([re, im]);
         symbol(self.builder.complex(re, im), false)
     }
 
     pub(super) fn expression(&mut self, expression: &Expression, z: Number, c: Number) -> Number {
-        let [z, c] = [z, c].map(|argument| self.id(argument));
+        let [z, c] = self.ids([z, c]);
         symbol(expression.record(&mut self.builder, z, c), false)
     }
 
@@ -74,11 +82,13 @@ impl Tracer {
     }
 
     pub(super) fn binary(&mut self, operator: Operator, left: Number, right: Number) -> Result<Number> {
-        let ids = [left, right].map(|operand| self.id(operand));
-        let value = symbol(self.builder.binary(operator, ids[0], ids[1]), left.is_real() && right.is_real());
+        let [left_id, right_id] = self.ids([left, right]);
+        let value = symbol(self.builder.binary(operator, left_id, right_id), left.is_real() && right.is_real());
+        if operator != Operator::Power || !value.is_real() {
+            return Ok(value);
+        }
         // Lua's own power of a negative number is real for a whole exponent, and otherwise NaN.
         match (left, right) {
-            _ if operator != Operator::Power || !value.is_real() => Ok(value),
             (_, Number::Real(exponent)) if exponent.fract() == 0.0 => Ok(value),
             (_, Number::Real(_)) => Ok(self.undefined_if_negative(left, value)),
             (Number::Real(base), _) if base > 0.0 => Ok(value),
@@ -94,18 +104,19 @@ impl Tracer {
 
     /// `then` where `left < right`, and `otherwise` elsewhere, without splitting the path.
     pub(super) fn select_less(&mut self, left: Number, right: Number, then: Number, otherwise: Number) -> Number {
-        let [left, right, then, otherwise] = [left, right, then, otherwise].map(|operand| self.id(operand));
+        let [left, right, then, otherwise] = self.ids([left, right, then, otherwise]);
         let condition = self.builder.binary(Operator::Less, left, right);
         symbol(self.builder.select(condition, then, otherwise), true)
     }
 
     pub(super) fn select(&mut self, condition: Id, then: Number, otherwise: Number) -> Number {
-        let ids = [then, otherwise].map(|operand| self.id(operand));
-        symbol(self.builder.select(condition, ids[0], ids[1]), then.is_real() && otherwise.is_real())
+        let [then_id, otherwise_id] = self.ids([then, otherwise]);
+        symbol(self.builder.select(condition, then_id, otherwise_id), then.is_real() && otherwise.is_real())
     }
 
+    /// The answer to a comparison on the path being explored.
     pub(super) fn decide(&mut self, operator: Operator, left: Number, right: Number) -> Result<bool> {
-        let [left, right] = [left, right].map(|operand| self.id(operand));
+        let [left, right] = self.ids([left, right]);
         let condition = self.builder.binary(operator, left, right);
         self.answer(condition)
     }

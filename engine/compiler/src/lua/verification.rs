@@ -1,4 +1,5 @@
-//! Sample orbits in the interpreter, which a traced program must reproduce step by step.
+//! Verifies a trace. Sample orbits are run in the interpreter, and the traced program must reproduce them step by
+//! step.
 
 use std::collections::BTreeMap;
 
@@ -13,9 +14,15 @@ use super::{Declarations, error};
 use crate::{Diagnostic, Inputs, Plain, Program};
 
 const ORBITS: usize = 48;
-/// A few orbits are long. The others are short, so that a heavy step still compiles at once.
-const STEPS: [usize; 2] = [24, 6];
-/// A script may count on never being given a `z` that has escaped.
+/// The first few orbits are long. The others are short, so that a heavy step still compiles at once.
+const LONG_ORBITS: usize = 5;
+const LONG_STEPS: usize = 24;
+const SHORT_STEPS: usize = 6;
+/// Side effects are looked for after each of this many orbits, and after the last.
+const WATCHED_ORBITS: usize = 4;
+/// An orbit is left at this modulus, since evaluators need not agree on how a number overflows.
+const MAX_MODULUS: f64 = 1e30;
+/// The bailout of the samples, which is small since a script may count on never being given a `z` that has escaped.
 const DEFAULT_BAILOUT: f64 = 2.0;
 const TOLERANCE: f64 = 1e-9;
 
@@ -24,24 +31,25 @@ pub(crate) struct SampleOrbits {
     orbits: Vec<Sample>,
     /// An error that only some orbits meet.
     failure: Option<Error>,
+    /// Whether the script's functions changed anything that outlives an orbit.
     pub(crate) keeps_state: bool,
 }
 
 struct Sample {
     inputs: Inputs<Complex64>,
-    /// At the start and after each step.
+    /// The state at the start and after each step.
     states: Vec<State>,
 }
 
 struct State {
     z: Complex64,
     fields: BTreeMap<Key, Complex64>,
-    /// It is not asked of the start.
+    /// The answer of `stop`, which is not asked at the start.
     has_stopped: Option<bool>,
 }
 
 impl SampleOrbits {
-    /// Fails if the script cannot take a single step, or hangs.
+    /// Runs the sample orbits. Fails if the script cannot take a single step, or hangs.
     pub(crate) fn run(sandbox: &Sandbox, stepper: &Stepper, declared: &Declarations) -> Result<Self> {
         let changed = sandbox.watch(&stepper.functions())?;
         let mut samples = Self { step: stepper.step.clone(), orbits: Vec::new(), failure: None, keeps_state: false };
@@ -52,6 +60,7 @@ impl SampleOrbits {
         let center = declared.center.as_ref().map_or(Complex64::ZERO, |center| center.to_complex());
         let radius = 2.0 / declared.zoom.as_ref().map_or(1.0, |zoom| zoom.to_f64());
         for orbit in 0..ORBITS {
+            // The samples mix the home view with the whole set, and the declared plane with the other.
             let pixel = if orbit % 2 == 0 { near(center, radius) } else { near(Complex64::ZERO, 2.0) };
             let (pixel, julia) = match &declared.julia {
                 julia if orbit % 4 < 2 => (pixel, julia.as_ref().map(|c| c.to_complex())),
@@ -60,8 +69,12 @@ impl SampleOrbits {
             };
             let inputs = Inputs::plain(pixel, julia, declared.bailout.unwrap_or(DEFAULT_BAILOUT));
             let mut sample = Sample { inputs, states: Vec::new() };
-            // One orbit is a single step, which shows up state that every second step puts back.
-            let steps = if orbit == 1 { 1 } else { STEPS[usize::from(orbit > 4)] };
+            let steps = match orbit {
+                // A single step shows up state that every second step puts back.
+                1 => 1,
+                index if index < LONG_ORBITS => LONG_STEPS,
+                _ => SHORT_STEPS,
+            };
             if let Err(error) = sample.follow(sandbox, stepper, steps) {
                 if sandbox.check().is_err() || matches!(error, Error::MemoryError(_)) {
                     return Err(error);
@@ -69,7 +82,7 @@ impl SampleOrbits {
                 samples.failure.get_or_insert(error);
             }
             samples.orbits.push(sample);
-            if !samples.keeps_state && (orbit < 4 || orbit == ORBITS - 1) {
+            if !samples.keeps_state && (orbit < WATCHED_ORBITS || orbit == ORBITS - 1) {
                 samples.keeps_state = changed.call::<Option<String>>(())?.is_some();
             }
         }
@@ -89,20 +102,22 @@ impl SampleOrbits {
             return Err(error::explain(error, source));
         }
         for Sample { inputs, states } in &self.orbits {
-            let (mut traced, mut before) = (program.start.evaluate(&Plain, inputs, &[]), inputs.pixel);
+            let mut traced = program.start.evaluate(&Plain, inputs, &[]);
+            let mut before = inputs.pixel;
             for State { z, fields: named, has_stopped } in states {
                 let others = fields.iter().map(|key| named.get(key).copied().unwrap_or(f64::NAN.into()));
                 let state: Vec<Complex64> = [*z].into_iter().chain(others).collect();
                 let stops = program.stop.evaluate(&Plain, inputs, &state)[0].re != 0.0;
-                let fault = match traced.iter().zip(&state).find(|(traced, real)| differ(**traced, **real)) {
-                    Some((traced, real)) => Some(format!("gives {real:.3} but its trace {traced:.3}")),
+                let fault = match traced.iter().zip(&state).find(|(traced, expected)| differ(**traced, **expected)) {
+                    Some((traced, expected)) => Some(format!("gives {expected:.3} but its trace {traced:.3}")),
                     None => (*has_stopped == Some(!stops)).then(|| "and its trace disagree on whether to stop".into()),
                 };
                 if let Some(fault) = fault {
                     let message = format!("at z = {before:.3}, c = {:.3} the script {fault}", inputs.c);
                     return Err(error::explain(&error_in(&self.step, message), source));
                 }
-                (traced, before) = (program.step.evaluate(&Plain, inputs, &state), *z);
+                traced = program.step.evaluate(&Plain, inputs, &state);
+                before = *z;
             }
         }
         Ok(program)
@@ -116,10 +131,10 @@ impl Sample {
             |orbit: &LuaOrbit, has_stopped| self.states.push(State { z: orbit.z, fields: orbit.fields(), has_stopped });
         note(&orbit, None);
         for _ in 0..steps {
-            let (z, has_stopped) = (orbit.step(sandbox)?, orbit.has_stopped()?);
+            let z = orbit.step(sandbox)?;
+            let has_stopped = orbit.has_stopped()?;
             note(&orbit, Some(has_stopped));
-            // Evaluators need not agree on how a number overflows.
-            if has_stopped || z.is_nan() || z.norm() > 1e30 {
+            if has_stopped || z.is_nan() || z.norm() > MAX_MODULUS {
                 break;
             }
         }
@@ -127,7 +142,8 @@ impl Sample {
     }
 }
 
-pub(super) fn differ(traced: Complex64, real: Complex64) -> bool {
-    let agrees = (traced - real).norm() <= TOLERANCE * (1.0 + real.norm());
-    !agrees && (traced.is_finite() || real.is_finite())
+/// Whether two values differ by more than rounding. All values that are not finite count as the same.
+pub(super) fn differ(traced: Complex64, expected: Complex64) -> bool {
+    let agrees = (traced - expected).norm() <= TOLERANCE * (1.0 + expected.norm());
+    !agrees && (traced.is_finite() || expected.is_finite())
 }
