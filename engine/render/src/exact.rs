@@ -5,7 +5,10 @@ use std::cell::RefCell;
 use cardioid_compiler::{Arithmetic, Constant, Exact, Function, Inputs, Operator, Program, Vector};
 use cardioid_kernel::{Complex, Graph, Real, Routine, Workspace};
 use cardioid_numbers::{Big, Decimal, FloatExp, Point};
-use cardioid_scene::{Cancel, Iteration};
+use cardioid_scene::{Cancel, Cancelled, Iteration};
+
+/// The exact test of the bailout is slow, so it is made only for a |z| beyond this share of the bailout.
+const NEAR_BAILOUT: f64 = 0.99;
 
 /// A program as real arithmetic in an exact graph. The columns are the state, the pixel, and then
 /// the constants that `f64` cannot hold.
@@ -30,8 +33,8 @@ impl<'g> Lowered<'g> {
             graph.constant(real).into()
         });
         let state: Vec<Complex> = (0..dimension).step_by(2).map(|first| Complex::columns(graph, first)).collect();
-        let [start, next] = [&program.start, &program.step]
-            .map(|block| block.evaluate(&math, &inputs, &state).into_iter().flat_map(Complex::parts).collect());
+        let start = program.start.evaluate(&math, &inputs, &state).into_iter().flat_map(Complex::parts).collect();
+        let next = program.step.evaluate(&math, &inputs, &state).into_iter().flat_map(Complex::parts).collect();
         let own_stop = program.has_own_stop.then(|| program.stop.evaluate(&math, &inputs, &state)[0].re);
         Self { start, next, c: inputs.c, own_stop, constants: math.constants.into_inner() }
     }
@@ -111,7 +114,8 @@ pub(crate) struct Escape {
 
 impl ExactProgram {
     pub fn new(lowered: &Lowered, bailout: f64) -> Self {
-        let (start, step) = (Routine::new(&lowered.start), Routine::new(&lowered.next));
+        let start = Routine::new(&lowered.start);
+        let step = Routine::new(&lowered.next);
         let own_stop = lowered.own_stop.map(|stop| Routine::new(&[stop]));
         Self { dimension: lowered.next.len(), bailout, constants: lowered.constants.clone(), start, step, own_stop }
     }
@@ -132,7 +136,9 @@ impl ExactProgram {
     /// Takes a step in place.
     pub fn step(&self, columns: &mut [Big], bits: usize, workspace: &mut Workspace<Big>) {
         let next = self.step.run(columns, &[], bits, workspace);
-        columns.iter_mut().zip(next).for_each(|(column, value)| column.clone_from(value));
+        for (column, value) in columns.iter_mut().zip(next) {
+            column.clone_from(value);
+        }
     }
 
     /// How far |z|² is above the square of the bailout.
@@ -141,18 +147,18 @@ impl ExactProgram {
         re.add(&im, bits).sub(&bailout, bits).to_floatexp()
     }
 
-    /// `length` is about |z|.
+    /// Whether the orbit in `columns` has escaped, or met the program's own stop condition. `length` is about |z|.
     pub fn has_stopped(&self, columns: &[Big], length: f64, bits: usize) -> bool {
         match &self.own_stop {
             Some(stop) => !stop.results(columns, &[], bits)[0].to_floatexp().is_zero(),
             None => {
-                !length.is_finite() || (length > 0.99 * self.bailout && self.excess(columns, bits) > FloatExp::ZERO)
+                !length.is_finite()
+                    || (length > NEAR_BAILOUT * self.bailout && self.excess(columns, bits) > FloatExp::ZERO)
             }
         }
     }
 
-    /// Gives nothing if the pixel does not escape within the limit, or if it was cancelled.
-    /// `visit` sees each `z` that is stepped from.
+    /// Iterates a pixel until it escapes, if it does within the limit. `visit` sees each `z` that is stepped from.
     pub(crate) fn escape(
         &self,
         pixel: &Point,
@@ -160,28 +166,31 @@ impl ExactProgram {
         limit: u64,
         cancel: &Cancel,
         mut visit: impl FnMut([FloatExp; 2]),
-    ) -> Option<Escape> {
-        let (mut columns, mut workspace) = (self.begin(exactly(pixel, bits), bits), Workspace::default());
+    ) -> Result<Option<Escape>, Cancelled> {
+        let mut columns = self.begin(exactly(pixel, bits), bits);
+        let mut workspace = Workspace::default();
         let rounded = |columns: &[Big]| -> Vec<f64> {
             columns[..self.dimension].iter().map(|part| part.to_floatexp().to_f64()).collect()
         };
         let mut before = rounded(&columns);
-        for count in (1..=limit).take_while(|_| !cancel.is_cancelled()) {
+        for count in 1..=limit {
+            cancel.check()?;
             visit([0, 1].map(|part| columns[part].to_floatexp()));
             self.step(&mut columns, bits, &mut workspace);
             let state = rounded(&columns);
             let length = state[0].hypot(state[1]);
             if self.has_stopped(&columns, length, bits) {
-                return Some(Escape { count, state, before });
+                return Ok(Some(Escape { count, state, before }));
             } else if !length.is_finite() {
-                return None;
+                return Ok(None);
             }
             before = state;
         }
-        None
+        Ok(None)
     }
 }
 
+/// A point's parts, as big floats of so many bits.
 pub fn exactly(point: &Point, bits: usize) -> [Big; 2] {
     [&point.re, &point.im].map(|part| Big::from_decimal(part, bits))
 }

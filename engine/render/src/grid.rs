@@ -1,3 +1,5 @@
+//! Which point of the plane each pixel samples, and blocks of pixels.
+
 use cardioid_numbers::{FloatExp, Offset, Point};
 use cardioid_scene::{Size, View};
 use num_complex::Complex64;
@@ -36,7 +38,7 @@ impl Rect {
         (self.x + i64::from(index % width), self.y + i64::from(index / width))
     }
 
-    /// Its pixels, row by row.
+    /// The block's pixels, row by row.
     pub fn pixels(self) -> impl Iterator<Item = (i64, i64)> {
         (self.y..self.y + self.height as i64)
             .flat_map(move |y| (self.x..self.x + self.width as i64).map(move |x| (x, y)))
@@ -66,7 +68,7 @@ pub struct Grid {
     pub pitch: FloatExp,
     /// The direction in the plane of the picture's right.
     pub heading: Complex64,
-    /// A [`PreparedView`](crate::PreparedView) flips the tiles of such a grid. All else here is as if it were not.
+    /// Whether the picture is upside down. A prepared view flips the tiles; all else here is as if it were not.
     pub mirrored: bool,
     pub size: Size,
     /// Where a dive is headed, in pixels right and up from the centre. A reference orbit put there lasts longest.
@@ -94,7 +96,7 @@ impl Grid {
         &self.center
     }
 
-    /// Says which spot of the view a dive is headed for.
+    /// Sets the spot of the view that a dive is headed for.
     pub fn aim_at(&mut self, spot: Complex64) {
         self.focus = if self.mirrored { spot.conj() } else { spot } * f64::from(self.size.height);
     }
@@ -120,14 +122,16 @@ impl Grid {
         Self { jitter: jitter.map(|step| (0.5 + step * f64::from(index)).fract() - 0.5), ..self.clone() }
     }
 
-    /// With each sample moved by a part of a pixel.
+    /// The same grid, with each sample moved by a part of a pixel.
     pub(crate) fn nudged(&self, right: f64, up: f64) -> Self {
         Self { jitter: [self.jitter[0] + right, self.jitter[1] - up], ..self.clone() }
     }
 
-    /// Takes a point to its place in pixels, right and down, such that a pixel's sample is in its middle.
+    /// A function from a point to its place in pixels, right and down, such that a pixel's sample is in its middle.
     pub(crate) fn places(&self) -> impl Fn(Complex64) -> Complex64 + use<> {
-        let (center, inverse, corner) = (self.rounded_center, self.right().to_complex().inv(), self.pixels_to(0, 0));
+        let center = self.rounded_center;
+        let inverse = self.right().to_complex().inv();
+        let corner = self.pixels_to(0, 0);
         move |point| ((point - center) * inverse - corner).conj() + Complex64::new(0.5, 0.5)
     }
 
@@ -140,14 +144,15 @@ impl Grid {
         )
     }
 
-    /// The way from a pixel to the one on its right.
+    /// The offset from a pixel to the one on its right.
     pub fn right(&self) -> Offset {
         Offset::from(self.heading) * self.pitch
     }
 
-    /// Gives each pixel's point, rounded to `f64`.
+    /// A function from a pixel to its point, rounded to `f64`.
     pub(crate) fn points(&self) -> impl Fn(i64, i64) -> Complex64 {
-        let (center, right) = (self.rounded_center, self.right().to_complex());
+        let center = self.rounded_center;
+        let right = self.right().to_complex();
         move |x, y| center + self.pixels_to(x, y) * right
     }
 

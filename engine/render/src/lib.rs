@@ -1,6 +1,30 @@
-//! From a [`Scene`] to a picture: a [`Renderer`] fills [`Field`]s with numbers, tile by tile, and a
-//! [`Painter`] turns those into colours.
+//! From a scene to a picture: a [`Renderer`] fills [`Field`]s with numbers, tile by tile, and a
+//! [`Painter`] turns those into colours. [`picture`] does all of it, for any kind of scene.
 //!
+//! # Stages
+//! 1. A [`Renderer`] compiles a fractal for its route.
+//! 2. A [`PreparedView`] holds what the tiles of one [`Grid`] share, such as a reference orbit.
+//! 3. Each tile becomes a [`Field`]: counts, and the [`Channel`]s that the colouring needs.
+//! 4. A [`Prepass`] fits a [`Scale`] to the view, with which a field becomes [`Shades`].
+//! 5. A [`Painter`] looks those up in the palette, and averages each pixel's samples.
+//!
+//! # Routes
+//! | Folder | Draws | By |
+//! | --- | --- | --- |
+//! | `direct` | Shallow views, and the last steps of all others | `f64` SIMD kernels, series approximation, cycle detection |
+//! | `perturbation` | Deep views | A reference orbit, deltas, rebasing, BLA, glitch correction |
+//! | `gpu` | Either, down to a pixel of 1e-35 | An `f32` shader, direct or perturbed |
+//! | `scripts` | Scripts that cannot be traced | Lua |
+//! | `figures` | Buddhabrots, attractors, bifurcations, IFS, solids | Histograms, subdivision, ray marching |
+//!
+//! # Layers
+//! Each module imports only from those before it:
+//! 1. `grid`, `placement`, `lanes`, `field`, `exact`, `accumulators`
+//! 2. `direct`, `shading`, `scripts`, `perturbation`, `figures`, `gpu`
+//! 3. `renderer`
+//! 4. `picture`
+//!
+//! # Example
 //! ```
 //! use cardioid_scene::{Cancel, Fractal, Scene, Size, Source};
 //! use cardioid_render::{Grid, Rect, Renderer};
@@ -15,12 +39,14 @@
 //! # Ok::<(), cardioid_scene::Error>(())
 //! ```
 
+mod accumulators;
 mod direct;
 pub mod exact;
 mod field;
 mod figures;
 mod gpu;
 mod grid;
+mod lanes;
 mod perturbation;
 pub mod picture;
 mod placement;
@@ -30,11 +56,18 @@ mod shading;
 
 pub use cardioid_kernel::{Accelerator, Backend};
 
+pub use self::field::Field;
+pub use self::field::channel::Channel;
 pub use self::field::channel_set::ChannelSet;
-pub use self::field::{Channel, Field};
-pub use self::gpu::{Device, DeviceChoice, DeviceSelector, DrawnBy};
+pub use self::gpu::device::{Device, DeviceChoice, DrawnBy};
+pub use self::gpu::selection::DeviceSelector;
 pub use self::grid::{Grid, Rect};
 pub use self::picture::flame::{Moment, flatten, render_flame};
 pub use self::placement::Placement;
-pub use self::renderer::{PreparedView, Renderer, Warning};
-pub use self::shading::{Painter, Prepass, Sample, Scale, Shades};
+pub use self::renderer::prepared_view::PreparedView;
+pub use self::renderer::setup::Renderer;
+pub use self::renderer::warning::Warning;
+pub use self::shading::painter::Painter;
+pub use self::shading::prepass::Prepass;
+pub use self::shading::scale::Scale;
+pub use self::shading::shades::{Sample, Shades};

@@ -1,7 +1,9 @@
+//! Maps between the pixels of a grid and those of a picture of another view.
+
 use cardioid_scene::{Size, View};
 use num_complex::Complex64;
 
-use crate::Grid;
+use crate::grid::Grid;
 
 /// Where a grid lies in a picture of some view. Positions in both are `x + iy` in pixels, from the
 /// top left corner with `y` down.
@@ -18,7 +20,8 @@ pub struct Placement {
 impl Placement {
     pub fn new(grid: &Grid, view: &View, size: Size) -> Self {
         let middle = |size: Size| Complex64::new(size.width.into(), size.height.into()) / 2.0;
-        let (height, turn) = (f64::from(size.height), grid.heading / view.heading());
+        let height = f64::from(size.height);
+        let turn = grid.heading / view.heading();
         let step = if grid.mirrored { turn } else { turn.conj() } * (grid.pitch / view.height() * height).to_f64();
         let corner = middle(size) + view.spot_of(grid.center()).conj() * height - middle(grid.size) * step;
         Self { corner, step, middle: middle(size) }
@@ -31,7 +34,9 @@ impl Placement {
     /// The top left and bottom right of the block of the grid that holds the picture, were that
     /// `reach` times as wide and high.
     pub fn grid_bounds(&self, reach: f64) -> [Complex64; 2] {
-        let [a, b] = [self.middle, self.middle.conj()].map(|corner| corner * reach / self.step);
+        // The picture may be turned, so either of its half diagonals can reach further.
+        let a = self.middle * reach / self.step;
+        let b = self.middle.conj() * reach / self.step;
         let half = Complex64::new(a.re.abs().max(b.re.abs()), a.im.abs().max(b.im.abs()));
         [self.to_grid(self.middle) - half, self.to_grid(self.middle) + half]
     }

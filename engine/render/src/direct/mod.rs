@@ -1,10 +1,12 @@
-//! Direct iteration: every pixel's own orbit in `f64` vectors. Deep views and the GPU hand their pixels here to finish.
+//! Direct iteration: every pixel's own orbit in `f64` SIMD kernels. Perturbation and the GPU hand their pixels over
+//! to it to finish.
 
-pub(crate) mod arrivals;
 pub(crate) mod cycles;
 pub(crate) mod finish;
+pub(crate) mod hand_over;
+mod layout;
 mod margin;
+pub(crate) mod renderer;
 pub(crate) mod skipping;
 pub(crate) mod smoothing;
-pub(crate) mod vector;
-pub(crate) mod wavefront;
+mod wavefront;

@@ -1,4 +1,4 @@
-//! Skips the steps that all pixels of a block take alike.
+//! Series approximation, by interpolation: skips the steps that all pixels of a block take alike.
 //!
 //! Under an entire program, the state after n steps is an entire function of the pixel. So only a
 //! ring of nodes around the block is iterated, for as long as a short polynomial passes through
@@ -8,11 +8,11 @@
 use std::f64::consts::TAU;
 use std::sync::LazyLock;
 
-use cardioid_compiler::Cancel;
 use cardioid_kernel::{Backend, Complex, Graph, Kernel, KernelError, Lanes, Rows};
+use cardioid_scene::{Cancel, Cancelled};
 use num_complex::Complex64;
 
-use crate::{Grid, Rect};
+use crate::grid::{Grid, Rect};
 
 pub(crate) const NODES: usize = 16;
 /// One variable at each node, or the coefficients of its polynomial.
@@ -28,44 +28,45 @@ const MAX_STRIDE: u64 = 60;
 const EVALUATION_COST: u64 = 80;
 /// Probing a block costs about as much as this many operations on one pixel.
 const PROBE_COST: u64 = 60_000;
+/// A block this narrow is not cut again.
 const MIN_SIDE: usize = 8;
 
 static ROOTS: LazyLock<Ring> = LazyLock::new(|| std::array::from_fn(|k| Complex64::cis(TAU * k as f64 / NODES as f64)));
 
 /// How far some orbits have come.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Place {
+pub(crate) struct Progress {
     pub(crate) steps: u64,
-    /// Those of the steps that were not jumped over.
+    /// The steps that were taken one by one, and not in a BLA step.
     pub(crate) iterated: u64,
-    /// Whether they are known never to escape.
+    /// Whether the orbits are known never to escape.
     pub(crate) is_periodic: bool,
-    /// The row of a reference, if the state is a difference from one.
+    /// The row of the reference orbit, if the state is a delta from one.
     pub(crate) row: Option<usize>,
     /// The power of two that the state is in units of.
     pub(crate) scale: i64,
 }
 
 /// Iterates a ring of nodes.
-pub(crate) trait Probe {
+pub(crate) trait NodeIterator {
     /// Moves the nodes to these places, in pixels from the grid's centre. Gives their starting state.
-    fn aim(&mut self, nodes: &Ring) -> (Place, Vec<Ring>);
-    /// Takes about so many steps. Gives nothing if the nodes cannot all do that.
-    fn advance(&mut self, place: Place, state: &mut [Ring], steps: u64) -> Option<Place>;
+    fn aim(&mut self, nodes: &Ring) -> (Progress, Vec<Ring>);
+    /// Takes about so many steps, if all the nodes can.
+    fn advance(&mut self, progress: Progress, state: &mut [Ring], steps: u64) -> Option<Progress>;
 }
 
 /// A block of pixels, and how far it was taken.
 #[derive(Clone)]
 pub(crate) struct Patch {
     pub(crate) rect: Rect,
-    pub(crate) place: Place,
-    /// For each variable, in powers of [`Self::parameter`]. There are none if no step was taken.
+    pub(crate) progress: Progress,
+    /// Each variable's coefficients, in powers of [`Self::parameter`]. There are none if no step was taken.
     polynomials: Vec<Ring>,
 }
 
 impl Patch {
     pub(crate) fn unskipped(rect: Rect) -> Self {
-        Self { rect, place: Place::default(), polynomials: Vec::new() }
+        Self { rect, progress: Progress::default(), polynomials: Vec::new() }
     }
 
     /// The polynomials' variable, `right` and `down` pixels from the block's first. It is 1 at the first node.
@@ -75,11 +76,12 @@ impl Patch {
     }
 }
 
-/// Right and up from the first pixel.
+/// A block's middle, in pixels right and up from its first.
 fn middle(rect: Rect) -> Complex64 {
     Complex64::new(rect.width as f64 - 1.0, 1.0 - rect.height as f64) / 2.0
 }
 
+/// The radius of the ring around a block, in pixels.
 fn radius(rect: Rect) -> f64 {
     middle(rect).norm_sqr().sqrt().max(1.0) * MARGIN
 }
@@ -100,46 +102,47 @@ impl Skipper {
     }
 
     /// Cuts a tile into patches, each taken as far as it can be. `rounding` is the error, in
-    /// pixels, that the nodes have in any case. Gives nothing if it was cancelled.
+    /// pixels, that the nodes have in any case.
     pub(crate) fn skip(
         &self,
-        probe: &mut impl Probe,
+        nodes: &mut impl NodeIterator,
         grid: &Grid,
         tile: Rect,
         limit: u64,
         rounding: f64,
         cancel: &Cancel,
-    ) -> Option<Vec<Patch>> {
-        let (mut finished, mut pending) = (Vec::new(), vec![(tile, Patch::unskipped(tile))]);
+    ) -> Result<Vec<Patch>, Cancelled> {
+        let mut finished = Vec::new();
+        let mut pending = vec![(tile, Patch::unskipped(tile))];
         while let Some((rect, parent)) = pending.pop() {
             let from_corner = ROOTS.map(|root| middle(rect) + root * radius(rect));
-            let (mut place, mut state) = probe.aim(&from_corner.map(|node| grid.pixels_to(rect.x, rect.y) + node));
-            if parent.place.steps > 0 {
+            let (mut progress, mut state) = nodes.aim(&from_corner.map(|node| grid.pixels_to(rect.x, rect.y) + node));
+            if parent.progress.steps > 0 {
                 let (right, down) = ((rect.x - parent.rect.x) as f64, (rect.y - parent.rect.y) as f64);
                 let parameters = from_corner.map(|node| parent.parameter(right + node.re, down - node.im));
-                (place, state) =
-                    (parent.place, parent.polynomials.iter().map(|terms| horner(terms, &parameters)).collect());
+                progress = parent.progress;
+                state = parent.polynomials.iter().map(|terms| horner(terms, &parameters)).collect();
             }
             let tolerance = (TOLERANCE + 4.0 * rounding) / radius(rect);
-            let place = follow(probe, place, &mut state, limit, tolerance, cancel)?;
+            let progress = advance_while_polynomial(nodes, progress, &mut state, limit, tolerance, cancel)?;
 
-            let gain = (place.iterated - parent.place.iterated).saturating_mul(self.step_cost);
+            let gain = (progress.iterated - parent.progress.iterated).saturating_mul(self.step_cost);
             let side = rect.width.max(rect.height);
-            if place.steps < limit && place.steps.saturating_mul(self.step_cost) < EVALUATION_COST {
+            if progress.steps < limit && progress.steps.saturating_mul(self.step_cost) < EVALUATION_COST {
                 finished.push(Patch::unskipped(rect));
                 continue;
             }
             let polynomials = state.iter().map(|ring| std::array::from_fn(|power| coefficient(ring, power))).collect();
-            let patch = Patch { rect, place, polynomials };
+            let patch = Patch { rect, progress, polynomials };
             // Each cut tends to gain about as many steps as the one before.
             let pays = rect == tile || gain.saturating_mul(rect.area() as u64) > 4 * PROBE_COST;
-            if place.steps < limit && side > MIN_SIDE && pays {
+            if progress.steps < limit && side > MIN_SIDE && pays {
                 pending.extend(rect.cut(side.div_ceil(2)).map(|part| (part, patch.clone())));
             } else {
                 finished.push(patch);
             }
         }
-        Some(finished)
+        Ok(finished)
     }
 
     /// Working memory for [`Self::evaluate`].
@@ -150,63 +153,74 @@ impl Skipper {
     /// Gives `take` each column of the state, with its value at each of a patch's pixels.
     pub(crate) fn evaluate(&self, patch: &Patch, lanes: &mut Lanes, mut take: impl FnMut(usize, &[f64])) {
         let Rect { width, height, .. } = patch.rect;
-        let (corner, pitch) = (patch.parameter(0.0, 0.0), 1.0 / radius(patch.rect));
+        let corner = patch.parameter(0.0, 0.0);
+        let pitch = 1.0 / radius(patch.rect);
         let [re, im] = lanes.pair_mut(2);
         for (y, (re, im)) in re.chunks_mut(width).zip(im.chunks_mut(width)).take(height).enumerate() {
-            re.iter_mut().zip(0..).for_each(|(re, x)| *re = corner.re + f64::from(x) * pitch);
+            for (re, x) in re.iter_mut().zip(0..) {
+                *re = corner.re + f64::from(x) * pitch;
+            }
             im.fill(corner.im - y as f64 * pitch);
         }
-        let (area, mut runner) = (width * height, self.horner.runner());
+        let area = width * height;
+        let mut runner = self.horner.runner();
         for (variable, terms) in patch.polynomials.iter().enumerate() {
             let numbers: Vec<f64> = terms.iter().rev().flat_map(|term| [term.re, term.im]).chain([0.0; 2]).collect();
-            lanes.pair_mut(0).into_iter().for_each(|sum| sum[..area].fill(0.0));
+            for sum in lanes.pair_mut(0) {
+                sum[..area].fill(0.0);
+            }
             for first in (0..area).step_by(runner.width()) {
                 runner.run_rows(lanes, first, 0, NODES as u64, Rows { numbers: &numbers, length: 2 });
             }
-            (0..2).for_each(|part| take(2 * variable + part, &lanes.column(part)[..area]));
+            for part in 0..2 {
+                take(2 * variable + part, &lanes.column(part)[..area]);
+            }
         }
     }
 }
 
-/// Advances `state` for as long as polynomials fit it. Gives nothing if it was cancelled.
-fn follow(
-    probe: &mut impl Probe,
-    mut place: Place,
+/// Advances `state` for as long as polynomials fit it.
+fn advance_while_polynomial(
+    nodes: &mut impl NodeIterator,
+    mut progress: Progress,
     state: &mut [Ring],
     limit: u64,
     tolerance: f64,
     cancel: &Cancel,
-) -> Option<Place> {
-    let (mut stride, mut has_failed) = (4, false);
-    let (mut trial, mut checkpoint, mut strides) = (state.to_vec(), (place, state.to_vec()), 0u64);
-    while place.steps < limit && stride > 0 {
-        if cancel.is_cancelled() {
-            return None;
-        }
+) -> Result<Progress, Cancelled> {
+    let mut stride = 4;
+    let mut has_failed = false;
+    let mut trial = state.to_vec();
+    let mut checkpoint = (progress, state.to_vec());
+    let mut strides = 0u64;
+    while progress.steps < limit && stride > 0 {
+        cancel.check()?;
         trial.copy_from_slice(state);
-        let next = probe.advance(place, &mut trial, stride.min(limit - place.steps));
+        let next = nodes.advance(progress, &mut trial, stride.min(limit - progress.steps));
         let Some(next) = next.filter(|_| trial.iter().all(|ring| is_polynomial(ring, tolerance))) else {
-            (stride, has_failed) = (stride / 4, true);
+            stride /= 4;
+            has_failed = true;
             continue;
         };
-        place = next;
+        progress = next;
         state.copy_from_slice(&trial);
-        if (checkpoint.0.row, checkpoint.0.scale) == (place.row, place.scale) && checkpoint.1 == state {
+        if (checkpoint.0.row, checkpoint.0.scale) == (progress.row, progress.scale) && checkpoint.1 == state {
             // The whole ring is in a cycle, so nothing within it ever escapes.
-            return Some(Place { steps: limit, is_periodic: true, ..place });
+            return Ok(Progress { steps: limit, is_periodic: true, ..progress });
         }
         strides += 1;
         if strides.is_power_of_two() {
-            checkpoint = (place, state.to_vec());
+            checkpoint = (progress, state.to_vec());
         }
         if !has_failed {
             stride = (2 * stride).min(MAX_STRIDE);
         }
     }
-    Some(place)
+    Ok(progress)
 }
 
-/// The terms beyond the last would be smaller still than the last two, which are checked.
+/// Whether a polynomial fits the ring. The terms beyond the last would be smaller still than the last two, which are
+/// checked.
 fn is_polynomial(ring: &Ring, tolerance: f64) -> bool {
     let tail = coefficient(ring, NODES - 1).l1_norm() + coefficient(ring, NODES - 2).l1_norm();
     tail <= tolerance * coefficient(ring, 1).l1_norm() + 4.0 * f64::EPSILON * ring[0].l1_norm()
@@ -229,13 +243,4 @@ fn horner(terms: &Ring, parameters: &Ring) -> Ring {
 pub(crate) fn read_ring(lanes: &Lanes, column: usize) -> Ring {
     let (re, im) = (lanes.column(column), lanes.column(column + 1));
     std::array::from_fn(|node| Complex64::new(re[node], im[node]))
-}
-
-/// Puts `values` in the first lanes of a pair of columns.
-#[inline]
-pub(crate) fn write_pair(lanes: &mut Lanes, column: usize, values: &[Complex64]) {
-    let [re, im] = lanes.pair_mut(column);
-    for (lane, value) in values.iter().enumerate() {
-        (re[lane], im[lane]) = (value.re, value.im);
-    }
 }

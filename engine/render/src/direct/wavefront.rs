@@ -1,20 +1,28 @@
 //! Takes a tile's orbits forward together, in bursts. Between bursts the orbits that have ended
 //! give up their lanes, so that the vectors stay full.
 
-use cardioid_compiler::Cancel;
 use cardioid_kernel::{Kernel, Lanes, Runner};
+use cardioid_scene::{Cancel, Cancelled};
 
+use super::layout::Layout;
 use crate::field::INSIDE;
+use crate::lanes::set_bits;
 
 /// The lengths of a burst. They have many divisors, so that a cycle soon lines up with them.
 const BURSTS: [u64; 8] = [4, 12, 24, 60, 120, 240, 420, 840];
+
+/// Bursts grow longer when fewer than one orbit in this many has ended in the last.
+const FEW_ENDED: usize = 16;
+/// They grow shorter when more than one in this many has.
+const MANY_ENDED: usize = 4;
 
 /// The count of an orbit that is known never to stop.
 pub(crate) const PERIODIC: u64 = INSIDE - 1;
 
 /// What becomes of the orbits that do not stop.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Ending<'a> {
+pub(crate) enum Unstopped<'a> {
+    /// Their lanes are not written back.
     Dropped,
     /// Their lanes are left as they were at the limit, or when they were found to repeat.
     Kept,
@@ -22,60 +30,54 @@ pub(crate) enum Ending<'a> {
     After(&'a [u64]),
 }
 
-/// How many of the first columns are of each kind.
-#[derive(Clone, Copy)]
-pub(crate) struct Layout {
-    /// Those that determine the rest of the orbit, and can change.
-    pub(crate) state: usize,
-    /// Those before the tallies. After the state, they hold what smoothing needs from before the last step.
-    pub(crate) tallies: usize,
-    /// Those that a step writes.
-    pub(crate) changing: usize,
-    pub(crate) all: usize,
-}
-
 /// Runs the first `count` lanes until each stops, and leaves in each its state at that moment.
-/// Gives their counts, or nothing if it was cancelled.
+/// Gives their counts.
 pub(crate) fn run(
     kernel: &Kernel,
     layout: Layout,
     lanes: &mut Lanes,
     count: usize,
     limit: u64,
-    ending: Ending,
+    unstopped: Unstopped,
     cancel: &Cancel,
-) -> Option<Vec<u64>> {
-    let mut front = Front::new(kernel, layout, lanes, count, ending);
+) -> Result<Vec<u64>, Cancelled> {
+    let mut front = Wavefront::new(kernel, layout, lanes, count, unstopped);
     // The stop condition is not asked of the starting point.
     front.runner.step_all(&mut front.running, 0..count);
-    let (mut steps, mut next_checkpoint, mut pace) = (1, 0, 0);
+    let mut steps = 1;
+    let mut next_checkpoint = 0;
+    let mut pace = 0;
     loop {
         if steps >= next_checkpoint {
             front.save_checkpoint();
             next_checkpoint = 2 * steps;
         }
-        let (burst, before) = (BURSTS[pace].min(limit - steps), front.pixels.len());
+        let burst = BURSTS[pace].min(limit - steps);
+        let before = front.pixels.len();
         for first in (0..before).step_by(front.runner.width()) {
-            if cancel.is_cancelled() {
-                return None;
-            }
+            cancel.check()?;
             front.run_batch(first, steps, burst);
         }
         steps += burst;
         front.retire();
         let ended = before - front.pixels.len();
         if front.pixels.is_empty() || steps == limit {
-            (0..front.pixels.len()).filter(|_| ending != Ending::Dropped).for_each(|lane| front.record(lane, INSIDE));
-            return Some(front.counts);
-        } else if ended * 16 < before {
+            if unstopped != Unstopped::Dropped {
+                for lane in 0..front.pixels.len() {
+                    front.record(lane, INSIDE);
+                }
+            }
+            return Ok(front.counts);
+        } else if ended * FEW_ENDED < before {
             pace = (pace + 1).min(BURSTS.len() - 1);
-        } else if ended * 4 > before {
+        } else if ended * MANY_ENDED > before {
             pace = pace.saturating_sub(1);
         }
     }
 }
 
-struct Front<'a> {
+/// The orbits of one call of [`run`].
+struct Wavefront<'a> {
     runner: Runner<'a>,
     layout: Layout,
     /// The orbits still going, packed together. After the layout's columns comes a checkpoint of the state.
@@ -87,17 +89,18 @@ struct Front<'a> {
     /// A lane for each pixel.
     results: &'a mut Lanes,
     counts: Vec<u64>,
-    ending: Ending<'a>,
+    unstopped: Unstopped<'a>,
 }
 
-impl<'a> Front<'a> {
-    fn new(kernel: &'a Kernel, layout: Layout, results: &'a mut Lanes, count: usize, ending: Ending<'a>) -> Self {
+impl<'a> Wavefront<'a> {
+    fn new(kernel: &'a Kernel, layout: Layout, results: &'a mut Lanes, count: usize, unstopped: Unstopped<'a>) -> Self {
         let mut running = Lanes::for_first(count, layout.all + layout.state);
         for column in 0..layout.all {
             running.column_mut(column)[..count].copy_from_slice(&results.column(column)[..count]);
         }
-        let (pixels, counts) = ((0..count as u16).collect(), vec![INSIDE; count]);
-        Self { runner: kernel.runner(), layout, running, pixels, ended: Vec::new(), results, counts, ending }
+        let pixels = (0..count as u16).collect();
+        let counts = vec![INSIDE; count];
+        Self { runner: kernel.runner(), layout, running, pixels, ended: Vec::new(), results, counts, unstopped }
     }
 
     fn save_checkpoint(&mut self) {
@@ -109,7 +112,8 @@ impl<'a> Front<'a> {
     fn run_batch(&mut self, first: usize, steps_before: u64, burst: u64) {
         let width = self.runner.width().min(self.pixels.len() - first);
         let all = self.runner.live_mask(width);
-        let (mut live, mut steps) = (all, 0);
+        let mut live = all;
+        let mut steps = 0;
         loop {
             let until = burst.min(self.first_due(first, live).saturating_sub(steps_before));
             let halt = self.runner.run(&mut self.running, first, live, until - steps);
@@ -118,7 +122,7 @@ impl<'a> Front<'a> {
             for lane in set_bits(halt.stopped) {
                 self.record(first + lane, steps_before + steps);
             }
-            if let Ending::After(lengths) = self.ending {
+            if let Unstopped::After(lengths) = self.unstopped {
                 for lane in set_bits(live) {
                     if lengths[usize::from(self.pixels[first + lane])] <= steps_before + steps {
                         self.record(first + lane, INSIDE);
@@ -130,11 +134,11 @@ impl<'a> Front<'a> {
                 break;
             }
         }
-        if live != 0 && !matches!(self.ending, Ending::After(_)) {
+        if live != 0 && !matches!(self.unstopped, Unstopped::After(_)) {
             let periodic = live & self.back_at_checkpoint(first, width);
             for lane in set_bits(periodic) {
-                match self.ending {
-                    Ending::Dropped => self.counts[usize::from(self.pixels[first + lane])] = PERIODIC,
+                match self.unstopped {
+                    Unstopped::Dropped => self.counts[usize::from(self.pixels[first + lane])] = PERIODIC,
                     _ => self.record(first + lane, PERIODIC),
                 }
             }
@@ -146,7 +150,7 @@ impl<'a> Front<'a> {
     /// The fewest steps after which one of a batch's `live` lanes must be left.
     #[inline]
     fn first_due(&self, first: usize, live: u64) -> u64 {
-        let Ending::After(lengths) = self.ending else { return u64::MAX };
+        let Unstopped::After(lengths) = self.unstopped else { return u64::MAX };
         set_bits(live).map(|lane| lengths[usize::from(self.pixels[first + lane])]).min().unwrap_or(u64::MAX)
     }
 
@@ -163,8 +167,8 @@ impl<'a> Front<'a> {
     fn back_at_checkpoint(&self, first: usize, width: usize) -> u64 {
         let mut same = u64::MAX;
         for column in 0..self.layout.state {
-            let [now, then] =
-                [column, self.layout.all + column].map(|column| &self.running.column(column)[first..][..width]);
+            let now = &self.running.column(column)[first..][..width];
+            let then = &self.running.column(self.layout.all + column)[first..][..width];
             if !now.iter().zip(then).fold(false, |any, (now, then)| any | is_same(now, then)) {
                 return 0;
             }
@@ -184,15 +188,7 @@ impl<'a> Front<'a> {
     }
 }
 
-pub(crate) fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lowest = (bits != 0).then(|| bits.trailing_zeros() as usize);
-        bits &= bits.wrapping_sub(1);
-        lowest
-    })
-}
-
-/// By their bits, so that an orbit which has lost its value and does not stop is given up too.
+/// Compares bits, so that an orbit which has become NaN and does not stop is given up too.
 #[inline]
 fn is_same(a: &f64, b: &f64) -> bool {
     a.to_bits() == b.to_bits()

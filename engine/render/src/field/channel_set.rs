@@ -1,21 +1,22 @@
+//! Which channels a colouring needs a render to compute.
+
 use cardioid_compiler::PixelValue;
 use cardioid_scene::{Coloring, Fractal, Interior, Method, Rule, Trap};
 
-use crate::Channel;
-use crate::shading::channels_of_method;
+use super::channel::{Channel, SLOPE_STEP};
 
-/// What a render must compute besides counts. Colourings with the same needs can share their fields.
+/// What a render must compute besides counts. Colourings with equal sets can share their fields.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct ChannelSet {
     pub(crate) channels: Vec<Channel>,
-    /// Each of these is there only if a channel depends on it.
+    /// The colouring's trap, stripes and memory. Each is set only if a channel depends on it.
     pub(crate) trap: Option<Trap>,
     pub(crate) stripes: Option<f64>,
     pub(crate) memory: Option<f64>,
     /// Whether an orbit that never ends is followed to the limit exactly, for its last `z`.
     pub(crate) runs_to_limit: bool,
     pub(crate) script_colors: bool,
-    /// For how many iteration limits the density of the escaping orbits is drawn, in place of their counts.
+    /// The layers of a Buddhabrot, one for each of its iteration limits. It is 0 for any other colouring.
     pub(crate) densities: usize,
     depends_on_picture: bool,
 }
@@ -33,7 +34,6 @@ impl ChannelSet {
             return Self { densities, script_colors: color.is_some(), depends_on_picture: true, ..Self::default() };
         }
         let of_interior = match coloring.interior {
-            _ if coloring.method.covers_interior() => None,
             Interior::Solid => None,
             Interior::Nearest => Some(Channel::Nearest),
             Interior::Period => Some(Channel::Period),
@@ -45,7 +45,7 @@ impl ChannelSet {
             .chain(channels_of_method(coloring.method))
             .chain(of_relief)
             .copied()
-            .chain(of_interior)
+            .chain(of_interior.filter(|_| !coloring.method.covers_interior()))
             .collect();
         channels.sort_by_key(|&channel| channel as u8);
         channels.dedup();
@@ -79,11 +79,16 @@ impl ChannelSet {
         &self.channels
     }
 
+    /// The part of a pixel that must be told apart.
+    pub(crate) fn resolution(&self) -> f64 {
+        if self.has(Channel::SlopeRight) { SLOPE_STEP } else { 1.0 }
+    }
+
     pub(crate) fn has(&self, channel: Channel) -> bool {
         self.channels.contains(&channel)
     }
 
-    /// For an orbit that never ends, the other channels would depend on when it was given up.
+    /// Whether a channel has a value for an orbit that never ends. Most would depend on when it was given up.
     pub(crate) fn is_known_inside(&self, channel: Channel) -> bool {
         channel == Channel::Nearest || self.runs_to_limit
     }
@@ -94,6 +99,21 @@ impl ChannelSet {
     }
 }
 
+/// The channels that a colouring reads.
+fn channels_of_method(method: Method) -> &'static [Channel] {
+    match method {
+        Method::Smooth | Method::EscapeTime | Method::Script | Method::Buddhabrot | Method::Nebulabrot => &[],
+        Method::Stripes => &[Channel::Stripes],
+        Method::TriangleInequality => &[Channel::Triangle],
+        Method::OrbitTrap => &[Channel::Trap],
+        Method::GaussianInteger => &[Channel::Gaussian],
+        Method::Distance => &[Channel::SlopeRight, Channel::SlopeUp],
+        Method::EscapeAngle | Method::FinalZ => &[Channel::LastRe, Channel::LastIm],
+        Method::Basins => &[Channel::LastRe, Channel::LastIm, Channel::Period, Channel::Settling],
+    }
+}
+
+/// The channels behind a value that a script's `color` reads.
 pub(crate) fn channels_of(value: PixelValue) -> &'static [Channel] {
     match value {
         PixelValue::Inside | PixelValue::Count | PixelValue::Smooth | PixelValue::Point => &[],

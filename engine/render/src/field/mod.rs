@@ -1,80 +1,38 @@
 //! The numbers that a renderer finds for each pixel.
 
+pub(crate) mod channel;
 pub(crate) mod channel_set;
-pub(crate) mod tally;
 
 use cardioid_compiler::Ink;
 use cardioid_numbers::FloatExp;
 use num_complex::Complex64;
 
-use crate::Rect;
+use self::channel::Channel;
+use crate::grid::Rect;
 
 /// What a renderer found for each pixel of a block, row by row. It is the same for any palette.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Field {
     pub rect: Rect,
-    /// The distance between its pixels.
+    /// The distance between neighbouring pixels.
     pub(crate) pitch: FloatExp,
-    /// The smallest count. The others are kept as differences from it, which halves the memory.
+    /// The smallest count. The others are kept relative to it, which halves the memory.
     base: u64,
     counts: Counts,
     /// What to add to a count to make it continuous.
     fractions: Vec<f32>,
     /// How many of the orbits that did not stop are known never to.
     pub(crate) periodic: usize,
-    /// Those that were asked for.
+    /// The channels that were asked for, each with its value at every pixel.
     pub(crate) channels: Vec<(Channel, Vec<f32>)>,
     /// The colours that a script chose. It is empty if there are none.
     pub(crate) inks: Vec<Option<Ink>>,
 }
 
-/// Something that can be measured for each pixel, besides its count. It is NaN where it is not known.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Channel {
-    /// The parts of `z` when the orbit ended. If it never did, of `z` at the limit; or, along with
-    /// the period, of the point of its cycle that is nearest 0.
-    LastRe,
-    LastIm,
-    /// How much the smooth count grows in a pixel's width.
-    SlopeRight,
-    SlopeUp,
-    /// The least distance from the trap, and from a Gaussian integer.
-    Trap,
-    Gaussian,
-    /// Averages along the orbit, from 0 to 1.
-    Stripes,
-    Triangle,
-    /// The logarithm of the least |z|.
-    Nearest,
-    /// Of the cycle that attracts the orbit, or 0 if none was found.
-    Period,
-    /// The steps that it took to come near that cycle.
-    Settling,
-}
-
-impl Channel {
-    /// What files call it.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::LastRe => "z_re",
-            Self::LastIm => "z_im",
-            Self::SlopeRight => "slope_right",
-            Self::SlopeUp => "slope_up",
-            Self::Trap => "trap",
-            Self::Gaussian => "gaussian",
-            Self::Stripes => "stripes",
-            Self::Triangle => "triangle",
-            Self::Nearest => "nearest",
-            Self::Period => "period",
-            Self::Settling => "settling",
-        }
-    }
-}
-
 /// Stands in for 0 where a point on an axis, or at 0 itself, would make a tie.
 pub(crate) const OFF_CENTER: Complex64 = Complex64::new(0.013, 0.007);
 
-/// The largest value marks a pixel whose orbit never stopped.
+/// Each pixel's count less the base. The largest value marks a pixel whose orbit never stopped.
 #[derive(Clone, Debug, PartialEq)]
 enum Counts {
     Short(Vec<u16>),
@@ -88,7 +46,9 @@ impl Field {
     pub(crate) fn new(rect: Rect, mut counts: Vec<u64>, fractions: Vec<f32>, periodic: usize) -> Self {
         assert!(counts.len() == rect.area() && fractions.len() == rect.area());
         let base = counts.iter().copied().min().filter(|&least| least != INSIDE).unwrap_or(0);
-        counts.iter_mut().filter(|count| **count != INSIDE).for_each(|count| *count -= base);
+        for count in counts.iter_mut().filter(|count| **count != INSIDE) {
+            *count -= base;
+        }
         let counts = if counts.iter().all(|&count| count == INSIDE || count < u16::MAX.into()) {
             Counts::Short(counts.iter().map(|&count| count as u16).collect())
         } else {
@@ -97,11 +57,13 @@ impl Field {
         Self { rect, pitch: FloatExp::ONE, base, counts, fractions, periodic, channels: Vec::new(), inks: Vec::new() }
     }
 
-    /// Upside down, and at another place.
+    /// This field upside down, and moved to `rect`.
     pub(crate) fn flipped_to(mut self, rect: Rect) -> Self {
         fn flip<T>(values: &mut [T], width: usize) {
             values.reverse();
-            values.chunks_mut(width).for_each(<[T]>::reverse);
+            for row in values.chunks_mut(width) {
+                row.reverse();
+            }
         }
         match &mut self.counts {
             Counts::Short(counts) => flip(counts, rect.width),
@@ -111,7 +73,11 @@ impl Field {
         flip(&mut self.inks, rect.width);
         for (channel, values) in &mut self.channels {
             flip(values, rect.width);
-            values.iter_mut().filter(|_| *channel == Channel::SlopeUp).for_each(|slope| *slope = -*slope);
+            if *channel == Channel::SlopeUp {
+                for slope in values {
+                    *slope = -*slope;
+                }
+            }
         }
         Self { rect, ..self }
     }
@@ -136,7 +102,7 @@ impl Field {
             .map(|(count, &fraction)| Some((count? as f64 + f64::from(fraction)).max(0.0)))
     }
 
-    /// The same, with NaN for none. Every picture needs these, and in this form the loop vectorises.
+    /// [`Self::smooth_counts`], with NaN for none. Every picture needs these, and in this form the loop vectorises.
     pub(crate) fn smooth_values(&self) -> Vec<f64> {
         let Counts::Short(counts) = &self.counts else {
             return self.smooth_counts().map(|count| count.unwrap_or(f64::NAN)).collect();
@@ -156,7 +122,7 @@ impl Field {
         (0..self.fractions.len()).map(|pixel| values.get(pixel).map_or(f64::NAN, |&value| value.into()))
     }
 
-    /// Does nothing if the field does not have the channel.
+    /// Sets a channel's value at a pixel, if the field has that channel.
     pub(crate) fn set(&mut self, wanted: Channel, pixel: usize, value: f64) {
         if let Some((_, values)) = self.channels.iter_mut().find(|(channel, _)| *channel == wanted) {
             values[pixel] = value as f32;

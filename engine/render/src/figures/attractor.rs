@@ -1,19 +1,20 @@
 //! Where a map of the plane takes its points in the end.
 
-use cardioid_compiler::{Cancel, Diagnostic};
-use cardioid_scene::View;
+use cardioid_scene::{Cancel, View};
 use num_complex::Complex64;
 
-use super::cloud::{Batch, Cloud, Plot, batches_for};
-use crate::Grid;
+use super::cloud::{Batch, Cloud, Plotter, batches_for};
+use crate::grid::Grid;
 use crate::scripts::batch::BatchFunction;
+use crate::scripts::error::ScriptError;
 
 const ORBITS: usize = 128;
 const HITS_PER_PIXEL: f64 = 3.0;
 
-pub(super) struct Attractor {
-    pub(super) map: BatchFunction,
-    pub(super) home: View,
+pub(crate) struct Attractor {
+    pub(crate) map: BatchFunction,
+    /// The view that the points set out from.
+    pub(crate) home: View,
 }
 
 /// The steps that are plotted, after the `limit` that an orbit is given to settle.
@@ -22,18 +23,25 @@ pub(super) fn plotted_steps(limit: u64) -> u64 {
 }
 
 impl Cloud for Attractor {
-    fn pour(&self, batch: Batch, plot: &mut Plot, cancel: &Cancel) -> Result<(), Diagnostic> {
-        let (mut random, center, height) = (batch.random(), self.home.center.to_complex(), self.home.height().to_f64());
+    fn plot_batch(&self, batch: Batch, plotter: &mut Plotter, cancel: &Cancel) -> Result<(), ScriptError> {
+        let mut random = batch.random();
+        let center = self.home.center.to_complex();
+        let height = self.home.height().to_f64();
         let mut caller = self.map.caller(random.f64().into(), cancel)?;
         for (argument, middle) in [center.re, center.im].into_iter().enumerate() {
             caller.argument_mut(argument)[..ORBITS].fill_with(|| middle + height * (random.f64() - 0.5));
         }
-        for step in (0..batch.limit + plotted_steps(batch.limit)).take_while(|_| !cancel.is_cancelled()) {
+        for step in 0..batch.limit + plotted_steps(batch.limit) {
+            cancel.check()?;
             caller.call(ORBITS)?;
-            (0..2).for_each(|part| caller.feed_back(part, part, ORBITS));
-            let points =
-                caller.result(0).iter().zip(caller.result(1)).take(if step < batch.limit { 0 } else { ORBITS });
-            points.for_each(|(&x, &y)| plot.dot(plot.place_of(Complex64::new(x, y))));
+            for part in 0..2 {
+                caller.feed_back(part, part, ORBITS);
+            }
+            if step >= batch.limit {
+                for (&x, &y) in caller.result(0).iter().zip(caller.result(1)).take(ORBITS) {
+                    plotter.splat(plotter.place_of(Complex64::new(x, y)));
+                }
+            }
         }
         Ok(())
     }

@@ -1,12 +1,14 @@
 //! A map of the line, against its parameter: where it takes x in the end, or its Lyapunov exponent.
 
-use cardioid_compiler::{Cancel, Diagnostic, Ink};
+use cardioid_compiler::Ink;
+use cardioid_scene::Cancel;
 use num_complex::Complex64;
 
 use super::attractor::plotted_steps;
-use super::cloud::{Batch, Cloud, Plot, batches_for};
-use crate::Grid;
+use super::cloud::{Batch, Cloud, Plotter, batches_for};
+use crate::grid::Grid;
 use crate::scripts::batch::{BatchFunction, Caller};
+use crate::scripts::error::ScriptError;
 
 const ORBITS: usize = 128;
 const HITS_PER_PIXEL: f64 = 12.0;
@@ -14,13 +16,16 @@ const HITS_PER_PIXEL: f64 = 12.0;
 const EXPONENTS_PER_PIXEL: u64 = 4;
 /// The step in x over which a slope is measured.
 const NUDGE: f64 = 1e-7;
+/// So many slopes are multiplied together for each logarithm that is taken.
+const SLOPES_PER_LOG: u64 = 8;
 
-pub(super) struct Bifurcation {
-    pub(super) family: BatchFunction,
-    pub(super) x0: f64,
+pub(crate) struct Bifurcation {
+    pub(crate) family: BatchFunction,
+    pub(crate) x0: f64,
 }
 
-pub(super) struct Exponent(pub(super) Bifurcation);
+/// The curve of a family's Lyapunov exponent.
+pub(crate) struct Exponent(pub(crate) Bifurcation);
 
 /// The least real part that a grid shows, and how far the rest reach from there.
 fn breadth(grid: &Grid) -> [f64; 2] {
@@ -31,11 +36,12 @@ fn breadth(grid: &Grid) -> [f64; 2] {
 
 impl Bifurcation {
     /// Runs an orbit for each of the parameters, for as many steps as the limit.
-    fn settle(&self, parameters: &[f64], batch: Batch, cancel: &Cancel) -> Result<Caller<'_>, Diagnostic> {
+    fn settle(&self, parameters: &[f64], batch: Batch, cancel: &Cancel) -> Result<Caller<'_>, ScriptError> {
         let mut caller = self.family.caller(batch.random().f64().into(), cancel)?;
         caller.argument_mut(0)[..ORBITS].fill(self.x0);
         caller.argument_mut(1)[..ORBITS].copy_from_slice(parameters);
-        for _ in (0..batch.limit).take_while(|_| !cancel.is_cancelled()) {
+        for _ in 0..batch.limit {
+            cancel.check()?;
             caller.call(ORBITS)?;
             caller.feed_back(0, 0, ORBITS);
         }
@@ -44,16 +50,20 @@ impl Bifurcation {
 }
 
 impl Cloud for Bifurcation {
-    fn pour(&self, batch: Batch, plot: &mut Plot, cancel: &Cancel) -> Result<(), Diagnostic> {
+    fn plot_batch(&self, batch: Batch, plotter: &mut Plotter, cancel: &Cancel) -> Result<(), ScriptError> {
         // The batches interleave, so that together they are evenly spaced.
-        let ([least, breadth], shift) = (breadth(batch.grid), (batch.number as f64 + 0.5) / batch.of as f64);
+        let [least, breadth] = breadth(batch.grid);
+        let shift = (batch.number as f64 + 0.5) / batch.total as f64;
         let parameters: [f64; ORBITS] =
             std::array::from_fn(|orbit| least + breadth * (orbit as f64 + shift) / ORBITS as f64);
         let mut caller = self.settle(&parameters, batch, cancel)?;
-        for _ in (0..plotted_steps(batch.limit)).take_while(|_| !cancel.is_cancelled()) {
+        for _ in 0..plotted_steps(batch.limit) {
+            cancel.check()?;
             caller.call(ORBITS)?;
             caller.feed_back(0, 0, ORBITS);
-            parameters.iter().zip(caller.result(0)).for_each(|(&a, &x)| plot.dot(plot.place_of(Complex64::new(a, x))));
+            for (&a, &x) in parameters.iter().zip(caller.result(0)) {
+                plotter.splat(plotter.place_of(Complex64::new(a, x)));
+            }
         }
         Ok(())
     }
@@ -72,41 +82,51 @@ impl Cloud for Bifurcation {
 }
 
 impl Cloud for Exponent {
-    fn pour(&self, batch: Batch, plot: &mut Plot, cancel: &Cancel) -> Result<(), Diagnostic> {
+    fn plot_batch(&self, batch: Batch, plotter: &mut Plotter, cancel: &Cancel) -> Result<(), ScriptError> {
         // Each batch begins where the one before it ends.
-        let ([least, breadth], gaps) = (breadth(batch.grid), (ORBITS - 1) as f64);
-        let parameter = |orbit| least + breadth * (batch.number as f64 + orbit as f64 / gaps) / batch.of as f64;
+        let [least, breadth] = breadth(batch.grid);
+        let gaps = (ORBITS - 1) as f64;
+        let parameter = |orbit| least + breadth * (batch.number as f64 + orbit as f64 / gaps) / batch.total as f64;
         let parameters: [f64; ORBITS] = std::array::from_fn(parameter);
-        let (mut caller, mut sums) = (self.0.settle(&parameters, batch, cancel)?, [0.0; ORBITS]);
+        let mut caller = self.0.settle(&parameters, batch, cancel)?;
+        let mut sums = [0.0; ORBITS];
         // A second set of lanes runs just beside the first.
         caller.argument_mut(1).copy_within(..ORBITS, ORBITS);
         let steps = 4 * plotted_steps(batch.limit);
-        for _ in (0..steps / 8).take_while(|_| !cancel.is_cancelled()) {
-            let mut products = [1.0; ORBITS];
-            for _ in 0..8 {
+        for _ in 0..steps / SLOPES_PER_LOG {
+            cancel.check()?;
+            let mut products = [1.0f64; ORBITS];
+            for _ in 0..SLOPES_PER_LOG {
                 let (xs, beside) = caller.argument_mut(0).split_at_mut(ORBITS);
-                beside.iter_mut().zip(xs).for_each(|(beside, x)| *beside = *x + NUDGE);
+                for (beside, x) in beside.iter_mut().zip(xs) {
+                    *beside = *x + NUDGE;
+                }
                 caller.call(2 * ORBITS)?;
                 caller.feed_back(0, 0, ORBITS);
                 let (xs, beside) = caller.result(0).split_at(ORBITS);
-                products
-                    .iter_mut()
-                    .zip(xs.iter().zip(beside))
-                    .for_each(|(product, (x, beside))| *product *= (beside - x) / NUDGE);
+                for (product, (x, beside)) in products.iter_mut().zip(xs.iter().zip(beside)) {
+                    *product *= (beside - x) / NUDGE;
+                }
             }
-            sums.iter_mut()
-                .zip(products)
-                .for_each(|(sum, product): (&mut f64, f64)| *sum += (product.abs() + 1e-300).ln());
+            for (sum, product) in sums.iter_mut().zip(products) {
+                *sum += (product.abs() + 1e-300).ln();
+            }
         }
         let places: Vec<Complex64> = parameters
             .iter()
             .zip(sums)
-            .map(|(&a, sum)| plot.place_of(Complex64::new(a, sum / (steps / 8 * 8) as f64)))
+            .map(|(&a, sum)| {
+                plotter.place_of(Complex64::new(a, sum / (steps / SLOPES_PER_LOG * SLOPES_PER_LOG) as f64))
+            })
             .collect();
-        places.array_windows().for_each(|&ends| stroke(plot, ends, batch.grid));
+        for &ends in places.array_windows() {
+            stroke(plotter, ends, batch.grid);
+        }
         // A dotted line marks zero, above which is chaos.
-        let axis = [parameters[0], parameters[ORBITS - 1]].map(|a| plot.place_of(a.into()));
-        (0..4).for_each(|dot| plot.dot(axis[0] + (axis[1] - axis[0]) * f64::from(dot) / 4.0));
+        let axis = [parameters[0], parameters[ORBITS - 1]].map(|a| plotter.place_of(a.into()));
+        for index in 0..4 {
+            plotter.splat(axis[0] + (axis[1] - axis[0]) * f64::from(index) / 4.0);
+        }
         Ok(())
     }
 
@@ -116,12 +136,16 @@ impl Cloud for Exponent {
 }
 
 /// A line between two places, as dots a quarter of a pixel apart.
-fn stroke(plot: &mut Plot, [from, to]: [Complex64; 2], grid: &Grid) {
-    let (length, reach) = ((to - from).norm(), f64::from(grid.size.width + grid.size.height));
+fn stroke(plotter: &mut Plotter, [from, to]: [Complex64; 2], grid: &Grid) {
+    let length = (to - from).norm();
+    if !length.is_finite() {
+        return;
+    }
+    let reach = f64::from(grid.size.width + grid.size.height);
     // Only the part that can be in the picture.
     let nearest = -(from * (to - from).conj()).re / length;
     let (first, last) = ((nearest - reach).max(0.0), (nearest + reach).min(length));
-    for dot in 0..if length.is_finite() { (4.0 * (last - first)).ceil() as usize } else { 0 } {
-        plot.dot(from + (to - from) * (first + dot as f64 / 4.0) / length);
+    for index in 0..(4.0 * (last - first)).ceil() as usize {
+        plotter.splat(from + (to - from) * (first + index as f64 / 4.0) / length);
     }
 }

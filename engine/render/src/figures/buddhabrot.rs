@@ -1,11 +1,13 @@
 //! The density of the orbits that escape, for any program.
 
-use cardioid_compiler::{Cancel, Diagnostic, Ink};
+use cardioid_compiler::Ink;
+use cardioid_scene::Cancel;
 use num_complex::Complex64;
 
-use super::cloud::{Batch, Cloud, Plot, batches_for};
-use crate::Grid;
-use crate::direct::vector::VectorRenderer;
+use super::cloud::{Batch, Cloud, Plotter, batches_for};
+use crate::direct::renderer::DirectRenderer;
+use crate::grid::Grid;
+use crate::scripts::error::ScriptError;
 
 const ORBITS: usize = 2048;
 const HITS_PER_PIXEL: f64 = 40.0;
@@ -13,23 +15,24 @@ const HITS_PER_PIXEL: f64 = 40.0;
 const SHORTER_LIMITS: [(u64, u64); 2] = [(10, 100), (100, 25)];
 
 pub(crate) struct Buddhabrot {
-    pub(crate) orbits: VectorRenderer,
-    /// With three, they are red, green and blue.
+    pub(crate) orbits: DirectRenderer,
+    /// One layer, or three for red, green and blue.
     pub(crate) layers: usize,
     /// The middle and half the side of the square that the pixels are taken from.
     pub(crate) source: (Complex64, f64),
 }
 
 impl Cloud for Buddhabrot {
-    fn pour(&self, batch: Batch, plot: &mut Plot, cancel: &Cancel) -> Result<(), Diagnostic> {
-        let (mut random, (middle, reach)) = (batch.random(), self.source);
+    fn plot_batch(&self, batch: Batch, plotter: &mut Plotter, cancel: &Cancel) -> Result<(), ScriptError> {
+        let mut random = batch.random();
+        let (middle, reach) = self.source;
         let pixels =
             [(); ORBITS].map(|()| middle + Complex64::new(random.f64() - 0.5, random.f64() - 0.5) * 2.0 * reach);
         let [second, third] =
             SHORTER_LIMITS.map(|(divisor, least)| if self.layers > 1 { (batch.limit / divisor).max(least) } else { 0 });
         self.orbits.follow_escapes(&pixels, batch.limit, cancel, |point, count| {
-            plot.grain(point, 1 + usize::from(count <= second) + usize::from(count <= third));
-        });
+            plotter.add_point(point, 1 + usize::from(count <= second) + usize::from(count <= third));
+        })?;
         Ok(())
     }
 

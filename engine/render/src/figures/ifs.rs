@@ -1,17 +1,21 @@
 //! The attractor of an iterated function system. It is cut into ever smaller copies of itself, and only those that
 //! touch the tile are cut further, so it is as sharp and as quick at any zoom.
 
-use cardioid_compiler::{Affine, Cancel, Ink};
+use cardioid_compiler::{Affine, Ink};
+use cardioid_scene::{Cancel, Cancelled};
 use num_complex::Complex64;
 
-use crate::{Field, Grid, Rect};
+use crate::field::Field;
+use crate::grid::{Grid, Rect};
 
 /// Each pixel is this many cells wide. The share of them that are touched is its coverage.
 const CELLS: usize = 3;
 /// The radius, in cells, of a piece that is drawn as a point.
-const SPECK: f64 = 1.0;
-/// Maps that overlap can make any number of pieces. Past this many, a tile is begun again with larger specks.
+const POINT_RADIUS: f64 = 1.0;
+/// Maps that overlap can make any number of pieces. Past this many, a tile is begun again with larger points.
 const MAX_PIECES: usize = 4_000_000;
+/// The pieces between looks at the cancel flag.
+const PIECES_PER_CHECK: usize = 4096;
 
 pub(crate) struct Ifs {
     maps: Vec<Map>,
@@ -24,9 +28,9 @@ pub(crate) struct Ifs {
 
 struct Map {
     affine: Affine,
-    /// How much it moves a piece along the palette.
+    /// How much the map moves a piece along the palette.
     hue: f64,
-    /// If it flattens the set into a line: the points that go to its ends.
+    /// If the map flattens the set into a line: the points that go to its ends.
     ends: Option<[[f64; 2]; 2]>,
 }
 
@@ -36,14 +40,15 @@ struct Piece {
     hue: f64,
 }
 
-struct Sheet {
+/// The cells of a tile that the set touches.
+struct Coverage {
     size: [usize; 2],
     /// For each pixel, a bit for each of its cells, and the last hue that it was given.
     pixels: Vec<(u16, f32)>,
 }
 
 impl Ifs {
-    pub(super) fn new(affines: &[Affine], copies: &[Affine]) -> Self {
+    pub(crate) fn new(affines: &[Affine], copies: &[Affine]) -> Self {
         let fixed: Vec<[f64; 2]> = affines.iter().map(fixed_point).collect();
         let center = [0, 1].map(|part| fixed.iter().map(|point| point[part]).sum::<f64>() / fixed.len() as f64);
         let radius_for = |map: &Affine| distance(map.apply(center), center) / (1.0 - map.stretch());
@@ -74,73 +79,76 @@ impl Ifs {
 
     /// The point of the set that lies furthest in a direction, found among the most promising pieces.
     fn furthest(&self, maps: &[Affine], [x, y]: [f64; 2]) -> [f64; 2] {
-        let promise = |piece: &Affine| {
-            let ([a, b, c, d, ..], [px, py]) = (piece.0, piece.apply(self.center));
+        let upper_bound = |piece: &Affine| {
+            let [a, b, c, d, ..] = piece.0;
+            let [px, py] = piece.apply(self.center);
             px * x + py * y + self.radius * (a * x + c * y).hypot(b * x + d * y)
         };
         let mut pieces = vec![Affine::IDENTITY];
         for _ in 0..(20_000 / maps.len()).min(400) {
             pieces = pieces.iter().flat_map(|piece| maps.iter().map(|map| piece.after(map))).collect();
             pieces.sort_by_cached_key(|piece| {
-                std::cmp::Reverse((promise(piece) / self.radius.max(1e-300) * 1e15) as i128)
+                std::cmp::Reverse((upper_bound(piece) / self.radius.max(1e-300) * 1e15) as i128)
             });
             pieces.truncate(4);
         }
         pieces[0].apply(self.member)
     }
 
-    /// Gives nothing if it was cancelled.
-    pub(crate) fn tile(&self, grid: &Grid, rect: Rect, cancel: &Cancel) -> Option<Field> {
-        let (corner, step) = (
-            grid.places()(Complex64::ZERO) - Complex64::new(rect.x as f64, rect.y as f64),
-            grid.right().to_complex().inv(),
-        );
+    pub(crate) fn tile(&self, grid: &Grid, rect: Rect, cancel: &Cancel) -> Result<Field, Cancelled> {
+        let corner = grid.places()(Complex64::ZERO) - Complex64::new(rect.x as f64, rect.y as f64);
+        let step = grid.right().to_complex().inv();
         let to_cells =
             Affine([step.re, -step.im, -step.im, -step.re, corner.re, corner.im].map(|part| part * CELLS as f64));
-        let (height, mut speck) = (f64::from(grid.size.height) * CELLS as f64, SPECK);
+        let height = f64::from(grid.size.height) * CELLS as f64;
+        let mut point_radius = POINT_RADIUS;
         loop {
-            let mut sheet =
-                Sheet { size: [rect.width, rect.height].map(|side| side * CELLS), pixels: vec![(0, 0.0); rect.area()] };
+            let mut cells = Coverage {
+                size: [rect.width, rect.height].map(|side| side * CELLS),
+                pixels: vec![(0, 0.0); rect.area()],
+            };
             let mut pending: Vec<Piece> =
                 self.copies.iter().map(|copy| Piece { affine: to_cells.after(copy), hue: 0.0 }).collect();
             for visited in 0..MAX_PIECES {
                 let Some(piece) = pending.pop() else {
-                    return Some(Field::inked(rect, sheet.pixels.into_iter().map(ink)));
+                    return Ok(Field::inked(rect, cells.pixels.into_iter().map(ink)));
                 };
-                if visited % 4096 == 0 && cancel.is_cancelled() {
-                    return None;
+                if visited % PIECES_PER_CHECK == 0 {
+                    cancel.check()?;
                 }
-                self.cut(&piece, speck, height, &mut sheet, &mut pending);
+                self.cut(&piece, point_radius, height, &mut cells, &mut pending);
             }
-            speck *= 3.0;
+            point_radius *= 3.0;
         }
     }
 
+    /// Drops a piece that misses the tile, draws one that is small enough, and cuts any other into its parts.
     #[inline]
-    fn cut(&self, piece: &Piece, speck: f64, height: f64, sheet: &mut Sheet, pending: &mut Vec<Piece>) {
-        let ([a, b, c, d, ..], middle) = (piece.affine.0, piece.affine.apply(self.center));
+    fn cut(&self, piece: &Piece, point_radius: f64, height: f64, cells: &mut Coverage, pending: &mut Vec<Piece>) {
+        let [a, b, c, d, ..] = piece.affine.0;
+        let middle = piece.affine.apply(self.center);
         let reach = [a * a + b * b, c * c + d * d].map(|norm| self.radius * norm.sqrt());
         let size = reach[0].max(reach[1]);
         if !(0..2)
-            .all(|axis| middle[axis] + reach[axis] >= 0.0 && middle[axis] - reach[axis] <= sheet.size[axis] as f64)
+            .all(|axis| middle[axis] + reach[axis] >= 0.0 && middle[axis] - reach[axis] <= cells.size[axis] as f64)
         {
             return;
-        } else if size <= speck {
-            return sheet.blot(piece.affine.apply(self.member), speck - SPECK, piece.hue);
+        } else if size <= point_radius {
+            return cells.square(piece.affine.apply(self.member), point_radius - POINT_RADIUS, piece.hue);
         }
         // Pieces about as large as the picture decide the colours, so those change smoothly in a zoom.
-        let sway = 5.0 * size * height / (height + 2.0 * size).powi(2);
+        let hue_weight = 5.0 * size * height / (height + 2.0 * size).powi(2);
         for map in &self.maps {
-            let part = Piece { affine: piece.affine.after(&map.affine), hue: piece.hue + sway * map.hue };
+            let part = Piece { affine: piece.affine.after(&map.affine), hue: piece.hue + hue_weight * map.hue };
             match map.ends {
-                Some(ends) => sheet.line(ends.map(|end| part.affine.apply(end)), part.hue),
+                Some(ends) => cells.line(ends.map(|end| part.affine.apply(end)), part.hue),
                 None => pending.push(part),
             }
         }
     }
 }
 
-impl Sheet {
+impl Coverage {
     #[inline]
     fn touch(&mut self, [x, y]: [f64; 2], hue: f64) {
         if (0.0..self.size[0] as f64).contains(&x) && (0.0..self.size[1] as f64).contains(&y) {
@@ -150,16 +158,18 @@ impl Sheet {
         }
     }
 
-    /// A square that reaches so many cells from its middle.
+    /// Touches a square that reaches so many cells from its middle.
     #[inline]
-    fn blot(&mut self, [x, y]: [f64; 2], reach: f64, hue: f64) {
+    fn square(&mut self, [x, y]: [f64; 2], reach: f64, hue: f64) {
         let reach = reach.min(self.size[0].max(self.size[1]) as f64) as i32;
         for down in -reach..=reach {
-            (-reach..=reach).for_each(|across| self.touch([x + f64::from(across), y + f64::from(down)], hue));
+            for across in -reach..=reach {
+                self.touch([x + f64::from(across), y + f64::from(down)], hue);
+            }
         }
     }
 
-    /// It touches each column of cells that it crosses, or each row if it is steep.
+    /// Touches a cell in each column that a line crosses, or in each row if it is steep.
     fn line(&mut self, [from, to]: [[f64; 2]; 2], hue: f64) {
         let axis = usize::from((to[1] - from[1]).abs() > (to[0] - from[0]).abs());
         let (low, high) = (from[axis].min(to[axis]), from[axis].max(to[axis]));

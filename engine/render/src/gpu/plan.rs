@@ -1,15 +1,23 @@
 //! The shader that takes a program's orbits as far as `f32` can be trusted.
 //!
-//! Beside each orbit it carries its spread: the way from it to its neighbour's. A step whose rounding
+//! Beside each orbit it carries its spread: its neighbour's state less its own. A step whose rounding
 //! would be more than a small part of that is left to the CPU.
+
+use std::sync::OnceLock;
 
 use cardioid_compiler::{Program, Vector};
 use cardioid_kernel::{Complex, Graph, Real, Shader, Truth, derivatives};
 use cardioid_scene::Iteration;
 
-use crate::field::tally::Tallies;
-use crate::perturbation;
+use crate::accumulators::Accumulators;
+use crate::field::channel_set::ChannelSet;
+use crate::grid::Grid;
+use crate::perturbation::model::delta_step;
 
+/// Pixels that differ within this many bits are iterated directly, which leaves `f32` 8 to spare.
+const DIRECT_BITS: usize = 16;
+/// Deltas this small are still normal numbers after a small factor or two.
+const LEAST_PITCH: f64 = 1e-35;
 /// A number may be this many times the spread. Its rounding is then a thirtieth of a pixel.
 const TRUSTED_RATIO: f64 = 5e5;
 const LEAST_SPREAD: f64 = 1e-37;
@@ -25,25 +33,25 @@ pub(super) const STOPS: f64 = 1.0;
 pub(super) const IS_DOUBTFUL: f64 = 2.0;
 pub(super) const REPEATS: f64 = 3.0;
 
-/// Where things are in the lanes. The first columns are the state, or its difference from the reference's.
+/// Where things are in the lanes. The first columns are the state, or its delta from the reference's.
 #[derive(Clone, Copy)]
 pub(super) struct Columns {
-    /// The pixel, in the same way.
+    /// The pixel's point, or its delta from the reference's.
     pub(super) pixel: usize,
-    /// The pixel as a whole.
+    /// The pixel's whole point.
     pub(super) point: usize,
     /// The distance at which the neighbour starts.
     pub(super) pitch: usize,
-    /// The reference's.
+    /// The lane's row of the reference.
     pub(super) row: usize,
     pub(super) spread: usize,
-    pub(super) tallies: usize,
+    pub(super) accumulators: usize,
     /// The state and the row at an earlier step, the steps since then, and how many it is kept for.
     checkpoint: usize,
     all: usize,
 }
 
-/// Where things are in a row of the table. It begins with the reference's facts.
+/// Where things are in a row of the table. It begins with the reference's values.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Entries {
     /// The state in the next row, and that less the state in the first.
@@ -56,39 +64,75 @@ pub(super) struct Entries {
     pub(super) all: usize,
 }
 
-pub(super) struct Plan {
-    pub(super) shader: Shader,
+/// A shader, and the layout of what it reads and writes.
+pub(crate) struct ShaderPlan {
+    pub(crate) shader: Shader,
     pub(super) columns: Columns,
-    /// There are none unless it perturbs.
+    /// The entries of the reference's table. There are none unless the shader perturbs.
     pub(super) entries: Entries,
 }
 
-impl Plan {
-    /// Gives nothing if the program is too long for a shader.
-    pub(super) fn new(program: &Program, iteration: &Iteration, tallies: &Tallies, perturbs: bool) -> Option<Self> {
-        let (graph, dimension) = (Graph::new(), 2 * program.variables());
-        let at = Columns::new(dimension, tallies.len());
+/// A program's plans for drawing directly and by perturbation, each made when it is first needed.
+#[derive(Default)]
+pub(crate) struct ShaderPlans {
+    direct: OnceLock<Option<ShaderPlan>>,
+    perturbed: OnceLock<Option<ShaderPlan>>,
+}
+
+impl ShaderPlans {
+    /// The plan that suits `grid`, or else what the GPU lacks for it.
+    pub(crate) fn for_grid(
+        &self,
+        grid: &Grid,
+        program: &Program,
+        iteration: &Iteration,
+        channel_set: &ChannelSet,
+    ) -> Result<&ShaderPlan, &'static str> {
+        if grid.pitch * channel_set.resolution() < LEAST_PITCH.into() {
+            return Err("this is too deep for 32-bit floats");
+        }
+        let perturbs = grid.depth() as f64 - channel_set.resolution().log2() > DIRECT_BITS as f64;
+        let plan = if perturbs { &self.perturbed } else { &self.direct };
+        let plan = plan.get_or_init(|| ShaderPlan::new(program, iteration, &Accumulators::new(channel_set), perturbs));
+        plan.as_ref().ok_or("the step is too long for a shader")
+    }
+}
+
+impl ShaderPlan {
+    /// The plan of a program, unless that is too long for a shader.
+    fn new(program: &Program, iteration: &Iteration, accumulators: &Accumulators, perturbs: bool) -> Option<Self> {
+        let graph = Graph::new();
+        let dimension = 2 * program.variables();
+        let at = Columns::new(dimension, accumulators.len());
         let columns =
             |first: usize, count: usize| (first..first + count).map(|column| graph.column(column)).collect::<Vec<_>>();
         let streamed = |first: usize| (first..first + dimension).map(|entry| graph.streamed(entry)).collect::<Vec<_>>();
         let inputs = iteration
             .inputs(Complex::columns(&graph, at.point), |number| Complex::constant(&graph, number.re, number.im));
-        let (state, row, pitch) = (columns(0, dimension), graph.column(at.row), graph.column(at.pitch));
+        let state = columns(0, dimension);
+        let row = graph.column(at.row);
+        let pitch = graph.column(at.pitch);
 
         let (next, entries) = if perturbs {
-            let (differences, facts) = perturbation::differences(program, iteration, &graph);
-            (differences, Entries::new(facts, dimension))
+            let (deltas, values) = delta_step(program, iteration, &graph);
+            (deltas, Entries::new(values, dimension))
         } else {
             let next = program.step.evaluate(&Vector(&graph), &inputs, &paired(&state));
             (next.into_iter().flat_map(Complex::parts).collect(), Entries::default())
         };
         let whole = |own: &[_], first: usize| paired(&if perturbs { sum(own, &streamed(first)) } else { own.into() });
-        let (now, then) = (whole(&state, 0), whole(&next, entries.next));
+        let now = whole(&state, 0);
+        let then = whole(&next, entries.next);
 
-        let spread = derivatives(&next, |column| match column {
-            _ if column < dimension => graph.column(at.spread + column),
-            _ if column == if perturbs { at.pixel } else { at.point } => pitch,
-            _ => graph.constant(0.0),
+        let pixel_column = if perturbs { at.pixel } else { at.point };
+        let spread = derivatives(&next, |column| {
+            if column < dimension {
+                graph.column(at.spread + column)
+            } else if column == pixel_column {
+                pitch
+            } else {
+                graph.constant(0.0)
+            }
         });
         // A slope is not a number at a root's branch point.
         let spread: Vec<Real> = spread
@@ -96,15 +140,17 @@ impl Plan {
             .map(|&rate| rate.abs().greater(-1.0).select(rate.clamp(-MOST_SPREAD, MOST_SPREAD), pitch))
             .collect();
 
-        let (mut rounded, mut moved) = (size(&next[..2]), [&next[..], &[row]].concat());
+        // The size of what the step rounds, and the next state and row.
+        let mut rounded = size(&next[..2]);
+        let mut moved = [&next[..], &[row]].concat();
         if perturbs {
             rounded = rounded + graph.streamed(entries.cancels) * size(&state[..2]);
-            // A difference is measured from the start again when that is nearer than the reference.
+            // Rebasing: a delta is measured from the start again when that is nearer than the reference.
             let rebased = sum(&next, &streamed(entries.from_start));
-            let returns = size(&rebased).less(size(&next)) | graph.streamed(entries.is_last).equals(1.0);
-            moved = rebased.iter().zip(&next).map(|(&back, &on)| returns.select(back, on)).collect();
+            let rebases = size(&rebased).less(size(&next)) | graph.streamed(entries.is_last).equals(1.0);
+            moved = rebased.iter().zip(&next).map(|(&back, &on)| rebases.select(back, on)).collect();
             rounded = rounded.max(size(&moved[..2]));
-            moved.push(returns.select(0.0, row + 1.0));
+            moved.push(rebases.select(0.0, row + 1.0));
         }
         let mut is_trusted =
             rounded.less(size(&spread[..2]) * TRUSTED_RATIO) & size(&spread[..2]).greater(LEAST_SPREAD);
@@ -121,22 +167,28 @@ impl Plan {
 
         let mut updates: Vec<(usize, Real)> = (0..dimension).chain([at.row]).zip(moved).collect();
         updates.extend((at.spread..).zip(spread).chain((at.checkpoint..).zip(checkpoint)));
-        updates.extend((at.tallies..).zip(tallies.after(&tallies.columns(&graph, at.tallies), now[0], inputs.c)));
+        updates.extend((at.accumulators..).zip(accumulators.after(
+            &accumulators.columns(&graph, at.accumulators),
+            now[0],
+            inputs.c,
+        )));
         Some(Self { shader: Shader::new(&updates, verdict, at.all, perturbs.then_some(at.row))?, columns: at, entries })
     }
 }
 
 impl Columns {
-    fn new(dimension: usize, tally_count: usize) -> Self {
-        let (spread, tallies) = (dimension + 6, 2 * dimension + 6);
-        let (pixel, checkpoint) = (dimension, tallies + tally_count);
+    fn new(dimension: usize, accumulator_count: usize) -> Self {
+        let pixel = dimension;
+        let spread = pixel + 6;
+        let accumulators = spread + dimension;
+        let checkpoint = accumulators + accumulator_count;
         Self {
             pixel,
             point: pixel + 2,
             pitch: pixel + 4,
             row: pixel + 5,
             spread,
-            tallies,
+            accumulators,
             checkpoint,
             all: checkpoint + dimension + 3,
         }
@@ -144,13 +196,13 @@ impl Columns {
 }
 
 impl Entries {
-    fn new(facts: usize, dimension: usize) -> Self {
-        let cancels = facts + 2 * dimension;
-        Self { next: facts, from_start: facts + dimension, cancels, is_last: cancels + 1, all: cancels + 2 }
+    fn new(values: usize, dimension: usize) -> Self {
+        let cancels = values + 2 * dimension;
+        Self { next: values, from_start: values + dimension, cancels, is_last: cancels + 1, all: cancels + 2 }
     }
 }
 
-/// Brent's method. Says whether `next` is where the orbit was at its checkpoint, and gives the checkpoint's next columns.
+/// Brent's method. Gives whether `next` is where the orbit was at its checkpoint, and the checkpoint's next columns.
 fn watch_for_cycle<'g>(next: &[Real<'g>], checkpoint: &[Real<'g>]) -> (Truth<'g>, Vec<Real<'g>>) {
     let (then, &[age, span]) = checkpoint.split_last_chunk().expect("it ends in two counts");
     let is_due = span.less_or_equal(age);
@@ -159,7 +211,7 @@ fn watch_for_cycle<'g>(next: &[Real<'g>], checkpoint: &[Real<'g>]) -> (Truth<'g>
     (repeats, kept.chain([is_due.select(0.0, age + 1.0), is_due.select(span + span + 1.0, span)]).collect())
 }
 
-/// It has no squares, which would underflow.
+/// The 1-norm of a vector. It has no squares, which would underflow.
 fn size<'g>(parts: &[Real<'g>]) -> Real<'g> {
     parts[1..].iter().fold(parts[0].abs(), |sum, part| sum + part.abs())
 }

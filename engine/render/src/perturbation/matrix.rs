@@ -1,10 +1,12 @@
+//! The Jacobians of BLA steps, which can be far outside the range of `f64`.
+
 use cardioid_numbers::FloatExp;
 use smallvec::{SmallVec, smallvec};
 
 /// A small real matrix whose entries share one unbounded exponent.
 #[derive(Clone, Debug)]
 pub(super) struct Matrix {
-    /// Column by column. The largest is near 1.
+    /// The entries, column by column. The largest is near 1.
     entries: SmallVec<[f64; 4]>,
     rows: usize,
     exponent: i64,
@@ -23,14 +25,19 @@ impl Matrix {
         let mut entries: SmallVec<[f64; 4]> = smallvec![0.0; self.rows * right.entries.len() / right.rows];
         for (sums, factors) in entries.chunks_exact_mut(self.rows).zip(right.entries.chunks_exact(right.rows)) {
             for (column, factor) in self.entries.chunks_exact(self.rows).zip(factors) {
-                sums.iter_mut().zip(column).for_each(|(sum, entry)| *sum += entry * factor);
+                for (sum, entry) in sums.iter_mut().zip(column) {
+                    *sum += entry * factor;
+                }
             }
         }
         let mut exponent = self.exponent + right.exponent;
         if let Some(addend) = addend {
             let common = exponent.max(addend.exponent);
-            let [ours, theirs] = [exponent, addend.exponent].map(|exponent| power_of_two(exponent - common));
-            entries.iter_mut().zip(&addend.entries).for_each(|(sum, entry)| *sum = *sum * ours + entry * theirs);
+            let ours = power_of_two(exponent - common);
+            let theirs = power_of_two(addend.exponent - common);
+            for (sum, entry) in entries.iter_mut().zip(&addend.entries) {
+                *sum = *sum * ours + entry * theirs;
+            }
             exponent = common;
         }
         let largest = FloatExp::from(entries.iter().fold(0.0, |largest, entry| entry.abs().max(largest)));
@@ -38,11 +45,13 @@ impl Matrix {
             return Self { entries, rows: self.rows, exponent: if largest.is_zero() { largest.exponent() } else { 0 } };
         }
         let factor = power_of_two(-largest.exponent());
-        entries.iter_mut().for_each(|entry| *entry *= factor);
+        for entry in &mut entries {
+            *entry *= factor;
+        }
         Self { entries, rows: self.rows, exponent: exponent + largest.exponent() }
     }
 
-    /// The most that it stretches a vector: exactly for two rows and columns, and at most otherwise.
+    /// The most that the matrix stretches a vector: exactly for two rows and columns, and at most otherwise.
     pub(super) fn norm(&self) -> FloatExp {
         let norm = match self.entries[..] {
             [a, c, b, d] => {

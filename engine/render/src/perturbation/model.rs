@@ -1,4 +1,5 @@
-//! Everything that perturbation derives from a program.
+//! Everything that perturbation derives from a program: its delta step, its slopes and their bounds, and the
+//! layout of lanes and rows.
 
 use std::sync::OnceLock;
 
@@ -10,90 +11,103 @@ use cardioid_numbers::{FloatExp, Point};
 use cardioid_scene::Iteration;
 
 use super::taylor::Expansion;
+use crate::accumulators::Accumulators;
 use crate::exact::{ExactProgram, Lowered};
-use crate::field::tally::Tallies;
 
-/// Where things are in the lanes that the kernel runs. The first columns are the state's difference.
+/// Where things are in the lanes that the kernel runs. The first columns are the delta.
 #[derive(Clone, Copy)]
 pub(super) struct Columns {
-    /// The pixel's difference, which may have underflowed to zero.
+    /// The pixel delta, which may have underflowed to zero.
     pub(super) pixel: usize,
-    /// The norm of both differences before the last step, if the program can leap.
-    pub(super) before: usize,
-    /// The pixel's difference again, in units that never underflow. The kernel does not use it.
+    /// The norm of both deltas before the last step, if the program can cross a cut.
+    pub(super) norm_before: usize,
+    /// The pixel delta again, in units that never underflow. The kernel does not use it.
     pub(super) scaled_pixel: usize,
-    /// The tallies come last. They are whole values, and not differences.
-    pub(super) tallies: usize,
+    /// The orbit accumulators come last. They are whole values, and not deltas.
+    pub(super) accumulators: usize,
     pub(super) all: usize,
 }
 
-/// Where things are in a row of a reference. It begins with the facts, and they with the state.
+/// Where things are in a row of a reference.
 #[derive(Clone, Copy)]
 pub(super) struct Entries {
-    pub(super) facts: usize,
-    /// The norm of a difference at which a pixel must leave the kernel and be looked at.
-    pub(super) limit: usize,
-    /// The growth of that norm in one step which means that the pixel has leapt across a cut.
-    pub(super) leap: usize,
+    /// How many reference values the row begins with: the state, and what else the delta step reads of the exact step.
+    pub(super) values: usize,
+    /// The square of the check radius: the norm of a delta at which a pixel must leave the kernel and be checked.
+    pub(super) check_norm: usize,
+    /// The growth of that norm in one step which means that the pixel has crossed a cut.
+    pub(super) cut_growth: usize,
     pub(super) all: usize,
 }
 
+/// A program's own stop condition, in perturbation.
 pub(super) struct OwnStop {
-    /// From a difference and the facts: 1 if that orbit stops, and 0 if not.
+    /// From the deltas and the reference values: 1 if that orbit stops, and 0 if not.
     pub(super) verdict: Routine,
-    /// From the facts: the reference's verdict, and how large a difference can be and still share it.
-    pub(super) survey: Routine,
+    /// From the reference values: the reference's verdict, and how large a delta can be and still share it.
+    pub(super) verdict_and_clearance: Routine,
 }
 
+/// A program, made ready for perturbation.
 pub(super) struct Model {
     pub(super) program: Program,
     pub(super) iteration: Iteration,
     pub(super) exact: ExactProgram,
-    pub(super) tallies: Tallies,
+    pub(super) accumulators: Accumulators,
     pub(super) columns: Columns,
     pub(super) entries: Entries,
-    /// In big floats: the next state, then the facts. Those past a row's are only for `survey`.
-    pub(super) step_with_facts: Routine,
-    /// From the facts: the slopes by each column of the state and the pixel, the gain and curvature
+    /// In big floats: the next state, then the reference values. Those past a row's are only for slopes and bounds.
+    pub(super) exact_step: Routine,
+    /// From the reference values: the slopes by each column of the state and the pixel, the gain and curvature
     /// of `z`, the curvature and clearance of the whole step, and its curvature in the pixel.
-    pub(super) survey: Routine,
-    /// Only for a program with a stop condition of its own.
+    pub(super) slopes_and_bounds: Routine,
+    /// The program's own stop condition, if it has one.
     pub(super) own_stop: Option<OwnStop>,
-    /// One step of a difference, in extended range and in vectors.
-    pub(super) difference: Routine,
+    /// One step of a delta, in extended range.
+    pub(super) delta_step: Routine,
+    /// The same step in SIMD, with the accumulators. It stops at a delta that must be checked.
     pub(super) kernel: Kernel,
-    /// The facts of the start, and from those the first difference.
-    pub(super) start_facts: Routine,
-    pub(super) start_difference: Routine,
+    /// The reference values of the start, and from those the first delta.
+    pub(super) start_values: Routine,
+    pub(super) start_delta: Routine,
     pub(super) can_cross_cut: bool,
     pub(super) step_uses_pixel: bool,
     /// The highest order that a critical point is taken to have.
     pub(super) order: f64,
-    /// A difference this large can go on as a plain `f64` orbit.
+    /// A delta this large can be handed over, to go on as a plain `f64` orbit.
     ///
     /// By then neighbouring pixels are about a thousandth of it apart. A critical point raises
     /// that distance to the power of its order, and the result must still show in an `f64`.
-    pub(super) plain_size: f64,
+    pub(super) hand_over_radius: f64,
     expansion: OnceLock<Expansion>,
 }
 
-/// The state and the pixel differ from the reference's. The constants do not.
-fn change(derived: &Graph, dimension: usize, column: usize) -> Real<'_> {
+/// The delta of a column. The state and the pixel differ from the reference's, and the constants do not.
+fn delta_of(derived: &Graph, dimension: usize, column: usize) -> Real<'_> {
     if column < dimension + 2 { derived.column(column) } else { derived.constant(0.0) }
 }
 
-/// A step of the state's difference, and the facts that it needs. Every row of a reference begins with those.
-pub(super) fn perturb<'g, 'd>(
+/// The delta step, and the reference values that it reads. Every row of a reference begins with those.
+fn perturb<'g, 'd>(
     lowered: &Lowered<'g>,
     graph: &'g Graph,
     derived: &'d Graph,
 ) -> (ReferenceValues<'g, 'd>, Vec<Real<'d>>) {
-    let (mut facts, dimension) = (ReferenceValues::new(derived), lowered.next.len());
+    let mut values = ReferenceValues::new(derived);
+    let dimension = lowered.next.len();
     for column in 0..dimension {
-        facts.of(graph.column(column));
+        values.of(graph.column(column));
     }
-    let differences = facts.deltas(&lowered.next, |column| change(derived, dimension, column));
-    (facts, differences)
+    let deltas = values.deltas(&lowered.next, |column| delta_of(derived, dimension, column));
+    (values, deltas)
+}
+
+/// The delta step for a shader, whose columns are the delta and the pixel delta, and how many reference values it
+/// reads.
+pub(crate) fn delta_step<'d>(program: &Program, iteration: &Iteration, derived: &'d Graph) -> (Vec<Real<'d>>, usize) {
+    let graph = Graph::exact();
+    let (values, deltas) = perturb(&Lowered::new(&graph, program, iteration), &graph, derived);
+    (deltas, values.list().len())
 }
 
 impl Model {
@@ -101,78 +115,86 @@ impl Model {
         program: &Program,
         iteration: &Iteration,
         order: f64,
-        tallies: Tallies,
+        accumulators: Accumulators,
         backend: Backend,
     ) -> Result<Self, KernelError> {
-        let (graph, derived) = (Graph::exact(), Graph::new());
+        let graph = Graph::exact();
+        let derived = Graph::new();
         let lowered = Lowered::new(&graph, program, iteration);
-        let (next, dimension) = (&lowered.next, lowered.next.len());
+        let next = &lowered.next;
+        let dimension = next.len();
         let columns = Columns {
             pixel: dimension,
-            before: dimension + 2,
+            norm_before: dimension + 2,
             scaled_pixel: dimension + 3,
-            tallies: dimension + 5,
-            all: dimension + 5 + tallies.len(),
+            accumulators: dimension + 5,
+            all: dimension + 5 + accumulators.len(),
         };
-        let change = |column: usize| change(&derived, dimension, column);
-        let (mut facts, differences) = perturb(&lowered, &graph, &derived);
-        let verdict = lowered.own_stop.map(|stop| facts.of(stop) + facts.deltas(&[stop], change)[0]);
-        let mut tallied = Vec::new();
-        if !tallies.is_empty() {
-            let [re, im] = [0, 1].map(|part| derived.streamed(part) + change(part));
-            let c = Complex::new(facts.of(lowered.c.re), facts.of(lowered.c.im));
-            tallied = tallies.after(&tallies.columns(&derived, columns.tallies), Complex::new(re, im), c);
+        let delta_of = |column: usize| delta_of(&derived, dimension, column);
+        let (mut values, deltas) = perturb(&lowered, &graph, &derived);
+        let verdict = lowered.own_stop.map(|stop| values.of(stop) + values.deltas(&[stop], delta_of)[0]);
+        let mut accumulated = Vec::new();
+        if !accumulators.is_empty() {
+            let [re, im] = [0, 1].map(|part| derived.streamed(part) + delta_of(part));
+            let c = Complex::new(values.of(lowered.c.re), values.of(lowered.c.im));
+            accumulated =
+                accumulators.after(&accumulators.columns(&derived, columns.accumulators), Complex::new(re, im), c);
         }
-        let count = facts.list().len();
-        let entries = Entries { facts: count, limit: count, leap: count + 1, all: count + 2 };
+        let count = values.list().len();
+        let entries = Entries { values: count, check_norm: count, cut_growth: count + 1, all: count + 2 };
 
-        let norm_of =
-            |count| (0..count).map(|column| change(column) * change(column)).fold(derived.constant(0.0), |a, b| a + b);
+        let norm_of = |count| {
+            (0..count).map(|column| delta_of(column) * delta_of(column)).fold(derived.constant(0.0), |a, b| a + b)
+        };
         let mut updates: Vec<(usize, Real)> =
-            differences.iter().copied().enumerate().chain((columns.tallies..).zip(tallied)).collect();
-        let mut stop = !norm_of(dimension).less(derived.streamed(entries.limit));
+            deltas.iter().copied().enumerate().chain((columns.accumulators..).zip(accumulated)).collect();
+        let mut stop = !norm_of(dimension).less(derived.streamed(entries.check_norm));
         let can_cross_cut = can_cross_cut(next);
         if can_cross_cut {
-            updates.push((columns.before, norm_of(dimension + 2)));
-            stop = stop | norm_of(dimension).greater(derived.column(columns.before) * derived.streamed(entries.leap));
+            updates.push((columns.norm_before, norm_of(dimension + 2)));
+            stop = stop
+                | norm_of(dimension)
+                    .greater(derived.column(columns.norm_before) * derived.streamed(entries.cut_growth));
         }
 
-        let mut survey: Vec<Real> = (0..dimension + 2).flat_map(|column| facts.slopes(next, column)).collect();
-        let step_uses_pixel = survey[dimension * dimension..].iter().any(|slope| !slope.is_zero()) || can_cross_cut;
+        let mut slopes_and_bounds: Vec<Real> =
+            (0..dimension + 2).flat_map(|column| values.slopes(next, column)).collect();
+        let step_uses_pixel =
+            slopes_and_bounds[dimension * dimension..].iter().any(|slope| !slope.is_zero()) || can_cross_cut;
         let mut bounds = |results: &[_], moving| {
-            let (bounds, clearance) = facts.bounds(results, moving);
+            let (bounds, clearance) = values.bounds(results, moving);
             (bounds.into_iter().reduce(Bounds::plus).expect("there is a state"), clearance)
         };
         let (of_z, _) = bounds(&next[..2], 0..dimension);
         let (of_all, clearance) = bounds(next, 0..dimension + 2);
         let (in_pixel, _) = bounds(next, dimension..dimension + 2);
-        survey.extend([of_z.gain, of_z.curvature, of_all.curvature, clearance, in_pixel.curvature]);
+        slopes_and_bounds.extend([of_z.gain, of_z.curvature, of_all.curvature, clearance, in_pixel.curvature]);
 
         let own_stop = lowered.own_stop.zip(verdict).map(|(stop, verdict)| OwnStop {
             verdict: Routine::new(&[verdict]),
-            survey: Routine::new(&[facts.of(stop), facts.bounds(&[stop], 0..dimension + 2).1]),
+            verdict_and_clearance: Routine::new(&[values.of(stop), values.bounds(&[stop], 0..dimension + 2).1]),
         });
 
-        let mut start_facts = ReferenceValues::new(&derived);
-        let start_difference = Routine::new(&start_facts.deltas(&lowered.start, change));
+        let mut start_values = ReferenceValues::new(&derived);
+        let start_delta = Routine::new(&start_values.deltas(&lowered.start, delta_of));
         Ok(Self {
             program: program.clone(),
             iteration: iteration.clone(),
             exact: ExactProgram::new(&lowered, iteration.bailout),
-            tallies,
+            accumulators,
             columns,
             entries,
-            step_with_facts: Routine::new(&[next, facts.list()].concat()),
-            survey: Routine::new(&survey),
+            exact_step: Routine::new(&[next, values.list()].concat()),
+            slopes_and_bounds: Routine::new(&slopes_and_bounds),
             own_stop,
-            difference: Routine::new(&differences),
+            delta_step: Routine::new(&deltas),
             kernel: Kernel::compile(&updates, Some(stop), backend)?,
-            start_facts: Routine::new(start_facts.list()),
-            start_difference,
+            start_values: Routine::new(start_values.list()),
+            start_delta,
             can_cross_cut,
             step_uses_pixel,
             order,
-            plain_size: (1e3 * 1e-13f64.powf(1.0 / order)).min(0.25),
+            hand_over_radius: (1e3 * 1e-13f64.powf(1.0 / order)).min(0.25),
             expansion: OnceLock::new(),
         })
     }
@@ -187,7 +209,7 @@ impl Model {
         [re.to_floatexp(), im.to_floatexp()]
     }
 
-    /// Derived on first use, since few formulas need it.
+    /// The step's Taylor expansion. It is derived on first use, since few formulas need it.
     pub(super) fn expansion(&self) -> &Expansion {
         self.expansion
             .get_or_init(|| Expansion::new(&Lowered::new(&Graph::exact(), &self.program, &self.iteration).next))

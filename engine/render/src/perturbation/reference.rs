@@ -1,65 +1,70 @@
-//! A reference orbit, as the table that pixels follow.
+//! A reference orbit, as the table that pixels follow. It has a row for each step.
 
 use cardioid_kernel::Rows;
 use cardioid_numbers::{FloatExp, Point};
 
-use super::jumps::Jumps;
+use super::bla::BlaTable;
 use super::model::Entries;
+use super::rebase::Rebase;
+use super::taylor::TaylorStep;
 
 /// Why a reference goes no further.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum End {
-    /// It was cancelled, or has reached the iteration limit.
+    /// Building was cancelled, or has reached the iteration limit.
     Paused,
-    /// It is far beyond the bailout or well past its own stop condition, or its next step has no value.
+    /// The orbit is far beyond the bailout or well past its own stop condition, or its next step has no value.
     Escaped,
-    /// For pixels at least this wide, it is back where it was, and the last row has a [`Return`].
+    /// For pixels at least this wide, the orbit is back where it was, and the last row has a [`Rebase`].
     Periodic(FloatExp),
-    /// Pixels at least this wide have spread so far that they no longer need it.
+    /// Pixels at least this wide have spread so far that they no longer need the reference.
     Outgrown(FloatExp),
-}
-
-/// An earlier row at which the reference was nearly in the same place. A pixel can change over to it.
-#[derive(Clone, Debug)]
-pub(super) struct Return {
-    pub(super) row: usize,
-    /// This row's state minus that one's.
-    pub(super) offset: Vec<FloatExp>,
-    /// A larger difference is better measured from there.
-    pub(super) limit: FloatExp,
 }
 
 /// What is special about a row. Most rows have no note.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Note {
-    pub(super) back: Option<Return>,
-    /// The facts and then the limit, if `f64` cannot hold them.
-    pub(super) wide: Option<Vec<FloatExp>>,
-    /// Taylor coefficients, if the step's terms cancel, and how far they hold.
-    pub(super) taylor: Option<(Vec<FloatExp>, FloatExp)>,
+    pub(super) rebase: Option<Rebase>,
+    /// The row's values and then its check radius, if `f64` cannot hold them.
+    pub(super) extended: Option<Vec<FloatExp>>,
+    /// The step as a polynomial, if its terms cancel.
+    pub(super) taylor: Option<TaylorStep>,
     /// How far |z|² is above the square of the bailout, if that is very close.
     pub(super) excess: Option<FloatExp>,
 }
 
+impl Note {
+    pub(super) fn is_empty(&self) -> bool {
+        self.rebase.is_none() && self.extended.is_none() && self.taylor.is_none() && self.excess.is_none()
+    }
+}
+
 #[derive(Clone)]
 pub(super) struct Reference {
+    /// The pixel whose orbit this is.
     pub(super) point: Point,
     pub(super) c: [FloatExp; 2],
-    pub(super) start_facts: Vec<FloatExp>,
+    /// The reference values that a pixel's first delta is found from.
+    pub(super) start_values: Vec<FloatExp>,
     pub(super) entries: Entries,
+    /// The rows, one after another.
     pub(super) numbers: Vec<f64>,
     /// For each row, one more than the index of its note, or zero.
     pub(super) note_numbers: Vec<u32>,
     pub(super) notes: Vec<Note>,
-    /// The rows, in order, whose steps shrink a difference so much that it may underflow or cancel.
-    pub(super) delicate: Vec<usize>,
-    pub(super) jumps: Jumps,
+    /// The rows, in order, whose steps shrink a delta so much that it may underflow or cancel.
+    pub(super) near_critical_rows: Vec<usize>,
+    pub(super) bla: BlaTable,
     pub(super) end: End,
 }
 
 impl Reference {
+    pub(super) fn row_count(&self) -> usize {
+        self.note_numbers.len()
+    }
+
     pub(super) fn last_row(&self) -> usize {
-        self.note_numbers.len() - 1
+        self.row_count() - 1
     }
 
     #[inline]
@@ -77,33 +82,47 @@ impl Reference {
         self.note_numbers[row].checked_sub(1).map(|index| &self.notes[index as usize])
     }
 
-    /// A row's facts, and the size of a difference that must be looked at there.
-    pub(super) fn wide_row(&self, row: usize) -> (Vec<FloatExp>, FloatExp) {
-        let facts = self.entries.facts;
-        match self.note(row).and_then(|note| note.wide.as_ref()) {
-            Some(wide) => (wide[..facts].to_vec(), wide[facts]),
-            None => {
-                let numbers = self.row(row);
-                (numbers[..facts].iter().map(|&fact| fact.into()).collect(), numbers[self.entries.limit].sqrt().into())
-            }
+    #[inline]
+    pub(super) fn rebase_at(&self, row: usize) -> Option<&Rebase> {
+        self.note(row)?.rebase.as_ref()
+    }
+
+    #[inline]
+    pub(super) fn taylor_at(&self, row: usize) -> Option<&TaylorStep> {
+        self.note(row)?.taylor.as_ref()
+    }
+
+    /// A row's reference values, in extended range.
+    pub(super) fn extended_values(&self, row: usize) -> Vec<FloatExp> {
+        let count = self.entries.values;
+        match self.note(row).and_then(|note| note.extended.as_ref()) {
+            Some(extended) => extended[..count].to_vec(),
+            None => self.row(row)[..count].iter().map(|&value| value.into()).collect(),
         }
     }
 
-    /// The first delicate row from `row` on, or else the last row.
-    pub(super) fn delicate_from(&self, row: usize) -> usize {
-        self.delicate
-            .get(self.delicate.partition_point(|&other| other < row))
-            .copied()
-            .unwrap_or_else(|| self.last_row())
+    /// The size of a delta at which a pixel must be checked at this row: it may have escaped, need a rebase, or be
+    /// large enough to hand over.
+    pub(super) fn check_radius(&self, row: usize) -> FloatExp {
+        match self.note(row).and_then(|note| note.extended.as_ref()) {
+            Some(extended) => extended[self.entries.values],
+            None => self.row(row)[self.entries.check_norm].sqrt().into(),
+        }
     }
 
-    /// Whether it goes far enough for pixels of this width and this iteration limit.
+    /// The first near-critical row from `row` on, or else the last row.
+    pub(super) fn near_critical_from(&self, row: usize) -> usize {
+        let index = self.near_critical_rows.partition_point(|&other| other < row);
+        self.near_critical_rows.get(index).copied().unwrap_or_else(|| self.last_row())
+    }
+
+    /// Whether the reference goes far enough for pixels of this width and this iteration limit.
     pub(super) fn serves(&self, pitch: FloatExp, limit: u64) -> bool {
         let has_ended = match self.end {
             End::Paused => false,
             End::Escaped => true,
             End::Periodic(least) | End::Outgrown(least) => pitch >= least,
         };
-        has_ended || self.note_numbers.len() as u64 > limit
+        has_ended || self.row_count() as u64 > limit
     }
 }

@@ -1,103 +1,123 @@
-//! Iterates the nodes for [`skipping`](crate::direct::skipping) in a deep view: as differences from
-//! the reference at first, and as plain orbits once they have grown.
+//! Iterates the nodes for [series approximation](crate::direct::skipping) in a deep view: as deltas from the reference
+//! at first, and as plain orbits once they have grown.
 
 use cardioid_numbers::FloatExp;
 use num_complex::Complex64;
+use smallvec::SmallVec;
 
-use super::Frame;
-use super::convoy::{Convoy, Leg};
+use super::delta_batch::{Advance, DeltaBatch};
+use super::rebase::Rebase;
 use super::reference::End;
-use crate::direct::skipping::{NODES, Place, Probe, Ring, read_ring, write_pair};
-use crate::direct::vector::Nodes;
+use super::tile::DeepTile;
+use crate::direct::renderer::DirectNodes;
+use crate::direct::skipping::{NODES, NodeIterator, Progress, Ring, read_ring};
+use crate::lanes::write_pair;
 
 pub(super) struct DeepNodes<'a> {
-    frame: &'a Frame<'a>,
-    convoy: Convoy<'a>,
-    plain: Nodes<'a>,
+    tile: &'a DeepTile<'a>,
+    batch: DeltaBatch<'a>,
+    direct: DirectNodes<'a>,
 }
 
 impl<'a> DeepNodes<'a> {
-    pub(super) fn new(frame: &'a Frame, plain: Nodes<'a>) -> Self {
-        Self { frame, convoy: Convoy::new(frame.model, frame.reference, frame.pixel_scale, NODES), plain }
+    pub(super) fn new(tile: &'a DeepTile, direct: DirectNodes<'a>) -> Self {
+        Self { tile, batch: DeltaBatch::new(tile.model, tile.reference, tile.pixel_scale, NODES), direct }
     }
 
     fn read(&self, state: &mut [Ring]) {
-        state.iter_mut().enumerate().for_each(|(variable, ring)| *ring = read_ring(&self.convoy.lanes, 2 * variable));
+        for (variable, ring) in state.iter_mut().enumerate() {
+            *ring = read_ring(&self.batch.lanes, 2 * variable);
+        }
     }
 
-    /// Turns differences into states, unless one has escaped.
-    fn go_plain(&self, place: Place, state: &mut [Ring]) -> Option<Place> {
-        let row = self.frame.reference.row(self.convoy.row);
+    /// Turns deltas into whole states, unless a node has escaped.
+    fn hand_over(&self, progress: Progress, state: &mut [Ring]) -> Option<Progress> {
+        let row = self.tile.reference.row(self.batch.row);
         for (ring, parts) in state.iter_mut().zip(row.chunks(2)) {
-            ring.iter_mut().for_each(|node| *node += Complex64::new(parts[0], parts[1]));
+            for node in ring {
+                *node += Complex64::new(parts[0], parts[1]);
+            }
         }
-        let is_within = state[0].iter().all(|z| z.norm() < self.frame.model.exact.bailout);
-        (is_within && place.scale == 0).then_some(Place { row: None, ..place })
+        let is_within = state[0].iter().all(|z| z.norm() < self.tile.model.exact.bailout);
+        (is_within && progress.scale == 0).then_some(Progress { row: None, ..progress })
+    }
+
+    /// The rebase at `row`, if all nodes with deltas of up to `bound` can take it: none may have escaped.
+    fn shared_rebase(&self, row: usize, bound: FloatExp) -> Option<&'a Rebase> {
+        let reference = self.tile.reference;
+        let modulus = reference.row(row)[0].hypot(reference.row(row)[1]);
+        let is_clear = FloatExp::from(self.tile.model.exact.bailout - modulus) > bound;
+        let goes_on = row != reference.last_row() || matches!(reference.end, End::Periodic(_));
+        if is_clear && goes_on { reference.rebase_at(row) } else { None }
     }
 }
 
-impl Probe for DeepNodes<'_> {
-    fn aim(&mut self, nodes: &Ring) -> (Place, Vec<Ring>) {
-        let (_, mut state) = self.plain.aim(nodes);
-        self.convoy.board(nodes.iter().map(|&node| self.frame.scaled_difference(node)));
-        self.convoy.start();
+impl NodeIterator for DeepNodes<'_> {
+    fn aim(&mut self, nodes: &Ring) -> (Progress, Vec<Ring>) {
+        let (_, mut state) = self.direct.aim(nodes);
+        self.batch.load(nodes.iter().map(|&node| self.tile.scaled_pixel_delta(node)));
+        self.batch.start();
         self.read(&mut state);
-        (Place { row: Some(0), scale: self.convoy.scale, ..Place::default() }, state)
+        (Progress { row: Some(0), scale: self.batch.scale, ..Progress::default() }, state)
     }
 
-    fn advance(&mut self, place: Place, state: &mut [Ring], steps: u64) -> Option<Place> {
-        let Some(row) = place.row else { return self.plain.advance(place, state, steps) };
-        let (reference, convoy) = (self.frame.reference, &mut self.convoy);
-        (convoy.row, convoy.scale) = (row, place.scale);
-        state.iter().enumerate().for_each(|(variable, ring)| write_pair(&mut convoy.lanes, 2 * variable, ring));
+    fn advance(&mut self, progress: Progress, state: &mut [Ring], steps: u64) -> Option<Progress> {
+        let Some(row) = progress.row else { return self.direct.advance(progress, state, steps) };
+        let reference = self.tile.reference;
+        self.batch.row = row;
+        self.batch.scale = progress.scale;
+        for (variable, ring) in state.iter().enumerate() {
+            write_pair(&mut self.batch.lanes, 2 * variable, ring);
+        }
 
-        let reach = convoy.jump();
-        let (mut taken, mut iterated) = ((convoy.row - row) as u64, 0);
-        if taken == 0 {
-            let is_last = row == reference.last_row();
-            if is_last || reach >= reference.wide_row(row).1 {
-                let back = reference.note(row).and_then(|note| note.back.as_ref());
-                let radius = reference.row(row)[0].hypot(reference.row(row)[1]);
-                let is_clear = FloatExp::from(self.frame.model.exact.bailout - radius) > reach;
-                match back {
-                    _ if reach > (self.frame.model.plain_size / 2.0).into() => return self.go_plain(place, state),
-                    Some(back) if is_clear && (!is_last || matches!(reference.end, End::Periodic(_))) => {
-                        convoy.rebase(back.row, &back.offset);
-                    }
-                    _ => return None,
+        let bound = self.batch.take_bla_step();
+        let skipped = (self.batch.row - row) as u64;
+        let mut iterated = 0;
+        if skipped == 0 {
+            if row == reference.last_row() || bound >= reference.check_radius(row) {
+                if bound > (self.tile.model.hand_over_radius / 2.0).into() {
+                    return self.hand_over(progress, state);
                 }
+                let rebase = self.shared_rebase(row, bound)?;
+                self.batch.rebase(rebase);
+            } else if let Advance::Burst(rows) = self.batch.plan(bound, steps as usize, false) {
+                iterated = burst(&mut self.batch, rows)?;
             } else {
-                iterated = match convoy.plan(reach, steps as usize, false) {
-                    Leg::Burst(rows) => burst(convoy, rows)?,
-                    _ => {
-                        convoy.step_carefully(|_, _| {});
-                        1
-                    }
-                };
-                taken = iterated;
+                self.batch.step_extended(|_, _| {});
+                iterated = 1;
             }
         }
         self.read(state);
-        let (row, scale) = (Some(self.convoy.row), self.convoy.scale);
-        Some(Place { steps: place.steps + taken, iterated: place.iterated + iterated, row, scale, ..place })
+        Some(Progress {
+            steps: progress.steps + skipped + iterated,
+            iterated: progress.iterated + iterated,
+            row: Some(self.batch.row),
+            scale: self.batch.scale,
+            ..progress
+        })
     }
 }
 
-/// Takes up to so many steps, and stops where any node must be looked at. Gives the steps taken, if any.
-fn burst(convoy: &mut Convoy, rows: u64) -> Option<u64> {
+/// Takes up to so many steps, and stops where any node must be checked. Gives the steps taken, if any.
+fn burst(batch: &mut DeltaBatch, rows: u64) -> Option<u64> {
     let saved: Vec<Ring> =
-        (0..convoy.lanes.columns() - 1).step_by(2).map(|column| read_ring(&convoy.lanes, column)).collect();
-    let (mut steps, width) = (rows, convoy.width());
-    // Batches narrower than the ring may stop at different rows. They then all go again, to the first of those.
+        (0..batch.lanes.columns() - 1).step_by(2).map(|column| read_ring(&batch.lanes, column)).collect();
+    let width = batch.width();
+    let mut steps = rows;
+    // Vectors narrower than the ring may stop at different rows. They then all go again, to the first of those.
     while steps > 0 {
-        let run = |first| convoy.run(first, convoy.live_mask(first), 0, steps).steps;
-        let reached: smallvec::SmallVec<[u64; 4]> = (0..NODES).step_by(width).map(run).collect();
+        let mut reached: SmallVec<[u64; 4]> = SmallVec::new();
+        for first in (0..NODES).step_by(width) {
+            reached.push(batch.run(first, batch.live_mask(first), 0, steps).steps);
+        }
         steps = reached.iter().copied().min()?;
         if steps > 0 && reached.iter().all(|&other| other == steps) {
-            convoy.row += steps as usize;
+            batch.row += steps as usize;
             return Some(steps);
         }
-        saved.iter().enumerate().for_each(|(pair, ring)| write_pair(&mut convoy.lanes, 2 * pair, ring));
+        for (pair, ring) in saved.iter().enumerate() {
+            write_pair(&mut batch.lanes, 2 * pair, ring);
+        }
     }
     None
 }

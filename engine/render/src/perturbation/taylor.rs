@@ -1,15 +1,24 @@
 //! A step as a Taylor polynomial, for the rows where its terms cancel.
 //!
-//! Near a critical point of `z³ − z² + z` the slope is tiny though no term's is, and a difference
+//! Near a critical point of `z³ − z² + z` the slope is tiny though no term's is, and a delta
 //! taken term by term would be all rounding. There the coefficients are found in big floats instead.
 
 use cardioid_kernel::{Real, Routine, derivatives};
 use cardioid_numbers::{Big, FloatExp};
 
 const ORDER: usize = 3;
-/// Below this size of a difference, what the polynomial leaves out is less than what cancels.
-pub(super) const REACH: f64 = 1e-5;
+/// Below this size of a delta, what the polynomial leaves out is less than what cancels.
+pub(super) const MAX_RADIUS: f64 = 1e-5;
 
+/// One row's step as a polynomial in the deltas.
+#[derive(Clone, Debug)]
+pub(super) struct TaylorStep {
+    pub(super) coefficients: Vec<FloatExp>,
+    /// The polynomial is used for deltas whose parts are all less than this.
+    pub(super) radius: FloatExp,
+}
+
+/// The terms of a step's Taylor polynomial, and how to find their coefficients at any row.
 pub(super) struct Expansion {
     /// The columns that each term is the product of. The terms of the state's slopes come first.
     terms: Vec<Vec<usize>>,
@@ -20,15 +29,19 @@ pub(super) struct Expansion {
 
 impl Expansion {
     pub(super) fn new(next: &[Real]) -> Self {
-        let (graph, dimension) = (next[0].graph(), next.len());
+        let graph = next[0].graph();
+        let dimension = next.len();
         let slopes = |of: &[_], by: usize| derivatives(of, |column| graph.constant(f64::from(column == by)));
         let mut terms: Vec<(Vec<usize>, Vec<Real>)> =
             (0..dimension + 2).map(|by| (vec![by], slopes(next, by))).collect();
         let mut extended = 0;
         while let Some((factors, coefficients)) = terms.get(extended).cloned() {
             extended += 1;
-            // The pixel's difference is smaller than the state's, so its first order is enough.
-            for by in (factors[factors.len() - 1]..dimension).filter(|_| factors.len() < ORDER) {
+            if factors.len() == ORDER {
+                continue;
+            }
+            // The pixel delta is smaller than the delta, so its first order is enough.
+            for by in factors[factors.len() - 1]..dimension {
                 let repeats = 1 + factors.iter().filter(|&&factor| factor == by).count();
                 let coefficients = slopes(&coefficients, by).into_iter().map(|slope| slope / repeats as f64).collect();
                 terms.push(([&factors[..], &[by]].concat(), coefficients));
@@ -38,15 +51,18 @@ impl Expansion {
         Self { terms, coefficients: Routine::new(&coefficients.concat()), dimension }
     }
 
+    /// The coefficients at the row where the exact program has these columns.
     pub(super) fn coefficients(&self, columns: &[Big], bits: usize) -> Vec<FloatExp> {
         self.coefficients.results(columns, &[], bits).iter().map(Big::to_floatexp).collect()
     }
 
-    /// Adds to `next` the step of `differences`, which are the state's and then the pixel's.
-    pub(super) fn step(&self, coefficients: &[FloatExp], differences: &[FloatExp], next: &mut [FloatExp]) {
+    /// Adds to `next` the step of `deltas`: the delta, and then the pixel delta.
+    pub(super) fn step(&self, coefficients: &[FloatExp], deltas: &[FloatExp], next: &mut [FloatExp]) {
         for (factors, coefficients) in self.terms.iter().zip(coefficients.chunks(self.dimension)) {
-            let term = factors.iter().fold(FloatExp::ONE, |product, &factor| product * differences[factor]);
-            next.iter_mut().zip(coefficients).for_each(|(sum, &coefficient)| *sum = *sum + coefficient * term);
+            let term = factors.iter().fold(FloatExp::ONE, |product, &factor| product * deltas[factor]);
+            for (sum, &coefficient) in next.iter_mut().zip(coefficients) {
+                *sum = *sum + coefficient * term;
+            }
         }
     }
 }

@@ -6,8 +6,10 @@ use cardioid_flame::{Flame, Histogram, Paint};
 use cardioid_scene::{Cancel, Error, Fractal, Limit, Rgb, Scene, Size};
 use rayon::prelude::*;
 
-use super::{Colors, Picture, Report, Request, Tile, Tiles, to_bytes};
-use crate::{ChannelSet, Device, DrawnBy, Rect};
+use super::interface::{Colors, Picture, Report, Request, Tile, Tiles, to_bytes};
+use crate::field::channel_set::ChannelSet;
+use crate::gpu::device::{Device, DrawnBy};
+use crate::grid::Rect;
 
 /// Samples for each pixel. At a thumbnail's size the grain of this is hard to see.
 const THUMBNAIL_QUALITY: u64 = 150;
@@ -124,8 +126,8 @@ pub fn render_flame(
     let games =
         moments.par_iter().map(|(scene, flame)| histogram.game(flame, scene.to_pixels(), &scene.flame_colors()));
     let games = games.collect::<Result<Vec<_>, _>>().map_err(Error::Invalid)?;
-    let (samples, done) =
-        (scene.iteration.limit.steps().saturating_mul(u64::from(width) * u64::from(height)), AtomicU64::new(0));
+    let samples = scene.iteration.limit.steps().saturating_mul(u64::from(width) * u64::from(height));
+    let done = AtomicU64::new(0);
     histogram.accumulate(&games, samples, scene.seed, cancel, &|more| {
         progress(((done.fetch_add(more, Ordering::Relaxed) + more) as f64 / samples as f64).min(1.0));
     })?;
@@ -133,13 +135,13 @@ pub fn render_flame(
     Ok(histogram.estimate_density(tone).toned(tone, &paint))
 }
 
-/// RGBA. With no background, it is as transparent as the flame is thin.
+/// Toned pixels as RGBA. With no background, each is as transparent as the flame is thin.
 pub fn flatten(toned: &[[f32; 4]], background: Option<Rgb>) -> Vec<[u8; 4]> {
     let flat = |&pixel| to_bytes(over(pixel, background));
     toned.par_iter().with_min_len(4096).map(flat).collect()
 }
 
-/// The same for one pixel, as levels from 0 to 1.
+/// [`flatten`] for one pixel, as levels from 0 to 1.
 #[inline]
 fn over([red, green, blue, opacity]: [f32; 4], background: Option<Rgb>) -> [f32; 4] {
     let own = [red, green, blue];

@@ -4,13 +4,20 @@ use std::sync::{Once, OnceLock};
 
 use cardioid_scene::{Cancel, Error, Fractal, Limit, Rule, Scene, Size};
 
-use super::{Colors, Picture, Report, Request, Tile, Tiles};
-use crate::{ChannelSet, DrawnBy, Field, Grid, Painter, PreparedView, Rect, Renderer, Scale};
+use super::interface::{Colors, Picture, Report, Request, Tile, Tiles};
+use crate::field::Field;
+use crate::field::channel_set::ChannelSet;
+use crate::gpu::device::DrawnBy;
+use crate::grid::{Grid, Rect};
+use crate::renderer::prepared_view::PreparedView;
+use crate::renderer::setup::Renderer;
+use crate::shading::painter::Painter;
+use crate::shading::scale::Scale;
 
 pub(super) struct IteratedPicture<'a> {
     scene: &'a Scene,
     fractal: &'a Fractal,
-    needs: ChannelSet,
+    channel_set: ChannelSet,
     grid: Grid,
     /// Made by the first [`Picture::prepare`], for that request's device.
     renderer: OnceLock<Renderer>,
@@ -19,7 +26,7 @@ pub(super) struct IteratedPicture<'a> {
 struct IteratedTiles<'a> {
     picture: &'a IteratedPicture<'a>,
     request: Request<'a>,
-    stage: PreparedView<'a>,
+    view: PreparedView<'a>,
     scale: Scale,
     painter: Painter,
     warned: Once,
@@ -27,8 +34,8 @@ struct IteratedTiles<'a> {
 
 impl<'a> IteratedPicture<'a> {
     pub(super) fn new(scene: &'a Scene, fractal: &'a Fractal) -> Self {
-        let needs = ChannelSet::of(fractal, &scene.coloring);
-        Self { scene, fractal, needs, grid: Grid::new(&scene.view, scene.size), renderer: OnceLock::new() }
+        let channel_set = ChannelSet::of(fractal, &scene.coloring);
+        Self { scene, fractal, channel_set, grid: Grid::new(&scene.view, scene.size), renderer: OnceLock::new() }
     }
 }
 
@@ -69,21 +76,22 @@ impl Picture for IteratedPicture<'_> {
 
     fn prepare<'p>(&'p self, request: Request<'p>) -> Result<Box<dyn Tiles + 'p>, Error> {
         let Self { scene, grid, .. } = self;
-        let renderer = Renderer::with_channels(self.fractal, &scene.iteration, &self.needs)?.on(request.device.clone());
+        let renderer =
+            Renderer::with_channels(self.fractal, &scene.iteration, &self.channel_set)?.on(request.device.clone());
         let renderer = self.renderer.get_or_init(|| renderer);
         let progress = |steps| (request.report)(Report::Reference(steps));
         let limit = renderer.limit_for(grid, request.cancel, &progress)?;
-        let stage = renderer.prepare(grid, limit, request.cancel, &progress)?;
-        let scale = stage.scale(grid, &scene.coloring, request.cancel)?;
+        let view = renderer.prepare(grid, limit, request.cancel, &progress)?;
+        let scale = view.scale(grid, &scene.coloring, request.cancel)?;
         let painter = if request.is_precise { Painter::precise(&scene.palette) } else { Painter::new(&scene.palette) };
         let painter = painter.rotated(scene.coloring.offset);
-        Ok(Box::new(IteratedTiles { picture: self, request, stage, scale, painter, warned: Once::new() }))
+        Ok(Box::new(IteratedTiles { picture: self, request, view, scale, painter, warned: Once::new() }))
     }
 }
 
 impl Tiles for IteratedTiles<'_> {
     fn limit(&self) -> u64 {
-        self.stage.limit
+        self.view.limit
     }
 
     fn has_alpha(&self) -> bool {
@@ -91,30 +99,30 @@ impl Tiles for IteratedTiles<'_> {
     }
 
     fn channels(&self) -> Option<&ChannelSet> {
-        Some(&self.picture.needs)
+        Some(&self.picture.channel_set)
     }
 
     fn tile(&self, rect: Rect) -> Result<Tile, Error> {
         let IteratedPicture { scene, grid, .. } = self.picture;
-        let sample = |index| self.stage.tile(&grid.sample(index), rect, self.request.cancel);
+        let sample = |index| self.view.tile(&grid.sample(index), rect, self.request.cancel);
         let shaded = |field: &Field| field.shades(&scene.coloring, &self.scale);
         let central = sample(0)?;
         let mut samples = vec![shaded(&central)];
-        for index in 1..self.stage.useful_samples(scene.samples) {
+        for index in 1..self.view.useful_samples(scene.samples) {
             samples.push(shaded(&sample(index)?));
         }
         let colors = match self.request.is_precise {
             true => Colors::Levels(self.painter.paint_precisely(&samples)),
             false => Colors::Bytes(self.painter.paint(&samples)),
         };
-        if let Some(caveat) = self.stage.warning() {
-            self.warned.call_once(|| (self.request.report)(Report::Warning(caveat)));
+        if let Some(warning) = self.view.warning() {
+            self.warned.call_once(|| (self.request.report)(Report::Warning(warning)));
         }
         (self.request.report)(Report::Pixels(rect.area() as u64));
         Ok(Tile { colors, field: Some(central) })
     }
 
     fn drawn_by(&self) -> DrawnBy {
-        self.stage.drawn_by()
+        self.view.drawn_by()
     }
 }

@@ -3,14 +3,14 @@
 //! To add a kind, implement [`Picture`] and [`Tiles`] in a file here, and name it in [`of`].
 
 pub(crate) mod flame;
+mod interface;
 mod iterated;
 
-use cardioid_scene::{Cancel, Error, Fractal, Limit, Rule, Scene, Size};
+use cardioid_scene::{Cancel, Error, Fractal, Rule, Scene, Size};
 
 use self::flame::FlamePicture;
+pub use self::interface::{Colors, Picture, Report, Request, Tile, Tiles};
 use self::iterated::IteratedPicture;
-use crate::renderer::prepared_view::assemble;
-use crate::{ChannelSet, Device, DrawnBy, Field, Rect, Warning};
 
 /// Enough to smooth a thumbnail's edges.
 const THUMBNAIL_SAMPLES: u32 = 4;
@@ -23,123 +23,6 @@ pub fn of<'a>(scene: &'a Scene, fractal: &'a Fractal) -> Box<dyn Picture + 'a> {
             Box::new(IteratedPicture::new(scene, fractal))
         }
     }
-}
-
-/// A scene that can be drawn. Its work runs on the current rayon pool.
-pub trait Picture {
-    fn size(&self) -> Size;
-
-    /// Fails for a fault that drawing would not report, such as a flame whose points all fly off.
-    fn validate(&self) -> Result<(), Error>;
-
-    /// Finds what faults it can without drawing the picture.
-    fn try_out(&self, cancel: &Cancel) -> Result<(), Error>;
-
-    /// The scene's iteration limit, or if that is automatic, the one that suits its view.
-    fn limit(&self, cancel: &Cancel) -> Result<u64, Error>;
-
-    /// A limit with which a small picture is quick, and still looks right.
-    fn thumbnail_limit(&self) -> Limit;
-
-    /// For how many frames of a video the shutter is open. It is 0 if there is no motion blur.
-    fn shutter(&self) -> f64;
-
-    /// Does the work that all tiles share, such as a reference orbit or the chaos game.
-    fn prepare<'p>(&'p self, request: Request<'p>) -> Result<Box<dyn Tiles + 'p>, Error>;
-
-    /// The whole picture as opaque RGBA, row by row. `motion` is as in a [`Request`].
-    fn draw(&self, motion: &[(Scene, Fractal)], cancel: &Cancel) -> Result<Vec<[u8; 4]>, Error> {
-        let tiles = self.prepare(Request { motion, ..Request::plain(cancel) })?;
-        assemble(self.size(), |rect| Ok(tiles.tile(rect)?.colors.into_bytes()))
-    }
-}
-
-/// A [`Picture`] that is ready. Any number of threads can ask it for tiles at once.
-pub trait Tiles: Sync {
-    /// The iteration limit that it is drawn with.
-    fn limit(&self) -> u64;
-
-    /// Whether any pixel may be less than opaque.
-    fn has_alpha(&self) -> bool;
-
-    /// The channels of each tile's field, or nothing if tiles have no field.
-    fn channels(&self) -> Option<&ChannelSet>;
-
-    /// `rect` must be within the picture, and no larger than a tile.
-    fn tile(&self, rect: Rect) -> Result<Tile, Error>;
-
-    /// What has drawn the tiles so far.
-    fn drawn_by(&self) -> DrawnBy;
-}
-
-/// How a picture is to be drawn.
-#[derive(Clone, Copy)]
-pub struct Request<'a> {
-    pub device: &'a Device,
-    /// Whether colours are wanted as [`Colors::Levels`].
-    pub is_precise: bool,
-    /// If not, a transparent picture is laid over its background.
-    pub allows_alpha: bool,
-    /// Whether a kind whose tiles have no field must refuse.
-    pub requires_field: bool,
-    /// The moments while the shutter is open, with the picture's own in the middle. It is empty for a still.
-    pub motion: &'a [(Scene, Fractal)],
-    pub cancel: &'a Cancel,
-    pub report: &'a (dyn Fn(Report) + Sync),
-}
-
-impl<'a> Request<'a> {
-    /// For an opaque still of 8 bits, on the CPU, with no reports.
-    pub fn plain(cancel: &'a Cancel) -> Self {
-        Self {
-            device: &Device::Cpu,
-            is_precise: false,
-            allows_alpha: false,
-            requires_field: false,
-            motion: &[],
-            cancel,
-            report: &|_| {},
-        }
-    }
-}
-
-/// News of a picture that is being drawn.
-#[derive(Clone, Debug)]
-pub enum Report {
-    /// The reference orbit has this many steps so far.
-    Reference(u64),
-    /// Work worth this many more pixels is done.
-    Pixels(u64),
-    /// Comes at most once.
-    Warning(Warning),
-}
-
-pub struct Tile {
-    pub colors: Colors,
-    /// The numbers at the pixels' centres, for a kind that has them.
-    pub field: Option<Field>,
-}
-
-/// A tile's sRGB colours and opacities, row by row.
-pub enum Colors {
-    Bytes(Vec<[u8; 4]>),
-    /// From 0 to 1.
-    Levels(Vec<[f32; 4]>),
-}
-
-impl Colors {
-    fn into_bytes(self) -> Vec<[u8; 4]> {
-        match self {
-            Self::Bytes(bytes) => bytes,
-            Self::Levels(levels) => levels.into_iter().map(to_bytes).collect(),
-        }
-    }
-}
-
-/// The cast saturates, so a level of 1 becomes 255.
-#[inline]
-fn to_bytes(levels: [f32; 4]) -> [u8; 4] {
-    levels.map(|level| (256.0 * level) as u8)
 }
 
 /// A small picture of a scene, as opaque RGBA, row by row.

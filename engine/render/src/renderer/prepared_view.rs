@@ -1,53 +1,100 @@
-use std::fmt;
+//! A renderer made ready for one view, which sends each tile down its route.
+
 use std::sync::atomic::Ordering;
 
-use cardioid_scene::{Cancel, Coloring, Diagnostic, Error, Size};
-use rayon::prelude::*;
+use cardioid_scene::{Cancel, Coloring, Error};
 
-use super::{Renderer, Route};
-use crate::figures::Exposures;
-use crate::gpu::{Assistance, DrawnBy};
-use crate::perturbation::{DeepRenderer, Guide};
+use super::assemble::assemble;
+use super::route::{Compiled, Route};
+use super::setup::Renderer;
+use super::warning::Warning;
+use crate::field::Field;
+use crate::field::channel::{Channel, SLOPE_STEP};
+use crate::figures::histogram::Histograms;
+use crate::gpu::device::{Device, DrawnBy};
+use crate::gpu::view::GpuView;
+use crate::grid::{Grid, Rect};
+use crate::perturbation::prepared_reference::PreparedReference;
+use crate::perturbation::renderer::DeepRenderer;
+use crate::scripts::error::ScriptError;
 use crate::scripts::{free_form, script_colors};
-use crate::shading::looks_at_view;
-use crate::{Channel, Field, Grid, Painter, Prepass, Rect, Scale};
+use crate::shading::painter::Painter;
+use crate::shading::prepass::{Prepass, looks_at_view};
+use crate::shading::scale::Scale;
 
 /// Beyond this depth, in bits, the rounding of `f64` shows in a picture.
 const F64_BITS: usize = 49;
-/// The part of a pixel over which the slope of the counts is measured.
-pub(crate) const SLOPE_STEP: f64 = 1.0 / 16.0;
 
 /// A [`Renderer`] that is ready for one view. Any number of threads can ask it for tiles at once.
 pub struct PreparedView<'r> {
-    pub(crate) renderer: &'r Renderer,
+    renderer: &'r Renderer,
     pub(crate) limit: u64,
-    pub(crate) deep: Option<(&'r DeepRenderer, Guide)>,
-    pub(crate) assistance: Assistance<'r>,
-    pub(crate) exact_bits: Option<usize>,
-    pub(crate) exposures: Exposures,
-    pub(crate) depth: usize,
+    /// The perturbation renderer and its reference orbit, if the view is too deep for `f64`.
+    deep: Option<(&'r DeepRenderer, PreparedReference)>,
+    pub(super) gpu: GpuView<'r>,
+    /// The precision of the big floats, if every pixel is to be iterated in them.
+    exact_bits: Option<usize>,
+    histograms: Histograms,
+    depth: usize,
 }
 
-/// Something about a picture that its user should be told.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Warning {
-    OutOfPrecision,
-    BigFloats,
-    GpuFailed(String),
-}
+impl Renderer {
+    /// Gets ready to draw `grid`, and coarser grids around it, with this iteration limit. In a
+    /// deep view that takes a reference orbit, and `progress` hears how many steps that has.
+    pub fn prepare(
+        &self,
+        grid: &Grid,
+        limit: u64,
+        cancel: &Cancel,
+        progress: &dyn Fn(u64),
+    ) -> Result<PreparedView<'_>, Error> {
+        self.prepare_on(&self.device, grid, limit, cancel, progress)
+    }
 
-impl fmt::Display for Warning {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.write_str(match self {
-            Self::OutOfPrecision => {
-                "this is drawn in ordinary floats, and they have run out of precision: pixels merge into \
-                 blocks. Only the counts of a `step` that can be traced zoom without limit"
+    pub(super) fn prepare_on(
+        &self,
+        device: &Device,
+        grid: &Grid,
+        limit: u64,
+        cancel: &Cancel,
+        progress: &dyn Fn(u64),
+    ) -> Result<PreparedView<'_>, Error> {
+        let deep = match &self.route {
+            Route::Compiled(compiled) if compiled.is_deep(grid, &self.iteration) => {
+                let deep = compiled.deep(&self.iteration, &self.channel_set)?;
+                Some((deep, deep.prepare_reference(grid, limit, cancel, progress)?))
             }
-            Self::GpuFailed(reason) => return write!(out, "the GPU has failed, so the CPU draws: {reason}"),
-            Self::BigFloats => {
-                "perturbation does not hold for much of this view, so it is iterated in big floats, which is slow"
-            }
+            _ => None,
+        };
+        let gpu = self.gpu_view(device, grid, limit, cancel, progress)?;
+        Ok(PreparedView {
+            renderer: self,
+            limit,
+            deep,
+            gpu,
+            exact_bits: None,
+            histograms: Default::default(),
+            depth: grid.depth(),
         })
+    }
+
+    /// Gets ready to iterate every pixel in big floats of so many bits. That is very slow, and is
+    /// what perturbation is checked against. It makes no difference to an interpreted script.
+    pub fn prepare_exactly(&self, grid: &Grid, limit: u64, bits: usize) -> PreparedView<'_> {
+        PreparedView {
+            renderer: self,
+            limit,
+            deep: None,
+            gpu: Default::default(),
+            exact_bits: Some(bits),
+            histograms: Default::default(),
+            depth: grid.depth(),
+        }
+    }
+
+    /// Prepares `grid` with the renderer's own iteration limit, and renders one block of it.
+    pub fn tile(&self, grid: &Grid, rect: Rect, cancel: &Cancel) -> Result<Field, Error> {
+        self.prepare(grid, self.iteration.limit.steps(), cancel, &|_| {})?.tile(grid, rect, cancel)
     }
 }
 
@@ -57,19 +104,19 @@ impl PreparedView<'_> {
     /// # Panics
     /// If the block has more pixels than a tile.
     pub fn tile(&self, grid: &Grid, rect: Rect, cancel: &Cancel) -> Result<Field, Error> {
-        self.tile_with(Some(&self.assistance), grid, rect, cancel)
+        self.tile_with(Some(&self.gpu), grid, rect, cancel)
     }
 
     pub fn drawn_by(&self) -> DrawnBy {
-        self.assistance.drawn_by()
+        self.gpu.drawn_by()
     }
 
     /// The steps of the GPU that have gone into its tiles so far.
     pub fn gpu_steps(&self) -> u64 {
-        self.assistance.steps.load(Ordering::Relaxed)
+        self.gpu.steps.load(Ordering::Relaxed)
     }
 
-    fn tile_with(&self, gpu: Option<&Assistance>, grid: &Grid, rect: Rect, cancel: &Cancel) -> Result<Field, Error> {
+    fn tile_with(&self, gpu: Option<&GpuView>, grid: &Grid, rect: Rect, cancel: &Cancel) -> Result<Field, Error> {
         assert!(rect.area() <= Rect::TILE * Rect::TILE);
         if !grid.mirrored {
             return self.unmirrored_tile(gpu, grid, rect, cancel);
@@ -95,7 +142,7 @@ impl PreparedView<'_> {
         Ok(Prepass { field, ..Prepass::blind(grid, self.counts_steps()) })
     }
 
-    /// Takes a prepass only if the colouring needs one.
+    /// The scale that fits `coloring` to `grid`. A pre-pass is taken only if the colouring needs one.
     pub fn scale(&self, grid: &Grid, coloring: &Coloring, cancel: &Cancel) -> Result<Scale, Error> {
         let is_needed = looks_at_view(coloring, self.counts_steps());
         Ok(if is_needed { self.prepass(grid, cancel)? } else { Prepass::blind(grid, false) }.scale(coloring))
@@ -131,97 +178,98 @@ impl PreparedView<'_> {
         assemble(grid.size, |rect| Ok(read(&self.tile(grid, rect, cancel)?)))
     }
 
-    fn unmirrored_tile(
-        &self,
-        gpu: Option<&Assistance>,
-        grid: &Grid,
-        rect: Rect,
-        cancel: &Cancel,
-    ) -> Result<Field, Error> {
+    fn unmirrored_tile(&self, gpu: Option<&GpuView>, grid: &Grid, rect: Rect, cancel: &Cancel) -> Result<Field, Error> {
         let mut field = self.iterate(gpu, grid, rect, cancel)?;
         field.pitch = grid.pitch;
-        // Measured, and not derived, so that it is there for any formula and on every route.
-        for (channel, [right, up]) in [(Channel::SlopeRight, [SLOPE_STEP, 0.0]), (Channel::SlopeUp, [0.0, SLOPE_STEP])]
-        {
-            if self.renderer.needs.has(channel) {
-                let beside = self.iterate(gpu, &grid.nudged(right, up), rect, cancel)?;
-                let rises: Vec<_> = field.smooth_counts().zip(beside.smooth_counts()).collect();
-                for (pixel, (here, there)) in rises.into_iter().enumerate() {
-                    field.set(
-                        channel,
-                        pixel,
-                        here.map_or(f64::NAN, |here| (there.unwrap_or(self.limit as f64) - here) / SLOPE_STEP),
-                    );
-                }
-            }
-        }
+        self.measure_slope(&mut field, Channel::SlopeRight, gpu, || grid.nudged(SLOPE_STEP, 0.0), cancel)?;
+        self.measure_slope(&mut field, Channel::SlopeUp, gpu, || grid.nudged(0.0, SLOPE_STEP), cancel)?;
         if let Some(color) = &self.renderer.color {
-            self.blame(script_colors::ink(&mut field, color, grid, cancel).map(Some), cancel)?;
+            script_colors::ink(&mut field, color, grid, cancel).map_err(|fault| self.blame(fault.into(), cancel))?;
         }
         Ok(field)
     }
 
-    fn iterate(&self, gpu: Option<&Assistance>, grid: &Grid, rect: Rect, cancel: &Cancel) -> Result<Field, Error> {
-        let (iteration, limit) = (&self.renderer.iteration, self.limit);
-        let field = match (&self.renderer.route, &self.deep, self.exact_bits) {
-            _ if cancel.is_cancelled() => Ok(None),
-            (Route::Compiled(compiled), _, Some(bits)) => {
-                Ok(compiled.deep(self.renderer)?.exact_tile(&compiled.plain, grid, rect, limit, bits, cancel))
+    /// Fills in a slope's channel, if it is wanted, from the counts of a `nudged` grid. Slopes are measured, and not
+    /// derived, so that they are there for any formula and on every route.
+    fn measure_slope(
+        &self,
+        field: &mut Field,
+        channel: Channel,
+        gpu: Option<&GpuView>,
+        nudged: impl FnOnce() -> Grid,
+        cancel: &Cancel,
+    ) -> Result<(), Error> {
+        if !self.renderer.channel_set.has(channel) {
+            return Ok(());
+        }
+        let beside = self.iterate(gpu, &nudged(), field.rect, cancel)?;
+        let pairs: Vec<_> = field.smooth_counts().zip(beside.smooth_counts()).collect();
+        for (pixel, (here, there)) in pairs.into_iter().enumerate() {
+            let slope = here.map_or(f64::NAN, |here| (there.unwrap_or(self.limit as f64) - here) / SLOPE_STEP);
+            field.set(channel, pixel, slope);
+        }
+        Ok(())
+    }
+
+    fn iterate(&self, gpu: Option<&GpuView>, grid: &Grid, rect: Rect, cancel: &Cancel) -> Result<Field, Error> {
+        cancel.check()?;
+        let Renderer { route, iteration, seed, .. } = self.renderer;
+        let limit = self.limit;
+        let field = match route {
+            Route::Compiled(compiled) => return self.iterate_compiled(compiled, gpu, grid, rect, cancel),
+            Route::Ifs(ifs) => return Ok(ifs.tile(grid, rect, cancel)?),
+            Route::Interpreted(interpreted) => interpreted.tile(grid, rect, limit, cancel),
+            Route::Cloud(cloud) => self.histograms.tile(&**cloud, grid, rect, limit, *seed, cancel),
+            Route::Solid(solid) => solid.tile(grid, rect, limit, cancel),
+            Route::FreeForm(script) => {
+                free_form::tile(script, iteration, limit, grid, rect, cancel).map_err(ScriptError::from)
             }
-            (Route::Compiled(compiled), deep, _)
-                if let Some(field) = gpu.and_then(|gpu| {
-                    gpu.tile((self.renderer, compiled), deep.as_ref(), (grid, rect), limit, cancel)
-                }) =>
-            {
-                return field;
-            }
-            (Route::Compiled(compiled), Some((deep, guide)), _) => {
-                return deep.tile(&compiled.plain, guide, grid, rect, limit, cancel);
-            }
-            (Route::Compiled(compiled), ..) => Ok(compiled.plain.tile(grid, rect, limit, cancel)),
-            (Route::Interpreted(renderer), ..) => renderer.tile(grid, rect, limit, cancel),
-            (Route::Cloud(cloud), ..) => self.exposures.tile(&**cloud, grid, rect, [limit, self.renderer.seed], cancel),
-            (Route::Ifs(ifs), ..) => Ok(ifs.tile(grid, rect, cancel)),
-            (Route::Solid(solid), ..) => solid.tile(grid, rect, limit, cancel),
-            (Route::FreeForm(script), ..) => free_form::tile(script, iteration, limit, grid, rect, cancel).map(Some),
         };
-        self.blame(field, cancel)
+        field.map_err(|error| self.blame(error, cancel))
     }
 
-    /// Nothing means that it was cancelled.
-    fn blame<T>(&self, outcome: Result<Option<T>, Diagnostic>, cancel: &Cancel) -> Result<T, Error> {
-        match outcome {
-            Ok(Some(result)) => Ok(result),
-            Err(diagnostic) if !cancel.is_cancelled() => Err(self.renderer.source.blame(diagnostic)),
-            _ => Err(Error::Cancelled),
+    /// Renders in big floats if those were asked for; else on the GPU if it can; else by perturbation or directly.
+    fn iterate_compiled(
+        &self,
+        compiled: &Compiled,
+        gpu: Option<&GpuView>,
+        grid: &Grid,
+        rect: Rect,
+        cancel: &Cancel,
+    ) -> Result<Field, Error> {
+        let limit = self.limit;
+        if let Some(bits) = self.exact_bits {
+            let deep = compiled.deep(&self.renderer.iteration, &self.renderer.channel_set)?;
+            return Ok(deep.exact_tile(&compiled.direct, grid, rect, limit, bits, cancel)?);
+        }
+        if let Some(gpu) = gpu
+            && let Some(field) = gpu.tile(self.deep.as_ref(), grid, rect, limit, cancel)?
+        {
+            return Ok(field);
+        }
+        match &self.deep {
+            Some((deep, reference)) => deep.tile(&compiled.direct, reference, grid, rect, limit, cancel),
+            None => Ok(compiled.direct.tile(grid, rect, limit, cancel)?),
         }
     }
 
-    /// It can change as tiles are rendered.
+    /// Names the script in its fault. Cancelling stops Lua with an error too, and that is no fault of the script's.
+    fn blame(&self, error: ScriptError, cancel: &Cancel) -> Error {
+        match error {
+            ScriptError::Fault(diagnostic) if !cancel.is_cancelled() => self.renderer.source.blame(diagnostic),
+            ScriptError::Fault(_) | ScriptError::Cancelled => Error::Cancelled,
+        }
+    }
+
+    /// What the user should be told of this view. It can change as tiles are rendered.
     pub fn warning(&self) -> Option<Warning> {
-        match (&self.renderer.route, &self.deep) {
-            _ if let Some(reason) = self.assistance.failure.get() => Some(Warning::GpuFailed(reason.clone())),
-            (Route::Compiled(_), deep) => {
-                deep.as_ref().filter(|(_, guide)| guide.is_slow.load(Ordering::Relaxed)).map(|_| Warning::BigFloats)
-            }
-            _ => (self.depth > F64_BITS).then_some(Warning::OutOfPrecision),
+        if let Some(reason) = self.gpu.failure.get() {
+            return Some(Warning::GpuFailed(reason.clone()));
         }
-    }
-}
-
-/// Makes the tiles in parallel, and puts their rows together.
-pub(crate) fn assemble<T: Copy + Default + Send>(
-    size: Size,
-    tile: impl Fn(Rect) -> Result<Vec<T>, Error> + Sync,
-) -> Result<Vec<T>, Error> {
-    let whole = Rect::new(0, 0, size.width as usize, size.height as usize);
-    let rects: Vec<Rect> = whole.tiles().collect();
-    let tiles: Vec<_> = rects.par_iter().with_max_len(1).map(|&rect| tile(rect)).collect::<Result<_, Error>>()?;
-    let mut picture = vec![T::default(); whole.area()];
-    for (rect, pixels) in rects.iter().zip(tiles) {
-        for (y, row) in (rect.y..).zip(pixels.chunks(rect.width)) {
-            picture[whole.index_of(rect.x, y)..][..rect.width].copy_from_slice(row);
+        if let Route::Compiled(_) = self.renderer.route {
+            let (_, reference) = self.deep.as_ref()?;
+            return reference.is_slow.load(Ordering::Relaxed).then_some(Warning::BigFloats);
         }
+        (self.depth > F64_BITS).then_some(Warning::OutOfPrecision)
     }
-    Ok(picture)
 }

@@ -1,10 +1,12 @@
 //! Calls one of a script's functions on many points at once: as vector code, or else in Lua.
 
-use cardioid_compiler::{Cancel, Diagnostic, Inputs, Interpreter, PureFunction, Vector};
+use cardioid_compiler::{Diagnostic, Inputs, Interpreter, PureFunction, Vector};
 use cardioid_kernel::{Backend, Complex, Graph, Kernel, KernelError, Lanes, Runner};
+use cardioid_scene::Cancel;
 use num_complex::Complex64;
 
-/// In its lanes, each argument has two columns. Then each result has one.
+/// A script's function, compiled if it could be traced. In its lanes, each argument has two columns. Then each
+/// result has one.
 pub(crate) struct BatchFunction {
     pub(crate) function: PureFunction,
     kernel: Option<Kernel>,
@@ -25,12 +27,13 @@ enum Engine<'f> {
 
 impl BatchFunction {
     pub(crate) fn new(function: &PureFunction, backend: Backend) -> Result<Self, KernelError> {
-        let (graph, are_real) = (Graph::new(), function.arguments());
+        let graph = Graph::new();
+        let are_real = function.arguments();
         let argument = |(index, &is_real): (usize, &bool)| {
             if is_real { graph.column(2 * index).into() } else { Complex::columns(&graph, 2 * index) }
         };
-        let (arguments, first_result): (Vec<Complex>, _) =
-            (are_real.iter().enumerate().map(argument).collect(), 2 * are_real.len());
+        let arguments: Vec<Complex> = are_real.iter().enumerate().map(argument).collect();
+        let first_result = 2 * are_real.len();
         let kernel = function.traced.as_ref().ok().map(|block| {
             let values = block.evaluate(&Vector(&graph), &Inputs::all(graph.constant(0.0).into()), &arguments);
             let updates: Vec<_> = (first_result..).zip(values.into_iter().map(|value| value.re)).collect();
@@ -43,7 +46,7 @@ impl BatchFunction {
         self.kernel.is_some()
     }
 
-    /// `seed` starts `math.random`.
+    /// A caller for one thread. `seed` starts `math.random`.
     pub(crate) fn caller(&self, seed: Complex64, cancel: &Cancel) -> Result<Caller<'_>, Diagnostic> {
         let engine = match &self.kernel {
             Some(kernel) => Engine::Vector(kernel.runner()),
@@ -77,7 +80,7 @@ impl Caller<'_> {
         Ok(())
     }
 
-    /// For a real argument.
+    /// The column of a real argument.
     pub(crate) fn argument_mut(&mut self, index: usize) -> &mut [f64] {
         self.lanes.column_mut(2 * index)
     }

@@ -1,15 +1,15 @@
 //! Lets a script's `render` draw a tile.
 
-use cardioid_compiler::{Cancel, Canvas, Diagnostic, Interpreter, Mark, Script};
-use cardioid_scene::Iteration;
+use cardioid_compiler::{Canvas, Diagnostic, Interpreter, Mark, Script};
+use cardioid_scene::{Cancel, Iteration};
 
-use crate::field::INSIDE;
-use crate::{Field, Grid, Rect};
+use crate::field::{Field, INSIDE};
+use crate::grid::{Grid, Rect};
 
 pub(crate) fn tile(
     script: &Script,
     iteration: &Iteration,
-    iterations: u64,
+    limit: u64,
     grid: &Grid,
     rect: Rect,
     cancel: &Cancel,
@@ -20,7 +20,7 @@ pub(crate) fn tile(
         picture: [grid.size.width, grid.size.height],
         origin: grid.points()(0, 0),
         right: grid.right().to_complex(),
-        iterations,
+        iterations: limit,
         bailout: iteration.bailout,
         julia: iteration.julia.as_ref().map(|julia| julia.to_complex()),
         marks: vec![Mark::Inside; rect.area()],

@@ -1,25 +1,28 @@
 //! Calls a script's `step` in Lua, one pixel after another.
 
-use cardioid_compiler::{Cancel, Diagnostic, Inputs, InterpretedOrbit, Interpreter, Script};
+use cardioid_compiler::{Diagnostic, Inputs, InterpretedOrbit, Interpreter, Script};
 use cardioid_kernel::{Complex, Graph, Routine};
 use cardioid_numbers::FloatExp;
-use cardioid_scene::Iteration;
+use cardioid_scene::{Cancel, Iteration};
 use num_complex::Complex64;
 
+use super::error::ScriptError;
+use crate::accumulators::Accumulators;
 use crate::direct::cycles::{self, Cycle, MAX_PERIOD, SETTLED};
 use crate::direct::finish::Ended;
 use crate::direct::smoothing::Smoothing;
-use crate::field::tally::Tallies;
-use crate::field::{INSIDE, OFF_CENTER};
-use crate::{Channel, ChannelSet, Field, Grid, Rect};
+use crate::field::channel::Channel;
+use crate::field::channel_set::ChannelSet;
+use crate::field::{Field, INSIDE, OFF_CENTER};
+use crate::grid::{Grid, Rect};
 
 pub(crate) struct Interpreted {
     script: Script,
     iteration: Iteration,
     smoothing: Smoothing,
-    needs: ChannelSet,
-    tallies: Tallies,
-    /// From `z`, `c`, the fraction and the tallies to each of the channels.
+    channel_set: ChannelSet,
+    accumulators: Accumulators,
+    /// A routine from `z`, `c`, the fraction and the accumulators to the values of these channels.
     finish: Option<(Routine, Vec<Channel>)>,
 }
 
@@ -32,48 +35,53 @@ struct Outcome {
 }
 
 impl Interpreted {
-    pub(crate) fn new(script: &Script, iteration: &Iteration, smoothing: Smoothing, needs: &ChannelSet) -> Self {
-        let (graph, tallies) = (Graph::new(), Tallies::new(needs));
-        let ([z, c], so_far) = ([0, 2].map(|first| Complex::columns(&graph, first)), tallies.columns(&graph, 5));
+    pub(crate) fn new(script: &Script, iteration: &Iteration, smoothing: Smoothing, channel_set: &ChannelSet) -> Self {
+        let graph = Graph::new();
+        let accumulators = Accumulators::new(channel_set);
+        let z = Complex::columns(&graph, 0);
+        let c = Complex::columns(&graph, 2);
+        let accumulated = accumulators.columns(&graph, 5);
         let ended = Ended {
             inputs: &Inputs::new(c, None, iteration.bailout, |real| graph.constant(real).into()),
             state: &[z],
             kept: &[],
-            tallies: &so_far,
+            accumulators: &accumulated,
         };
-        let (channels, values): (Vec<_>, Vec<_>) = ended.channels(graph.column(4), &tallies, needs).into_iter().unzip();
+        let (channels, values): (Vec<_>, Vec<_>) =
+            ended.channels(graph.column(4), &accumulators, channel_set).into_iter().unzip();
         let finish = (!channels.is_empty()).then(|| (Routine::new(&values), channels));
-        Self { script: script.clone(), iteration: iteration.clone(), smoothing, needs: needs.clone(), tallies, finish }
+        Self {
+            script: script.clone(),
+            iteration: iteration.clone(),
+            smoothing,
+            channel_set: channel_set.clone(),
+            accumulators,
+            finish,
+        }
     }
 
-    /// Gives nothing if it was cancelled.
-    pub(crate) fn tile(
-        &self,
-        grid: &Grid,
-        rect: Rect,
-        limit: u64,
-        cancel: &Cancel,
-    ) -> Result<Option<Field>, Diagnostic> {
-        let (mut interpreter, point, mut outcomes) =
-            (Interpreter::new(&self.script, cancel)?, grid.points(), Vec::new());
+    pub(crate) fn tile(&self, grid: &Grid, rect: Rect, limit: u64, cancel: &Cancel) -> Result<Field, ScriptError> {
+        let mut interpreter = Interpreter::new(&self.script, cancel)?;
+        let point = grid.points();
+        let mut outcomes = Vec::new();
         for (x, y) in rect.pixels() {
             let inputs = self.iteration.inputs(point(x, y), |number| number);
             outcomes.push(self.pixel(&mut interpreter, inputs, limit, cycles::tolerance(grid), cancel)?);
-            if cancel.is_cancelled() {
-                return Ok(None);
-            }
+            cancel.check()?;
         }
         let (counts, fractions) = outcomes.iter().map(|outcome| (outcome.count, outcome.fraction as f32)).unzip();
-        let mut field = Field::new(rect, counts, fractions, 0).with_channels(self.needs.channels.iter().copied());
+        let mut field = Field::new(rect, counts, fractions, 0).with_channels(self.channel_set.channels.iter().copied());
         for (pixel, Outcome { count, channels: values, cycle, .. }) in outcomes.into_iter().enumerate() {
             for (&channel, value) in self.finish.iter().flat_map(|(_, channels)| channels).zip(values) {
-                if count != INSIDE || self.needs.is_known_inside(channel) {
+                if count != INSIDE || self.channel_set.is_known_inside(channel) {
                     field.set(channel, pixel, value.to_f64());
                 }
             }
-            cycle.into_iter().for_each(|cycle| cycle.note_in(&mut field, pixel));
+            if let Some(cycle) = cycle {
+                cycle.note_in(&mut field, pixel);
+            }
         }
-        Ok(Some(field))
+        Ok(field)
     }
 
     fn pixel(
@@ -83,13 +91,16 @@ impl Interpreted {
         limit: u64,
         tolerance: f64,
         cancel: &Cancel,
-    ) -> Result<Outcome, Diagnostic> {
-        let wide = |number: Complex64| [number.re, number.im].map(FloatExp::from);
-        let (mut orbit, mut tallies, mut count, mut before) =
-            (interpreter.orbit(inputs)?, self.tallies.initial(), INSIDE, 0.0);
-        for step in (1..=limit).take_while(|_| !cancel.is_cancelled()) {
-            if !tallies.is_empty() {
-                self.tallies.take_in(&mut tallies, wide(orbit.z()), wide(inputs.c));
+    ) -> Result<Outcome, ScriptError> {
+        let extended = |number: Complex64| [number.re, number.im].map(FloatExp::from);
+        let mut orbit = interpreter.orbit(inputs)?;
+        let mut accumulators = self.accumulators.initial();
+        let mut count = INSIDE;
+        let mut before = 0.0;
+        for step in 1..=limit {
+            cancel.check()?;
+            if !accumulators.is_empty() {
+                self.accumulators.accumulate(&mut accumulators, extended(orbit.z()), extended(inputs.c));
             }
             before = orbit.z().norm_sqr();
             orbit.step()?;
@@ -98,17 +109,22 @@ impl Interpreted {
                 break;
             }
         }
-        let (last, is_smooth) = (orbit.z(), count != INSIDE && !self.script.has_own_stop);
+        let last = orbit.z();
+        let is_smooth = count != INSIDE && !self.script.has_own_stop;
         let fraction = if is_smooth { self.fraction(&mut orbit, before)? } else { 0.0 };
         let channels = self.finish.as_ref().map(|(finish, _)| {
-            let others = [fraction].into_iter().chain(tallies).map(FloatExp::from);
-            finish.results(&wide(last).into_iter().chain(wide(inputs.c)).chain(others).collect::<Vec<_>>(), &[], 0)
+            let others = [fraction].into_iter().chain(accumulators).map(FloatExp::from);
+            finish.results(
+                &extended(last).into_iter().chain(extended(inputs.c)).chain(others).collect::<Vec<_>>(),
+                &[],
+                0,
+            )
         });
 
         let mut cycle = None;
-        if count == INSIDE && last.is_finite() && self.needs.has(Channel::Period) {
+        if count == INSIDE && last.is_finite() && self.channel_set.has(Channel::Period) {
             let (period, point) = approach(&mut orbit, last, tolerance, MAX_PERIOD.min(limit), cancel)?;
-            let settling_limit = if period.is_some() && self.needs.has(Channel::Settling) { limit } else { 0 };
+            let settling_limit = if period.is_some() && self.channel_set.has(Channel::Settling) { limit } else { 0 };
             let (settling, _) = approach(&mut interpreter.orbit(inputs)?, point, SETTLED, settling_limit, cancel)?;
             cycle =
                 period.map(|period| Cycle { period, point: [point.re, point.im], settling: settling.unwrap_or(limit) });
@@ -116,11 +132,13 @@ impl Interpreted {
         Ok(Outcome { count, fraction, channels: channels.unwrap_or_default(), cycle })
     }
 
+    /// The fraction of an escaped orbit's count. `before` is the norm of `z` before its last step.
     fn fraction(&self, orbit: &mut InterpretedOrbit, before: f64) -> Result<f64, Diagnostic> {
         let mut before = if self.smoothing.extra_steps == 0 { before } else { self.iteration.bailout.powi(2) };
         let mut steps = 0;
         while steps < self.smoothing.extra_steps && orbit.z().norm_sqr() <= self.smoothing.circle {
-            (before, steps) = (orbit.z().norm_sqr(), steps + 1);
+            before = orbit.z().norm_sqr();
+            steps += 1;
             orbit.step()?;
         }
         Ok(self.smoothing.fraction(steps as f64, before, orbit.z().norm_sqr()))
@@ -134,9 +152,10 @@ fn approach(
     near: f64,
     limit: u64,
     cancel: &Cancel,
-) -> Result<(Option<u64>, Complex64), Diagnostic> {
+) -> Result<(Option<u64>, Complex64), ScriptError> {
     let mut nearest = orbit.z();
-    for steps in (1..=limit).take_while(|_| !cancel.is_cancelled()) {
+    for steps in 1..=limit {
+        cancel.check()?;
         let z = orbit.step()?;
         nearest = if (z - OFF_CENTER).norm_sqr() < (nearest - OFF_CENTER).norm_sqr() { z } else { nearest };
         if (z - target).norm() < near {

@@ -1,13 +1,19 @@
 //! Asks a script's `color` about each pixel of a field.
 
-use cardioid_compiler::{Cancel, Diagnostic, Ink, PixelValue};
+use cardioid_compiler::{Diagnostic, Ink, PixelValue};
+use cardioid_scene::Cancel;
 
 use super::batch::BatchFunction;
+use crate::field::Field;
+use crate::field::channel::Channel;
 use crate::field::channel_set::channels_of;
-use crate::{Channel, Field, Grid, Scale};
+use crate::grid::Grid;
+use crate::shading::scale::Scale;
 
+/// Gives each pixel of `field` the colour that the script chooses for it, if any.
 pub(crate) fn ink(field: &mut Field, color: &BatchFunction, grid: &Grid, cancel: &Cancel) -> Result<(), Diagnostic> {
-    let (point, area) = (grid.points(), field.rect.area());
+    let point = grid.points();
+    let area = field.rect.area();
     let mut caller = color.caller(point(field.rect.x, field.rect.y), cancel)?;
     for (index, value) in PixelValue::ALL.into_iter().enumerate() {
         let [re, im] = caller.lanes.pair_mut(2 * index);
@@ -22,10 +28,11 @@ pub(crate) fn ink(field: &mut Field, color: &BatchFunction, grid: &Grid, cancel:
             PixelValue::Distance => fill(re, field.distances(&Scale::of_height(grid))),
             PixelValue::Nearest => fill(re, field.values(Channel::Nearest).map(f64::exp)),
             PixelValue::Period => fill(re, field.values(Channel::Period).map(|period| period.max(0.0))),
-            _ => [re, im]
-                .into_iter()
-                .zip(channels_of(value))
-                .for_each(|(column, &channel)| fill(column, field.values(channel))),
+            PixelValue::Z | PixelValue::Trap | PixelValue::Gaussian | PixelValue::Stripes | PixelValue::Triangle => {
+                for (column, &channel) in [re, im].into_iter().zip(channels_of(value)) {
+                    fill(column, field.values(channel));
+                }
+            }
         }
     }
     caller.call(area)?;
@@ -37,5 +44,7 @@ pub(crate) fn ink(field: &mut Field, color: &BatchFunction, grid: &Grid, cancel:
 }
 
 fn fill(column: &mut [f64], values: impl Iterator<Item = f64>) {
-    column.iter_mut().zip(values).for_each(|(place, value)| *place = value);
+    for (place, value) in column.iter_mut().zip(values) {
+        *place = value;
+    }
 }

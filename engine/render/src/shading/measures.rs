@@ -5,28 +5,16 @@ use std::f64::consts::{LN_2, TAU};
 use cardioid_scene::{Coloring, Interior, Method};
 use num_complex::Complex64;
 
-use crate::field::OFF_CENTER;
-use crate::{Channel, Field, Scale};
+use super::scale::Scale;
+use crate::field::channel::Channel;
+use crate::field::{Field, OFF_CENTER};
 
 /// Multiples of this are as far apart on the palette as any can be.
 const GOLDEN_TURN: f64 = 0.381_966;
+/// The place on the palette of the orbits that escape, among basins.
 const BASIN_OF_INFINITY: f64 = 0.17;
-/// From the upper left.
+/// The direction of the light on a relief: from the upper left.
 const LIGHT: Complex64 = Complex64::new(-0.6, 0.8);
-
-/// The channels that a colouring reads.
-pub(crate) fn channels_of_method(method: Method) -> &'static [Channel] {
-    match method {
-        Method::Smooth | Method::EscapeTime | Method::Script | Method::Buddhabrot | Method::Nebulabrot => &[],
-        Method::Stripes => &[Channel::Stripes],
-        Method::TriangleInequality => &[Channel::Triangle],
-        Method::OrbitTrap => &[Channel::Trap],
-        Method::GaussianInteger => &[Channel::Gaussian],
-        Method::Distance => &[Channel::SlopeRight, Channel::SlopeUp],
-        Method::EscapeAngle | Method::FinalZ => &[Channel::LastRe, Channel::LastIm],
-        Method::Basins => &[Channel::LastRe, Channel::LastIm, Channel::Period, Channel::Settling],
-    }
-}
 
 impl Field {
     /// What a colouring makes of each pixel, in turns of the palette. It is NaN where that is nothing.
@@ -55,11 +43,13 @@ impl Field {
                 };
                 self.last_z().zip(self.values(Channel::Period)).map(hue).collect()
             }
-            _ => coloring.curve.all_turns(self.smooth_values()),
+            Method::Smooth | Method::Script | Method::Buddhabrot | Method::Nebulabrot => {
+                coloring.curve.all_turns(self.smooth_values())
+            }
         }
     }
 
-    /// Each pixel's, from 0 to 1. Gives nothing if it is 1 everywhere.
+    /// Each pixel's brightness, from 0 to 1, unless that is 1 everywhere.
     pub(super) fn brightnesses(&self, coloring: &Coloring, scale: &Scale) -> Option<Vec<f64>> {
         let own: Option<Vec<f64>> = match coloring.method {
             Method::FinalZ => Some(
@@ -99,17 +89,19 @@ impl Field {
         }
     }
 
-    /// From each pixel to the set, in the picture's heights. A count grows by 1 as that distance halves.
+    /// The distance estimate from each pixel to the set, in the picture's heights. A count grows by 1 as that distance
+    /// halves.
     pub(crate) fn distances(&self, scale: &Scale) -> impl Iterator<Item = f64> {
         let pitch = (self.pitch.log2() - scale.log2_height).exp2();
         self.pixel_distances().map(move |pixels| pitch * pixels)
     }
 
-    /// The same, in pixels.
+    /// The distance estimate from each pixel to the set, in pixels.
     pub fn pixel_distances(&self) -> impl Iterator<Item = f64> {
         self.slopes().map(|slope| 1.0 / (LN_2 * slope.norm_sqr().sqrt()))
     }
 
+    /// `measures`, with NaN for the pixels whose orbits never end.
     fn outside(&self, measures: impl Iterator<Item = f64>) -> Vec<f64> {
         measures.zip(self.counts()).map(|(measure, count)| if count.is_some() { measure } else { f64::NAN }).collect()
     }
@@ -123,7 +115,7 @@ impl Field {
     }
 }
 
-/// The angle, from 0 to 1.
+/// The argument of `z`, in turns from 0 to 1.
 fn turn(z: Complex64) -> f64 {
     let turns = z.arg() / TAU;
     if turns < 0.0 { turns + 1.0 } else { turns }

@@ -1,8 +1,10 @@
+//! Looks shades up in a palette, and averages the samples of each pixel.
+
 use std::borrow::Borrow;
 
 use cardioid_scene::Palette;
 
-use crate::Shades;
+use super::shades::Shades;
 
 /// The entries after the inside's, one of which is for [`Shades::WHITE`].
 const WHITES: usize = (Shades::WHITE - Shades::INSIDE) as usize;
@@ -22,7 +24,7 @@ impl Painter {
         Self::with_length(palette, (palette.stops.len() * 512).next_power_of_two().clamp(4096, Shades::LEVELS))
     }
 
-    /// For more than 8 bits a level.
+    /// A painter for more than 8 bits a level.
     pub(crate) fn precise(palette: &Palette) -> Self {
         Self::with_length(palette, Shades::LEVELS)
     }
@@ -52,12 +54,12 @@ impl Painter {
         })
     }
 
-    /// The same, as levels from 0 to 1.
+    /// [`Self::paint`], as levels from 0 to 1.
     pub(crate) fn paint_precisely(&self, samples: &[Shades]) -> Vec<[f32; 4]> {
         self.average(samples, |levels, _, _| levels.map(|level| level / 255.0))
     }
 
-    /// `finish` is given each pixel's levels, up to 255, and its place.
+    /// Averages the samples of each pixel. `finish` is given its levels, up to 255, and its place.
     #[inline]
     fn average<T>(&self, samples: &[impl Borrow<Shades>], finish: impl Fn([f32; 4], i64, i64) -> T) -> Vec<T> {
         let rect = samples[0].borrow().rect;
@@ -67,7 +69,8 @@ impl Painter {
         for row in 0..rect.height {
             sums.fill([0.0; 4]);
             for sample in samples {
-                let (Shades { shades, tints, .. }, first) = (sample.borrow(), row * rect.width);
+                let Shades { shades, tints, .. } = sample.borrow();
+                let first = row * rect.width;
                 let lights = shades[first..].iter().map(|&shade| self.light(shade));
                 match tints.get(first..).filter(|tints| !tints.is_empty()) {
                     Some(tints) => add(&mut sums, lights.zip(tints).map(|(light, tint)| self.tinted(light, tint))),
@@ -89,8 +92,8 @@ impl Painter {
 
     #[inline]
     fn tinted(&self, light: [f32; 4], tint: &[u8; 4]) -> [f32; 4] {
-        let ([red, green, blue, cover], inside) =
-            (tint.map(|level| (f32::from(level) / 255.0).powi(2)), self.light(Shades::INSIDE));
+        let [red, green, blue, cover] = tint.map(|level| (f32::from(level) / 255.0).powi(2));
+        let inside = self.light(Shades::INSIDE);
         let kept = [red, green, blue, 1.0];
         std::array::from_fn(|channel| inside[channel] + (light[channel] * kept[channel] - inside[channel]) * cover)
     }
@@ -103,9 +106,10 @@ fn add(sums: &mut [[f32; 4]], lights: impl Iterator<Item = [f32; 4]>) {
     }
 }
 
-/// Less than half a level either way, evenly spread, so that slow gradients show no steps.
+/// A pixel's dither: less than half a level either way, evenly spread, so that slow gradients show no steps.
 #[inline]
 fn dither(x: i64, y: i64) -> f32 {
+    // The factors are the steps of Roberts' R2 sequence, in 65,536ths.
     let phase = (x as u16).wrapping_mul(49_471).wrapping_add((y as u16).wrapping_mul(37_345));
     f32::from(phase as i16) * (0.98 / 65_536.0)
 }

@@ -1,9 +1,13 @@
+//! Turns a field into places on a palette.
+
 use std::sync::{Arc, Mutex, PoisonError};
 
 use cardioid_compiler::Ink;
 use cardioid_scene::Coloring;
 
-use crate::{Field, Rect, Scale};
+use super::scale::Scale;
+use crate::field::Field;
+use crate::grid::Rect;
 
 /// A [`Field`] as places on a palette. Rotating or changing the palette needs only these.
 #[derive(Clone, Debug)]
@@ -19,10 +23,10 @@ impl Shades {
     /// The places on a palette that are told apart.
     pub(super) const LEVELS: usize = 1 << 15;
     pub(super) const INSIDE: u16 = Self::LEVELS as u16;
-    /// Far enough from the inside to have its own entry in the shortest table.
+    /// The shade that a script's own colours tint. It has its own entry even in the shortest table.
     pub(super) const WHITE: u16 = Self::INSIDE + 8;
 
-    /// `position` is in turns of the palette, or NaN for the colour of the inside.
+    /// The shade at `position`, which is in turns of the palette, or NaN for the colour of the inside.
     #[inline]
     fn at(position: f64) -> u16 {
         // Adding 1.5 × 2⁵² leaves the rounded number in the low bits. Unlike a cast, this vectorises.
@@ -50,9 +54,12 @@ impl Field {
         scale.apply(&mut positions);
         let mut shades: Vec<u16> =
             positions.into_iter().map(|position| Shades::at(position * coloring.density)).collect();
-        let interior = self.interior_positions(coloring.interior).filter(|_| !coloring.method.covers_interior());
-        for ((shade, position), count) in shades.iter_mut().zip(interior.into_iter().flatten()).zip(self.counts()) {
-            *shade = if count.is_none() { Shades::at(position) } else { *shade };
+        if !coloring.method.covers_interior()
+            && let Some(positions) = self.interior_positions(coloring.interior)
+        {
+            for ((shade, position), count) in shades.iter_mut().zip(positions).zip(self.counts()) {
+                *shade = if count.is_none() { Shades::at(position) } else { *shade };
+            }
         }
         let tints = self
             .brightnesses(coloring, scale)
@@ -62,7 +69,9 @@ impl Field {
             .collect();
         let mut shades = Shades { rect: self.rect, shades, tints };
         for (pixel, ink) in self.inks.iter().enumerate() {
-            ink.iter().for_each(|&ink| shades.set(pixel, ink, coloring.density));
+            if let Some(ink) = *ink {
+                shades.set(pixel, ink, coloring.density);
+            }
         }
         shades
     }
@@ -82,7 +91,14 @@ impl Sample {
     pub fn shades(&self, coloring: &Coloring, scale: &Scale) -> Arc<Shades> {
         let coloring = Coloring { offset: 0.0, ..*coloring };
         let mut shaded = self.shaded.lock().unwrap_or_else(PoisonError::into_inner);
-        shaded.take_if(|(used, used_scale, _)| *used != coloring || used_scale != scale);
-        shaded.get_or_insert_with(|| (coloring, scale.clone(), Arc::new(self.field.shades(&coloring, scale)))).2.clone()
+        if let Some((used, used_scale, shades)) = &*shaded
+            && *used == coloring
+            && used_scale == scale
+        {
+            return shades.clone();
+        }
+        let shades = Arc::new(self.field.shades(&coloring, scale));
+        *shaded = Some((coloring, scale.clone(), shades.clone()));
+        shades
     }
 }

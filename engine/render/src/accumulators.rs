@@ -1,23 +1,27 @@
-//! What is gathered along an orbit for its colouring: least distances, and averages.
+//! Orbit accumulators: what is gathered along an orbit for its colouring, such as trap distances and averages.
 //!
-//! A step scales each tally, and then joins a term to it by a sum or a minimum. Any run of steps has
-//! that same form, so a deep view can jump over one.
+//! A step scales each accumulator, and then joins a term to it by a sum or a minimum. Any run of steps has
+//! that same form, so a BLA step can carry one.
 
 use cardioid_kernel::{Complex, Graph, Real, Routine};
 use cardioid_numbers::FloatExp;
 use cardioid_scene::{Trap, TrapShape};
 use smallvec::SmallVec;
 
-use crate::{Channel, ChannelSet};
+use crate::field::channel::Channel;
+use crate::field::channel_set::ChannelSet;
 
 /// A least distance before there is any.
 const FAR: f64 = 1e6;
 /// No distance that fades is less, or it would never be forgotten.
-const TOUCH: f64 = 1e-6;
+const LEAST_DISTANCE: f64 = 1e-6;
+/// Keeps the logarithm of the least |z| finite.
+const LEAST_MODULUS: f64 = 1e-300;
 
+/// What one accumulator gathers.
 #[derive(Clone, Copy)]
 enum Term {
-    /// 0 until the first step is over. The start of an orbit is left out of the other tallies.
+    /// 0 until the first step is over. The start of an orbit is left out of the other accumulators.
     HasBegun,
     /// What the averages are divided by.
     Weight,
@@ -28,32 +32,34 @@ enum Term {
     Nearest,
 }
 
-/// How a run of steps changes a tally.
+/// How a run of steps changes one accumulator.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Change {
+pub(crate) struct Update {
     is_minimum: bool,
     factor: f64,
     term: f64,
 }
 
-pub(crate) type Changes = SmallVec<[Change; 0]>;
+pub(crate) type Updates = SmallVec<[Update; 0]>;
 
-/// They take in each `z` as it is stepped from, so an orbit's last `z` is added when it is finished.
-pub(crate) struct Tallies {
+/// The accumulators that some channels need. They take in each `z` as it is stepped from, so an orbit's last `z` is
+/// added when it is finished.
+pub(crate) struct Accumulators {
     /// If there are any, the first two are `HasBegun` and `Weight`.
     terms: Vec<Term>,
     /// The share of an average that a step keeps.
     fading: f64,
-    /// One step for one orbit. Its columns are `z`, `c` and the tallies.
+    /// One step for one orbit. Its columns are `z`, `c` and the accumulators.
     step: Option<Routine>,
 }
 
-impl Change {
+impl Update {
     #[inline]
-    pub(crate) fn apply(self, tally: f64) -> f64 {
-        if self.is_minimum { (tally * self.factor).min(self.term) } else { tally * self.factor + self.term }
+    pub(crate) fn apply(self, value: f64) -> f64 {
+        if self.is_minimum { (value * self.factor).min(self.term) } else { value * self.factor + self.term }
     }
 
+    /// This update followed by `next`.
     pub(crate) fn then(self, next: Self) -> Self {
         Self { factor: self.factor * next.factor, term: next.apply(self.term), ..self }
     }
@@ -73,7 +79,7 @@ impl Term {
             Self::Trap(Trap { shape, center: [re, im], radius, angle }) => {
                 let (sin, cos) = angle.to_radians().sin_cos();
                 let offset = (z - Complex::constant(graph, re, im)) * Complex::constant(graph, cos, -sin);
-                TOUCH
+                LEAST_DISTANCE
                     + match shape {
                         TrapShape::Point => offset.abs(),
                         TrapShape::Line => offset.im.abs(),
@@ -83,39 +89,42 @@ impl Term {
             }
             Self::Gaussian => {
                 let [re, im] = z.parts().map(|part| part - (part + 0.5).floor());
-                Complex::new(re, im).abs() + TOUCH
+                Complex::new(re, im).abs() + LEAST_DISTANCE
             }
             Self::Stripes(count) => or_middle(0.5 + 0.5 * (z.arg() * count).sin()),
             // Where |z| lies between the least and the most that |z − c| and |c| allow.
             Self::Triangle => {
-                let (rest, added) = ((z - c).abs(), c.abs());
+                let rest = (z - c).abs();
+                let added = c.abs();
                 let room = 2.0 * rest.min(added);
                 room.greater(1e-9).select(or_middle((z.abs() - (rest - added).abs()) / room), 0.5)
             }
-            Self::Nearest => z.abs() + 1e-300,
+            Self::Nearest => z.abs() + LEAST_MODULUS,
         }
     }
 }
 
-impl Tallies {
-    pub(crate) fn new(needs: &ChannelSet) -> Self {
+impl Accumulators {
+    pub(crate) fn new(channel_set: &ChannelSet) -> Self {
         let term = |channel: &Channel| match channel {
-            Channel::Trap => needs.trap.map(Term::Trap),
+            Channel::Trap => channel_set.trap.map(Term::Trap),
             Channel::Gaussian => Some(Term::Gaussian),
-            Channel::Stripes => needs.stripes.map(Term::Stripes),
+            Channel::Stripes => channel_set.stripes.map(Term::Stripes),
             Channel::Triangle => Some(Term::Triangle),
             Channel::Nearest => Some(Term::Nearest),
             _ => None,
         };
-        let mut tallies = Self { terms: needs.channels.iter().filter_map(term).collect(), fading: 1.0, step: None };
-        if !tallies.is_empty() {
-            tallies.terms.splice(..0, [Term::HasBegun, Term::Weight]);
-            tallies.fading -= needs.memory.map_or(0.0, f64::recip);
+        let mut accumulators =
+            Self { terms: channel_set.channels.iter().filter_map(term).collect(), fading: 1.0, step: None };
+        if !accumulators.is_empty() {
+            accumulators.terms.splice(..0, [Term::HasBegun, Term::Weight]);
+            accumulators.fading -= channel_set.memory.map_or(0.0, f64::recip);
             let graph = Graph::new();
-            let [z, c] = [0, 2].map(|first| Complex::columns(&graph, first));
-            tallies.step = Some(Routine::new(&tallies.after(&tallies.columns(&graph, 4), z, c)));
+            let z = Complex::columns(&graph, 0);
+            let c = Complex::columns(&graph, 2);
+            accumulators.step = Some(Routine::new(&accumulators.after(&accumulators.columns(&graph, 4), z, c)));
         }
-        tallies
+        accumulators
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -126,6 +135,7 @@ impl Tallies {
         self.terms.is_empty()
     }
 
+    /// The accumulators' values before the first step.
     pub(crate) fn initial(&self) -> Vec<f64> {
         self.terms.iter().map(|term| if term.is_minimum() { FAR } else { 0.0 }).collect()
     }
@@ -134,36 +144,43 @@ impl Tallies {
         (first..first + self.len()).map(|column| graph.column(column)).collect()
     }
 
-    /// What they become by taking in `z`.
-    pub(crate) fn after<'g>(&self, tallies: &[Real<'g>], z: Complex<'g>, c: Complex<'g>) -> Vec<Real<'g>> {
-        let next = |(&term, &tally): (&Term, &Real<'g>)| {
-            let (kept, has_begun) = (tally * self.factor(term), tallies[0]);
-            match term {
-                Term::HasBegun => term.of(z, c),
-                _ if term.is_minimum() => kept.min(FAR).min(has_begun.equals(0.0).select(FAR, term.of(z, c))),
-                _ => kept + has_begun * term.of(z, c),
+    /// The accumulators' values after taking in `z`.
+    pub(crate) fn after<'g>(&self, values: &[Real<'g>], z: Complex<'g>, c: Complex<'g>) -> Vec<Real<'g>> {
+        let next = |(&term, &value): (&Term, &Real<'g>)| {
+            let kept = value * self.factor(term);
+            let has_begun = values[0];
+            if let Term::HasBegun = term {
+                term.of(z, c)
+            } else if term.is_minimum() {
+                kept.min(FAR).min(has_begun.equals(0.0).select(FAR, term.of(z, c)))
+            } else {
+                kept + has_begun * term.of(z, c)
             }
         };
-        self.terms.iter().zip(tallies).map(next).collect()
+        self.terms.iter().zip(values).map(next).collect()
     }
 
     /// [`Self::after`], in place, for one orbit.
-    pub(crate) fn take_in(&self, tallies: &mut [f64], z: [FloatExp; 2], c: [FloatExp; 2]) {
+    pub(crate) fn accumulate(&self, values: &mut [f64], z: [FloatExp; 2], c: [FloatExp; 2]) {
         if let Some(step) = &self.step {
             let columns: SmallVec<[FloatExp; 12]> =
-                z.into_iter().chain(c).chain(tallies.iter().map(|&tally| tally.into())).collect();
-            tallies.iter_mut().zip(step.results(&columns, &[], 0)).for_each(|(tally, next)| *tally = next.to_f64());
+                z.into_iter().chain(c).chain(values.iter().map(|&value| value.into())).collect();
+            for (value, next) in values.iter_mut().zip(step.results(&columns, &[], 0)) {
+                *value = next.to_f64();
+            }
         }
     }
 
-    /// What taking in `z` does to each.
-    pub(crate) fn changes(&self, z: [FloatExp; 2], c: [FloatExp; 2], has_begun: bool) -> Changes {
+    /// The update that taking in `z` makes to each accumulator.
+    pub(crate) fn updates(&self, z: [FloatExp; 2], c: [FloatExp; 2], has_begun: bool) -> Updates {
         let mut terms = self.initial();
-        terms.iter_mut().take(1).for_each(|first| *first = has_begun.into());
-        self.take_in(&mut terms, z, c);
-        let change =
-            |(&kind, term): (&Term, f64)| Change { is_minimum: kind.is_minimum(), factor: self.factor(kind), term };
-        self.terms.iter().zip(terms).map(change).collect()
+        if let Some(first) = terms.first_mut() {
+            *first = has_begun.into();
+        }
+        self.accumulate(&mut terms, z, c);
+        let update =
+            |(&kind, term): (&Term, f64)| Update { is_minimum: kind.is_minimum(), factor: self.factor(kind), term };
+        self.terms.iter().zip(terms).map(update).collect()
     }
 
     /// The channels of an orbit that has ended at `z`, `along` the way through its last step.
@@ -179,7 +196,8 @@ impl Tallies {
         let result = |(index, term): (usize, &Term)| {
             let mix = |from: Real<'g>, to: Real<'g>| from + (to - from) * along;
             let mean = || {
-                let [from, to] = [before, &after].map(|tallies| tallies[index] / tallies[1]);
+                let from = before[index] / before[1];
+                let to = after[index] / after[1];
                 mix(before[1].equals(0.0).select(to, from), to)
             };
             let least = || mix(before[index].less(FAR).select(before[index], after[index]), after[index]);
@@ -195,12 +213,13 @@ impl Tallies {
         self.terms.iter().enumerate().filter_map(result).collect()
     }
 
+    /// What a step multiplies an accumulator by, so that old terms fade.
     fn factor(&self, term: Term) -> f64 {
         match term {
             Term::HasBegun => 0.0,
             Term::Nearest => 1.0,
-            _ if term.is_minimum() => self.fading.recip(),
-            _ => self.fading,
+            Term::Trap(_) | Term::Gaussian => self.fading.recip(),
+            Term::Weight | Term::Stripes(_) | Term::Triangle => self.fading,
         }
     }
 }

@@ -1,44 +1,56 @@
+//! The hand-over: where every route leaves a tile's orbits for direct iteration to finish.
+
 use std::ops::Range;
 
 use cardioid_kernel::Lanes;
 use num_complex::Complex64;
 
 use super::cycles::Cycle;
-use super::wavefront::Layout;
+use super::layout::Layout;
 use crate::field::INSIDE;
-use crate::{Grid, Rect};
+use crate::grid::{Grid, Rect};
 
 /// A tile's orbits as they come to the `f64` renderer, after skipping or perturbation has taken
-/// each some way. A pixel that never arrives does not escape within the limit.
-pub(crate) struct Arrivals {
+/// each some way. A pixel that is never added does not escape within the limit.
+pub(crate) struct HandOver {
     pub(crate) rect: Rect,
     layout: Layout,
     /// A lane for each orbit that goes on, with its pixel's index and the steps that it has taken.
     pub(crate) lanes: Lanes,
     pub(crate) pixels: Vec<u16>,
     pub(crate) steps: Vec<u64>,
-    /// Those that need only finishing: the pixel, its point and its count.
+    /// The orbits that need only finishing: the pixel, its point and its count.
     ended: Vec<(u16, Complex64, u64)>,
-    /// For each of them, the columns that a step writes.
+    /// For each ended orbit, the columns that a step writes.
     ended_states: Vec<f64>,
-    /// How many are known never to escape.
+    /// How many orbits are known never to escape.
     pub(crate) periodic: usize,
-    /// Those of them whose cycles are known, if the inside is to be coloured.
+    /// The pixels whose cycles are known, if the inside is to be coloured.
     pub(crate) cycles: Vec<(u16, Cycle)>,
     looks_inside: bool,
 }
 
-impl Arrivals {
-    /// The lanes have at least so many `columns`.
+impl HandOver {
+    /// An empty hand-over, whose lanes have at least so many `columns`.
     pub(crate) fn new(rect: Rect, layout: Layout, columns: usize, looks_inside: bool) -> Self {
-        let (lanes, (pixels, steps, ended, ended_states, cycles)) =
-            (Lanes::new(layout.all.max(columns)), Default::default());
-        Self { rect, layout, lanes, pixels, steps, ended, ended_states, periodic: 0, cycles, looks_inside }
+        Self {
+            rect,
+            layout,
+            lanes: Lanes::new(layout.all.max(columns)),
+            pixels: Vec::new(),
+            steps: Vec::new(),
+            ended: Vec::new(),
+            ended_states: Vec::new(),
+            periodic: 0,
+            cycles: Vec::new(),
+            looks_inside,
+        }
     }
 
     /// Gives lanes to a block of pixels. The caller fills in their states.
     pub(crate) fn add_block(&mut self, block: Rect, grid: &Grid, steps: u64) -> Range<usize> {
-        let (first, point) = (self.pixels.len(), grid.points());
+        let first = self.pixels.len();
+        let point = grid.points();
         let [re, im] = self.lanes.pair_mut(self.layout.changing);
         let rows = re[first..].chunks_mut(block.width).zip(im[first..].chunks_mut(block.width));
         for (y, (re, im)) in (block.y..).zip(rows).take(block.height) {
@@ -52,52 +64,65 @@ impl Arrivals {
         first..self.pixels.len()
     }
 
+    /// Adds an orbit that has taken so many steps, and must be iterated further.
     #[inline]
-    pub(crate) fn going_on(&mut self, pixel: u16, point: Complex64, steps: u64, state: &[f64], tallies: &[f64]) {
+    pub(crate) fn add_running(
+        &mut self,
+        pixel: u16,
+        point: Complex64,
+        steps: u64,
+        state: &[f64],
+        accumulators: &[f64],
+    ) {
         let lane = self.pixels.len();
         let place = [(self.layout.changing, &point.re), (self.layout.changing + 1, &point.im)];
-        for (column, &value) in state.iter().enumerate().chain((self.layout.tallies..).zip(tallies)).chain(place) {
+        for (column, &value) in
+            state.iter().enumerate().chain((self.layout.accumulators..).zip(accumulators)).chain(place)
+        {
             self.lanes.column_mut(column)[lane] = value;
         }
         self.pixels.push(pixel);
         self.steps.push(steps);
     }
 
-    /// `states` are those before and after the last step.
-    pub(crate) fn escaped(
+    /// Adds an orbit that has escaped, with its states before and after the last step.
+    pub(crate) fn add_escaped(
         &mut self,
         pixel: u16,
         point: Complex64,
         count: u64,
         [before, state]: [&[f64]; 2],
-        tallies: &[f64],
+        accumulators: &[f64],
     ) {
         self.ended.push((pixel, point, count));
         self.ended_states.extend(state);
-        match self.layout.tallies - self.layout.state {
+        // What `Ended::kept` would have kept: the norm of `z`, the whole state, or nothing.
+        match self.layout.accumulators - self.layout.state {
             1 => self.ended_states.push(before[0].powi(2) + before[1].powi(2)),
             kept => self.ended_states.extend(&before[..kept]),
         }
-        self.ended_states.extend(tallies);
+        self.ended_states.extend(accumulators);
     }
 
-    /// For an orbit that never escapes, and whose state `f64` cannot tell from its neighbours'.
+    /// Adds an orbit that never escapes, and whose state `f64` cannot tell from its neighbours'.
     #[inline]
-    pub(crate) fn inside(&mut self, pixel: u16, tallies: &[f64], cycle: Option<Cycle>) {
+    pub(crate) fn add_inside(&mut self, pixel: u16, accumulators: &[f64], cycle: Option<Cycle>) {
         if self.looks_inside {
-            self.cycles.extend(cycle.map(|cycle| (pixel, cycle)));
+            if let Some(cycle) = cycle {
+                self.cycles.push((pixel, cycle));
+            }
             let unknown = vec![f64::NAN; self.layout.state];
-            self.escaped(pixel, Complex64::ZERO, INSIDE, [&unknown; 2], tallies);
+            self.add_escaped(pixel, Complex64::ZERO, INSIDE, [&unknown; 2], accumulators);
         }
     }
 
-    /// Gives lanes to the orbits that arrived with nothing left to do, after the others.
+    /// Gives lanes to the orbits that came with nothing left to do, after the others.
     pub(crate) fn line_up_ended(&mut self) {
         let states = std::mem::take(&mut self.ended_states);
         for ((pixel, point, count), state) in
             std::mem::take(&mut self.ended).into_iter().zip(states.chunks(self.layout.changing))
         {
-            self.going_on(pixel, point, count, state, &[]);
+            self.add_running(pixel, point, count, state, &[]);
         }
     }
 }

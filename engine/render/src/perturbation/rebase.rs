@@ -1,0 +1,80 @@
+//! Rebasing: measuring a pixel's delta from an earlier row of the reference.
+//!
+//! A pixel loses its precision when it passes much nearer a critical point than the reference does. For `z² + c` the
+//! usual cure is to rebase to the start, which is that point. Here each critical point has a rebase target: the
+//! reference's nearest pass so far. Nothing needs to be known of the formula, or of how many critical points it has.
+//!
+//! This file finds the rebases, as the reference is built. `PerturbationLoop::rebase` applies one to a pixel, and
+//! `DeltaBatch::rebase` to a whole batch.
+
+use cardioid_numbers::{Big, FloatExp, length};
+
+const MAX_TARGETS: usize = 64;
+
+/// A rebase from one row of the reference to an earlier one, at which it was nearly in the same place.
+#[derive(Clone, Debug)]
+pub(super) struct Rebase {
+    pub(super) target_row: usize,
+    /// What is added to a delta: the state of the row that it leaves, less the target's.
+    pub(super) offset: Vec<FloatExp>,
+    /// A delta of this size or more is better measured from the target.
+    pub(super) threshold: FloatExp,
+}
+
+/// A row that pixels can be rebased to, with its exact state.
+#[derive(Clone)]
+pub(super) struct RebaseTarget {
+    row: usize,
+    state: Vec<Big>,
+    rounded: Vec<f64>,
+}
+
+impl RebaseTarget {
+    pub(super) fn new(row: usize, state: &[Big], rounded: &[f64]) -> Self {
+        Self { row, state: state.to_vec(), rounded: rounded.to_vec() }
+    }
+
+    /// Whether each part of a rounded state is within `radius` of the target's.
+    pub(super) fn is_within(&self, radius: f64, rounded: &[f64]) -> bool {
+        self.rounded.iter().zip(rounded).all(|(ours, theirs)| (ours - theirs).abs() < radius)
+    }
+
+    /// The rebase to this target from a row with this exact `state`.
+    pub(super) fn rebase_from(&self, state: &[Big], bits: usize) -> Rebase {
+        let offset: Vec<FloatExp> =
+            state.iter().zip(&self.state).map(|(theirs, ours)| theirs.sub(ours, bits).to_floatexp()).collect();
+        Rebase { target_row: self.row, threshold: length(&offset) / 4.0, offset }
+    }
+}
+
+/// The rebase target of each critical point that the reference has passed, with its distance from that point.
+#[derive(Clone, Default)]
+pub(super) struct RebaseTargets(Vec<(RebaseTarget, FloatExp)>);
+
+impl RebaseTargets {
+    /// Notes a pass at about `distance` from a critical point. Gives the rebase to that point's target, unless this
+    /// pass becomes the target: by being the first, or over twice as near. Passes within `radius` are of the same
+    /// point.
+    pub(super) fn note_pass(
+        &mut self,
+        pass: RebaseTarget,
+        distance: FloatExp,
+        radius: f64,
+        bits: usize,
+    ) -> Option<Rebase> {
+        match self.0.iter_mut().find(|(target, _)| target.is_within(radius, &pass.rounded)) {
+            Some((target, nearest)) if *nearest <= distance * 2.0 => {
+                return Some(target.rebase_from(&pass.state, bits));
+            }
+            Some(known) => *known = (pass, distance),
+            None => {
+                if self.0.len() == MAX_TARGETS {
+                    // The oldest but one: the first is usually the orbit's start.
+                    self.0.remove(1);
+                }
+                self.0.push((pass, distance));
+            }
+        }
+        None
+    }
+}

@@ -1,0 +1,122 @@
+//! The routes by which a field is filled, and which of them a fractal takes.
+
+use std::sync::OnceLock;
+
+use cardioid_compiler::{Figure, Program, Rule, Script};
+use cardioid_kernel::Backend;
+use cardioid_scene::{Error, Fractal, Iteration, View};
+
+use crate::accumulators::Accumulators;
+use crate::direct::renderer::DirectRenderer;
+use crate::direct::smoothing::Smoothing;
+use crate::field::channel_set::ChannelSet;
+use crate::figures::attractor::Attractor;
+use crate::figures::bifurcation::{Bifurcation, Exponent};
+use crate::figures::buddhabrot::Buddhabrot;
+use crate::figures::cloud::Cloud;
+use crate::figures::ifs::Ifs;
+use crate::figures::solid::Solid;
+use crate::gpu::plan::ShaderPlans;
+use crate::grid::Grid;
+use crate::perturbation::renderer::DeepRenderer;
+use crate::scripts::batch::BatchFunction;
+use crate::scripts::interpreted::Interpreted;
+
+/// Pixels that differ within this many bits are iterated in plain `f64`, which has 13 to spare.
+const PLAIN_BITS: f64 = 40.0;
+
+pub(super) enum Route {
+    Compiled(Box<Compiled>),
+    Interpreted(Box<Interpreted>),
+    FreeForm(Script),
+    Cloud(Box<dyn Cloud>),
+    Ifs(Ifs),
+    Solid(Box<Solid>),
+}
+
+/// A formula or traced script, which can be drawn directly, by perturbation, or on a GPU.
+pub(super) struct Compiled {
+    pub(super) direct: DirectRenderer,
+    /// The perturbation renderer, derived when a view first needs it.
+    deep: OnceLock<DeepRenderer>,
+    pub(super) plans: ShaderPlans,
+    pub(super) program: Program,
+    /// The highest order that a critical point is taken to have.
+    order: f64,
+    backend: Backend,
+}
+
+impl Route {
+    pub(super) fn new(
+        fractal: &Fractal,
+        iteration: &Iteration,
+        channel_set: &ChannelSet,
+        backend: Backend,
+    ) -> Result<Self, Error> {
+        // Accumulators are blended across the very step that escapes, so they need the fraction at the bailout itself.
+        let smoothing =
+            Smoothing::new(fractal.degree.filter(|_| Accumulators::new(channel_set).is_empty()), iteration.bailout);
+        let home = fractal.home_view(iteration.julia.is_some());
+        Ok(match &fractal.rule {
+            Rule::Program(program) if channel_set.densities > 0 => Self::Cloud(Box::new(Buddhabrot {
+                orbits: DirectRenderer::new(program, iteration, smoothing, channel_set, backend)?,
+                layers: channel_set.densities,
+                source: (home.center.to_complex(), 0.8 * home.height().to_f64()),
+            })),
+            Rule::Interpreted(_, reason) if channel_set.densities > 0 => {
+                let name = &fractal.source.name;
+                return Err(Error::Invalid(format!(
+                    "a Buddhabrot needs a step that can be traced, unlike that of {name}: {reason}"
+                )));
+            }
+            Rule::Figure(figure) => Self::of_figure(figure, &home, backend)?,
+            Rule::Program(program) => Self::Compiled(Box::new(Compiled {
+                direct: DirectRenderer::new(program, iteration, smoothing, channel_set, backend)?,
+                deep: OnceLock::new(),
+                plans: ShaderPlans::default(),
+                program: program.clone(),
+                order: fractal.degree.unwrap_or(3.0).max(2.0),
+                backend,
+            })),
+            Rule::Interpreted(script, _) => {
+                Self::Interpreted(Interpreted::new(script, iteration, smoothing, channel_set).into())
+            }
+            Rule::Flame(_) => {
+                return Err(Error::Invalid(format!("{} is a flame, whose pixels have no counts", fractal.title())));
+            }
+            Rule::FreeForm(script) => Self::FreeForm(script.clone()),
+        })
+    }
+
+    /// `home` is where an attractor's points set out from.
+    fn of_figure(figure: &Figure, home: &View, backend: Backend) -> Result<Self, Error> {
+        let batch = |function| BatchFunction::new(function, backend);
+        Ok(match *figure {
+            Figure::Attractor(ref map) => Self::Cloud(Box::new(Attractor { map: batch(map)?, home: home.clone() })),
+            Figure::Bifurcation { ref family, x0, shows_exponent } => {
+                let diagram = Bifurcation { family: batch(family)?, x0 };
+                Self::Cloud(if shows_exponent { Box::new(Exponent(diagram)) } else { Box::new(diagram) })
+            }
+            Figure::Ifs { ref maps, ref copies } => Self::Ifs(Ifs::new(maps, copies)),
+            Figure::Solid { ref distance, yaw, pitch } => Self::Solid(Solid::new(batch(distance)?, yaw, pitch).into()),
+        })
+    }
+}
+
+impl Compiled {
+    /// Whether `grid` is too deep for `f64`, and so needs perturbation.
+    pub(super) fn is_deep(&self, grid: &Grid, iteration: &Iteration) -> bool {
+        // A Julia set's pixels may start beside a critical point, where the first step draws them together.
+        let contraction_bits = (-(grid.pitch * 32.0).log2()).max(0.0) * (self.order - 1.0);
+        let is_julia = iteration.julia.is_some() || !self.program.step.reads_pixel();
+        grid.depth() as f64 + if is_julia { contraction_bits } else { 0.0 } > PLAIN_BITS
+    }
+
+    pub(super) fn deep(&self, iteration: &Iteration, channel_set: &ChannelSet) -> Result<&DeepRenderer, Error> {
+        if let Some(deep) = self.deep.get() {
+            return Ok(deep);
+        }
+        let deep = DeepRenderer::new(&self.program, iteration, self.order, channel_set, self.backend)?;
+        Ok(self.deep.get_or_init(|| deep))
+    }
+}
