@@ -223,3 +223,54 @@ impl Accumulators {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const ORBIT: [[f64; 2]; 4] = [[0.0, 0.0], [3.0, 4.0], [0.3, -0.4], [-1.2, 0.9]];
+    const C: [FloatExp; 2] = [FloatExp::ONE, FloatExp::ZERO];
+
+    fn accumulators(channels: &[Channel], memory: Option<f64>) -> Accumulators {
+        let mut set = ChannelSet::default();
+        set.channels = channels.to_vec();
+        set.stripes = Some(3.0);
+        set.memory = memory;
+        Accumulators::new(&set)
+    }
+
+    fn along_orbit(accumulators: &Accumulators) -> Vec<f64> {
+        let mut values = accumulators.initial();
+        for z in ORBIT {
+            accumulators.accumulate(&mut values, z.map(FloatExp::from), C);
+        }
+        values
+    }
+
+    #[test]
+    fn a_minimum_and_an_average_leave_out_the_start() {
+        let values = along_orbit(&accumulators(&[Channel::Stripes, Channel::Nearest], None));
+        let [_, weight, stripes, nearest] = values[..] else { panic!("{values:?}") };
+        let expected: f64 = ORBIT[1..].iter().map(|&[re, im]| 0.5 + 0.5 * (3.0 * im.atan2(re)).sin()).sum();
+        assert_eq!(weight, 3.0);
+        assert!((stripes - expected).abs() < 1e-9);
+        assert!((nearest - 0.5).abs() < 1e-12);
+    }
+
+    #[test]
+    fn merged_updates_equal_accumulating_step_by_step() {
+        let accumulators =
+            accumulators(&[Channel::Gaussian, Channel::Stripes, Channel::Triangle, Channel::Nearest], Some(4.0));
+        let updates = |row: usize| accumulators.updates(ORBIT[row].map(FloatExp::from), C, row > 0);
+        let initial = accumulators.initial();
+        for (index, stepped) in along_orbit(&accumulators).into_iter().enumerate() {
+            let merged = (1..ORBIT.len()).fold(updates(0)[index], |merged, row| merged.then(updates(row)[index]));
+            assert!((merged.apply(initial[index]) - stepped).abs() < 1e-12, "accumulator {index}");
+        }
+    }
+
+    #[test]
+    fn channels_of_the_orbits_end_need_no_accumulators() {
+        assert!(accumulators(&[Channel::LastRe, Channel::Period], None).is_empty());
+    }
+}

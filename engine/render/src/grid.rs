@@ -166,3 +166,44 @@ impl Grid {
         (FloatExp::from(self.rounded_center.norm().max(1.0)) / self.pitch).log2().max(0.0).ceil() as usize
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn tiles_cover_each_pixel_of_a_block_once() {
+        let block = Rect::new(-70, 5, 130, 65);
+        let mut visits = vec![0; block.area()];
+        for tile in block.tiles() {
+            for (index, (x, y)) in (0..).zip(tile.pixels()) {
+                assert_eq!(tile.pixel_at(index), (x, y));
+                visits[block.index_of(x, y)] += 1;
+            }
+        }
+        assert_eq!(block.tiles().count(), 6);
+        assert!(visits.iter().all(|&count| count == 1));
+    }
+
+    #[test]
+    fn pixels_are_sampled_at_their_centres_from_the_top_left() {
+        // The home view is 4 high.
+        let grid = Grid::new(&View::default(), Size { width: 4, height: 2 });
+        assert_eq!(grid.points()(0, 0), Complex64::new(-3.0, 1.0));
+        assert_eq!(grid.points()(3, 1), Complex64::new(3.0, -1.0));
+        assert_eq!(grid.sample(0), grid);
+    }
+
+    #[test]
+    fn places_undo_points_in_a_turned_view() {
+        let grid = Grid::new(&View { rotation: 30.0, ..View::default() }, Size { width: 9, height: 7 }).sample(3);
+        assert!((grid.places()(grid.points()(2, 5)) - Complex64::new(2.5, 5.5)).norm() < 1e-12);
+    }
+
+    #[test]
+    fn depth_counts_the_bits_between_pixels() {
+        // A pixel is 1e-100 wide, which is 2 to the power of −332.2.
+        let view = View { zoom: "1e100".parse().unwrap(), ..View::default() };
+        assert_eq!(Grid::new(&view, Size { width: 4, height: 4 }).depth(), 333);
+    }
+}

@@ -27,8 +27,8 @@ fn grid(re: &str, im: &str, zoom: &str) -> Grid {
 
 fn renderer(source: Source, coloring: &str, limit: u64) -> Renderer {
     let fractal = Fractal::compile(source, 0, &Cancel::default()).unwrap();
-    let needs = ChannelSet::of(&fractal, &Coloring::default().with(coloring).unwrap());
-    Renderer::with_channels(&fractal, &Iteration { limit: limit.into(), bailout: BAILOUT, julia: None }, &needs)
+    let channel_set = ChannelSet::of(&fractal, &Coloring::default().with(coloring).unwrap());
+    Renderer::with_channels(&fractal, &Iteration { limit: limit.into(), bailout: BAILOUT, julia: None }, &channel_set)
         .unwrap()
 }
 

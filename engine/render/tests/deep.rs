@@ -10,13 +10,13 @@ use num_complex::Complex64;
 const SIZE: Size = Size { width: 9, height: 7 };
 const ROUNDS: usize = 50;
 
-struct Subject {
+struct Case {
     fractal: Fractal,
     iteration: Iteration,
     renderer: Renderer,
 }
 
-impl Subject {
+impl Case {
     fn new(source: Source, julia: Option<Point>, limit: u64, bailout: f64) -> Self {
         let (fractal, iteration) = (
             Fractal::compile(source, 0, &Cancel::default()).unwrap(),
@@ -32,7 +32,7 @@ impl Subject {
 
     fn counts(&self, view: &View, size: Size, is_exact: bool) -> Vec<Option<u64>> {
         let (grid, cancel) = (Grid::new(view, size), Cancel::default());
-        let stage = if is_exact {
+        let prepared = if is_exact {
             // A Julia set's pixels may start beside a critical point, which multiplies the bits that they need.
             let order = if self.iteration.julia.is_some() && view.center.to_complex().norm() < 0.1 { 6 } else { 2 };
             self.renderer.prepare_exactly(
@@ -43,7 +43,7 @@ impl Subject {
         } else {
             self.renderer.prepare(&grid, self.iteration.limit.steps(), &cancel, &|_| {}).unwrap()
         };
-        stage
+        prepared
             .tile(&grid, Rect::new(0, 0, size.width as usize, size.height as usize), &cancel)
             .unwrap()
             .counts()
@@ -120,15 +120,11 @@ fn generated_formulas_agree_with_big_floats() {
     for _ in 0..ROUNDS {
         let formula = format!("z^{} + {}/{} + c", random.u8(2..4), random_term(&mut random, 2), random.u8(2..9));
         let julia = random.bool().then(|| point(&format!("-0.{}", random.u8(1..9)), &format!("0.{}", random.u8(1..9))));
-        let subject = Subject::new(Source::formula(&formula), julia, 400, 10.0);
+        let case = Case::new(Source::formula(&formula), julia, 400, 10.0);
         let depth = 15.0 + 25.0 * random.f64();
-        if let Some(view) = subject.dive(&mut random, depth) {
-            let wrong = subject.wrong_pixels(&view, SIZE);
-            assert!(
-                wrong <= 1,
-                "{wrong} pixels are wrong for {formula} with {:?} at {view:?}",
-                subject.iteration.julia
-            );
+        if let Some(view) = case.dive(&mut random, depth) {
+            let wrong = case.wrong_pixels(&view, SIZE);
+            assert!(wrong <= 1, "{wrong} pixels are wrong for {formula} with {:?} at {view:?}", case.iteration.julia);
             compared += 1;
         }
     }
@@ -145,11 +141,11 @@ fn any_stop_condition_is_right_at_depth() {
         "iterate z^2 + c until re(z) > 3 + im(c)",
         "iterate z^2 + c until z escapes. iterate z / 2 + c until z < 5",
     ] {
-        let subject = Subject::new(Source::new("test", Language::CdScript, script), None, 600, 30.0);
+        let case = Case::new(Source::new("test", Language::CdScript, script), None, 600, 30.0);
         let views: Vec<View> =
-            [18.0, 25.0, 35.0, 50.0].into_iter().filter_map(|depth| subject.dive(&mut random, depth)).collect();
+            [18.0, 25.0, 35.0, 50.0].into_iter().filter_map(|depth| case.dive(&mut random, depth)).collect();
         assert!(views.len() > 1, "{script}");
-        views.iter().for_each(|view| assert!(subject.wrong_pixels(view, SIZE) <= 1, "{script} at {view:?}"));
+        views.iter().for_each(|view| assert!(case.wrong_pixels(view, SIZE) <= 1, "{script} at {view:?}"));
     }
 }
 
@@ -166,11 +162,11 @@ fn branches_and_extra_state_are_right_at_depth() {
             format!("return {{ start = function(z, c, s) s.b = c return z end, step = function(z, c, s) {step} end }}");
         let mut random = Rng::with_seed(3);
         for julia in [None, Some(point("-0.7", "0.3"))] {
-            let subject = Subject::new(Source::lua("test", &script), julia, 600, 10.0);
+            let case = Case::new(Source::lua("test", &script), julia, 600, 10.0);
             for _ in 0..3 {
                 let view =
-                    std::iter::repeat_with(|| subject.dive(&mut random, 50.0)).take(20).flatten().next().expect(step);
-                subject.assert_right(&view, SIZE);
+                    std::iter::repeat_with(|| case.dive(&mut random, 50.0)).take(20).flatten().next().expect(step);
+                case.assert_right(&view, SIZE);
             }
         }
     }
@@ -182,42 +178,36 @@ fn minibrots_are_found_and_drawn_for_any_critical_point() {
     for formula in
         ["z^2 + c", "z^3 + c", "z^6 + c", "c * cos(z)", "conj(z)^2 + c", "exp(z) - z + c - 1", "(z+1)^3 - 3z + c - 1"]
     {
-        let (subject, mut random) = (Subject::formula(formula, 4000), Rng::with_seed(4));
-        let find = |view: View| {
-            find_minibrot(&subject.fractal, &subject.iteration, &view, &Cancel::default(), &|_, _| {}).ok()
-        };
-        let dives = std::iter::repeat_with(|| subject.dive(&mut random, 15.0)).take(60).flatten();
+        let (case, mut random) = (Case::formula(formula, 4000), Rng::with_seed(4));
+        let find =
+            |view: View| find_minibrot(&case.fractal, &case.iteration, &view, &Cancel::default(), &|_, _| {}).ok();
+        let dives = std::iter::repeat_with(|| case.dive(&mut random, 15.0)).take(60).flatten();
         let found = dives
             .filter_map(find)
             .find(|found| found.period < 250 && found.view.zoom.to_floatexp().log10() > 16.0)
             .expect(formula);
         let size = Size { width: 13, height: 9 };
-        let counts = subject.counts(&found.view, size, false);
+        let counts = case.counts(&found.view, size, false);
         let inside = counts.iter().filter(|count| count.is_none()).count();
         assert!(
             counts[counts.len() / 2].is_none() && inside < counts.len() / 2,
             "{formula}: {inside} inside at {found:?}"
         );
-        subject.assert_right(&found.view.panned(Complex64::new(0.21, 0.13)), size);
-        subject.assert_right(&found.view.zoomed(0.05.into(), Complex64::new(0.1, 0.2)), size);
+        case.assert_right(&found.view.panned(Complex64::new(0.21, 0.13)), size);
+        case.assert_right(&found.view.zoomed(0.05.into(), Complex64::new(0.1, 0.2)), size);
     }
 }
 
 #[test]
 fn known_nuclei_are_found() {
-    let subject = Subject::formula("z^2 + c", 1000);
-    let found = find_minibrot(
-        &subject.fractal,
-        &subject.iteration,
-        &view("-1.76", "0.01", "9"),
-        &Cancel::default(),
-        &|_, _| {},
-    )
-    .unwrap();
+    let case = Case::formula("z^2 + c", 1000);
+    let found =
+        find_minibrot(&case.fractal, &case.iteration, &view("-1.76", "0.01", "9"), &Cancel::default(), &|_, _| {})
+            .unwrap();
     assert_eq!((found.period, found.view.center.rounded(9)), (3, point("-1.754877666", "0")));
     // The middle of the whole set is inside it, so the search has to look around.
     let whole = view("-0.5", "0", "1.45");
-    let found = find_minibrot(&subject.fractal, &subject.iteration, &whole, &Cancel::default(), &|_, _| {}).unwrap();
+    let found = find_minibrot(&case.fractal, &case.iteration, &whole, &Cancel::default(), &|_, _| {}).unwrap();
     assert!(found.period > 2 && whole.spot_of(&found.view.center).norm() < 0.7);
 }
 
@@ -225,24 +215,23 @@ fn known_nuclei_are_found() {
 fn views_on_special_points_are_right() {
     let size = Size { width: 11, height: 8 };
     // An orbit that sits on the bailout for ever, and differences far below the range of `f64`.
-    Subject::new(Source::formula("z^2 + c"), None, 2000, 2.0).assert_right(&view("-2", "0", "1e400"), size);
-    Subject::formula("z^2 + c", 3000).assert_right(&view("0", "1", "1e700"), size);
-    Subject::formula("(abs(re(z)) + i abs(im(z)))^2 + c", 3000).assert_right(&view("-2", "0", "1e350"), size);
+    Case::new(Source::formula("z^2 + c"), None, 2000, 2.0).assert_right(&view("-2", "0", "1e400"), size);
+    Case::formula("z^2 + c", 3000).assert_right(&view("0", "1", "1e700"), size);
+    Case::formula("(abs(re(z)) + i abs(im(z)))^2 + c", 3000).assert_right(&view("-2", "0", "1e350"), size);
     // Julia sets through their critical points, where the first step squares the depth, or more.
     for (formula, zoom) in [("2z^2 + c", "1e9"), ("2z^2 + c", "1e60"), ("2z^6 + c", "3e3"), ("2z^6 + c", "1e20")] {
-        Subject::new(Source::formula(formula), Some(point("-1", "0")), 2000, 100.0)
+        Case::new(Source::formula(formula), Some(point("-1", "0")), 2000, 100.0)
             .assert_right(&view("0", "0", zoom), size);
     }
 }
 
 #[test]
 fn every_backend_draws_a_deep_view_alike() {
-    let subject = Subject::formula("z^3 - z^2 + z + c", 2000);
-    let (view, size) = (subject.dive(&mut Rng::with_seed(5), 30.0).unwrap(), Size { width: 64, height: 64 });
-    let expected = subject.counts(&view, size, false);
+    let case = Case::formula("z^3 - z^2 + z + c", 2000);
+    let (view, size) = (case.dive(&mut Rng::with_seed(5), 30.0).unwrap(), Size { width: 64, height: 64 });
+    let expected = case.counts(&view, size, false);
     for backend in Backend::available() {
-        let renderer =
-            Renderer::with_backend(&subject.fractal, &subject.iteration, &Default::default(), backend).unwrap();
+        let renderer = Renderer::with_backend(&case.fractal, &case.iteration, &Default::default(), backend).unwrap();
         let field = renderer.tile(&Grid::new(&view, size), Rect::new(0, 0, 64, 64), &Cancel::default()).unwrap();
         assert!(field.counts().zip(&expected).filter(|(ours, theirs)| ours != *theirs).count() < 10, "{backend:?}");
     }
@@ -250,24 +239,24 @@ fn every_backend_draws_a_deep_view_alike() {
 
 #[test]
 fn a_dive_reuses_its_reference_and_extends_it() {
-    let (subject, steps) = (Subject::formula("z^2 + c", 100_000), std::cell::RefCell::new(Vec::new()));
-    let stage = |zoom: &str| {
+    let (case, steps) = (Case::formula("z^2 + c", 100_000), std::cell::RefCell::new(Vec::new()));
+    let prepare = |zoom: &str| {
         let grid = Grid::new(&view("0", "1", zoom), Size { width: 640, height: 480 });
-        subject.renderer.prepare(&grid, 100_000, &Cancel::default(), &|rows| steps.borrow_mut().push(rows)).unwrap();
+        case.renderer.prepare(&grid, 100_000, &Cancel::default(), &|rows| steps.borrow_mut().push(rows)).unwrap();
         steps.take()
     };
-    let first = *stage("1e1000").last().unwrap();
-    assert!(stage("5e999").is_empty());
-    let more = stage("1e1010");
+    let first = *prepare("1e1000").last().unwrap();
+    assert!(prepare("5e999").is_empty());
+    let more = prepare("1e1010");
     assert!(more[0] >= first && more[more.len() - 1] > first);
 }
 
 #[test]
 fn a_deep_interior_is_found_without_running_to_the_limit() {
     for formula in ["z^2 + c", "z^2 + conj(c)"] {
-        let subject = Subject::formula(formula, 1_000_000_000_000_000);
+        let case = Case::formula(formula, 1_000_000_000_000_000);
         for place in [view("-0.3", "0.2", "1e40"), view("-1", "0", "1e400")] {
-            assert!(subject.counts(&place, Size { width: 64, height: 64 }, false).iter().all(Option::is_none));
+            assert!(case.counts(&place, Size { width: 64, height: 64 }, false).iter().all(Option::is_none));
         }
     }
 }
@@ -281,16 +270,12 @@ fn the_automatic_limit_leaves_no_false_black() {
         view("0.2500001", "0", "1e8"),
         view("0", "1", "1e900"),
     ] {
-        let limit = Subject::formula("z^2 + c", 1)
+        let limit = Case::formula("z^2 + c", 1)
             .renderer
             .automatic_limit(&Grid::new(&place, size), 0..=u64::MAX, &cancel, &|_| {})
             .unwrap();
         let inside = |limit| {
-            Subject::formula("z^2 + c", limit)
-                .counts(&place, size, false)
-                .iter()
-                .filter(|count| count.is_none())
-                .count()
+            Case::formula("z^2 + c", limit).counts(&place, size, false).iter().filter(|count| count.is_none()).count()
         };
         assert!(inside(limit) <= inside(limit * 30) + 6, "{limit} at {place:?}");
     }
@@ -301,9 +286,9 @@ fn an_interpreted_script_says_when_its_precision_runs_out() {
     let (script, cancel) = ("return { step = function(z, c) return z^2 + c + math.random() end }", Cancel::default());
     let fractal = Fractal::compile(Source::lua("slow", script), 0, &cancel).unwrap();
     let renderer = Renderer::new(&fractal, &Iteration { limit: 10.into(), bailout: 2.0, julia: None }).unwrap();
-    let caveat = |power| {
+    let warning = |power| {
         let view = View { zoom: Decimal::from_floatexp(FloatExp::power_of_ten(power), 1), ..view("0", "1", "1") };
         renderer.prepare(&Grid::new(&view, SIZE), 10, &cancel, &|_| {}).unwrap().warning()
     };
-    assert_eq!([caveat(10), caveat(20)], [None, Some(Warning::OutOfPrecision)]);
+    assert_eq!([warning(10), warning(20)], [None, Some(Warning::OutOfPrecision)]);
 }

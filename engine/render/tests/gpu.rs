@@ -20,7 +20,7 @@ struct Drawn {
     counts: Vec<Option<u64>>,
     pixels: Vec<[u8; 4]>,
     by: DrawnBy,
-    caveat: Option<Warning>,
+    warning: Option<Warning>,
     /// The part of the steps that were the GPU's.
     share: f64,
 }
@@ -34,12 +34,12 @@ fn renderer(Opened { scene, fractal, .. }: &Opened, device: &Device) -> Renderer
 fn draw(opened: &Opened, device: &Device) -> Drawn {
     let (scene, renderer, cancel) = (&opened.scene, renderer(opened, device), Cancel::default());
     let grid = Grid::new(&scene.view, SIZE);
-    let stage = renderer.prepare(&grid, scene.iteration.limit.steps(), &cancel, &|_| {}).unwrap();
-    let counts = stage.map(&grid, &cancel, |field| field.counts().collect()).unwrap();
-    let share = stage.gpu_steps() as f64 / counts.iter().flatten().sum::<u64>() as f64;
-    let scale = stage.scale(&grid, &scene.coloring, &cancel).unwrap();
-    let pixels = stage.picture(&grid, 1, (&scene.coloring, &scale), &Painter::new(&scene.palette), &cancel).unwrap();
-    Drawn { counts, pixels, by: stage.drawn_by(), caveat: stage.warning(), share }
+    let prepared = renderer.prepare(&grid, scene.iteration.limit.steps(), &cancel, &|_| {}).unwrap();
+    let counts = prepared.map(&grid, &cancel, |field| field.counts().collect()).unwrap();
+    let share = prepared.gpu_steps() as f64 / counts.iter().flatten().sum::<u64>() as f64;
+    let scale = prepared.scale(&grid, &scene.coloring, &cancel).unwrap();
+    let pixels = prepared.picture(&grid, 1, (&scene.coloring, &scale), &Painter::new(&scene.palette), &cancel).unwrap();
+    Drawn { counts, pixels, by: prepared.drawn_by(), warning: prepared.warning(), share }
 }
 
 /// The mean difference, out of 255, with both pictures shrunk by 4.
@@ -82,7 +82,7 @@ fn the_catalogue_has_the_same_counts_at_home() {
             gpu.share,
             difference(&cpu.pixels, &gpu.pixels)
         );
-        assert!(equal >= 0.98 && gpu.by == DrawnBy::Gpu && gpu.share > 0.2, "{name} {:?}", gpu.caveat);
+        assert!(equal >= 0.98 && gpu.by == DrawnBy::Gpu && gpu.share > 0.2, "{name} {:?}", gpu.warning);
         tried += 1;
     }
     assert!(tried >= 18);
@@ -201,16 +201,16 @@ fn a_shader_that_fails_and_a_lost_device_fall_back_with_a_note() {
     let (opened, cancel) = (named("mandelbrot"), Cancel::default());
     let expected = draw(&opened, &Device::Cpu);
     let broken = draw(&opened, &Device::Gpu(Meddler::new(["steps++", "steps+++"], Duration::ZERO)));
-    assert!(broken.caveat.unwrap().to_string().contains("does not compile") && broken.pixels == expected.pixels);
+    assert!(broken.warning.unwrap().to_string().contains("does not compile") && broken.pixels == expected.pixels);
 
     let (gpu, grid) = (Arc::new(Gpu::default()), Grid::new(&opened.scene.view, SIZE));
     let renderer = renderer(&opened, &Device::Gpu(gpu.clone()));
-    let stage = renderer.prepare(&grid, opened.scene.iteration.limit.steps(), &cancel, &|_| {}).unwrap();
-    stage.tile(&grid, Rect::new(0, 0, 64, 64), &cancel).unwrap();
-    assert_eq!((stage.drawn_by(), stage.warning()), (DrawnBy::Gpu, None));
+    let prepared = renderer.prepare(&grid, opened.scene.iteration.limit.steps(), &cancel, &|_| {}).unwrap();
+    prepared.tile(&grid, Rect::new(0, 0, 64, 64), &cancel).unwrap();
+    assert_eq!((prepared.drawn_by(), prepared.warning()), (DrawnBy::Gpu, None));
     gpu.disconnect();
-    assert_eq!(stage.map(&grid, &cancel, |field| field.counts().collect()).unwrap(), expected.counts);
-    assert!(matches!(stage.warning(), Some(Warning::GpuFailed(_))));
+    assert_eq!(prepared.map(&grid, &cancel, |field| field.counts().collect()).unwrap(), expected.counts);
+    assert!(matches!(prepared.warning(), Some(Warning::GpuFailed(_))));
 }
 
 /// Each race is between work of milliseconds and work that takes a second.

@@ -244,3 +244,63 @@ pub(crate) fn read_ring(lanes: &Lanes, column: usize) -> Ring {
     let (re, im) = (lanes.column(column), lanes.column(column + 1));
     std::array::from_fn(|node| Complex64::new(re[node], im[node]))
 }
+
+#[cfg(test)]
+mod tests {
+    use cardioid_scene::{Size, View};
+
+    use super::*;
+
+    const PITCH: f64 = 1e-7;
+
+    /// Iterates `z² + c` around a centre.
+    struct Quadratic {
+        center: Complex64,
+        points: Ring,
+    }
+
+    impl NodeIterator for Quadratic {
+        fn aim(&mut self, nodes: &Ring) -> (Progress, Vec<Ring>) {
+            self.points = nodes.map(|node| self.center + node * PITCH);
+            (Progress::default(), vec![[Complex64::ZERO; NODES]])
+        }
+
+        fn advance(&mut self, progress: Progress, state: &mut [Ring], steps: u64) -> Option<Progress> {
+            for (z, c) in state[0].iter_mut().zip(self.points) {
+                *z = (0..steps).fold(*z, |z, _| z * z + c);
+            }
+            let advanced = Progress { steps: progress.steps + steps, iterated: progress.iterated + steps, ..progress };
+            state[0].iter().all(|z| z.norm() < 2.0).then_some(advanced)
+        }
+    }
+
+    #[test]
+    fn skipped_pixels_have_the_states_of_plain_iteration() {
+        // Orbits here escape after about π / 0.1 steps.
+        let center = Complex64::new(-0.75, 0.1);
+        let grid = Grid::new(&View::default(), Size { width: 16, height: 12 });
+        let tile = Rect::new(0, 0, 16, 12);
+        let skipper = Skipper::new(10, Backend::Portable).unwrap();
+        let mut nodes = Quadratic { center, points: [Complex64::ZERO; NODES] };
+        let patches = skipper.skip(&mut nodes, &grid, tile, 1000, f64::EPSILON / PITCH, &Cancel::default()).unwrap();
+        assert_eq!(patches.iter().map(|patch| patch.rect.area()).sum::<usize>(), tile.area());
+        for patch in patches {
+            assert!((20..40).contains(&patch.progress.steps), "{}", patch.progress.steps);
+            let mut columns = Vec::new();
+            skipper.evaluate(&patch, &mut Skipper::scratch(), |_, values| columns.push(values.to_vec()));
+            for (pixel, (x, y)) in patch.rect.pixels().enumerate() {
+                let c = center + grid.pixels_to(x, y) * PITCH;
+                let z = (0..patch.progress.steps).fold(Complex64::ZERO, |z, _| z * z + c);
+                assert!((Complex64::new(columns[0][pixel], columns[1][pixel]) - z).norm() < 1e-3 * PITCH);
+            }
+        }
+    }
+
+    #[test]
+    fn a_ring_fits_a_short_polynomial_but_not_a_nearby_pole() {
+        let cubic = ROOTS.map(|w| 2.0 + w + 0.5 * w * w * w);
+        assert!((coefficient(&cubic, 3) - 0.5).norm() < 1e-14);
+        assert!(is_polynomial(&cubic, 1e-9));
+        assert!(!is_polynomial(&ROOTS.map(|w| 1.0 / (w - 1.5)), 1e-9));
+    }
+}

@@ -60,3 +60,51 @@ impl Smoothing {
 fn log_log(norm: f64) -> f64 {
     (norm + E).ln().ln()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The smooth count of `z → z²` from a point of this modulus, with a bailout of 2.
+    fn smooth_count(smoothing: &Smoothing, modulus: f64) -> f64 {
+        let mut norm = modulus * modulus;
+        let mut before = norm;
+        let mut count = 0.0;
+        while norm <= 4.0 {
+            before = norm;
+            norm *= norm;
+            count += 1.0;
+        }
+        let mut extra_steps = 0;
+        while extra_steps < smoothing.extra_steps && norm <= smoothing.circle {
+            before = norm;
+            norm *= norm;
+            extra_steps += 1;
+        }
+        count + smoothing.fraction(extra_steps as f64, before, norm)
+    }
+
+    #[test]
+    fn smooth_counts_fall_steadily_across_the_edges_of_bands() {
+        for degree in [None, Some(2.0)] {
+            let smoothing = Smoothing::new(degree, 2.0);
+            let counts: Vec<f64> = (10_500..19_000).map(|at| smooth_count(&smoothing, f64::from(at) / 1e4)).collect();
+            assert!(counts.windows(2).all(|pair| (0.0..0.02).contains(&(pair[0] - pair[1]))), "{degree:?}");
+        }
+    }
+
+    #[test]
+    fn with_a_known_degree_they_follow_the_potential() {
+        // The potential of z² is log |z|, and a count is minus its logarithm to base 2, plus a constant.
+        let smoothing = Smoothing::new(Some(2.0), 2.0);
+        let constant = |modulus: f64| smooth_count(&smoothing, modulus) + modulus.ln().log2();
+        for modulus in [1.01, 1.2, 1.37, 1.9] {
+            assert!((constant(modulus) - constant(1.5)).abs() < 1e-3);
+        }
+    }
+
+    #[test]
+    fn a_degree_that_would_overflow_takes_no_extra_steps() {
+        assert_eq!(Smoothing::new(Some(50.0), 100.0).extra_steps, 0);
+    }
+}

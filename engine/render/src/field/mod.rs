@@ -142,3 +142,42 @@ impl Field {
         Self { inks, ..Self::new(rect, counts, vec![0.0; rect.area()], 0) }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn field(counts: [u64; 4]) -> Field {
+        Field::new(Rect::new(0, 0, 2, 2), counts.to_vec(), vec![-0.25, 0.5, 0.75, 0.0], 0)
+    }
+
+    #[test]
+    fn counts_come_back_whole_on_both_sides_of_the_short_range() {
+        let base = 1 << 40;
+        for span in [1, 65_534, 65_535, 1 << 33] {
+            let field = field([base, base + span, INSIDE, base]);
+            assert!(field.counts().eq([Some(base), Some(base + span), None, Some(base)]));
+            assert!(field.fractions().eq([-0.25, 0.5, 0.0, 0.0]));
+        }
+    }
+
+    #[test]
+    fn both_forms_of_the_smooth_counts_agree_and_are_never_negative() {
+        let field = field([0, 7, INSIDE, 3]);
+        assert!(field.smooth_counts().eq([Some(0.0), Some(7.5), None, Some(3.0)]));
+        let values = field.smooth_values().into_iter().map(|value| (!value.is_nan()).then_some(value));
+        assert!(values.eq(field.smooth_counts()));
+    }
+
+    #[test]
+    fn flipping_swaps_rows_and_turns_the_upward_slope() {
+        let mut field = field([1, 2, 3, 4]).with_channels([Channel::SlopeRight, Channel::SlopeUp].into_iter());
+        field.set(Channel::SlopeRight, 0, 5.0);
+        field.set(Channel::SlopeUp, 0, 6.0);
+        let flipped = field.flipped_to(Rect::new(0, 8, 2, 2));
+        assert!(flipped.counts().flatten().eq([3, 4, 1, 2]));
+        assert_eq!(flipped.values(Channel::SlopeRight).nth(2), Some(5.0));
+        assert_eq!(flipped.values(Channel::SlopeUp).nth(2), Some(-6.0));
+        assert!(flipped.values(Channel::Trap).all(f64::is_nan));
+    }
+}

@@ -116,3 +116,68 @@ impl BlaTable {
         candidates.take_while(|(_, step)| step.is_valid_for(state, pixel)).last()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use num_complex::Complex64;
+
+    use super::*;
+
+    /// The step `δz → a·δz + δc`, with this validity radius for `δz` and no bound on `δc`.
+    fn step(a: Complex64, radius: f64) -> BlaStep {
+        let times =
+            |factor: Complex64| Matrix::new(2, &[factor.re, factor.im, -factor.im, factor.re].map(FloatExp::from));
+        BlaStep {
+            by_state: times(a),
+            by_pixel: times(Complex64::ONE),
+            inverse_state_radius: (1.0 / radius).into(),
+            inverse_pixel_radius: FloatExp::ZERO,
+            accumulators: Updates::new(),
+        }
+    }
+
+    fn apply(step: &BlaStep, delta: Complex64, pixel: Complex64) -> Complex64 {
+        let factor = |matrix: &Matrix| Complex64::new(matrix.entry(0, 0, 0), matrix.entry(1, 0, 0));
+        factor(&step.by_state) * delta + factor(&step.by_pixel) * pixel
+    }
+
+    #[test]
+    fn a_merged_step_equals_its_steps_taken_in_turn() {
+        let factors = [Complex64::new(0.5, 1.5), Complex64::new(-2.0, 0.3), Complex64::new(0.1, -0.7)];
+        let start = Complex64::new(0.3, -0.2);
+        let pixel = Complex64::new(0.05, 0.4);
+        let stepped = factors.iter().fold(start, |delta, a| a * delta + pixel);
+        let merged = step(factors[0], 1.0).then(&step(factors[1], 1.0)).then(&step(factors[2], 1.0));
+        assert!((apply(&merged, start, pixel) - stepped).norm() < 1e-14);
+        assert!(merged.bound_after(start.norm().into(), pixel.norm().into()).to_f64() >= stepped.norm());
+    }
+
+    #[test]
+    fn a_merged_step_is_valid_only_where_both_of_its_steps_are() {
+        // The second step is given 4·δz + δc, which must be less than 1.
+        let merged = step(4.0.into(), 1.0).then(&step(1.0.into(), 1.0));
+        let is_valid = |state: f64, pixel: f64| merged.is_valid_for(state.into(), pixel.into());
+        assert!(is_valid(0.24, 0.0) && is_valid(0.0, 0.99) && is_valid(0.12, 0.5));
+        assert!(!is_valid(0.26, 0.0) && !is_valid(0.0, 1.01) && !is_valid(0.13, 0.5));
+        // Here the first step is the stricter.
+        assert!(!step(0.5.into(), 0.1).then(&step(1.0.into(), 1.0)).is_valid_for(0.11.into(), FloatExp::ZERO));
+    }
+
+    #[test]
+    fn the_table_goes_as_far_as_a_delta_stays_valid() {
+        // Each span of 10 rows doubles a delta, and takes one of less than 1.
+        let mut table = BlaTable::default();
+        for span in 1..=11 {
+            table.add_span(step(2.0.into(), 1.0), 10 * span);
+        }
+        let longest = |row, delta: f64| {
+            let (step, end) = table.longest_step(row, delta.into(), FloatExp::ZERO)?;
+            Some((step.by_state.entry(0, 0, 0), end))
+        };
+        assert_eq!(longest(0, 1e-9), Some((2048.0, 110)));
+        assert_eq!(longest(0, 0.05), Some((32.0, 50)));
+        assert_eq!(longest(30, 0.05), Some((32.0, 80)));
+        assert_eq!(longest(0, 1.5), None);
+        assert_eq!(longest(5, 1e-9), None, "no span begins there");
+    }
+}

@@ -72,3 +72,41 @@ impl Matrix {
 pub(super) fn power_of_two(power: i64) -> f64 {
     FloatExp::new(1.0, power).to_f64()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn matrix(entries: [f64; 4], power: i64) -> Matrix {
+        Matrix::new(2, &entries.map(|entry| FloatExp::new(entry, power)))
+    }
+
+    fn entries(matrix: &Matrix, power: i64) -> [f64; 4] {
+        [(0, 0), (1, 0), (0, 1), (1, 1)].map(|(row, column)| matrix.entry(row, column, power))
+    }
+
+    #[test]
+    fn products_and_sums_are_exact_far_beyond_the_range_of_f64() {
+        let left = matrix([1.0, 3.0, 2.0, 4.0], -3000);
+        let right = matrix([5.0, 7.0, 6.0, 8.0], -2000);
+        assert_eq!(entries(&left.times(&right, None), 5000), [19.0, 43.0, 22.0, 50.0]);
+        let addend = matrix([1.0, 0.0, 0.0, 1.0], -4999);
+        assert_eq!(entries(&left.times(&right, Some(&addend)), 5000), [21.0, 43.0, 22.0, 52.0]);
+    }
+
+    #[test]
+    fn the_norm_is_the_largest_singular_value() {
+        // Multiplication by 3 + 4i, a reflection, and a shear.
+        assert_eq!(matrix([3.0, 4.0, -4.0, 3.0], 0).norm().to_f64(), 5.0);
+        assert_eq!(matrix([2.0, 0.0, 0.0, -7.0], 0).norm().to_f64(), 7.0);
+        let golden_ratio = (1.0 + 5f64.sqrt()) / 2.0;
+        assert!((matrix([1.0, 0.0, 1.0, 1.0], 0).norm().to_f64() - golden_ratio).abs() < 1e-15);
+    }
+
+    #[test]
+    fn a_zero_product_does_not_swamp_a_tiny_addend() {
+        let zero = matrix([0.0; 4], 0);
+        let tiny = matrix([1.0, 2.0, 3.0, 4.0], -9000);
+        assert_eq!(entries(&zero.times(&matrix([1.0; 4], 0), Some(&tiny)), 9000), [1.0, 2.0, 3.0, 4.0]);
+    }
+}

@@ -78,3 +78,44 @@ impl RebaseTargets {
         None
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Passes the real point `x`, at this distance from a critical point.
+    fn pass(targets: &mut RebaseTargets, row: usize, x: f64, distance: f64) -> Option<Rebase> {
+        let target = RebaseTarget::new(row, &[x.into(), 0.0.into()], &[x, 0.0]);
+        targets.note_pass(target, distance.into(), 0.1, 128)
+    }
+
+    #[test]
+    fn a_rebase_keeps_a_pixel_where_it_is() {
+        let mut targets = RebaseTargets::default();
+        assert!(pass(&mut targets, 3, 0.015625, 0.015625).is_none());
+        let rebase = pass(&mut targets, 9, 0.0625, 0.0625).unwrap();
+        assert_eq!(rebase.target_row, 3);
+        assert_eq!(0.015625 + rebase.offset[0].to_f64(), 0.0625);
+        assert!(rebase.offset[1].is_zero());
+    }
+
+    #[test]
+    fn only_a_much_nearer_pass_becomes_the_target() {
+        let mut targets = RebaseTargets::default();
+        pass(&mut targets, 1, 0.04, 0.04);
+        assert_eq!(pass(&mut targets, 2, 0.03, 0.03).unwrap().target_row, 1);
+        assert!(pass(&mut targets, 3, 0.01, 0.01).is_none());
+        assert_eq!(pass(&mut targets, 4, 0.04, 0.04).unwrap().target_row, 3);
+    }
+
+    #[test]
+    fn each_critical_point_has_its_own_target_and_the_first_is_never_forgotten() {
+        let mut targets = RebaseTargets::default();
+        for point in 0..=MAX_TARGETS {
+            assert!(pass(&mut targets, point, point as f64, 0.01).is_none());
+        }
+        assert_eq!(pass(&mut targets, 100, 0.0, 0.01).unwrap().target_row, 0);
+        assert_eq!(pass(&mut targets, 101, 7.0, 0.01).unwrap().target_row, 7);
+        assert!(pass(&mut targets, 102, 1.0, 0.01).is_none());
+    }
+}

@@ -392,3 +392,97 @@ fn extended_row(values: &[FloatExp], check_radius: FloatExp) -> Option<Vec<Float
 fn flushed(value: FloatExp) -> f64 {
     if value.exponent() < LEAST_NORMAL_POWER { 0.0 } else { value.to_f64() }
 }
+
+#[cfg(test)]
+mod tests {
+    use cardioid_kernel::Backend;
+    use cardioid_scene::{Fractal, Iteration, Limit, Rule, Source};
+    use num_complex::Complex64;
+
+    use super::*;
+    use crate::accumulators::Accumulators;
+    use crate::field::channel_set::ChannelSet;
+
+    /// The reference of `z² + c` with a bailout of 2, extended to each of the limits in turn.
+    fn build(re: &str, im: &str, pitch: f64, limits: &[u64], cancel: &Cancel) -> Result<Arc<Reference>, Error> {
+        let fractal = Fractal::compile(Source::formula("z^2 + c"), 0, &Cancel::default())?;
+        let Rule::Program(program) = &fractal.rule else { panic!("a formula is a program") };
+        let iteration = Iteration { limit: Limit::Fixed(1000), bailout: 2.0, julia: None };
+        let accumulators = Accumulators::new(&ChannelSet::default());
+        let model = Model::new(program, &iteration, 2.0, accumulators, Backend::Portable)?;
+        let mut builder = ReferenceBuilder::new(&model, Point::parse(re, im).unwrap(), 192);
+        for &limit in limits {
+            builder.extend(&model, pitch.into(), limit, cancel, &|_| {})?;
+        }
+        Ok(builder.reference)
+    }
+
+    fn reference(re: &str, im: &str, pitch: f64, limits: &[u64]) -> Arc<Reference> {
+        build(re, im, pitch, limits, &Cancel::default()).unwrap()
+    }
+
+    fn z_at(reference: &Reference, row: usize) -> Complex64 {
+        Complex64::new(reference.row(row)[0], reference.row(row)[1])
+    }
+
+    #[test]
+    fn rows_are_the_orbit_of_plain_iteration_however_they_are_extended() {
+        for limits in [&[40][..], &[7, 23, 40]] {
+            let reference = reference("-0.5", "0.25", 1e-30, limits);
+            assert_eq!((reference.end, reference.last_row()), (End::Paused, 40));
+            let mut z = Complex64::ZERO;
+            for row in 0..=40 {
+                assert!((z_at(&reference, row) - z).norm() < 1e-14, "row {row}");
+                z = z * z + Complex64::new(-0.5, 0.25);
+            }
+        }
+    }
+
+    #[test]
+    fn an_escaping_reference_ends_well_beyond_the_bailout() {
+        let reference = reference("1", "0", 1e-30, &[1000]);
+        assert_eq!(reference.end, End::Escaped);
+        let orbit: Vec<f64> = (0..reference.row_count()).map(|row| z_at(&reference, row).re).collect();
+        assert_eq!(orbit, [0.0, 1.0, 2.0, 5.0]);
+    }
+
+    #[test]
+    fn a_nucleus_ends_after_one_period_with_a_rebase_to_its_start() {
+        for (re, period) in [("-1", 2), ("-1.754877666246692760049508896358528691894606617772793", 3)] {
+            let reference = reference(re, "0", 1e-30, &[1000]);
+            assert!(matches!(reference.end, End::Periodic(_)), "{:?}", reference.end);
+            assert_eq!(reference.last_row(), period);
+            assert_eq!(reference.rebase_at(period).unwrap().target_row, 0);
+        }
+    }
+
+    #[test]
+    fn a_reference_ends_when_its_pixels_have_outgrown_it() {
+        // The orbit of i falls on a repelling cycle.
+        let wide = reference("0", "1", 1e-10, &[1000]);
+        let narrow = reference("0", "1", 1e-30, &[1000]);
+        assert!(matches!((wide.end, narrow.end), (End::Outgrown(_), End::Outgrown(_))));
+        assert!(wide.last_row() < narrow.last_row());
+    }
+
+    #[test]
+    fn a_bla_step_of_the_reference_equals_perturbation_step_by_step() {
+        let reference = reference("-0.5", "0.25", 1e-30, &[100]);
+        // At row 1, z is c, so the delta is the pixel delta.
+        let pixel = Complex64::new(3e-20, -4e-20);
+        let (step, end) = reference.bla.longest_step(1, 5e-20.into(), 5e-20.into()).unwrap();
+        assert_eq!(end, 100);
+        let stepped = (1..end).fold(pixel, |delta, row| (2.0 * z_at(&reference, row) + delta) * delta + pixel);
+        let factor = |matrix: &Matrix| Complex64::new(matrix.entry(0, 0, 0), matrix.entry(1, 0, 0));
+        let approximated = (factor(&step.by_state) + factor(&step.by_pixel)) * pixel;
+        assert!((approximated - stepped).norm() < 1e-12 * stepped.norm());
+        assert!(reference.bla.longest_step(1, 1e-3.into(), 1e-3.into()).is_none());
+    }
+
+    #[test]
+    fn building_can_be_cancelled() {
+        let cancel = Cancel::default();
+        cancel.cancel();
+        assert!(matches!(build("0", "1", 1e-30, &[1000], &cancel), Err(Error::Cancelled)));
+    }
+}

@@ -66,3 +66,40 @@ impl Expansion {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use cardioid_kernel::{Complex, Graph};
+    use num_complex::Complex64;
+
+    use super::*;
+
+    /// The Taylor step of `z³ − z² + z + c` at `z`.
+    fn step(z: Complex64, delta: Complex64, pixel: Complex64) -> Complex64 {
+        let graph = Graph::exact();
+        let variable = Complex::columns(&graph, 0);
+        let square = variable * variable;
+        let next = square * variable - square + variable + Complex::columns(&graph, 2);
+        let expansion = Expansion::new(&next.parts());
+        let coefficients = expansion.coefficients(&[z.re, z.im, 0.0, 0.0].map(Big::from), 192);
+        let mut next = [FloatExp::ZERO; 2];
+        expansion.step(&coefficients, &[delta.re, delta.im, pixel.re, pixel.im].map(FloatExp::from), &mut next);
+        Complex64::new(next[0].to_f64(), next[1].to_f64())
+    }
+
+    #[test]
+    fn the_step_of_a_cubic_is_exact() {
+        let cubic = |z: Complex64| z * z * z - z * z + z;
+        let z = Complex64::new(0.5, 0.25);
+        let delta = Complex64::new(0.125, -0.375);
+        let pixel = Complex64::new(0.01, 0.02);
+        assert!((step(z, delta, pixel) - (cubic(z + delta) - cubic(z) + pixel)).norm() < 1e-14);
+    }
+
+    #[test]
+    fn a_tiny_delta_keeps_its_digits() {
+        let z = Complex64::new(0.5, 0.25);
+        let slope = 3.0 * z * z - 2.0 * z + 1.0;
+        assert!((step(z, 1e-100.into(), Complex64::ZERO) * 1e100 - slope).norm() < 1e-14);
+    }
+}

@@ -104,3 +104,43 @@ impl Trial {
         limit_above(self.counts[index] * GROWTH).min(tried * GROWTH)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use cardioid_numbers::Point;
+    use cardioid_scene::{Fractal, Iteration, Size, Source, View};
+
+    use super::*;
+    use crate::grid::Rect;
+
+    fn limit_at(re: &str, range: RangeInclusive<u64>) -> u64 {
+        let cancel = Cancel::default();
+        let fractal = Fractal::compile(Source::formula("z^2 + c"), 0, &cancel).unwrap();
+        let iteration = Iteration { limit: Limit::default(), bailout: 2.0, julia: None };
+        let view = View { center: Point::parse(re, "0").unwrap(), zoom: "1e12".parse().unwrap(), ..View::default() };
+        let grid = Grid::new(&view, Size { width: 8, height: 8 });
+        Renderer::new(&fractal, &iteration).unwrap().automatic_limit(&grid, range, &cancel, &|_| {}).unwrap()
+    }
+
+    #[test]
+    fn the_limit_rises_beside_the_cusp_but_not_past_its_range() {
+        // At ¼ + ε an orbit takes about π / √ε steps, and 3142 is more than a quarter of 4000.
+        assert_eq!(limit_at("0.250001", 0..=u64::MAX), 16_000);
+        assert_eq!(limit_at("0.250001", 0..=5000), 5000);
+    }
+
+    #[test]
+    fn a_view_that_is_all_outside_or_all_inside_gets_the_least_limit() {
+        assert_eq!(limit_at("1", 0..=u64::MAX), LEAST_LIMIT);
+        assert_eq!(limit_at("-0.1", 0..=u64::MAX), LEAST_LIMIT);
+    }
+
+    #[test]
+    fn one_late_pixel_in_a_thousand_does_not_raise_the_limit() {
+        let enough = |late: usize| {
+            let counts = (0..1000).map(|pixel| if pixel < late { 900 } else { 100 }).collect();
+            Trial::of(&Field::new(Rect::new(0, 0, 50, 20), counts, vec![0.0; 1000], 0), 1000).enough(1000)
+        };
+        assert_eq!([enough(1), enough(10)], [1000, 4000]);
+    }
+}

@@ -119,3 +119,37 @@ fn dither(x: i64, y: i64) -> f32 {
 fn round_to_byte(level: f32) -> u8 {
     (level + 12_582_912.0).to_bits() as u8
 }
+
+#[cfg(test)]
+mod tests {
+    use cardioid_scene::{Blend, Rgb, Stop};
+
+    use super::*;
+    use crate::grid::Rect;
+
+    /// Red at 0 and blue at a half, with a black inside.
+    fn painter() -> Painter {
+        let stops = vec![Stop { at: 0.0, color: Rgb([200, 0, 0]) }, Stop { at: 0.5, color: Rgb([0, 0, 200]) }];
+        Painter::new(&Palette { inside: Rgb([0; 3]), ..Palette::new("test", Blend::Linear, stops) })
+    }
+
+    fn row(shades: &[u16]) -> Shades {
+        Shades { rect: Rect::new(0, 0, shades.len(), 1), shades: shades.to_vec(), tints: Vec::new() }
+    }
+
+    #[test]
+    fn rotating_moves_the_palette_and_leaves_the_inside() {
+        let shades = [row(&[0, Shades::INSIDE, Shades::WHITE])];
+        assert_eq!(painter().paint(&shades), [[200, 0, 0, 255], [0, 0, 0, 255], [255; 4]]);
+        assert_eq!(painter().rotated(-0.5).paint(&shades), [[0, 0, 200, 255], [0, 0, 0, 255], [255; 4]]);
+    }
+
+    #[test]
+    fn samples_average_as_light_and_dither_keeps_their_mean() {
+        let samples = [row(&[0; 1000]), row(&[Shades::INSIDE; 1000])];
+        let expected = 200.0 / 2f32.sqrt();
+        assert!((painter().paint_precisely(&samples)[0][0] * 255.0 - expected).abs() < 0.01);
+        let mean = painter().paint(&samples).iter().map(|pixel| f32::from(pixel[0])).sum::<f32>() / 1000.0;
+        assert!((mean - expected).abs() < 0.05, "{mean}");
+    }
+}

@@ -73,3 +73,35 @@ impl Scale {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn applied<const N: usize>(scale: &Scale, mut measures: [f64; N]) -> [f64; N] {
+        scale.apply(&mut measures);
+        measures
+    }
+
+    #[test]
+    fn knots_spread_measures_evenly_over_one_turn() {
+        let scale = Scale { knots: vec![0.0, 1.0, 101.0], ..Scale::default() };
+        let expected = [0.0, 0.25, 0.5, 0.75, 1.0].map(|share| TOP_OF_RANGE * share);
+        assert_eq!(applied(&scale, [-5.0, 0.5, 1.0, 51.0, 500.0]), expected);
+        assert!(applied(&scale, [f64::NAN])[0].is_nan());
+    }
+
+    #[test]
+    fn a_band_of_equal_measures_goes_in_the_middle_of_its_knots() {
+        let scale = Scale { knots: vec![0.0, 2.0, 2.0, 2.0, 3.0], ..Scale::default() };
+        assert_eq!(applied(&scale, [2.0]), [TOP_OF_RANGE * 0.5]);
+    }
+
+    #[test]
+    fn a_stretch_fades_in_about_its_own_pivot() {
+        let stretched = Scale { pivot: 10.0, stretch: 2.0, ..Scale::default() };
+        assert_eq!(applied(&stretched, [10.0, 11.0]), [10.0, 14.0]);
+        assert_eq!(applied(&Scale::default().toward(&stretched, 0.5), [10.0, 11.0]), [10.0, 12.0]);
+        assert_eq!(Scale::default().toward(&stretched, 1.0), stretched);
+    }
+}
