@@ -21,7 +21,7 @@ pub enum Folder {
 }
 
 impl Folder {
-    /// It need not exist.
+    /// The folder's path. The folder need not exist.
     pub fn path(self) -> Result<PathBuf, Error> {
         let (base, name) = match self {
             Self::Scripts => (dirs::data_dir(), "cardioid/scripts"),
@@ -36,25 +36,27 @@ impl Folder {
         Ok(base.join(Path::new(name).components().collect::<PathBuf>()))
     }
 
-    /// Makes it if need be, and gives its path with no links in it.
+    /// Makes the folder if need be, and returns its path with no links in it.
     pub fn created(self) -> Result<PathBuf, Error> {
         let path = self.path()?;
         std::fs::create_dir_all(&path).and_then(|()| path.canonicalize()).map_err(|error| Error::write(&path, error))
     }
 
+    /// Whether a file is directly in this folder, once links are followed.
     pub fn holds(self, file: &Path) -> bool {
-        let real = |folder: Option<&Path>| folder.and_then(|folder| folder.canonicalize().ok());
-        real(file.parent()).is_some_and(|parent| real(self.path().ok().as_deref()) == Some(parent))
+        let Some(parent) = file.parent().and_then(|parent| parent.canonicalize().ok()) else { return false };
+        self.path().is_ok_and(|folder| folder.canonicalize().is_ok_and(|folder| folder == parent))
     }
 
     /// The file here for something called `name`, whatever characters that has.
     pub fn path_for(self, name: &str, extension: &str) -> Result<PathBuf, Error> {
         let stem = name.replace(|next: char| next.is_control() || "/\\:*?\"<>|".contains(next), "_");
-        let stem = Some(stem.trim_matches([' ', '.'])).filter(|stem| !stem.is_empty()).unwrap_or("untitled");
+        let stem = stem.trim_matches([' ', '.']);
+        let stem = if stem.is_empty() { "untitled" } else { stem };
         Ok(self.created()?.join(format!("{stem:.60}.{extension}")))
     }
 
-    /// In order of their names, without the hidden ones that editors leave.
+    /// The folder's files in order of their names, without the hidden ones that editors leave.
     pub fn files(self) -> Result<Vec<PathBuf>, Error> {
         let Ok(folder) = self.path() else { return Ok(Vec::new()) };
         let entries = match folder.read_dir() {
@@ -72,19 +74,27 @@ impl Folder {
     }
 }
 
+/// The files in [`Folder::Scripts`] that are in one of our languages.
 pub fn user_scripts() -> Result<Vec<PathBuf>, Error> {
     Ok(Folder::Scripts.files()?.into_iter().filter(|path| language_of(path).is_some()).collect())
 }
 
-/// The name of what a draft is of, if `path` is one. The name of its file begins with a time.
+/// The name of the script that `path` is a draft of, if it is a draft. A draft's file is called `TIME-NAME`.
 pub fn name_of_draft(path: &Path) -> Option<String> {
-    Some(path.file_name().filter(|_| Folder::Drafts.holds(path))?.to_str()?.split_once('-')?.1.into())
+    let file_name = path.file_name()?;
+    if !Folder::Drafts.holds(path) {
+        return None;
+    }
+    let (_time, name) = file_name.to_str()?.split_once('-')?;
+    Some(name.into())
 }
 
+/// The name to show for the fractal in a file.
 pub(crate) fn title_of(path: &Path) -> String {
     name_of_draft(path).unwrap_or_else(|| path.file_name().unwrap_or_default().to_string_lossy().into())
 }
 
+/// The language that a file's extension stands for.
 pub fn language_of(path: &Path) -> Option<Language> {
     Language::ALL
         .into_iter()
@@ -93,7 +103,11 @@ pub fn language_of(path: &Path) -> Option<Language> {
 
 /// `path`, with a number after its stem if that is what it takes to replace nothing.
 pub fn unused_name(path: &Path) -> PathBuf {
-    let [stem, extension] = [path.file_stem(), path.extension()].map(|part| part.unwrap_or_default().display());
-    let numbered = (2..).map(|number| path.with_file_name(format!("{stem} {number}.{extension}")));
-    [path.to_owned()].into_iter().chain(numbered).find(|name| !name.exists()).expect("there is no end to the numbers")
+    if !path.exists() {
+        return path.to_owned();
+    }
+    let stem = path.file_stem().unwrap_or_default().display();
+    let extension = path.extension().unwrap_or_default().display();
+    let mut numbered = (2..).map(|number| path.with_file_name(format!("{stem} {number}.{extension}")));
+    numbered.find(|name| !name.exists()).expect("there is no end to the numbers")
 }

@@ -14,18 +14,18 @@ const MAX_SCENE_BYTES: usize = limits::TEXT_FILE_BYTES as usize;
 
 /// The text of the scene inside a picture.
 pub(crate) fn read_scene(path: &Path) -> Result<String, Error> {
-    let unsound = |error| Error::read(path, format!("it is not a sound PNG: {error}"));
+    let damaged = |error| Error::read(path, format!("it is not a sound PNG: {error}"));
     let limits = Limits { bytes: 2 * MAX_SCENE_BYTES };
     let decoder = Decoder::new_with_limits(BufReader::new(text::open_regular(path)?), limits);
-    let mut reader = decoder.read_info().map_err(unsound)?;
+    let mut reader = decoder.read_info().map_err(damaged)?;
     if let Some(text) = scene_text(reader.info()) {
-        return text.map_err(unsound);
+        return text.map_err(damaged);
     }
     // An optimiser may have moved the chunk behind the image data.
     let finished = reader.finish();
     match scene_text(reader.info()) {
-        Some(text) => text.map_err(unsound),
-        None => Err(finished.map_or_else(unsound, |()| Error::read(path, "this picture holds no Cardioid scene"))),
+        Some(text) => text.map_err(damaged),
+        None => Err(finished.map_or_else(damaged, |()| Error::read(path, "this picture holds no Cardioid scene"))),
     }
 }
 
@@ -41,7 +41,7 @@ fn scene_text(info: &Info) -> Option<Result<String, DecodingError>> {
     Some(Ok(chunk.text.clone()))
 }
 
-/// Whether it is a PNG that Cardioid saved.
+/// Whether a file is a PNG that Cardioid saved.
 pub fn has_scene(path: &Path) -> bool {
     read_scene(path).is_ok()
 }

@@ -1,3 +1,5 @@
+//! Reads text files, within a limit on their size.
+
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
@@ -17,7 +19,8 @@ pub fn open_regular(path: &Path) -> Result<File, Error> {
 pub(crate) fn read_text(path: &Path) -> Result<String, Error> {
     let mut bytes = Vec::new();
     let mut file = open_regular(path)?.take(limits::TEXT_FILE_BYTES + 1);
-    if file.read_to_end(&mut bytes).map_err(|error| Error::read(path, error))? as u64 > limits::TEXT_FILE_BYTES {
+    let length = file.read_to_end(&mut bytes).map_err(|error| Error::read(path, error))?;
+    if length as u64 > limits::TEXT_FILE_BYTES {
         return Err(Error::read(path, format!("it is larger than the limit of {} MB", limits::TEXT_FILE_BYTES >> 20)));
     }
     // A byte-order mark overrides the guess.
@@ -28,6 +31,7 @@ pub(crate) fn read_text(path: &Path) -> Result<String, Error> {
     Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
 }
 
+/// Our files begin with an ASCII character, which in UTF-16 has one zero byte.
 fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
     match bytes {
         [1..=255, 0, ..] => UTF_16LE,

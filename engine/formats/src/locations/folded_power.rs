@@ -6,63 +6,78 @@ use num_complex::Complex64;
 
 pub(super) const MAX_POWER: u32 = 1000;
 
-/// Something done to `z`.
+/// A fractal is compared with a family at this many points.
+const TEST_POINTS: i32 = 40;
+
+/// One operation on `z`. A formula is a list of them, as in Fraktaler 3.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Move {
+pub(super) enum Opcode {
     AbsRe,
     AbsIm,
     NegateRe,
     NegateIm,
     Power(u32),
+    /// Keeps a copy of `z`, for `TimesStored` to multiply by.
     Store,
     TimesStored,
 }
 
-use Move::*;
+use Opcode::*;
 
-/// A formula's name, and its moves before and after the power.
-pub(super) struct Family(pub(super) &'static str, pub(super) &'static [Move], pub(super) &'static [Move]);
+/// A formula for any power.
+pub(super) struct Family {
+    pub(super) name: &'static str,
+    /// The folds and flips before the power.
+    pub(super) before: &'static [Opcode],
+    /// The folds after the power.
+    pub(super) after: &'static [Opcode],
+}
 
 /// In the order of Kalles Fraktaler's type numbers.
 pub(super) const FAMILIES: [Family; 10] = [
-    Family("Mandelbrot", &[], &[]),
-    Family("Burning Ship", &[AbsRe, AbsIm], &[]),
-    Family("Buffalo", &[], &[AbsRe, AbsIm]),
-    Family("Celtic", &[], &[AbsRe]),
-    Family("Mandelbar", &[NegateIm], &[]),
-    Family("Mandelbar Celtic", &[NegateIm], &[AbsRe]),
-    Family("Perpendicular Mandelbrot", &[AbsRe, NegateIm], &[]),
-    Family("Perpendicular Burning Ship", &[AbsIm, NegateIm], &[]),
-    Family("Perpendicular Celtic", &[AbsRe, NegateIm], &[AbsRe]),
-    Family("Perpendicular Buffalo", &[AbsIm, NegateIm], &[AbsRe]),
+    Family::new("Mandelbrot", &[], &[]),
+    Family::new("Burning Ship", &[AbsRe, AbsIm], &[]),
+    Family::new("Buffalo", &[], &[AbsRe, AbsIm]),
+    Family::new("Celtic", &[], &[AbsRe]),
+    Family::new("Mandelbar", &[NegateIm], &[]),
+    Family::new("Mandelbar Celtic", &[NegateIm], &[AbsRe]),
+    Family::new("Perpendicular Mandelbrot", &[AbsRe, NegateIm], &[]),
+    Family::new("Perpendicular Burning Ship", &[AbsIm, NegateIm], &[]),
+    Family::new("Perpendicular Celtic", &[AbsRe, NegateIm], &[AbsRe]),
+    Family::new("Perpendicular Buffalo", &[AbsIm, NegateIm], &[AbsRe]),
 ];
 
 impl Family {
-    pub(super) fn moves(&self, power: u32) -> Vec<Move> {
-        [self.1, &[Power(power)], self.2].concat()
+    const fn new(name: &'static str, before: &'static [Opcode], after: &'static [Opcode]) -> Self {
+        Self { name, before, after }
+    }
+
+    pub(super) fn opcodes(&self, power: u32) -> Vec<Opcode> {
+        [self.before, &[Power(power)], self.after].concat()
     }
 }
 
-/// A script that makes these moves and adds `c`: the catalogue's, if it has one.
-pub(super) fn source(name: &str, moves: &[Move]) -> Source {
-    let built_in = FAMILIES.iter().find(|family| family.moves(2) == moves);
-    built_in.and_then(|family| catalogue::find(&family.0.replace(' ', "-"))).unwrap_or_else(|| {
-        let lines = moves.iter().map(|step| match step {
-            AbsRe => "z = complex(abs(z.re), z.im)".into(),
-            AbsIm => "z = complex(z.re, abs(z.im))".into(),
-            NegateRe => "z = -conj(z)".into(),
-            NegateIm => "z = conj(z)".into(),
-            Power(power) => format!("z = z ^ {power}"),
-            Store => "stored = z".into(),
-            TimesStored => "z = z * stored".into(),
-        });
-        let stored = moves.contains(&TimesStored) || moves.contains(&Store);
-        let lines: Vec<String> = stored.then(|| "local stored = z".into()).into_iter().chain(lines).collect();
-        Source::lua(
-            name,
-            &format!("return {{ step = function(z, c)\n  {}\n  return z + c\nend }}\n", lines.join("\n  ")),
-        )
-    })
+/// A script that runs these opcodes and adds `c`: the catalogue's, if it has one.
+pub(super) fn source(name: &str, opcodes: &[Opcode]) -> Source {
+    if let Some(family) = FAMILIES.iter().find(|family| family.opcodes(2) == opcodes)
+        && let Some(built_in) = catalogue::find(&family.name.replace(' ', "-"))
+    {
+        return built_in;
+    }
+    let mut lines: Vec<String> = Vec::new();
+    if opcodes.contains(&TimesStored) || opcodes.contains(&Store) {
+        lines.push("local stored = z".into());
+    }
+    lines.extend(opcodes.iter().map(|opcode| match opcode {
+        AbsRe => "z = complex(abs(z.re), z.im)".into(),
+        AbsIm => "z = complex(z.re, abs(z.im))".into(),
+        NegateRe => "z = -conj(z)".into(),
+        NegateIm => "z = conj(z)".into(),
+        Power(power) => format!("z = z ^ {power}"),
+        Store => "stored = z".into(),
+        TimesStored => "z = z * stored".into(),
+    }));
+    Source::lua(name, &format!("return {{ step = function(z, c)\n  {}\n  return z + c\nend }}\n", lines.join("\n  ")))
 }
 
 /// The index of the family, and the power, that a fractal behaves as, however it was written.
@@ -71,35 +86,40 @@ pub(super) fn identify(fractal: &Fractal, iteration: &Iteration) -> Result<(usiz
         return Err("this format has no Julia sets; save a .toml scene instead".into());
     }
     let power = fractal.degree.unwrap_or(0.0).round() as u32;
-    let behaves_as = |family: &Family| {
-        let Rule::Program(program) = &fractal.rule else { return false };
-        let mut points = (0..40).map(|index| {
-            [0.7, 2.3].map(|turn| Complex64::from_polar(0.1 + 0.04 * f64::from(index), turn * f64::from(index)))
-        });
-        let starts_at_zero =
-            program.start.evaluate(&Plain, &Inputs::plain(Complex64::I, None, 1.0), &[]) == [Complex64::ZERO];
-        starts_at_zero
-            && !program.has_own_stop
-            && points.all(|[z, c]| {
-                let ours = program.step.evaluate(&Plain, &Inputs::plain(c, None, 1.0), &[z])[0];
-                (ours - apply(&family.moves(power), z) - c).norm() <= 1e-12 * (1.0 + ours.norm())
-            })
-    };
-    let family = FAMILIES.iter().position(behaves_as).filter(|_| power >= 2);
-    family
-        .map(|family| (family, power))
-        .ok_or_else(|| format!("this format cannot describe `{:.60}`; save a .toml scene instead", fractal.title()))
+    match FAMILIES.iter().position(|family| behaves_as(fractal, &family.opcodes(power))) {
+        Some(family) if power >= 2 => Ok((family, power)),
+        _ => Err(format!("this format cannot describe `{:.60}`; save a .toml scene instead", fractal.title())),
+    }
 }
 
-fn apply(moves: &[Move], start: Complex64) -> Complex64 {
-    let make = |(z, stored): (Complex64, Complex64), step: &Move| match *step {
-        AbsRe => (Complex64::new(z.re.abs(), z.im), stored),
-        AbsIm => (Complex64::new(z.re, z.im.abs()), stored),
-        NegateRe => (-z.conj(), stored),
-        NegateIm => (z.conj(), stored),
-        Power(power) => (z.powu(power), stored),
-        Store => (z, z),
-        TimesStored => (z * stored, stored),
-    };
-    moves.iter().fold((start, start), make).0
+/// Whether a fractal starts at 0, stops only by escaping, and has the step of `opcodes` at points along two spirals.
+fn behaves_as(fractal: &Fractal, opcodes: &[Opcode]) -> bool {
+    let Rule::Program(program) = &fractal.rule else { return false };
+    let start = program.start.evaluate(&Plain, &Inputs::plain(Complex64::I, None, 1.0), &[]);
+    if start != [Complex64::ZERO] || program.has_own_stop {
+        return false;
+    }
+    (0..TEST_POINTS).map(f64::from).all(|index| {
+        let radius = 0.1 + 0.04 * index;
+        let z = Complex64::from_polar(radius, 0.7 * index);
+        let c = Complex64::from_polar(radius, 2.3 * index);
+        let ours = program.step.evaluate(&Plain, &Inputs::plain(c, None, 1.0), &[z])[0];
+        (ours - apply(opcodes, z) - c).norm() <= 1e-12 * (1.0 + ours.norm())
+    })
+}
+
+fn apply(opcodes: &[Opcode], mut z: Complex64) -> Complex64 {
+    let mut stored = z;
+    for &opcode in opcodes {
+        match opcode {
+            AbsRe => z.re = z.re.abs(),
+            AbsIm => z.im = z.im.abs(),
+            NegateRe => z = -z.conj(),
+            NegateIm => z = z.conj(),
+            Power(power) => z = z.powu(power),
+            Store => stored = z,
+            TimesStored => z *= stored,
+        }
+    }
+    z
 }

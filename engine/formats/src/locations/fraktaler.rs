@@ -1,25 +1,34 @@
 //! Fraktaler 3's `.f3.toml`. A key that is left out has that program's default.
 //!
-//! Its zoom and axes are ours. `reflect` flips the imaginary axis, and reverses `rotate`.
+//! Its zoom and axes are ours. `reflect` flips the imaginary axis, and reverses `rotate`. An angle is reversed by
+//! taking it from 0, which never gives −0.
 
 use cardioid_numbers::{Decimal, Point};
 use cardioid_scene::{Fractal, Scene, Size, View, limits, versioned};
 use serde::{Deserialize, Serialize};
 
-use super::folded_power::{self, FAMILIES, MAX_POWER, Move};
-use crate::kinds::Loaded;
+use super::conversion::plain_scene;
+use super::folded_power::{self, FAMILIES, Family, MAX_POWER, Opcode};
+use crate::contents::ParsedScene;
 
 const PROGRAM: &str = "fraktaler-3";
-const OPCODES: [(&str, Move); 7] = [
-    ("absx", Move::AbsRe),
-    ("absy", Move::AbsIm),
-    ("negx", Move::NegateRe),
-    ("negy", Move::NegateIm),
-    ("sqr", Move::Power(2)),
-    ("store", Move::Store),
-    ("mul", Move::TimesStored),
+/// The first four are the folds that a [`Formula`] also has flags for, in the order in which it applies them.
+const OPCODES: [(&str, Opcode); 7] = [
+    ("absx", Opcode::AbsRe),
+    ("absy", Opcode::AbsIm),
+    ("negx", Opcode::NegateRe),
+    ("negy", Opcode::NegateIm),
+    ("sqr", Opcode::Power(2)),
+    ("store", Opcode::Store),
+    ("mul", Opcode::TimesStored),
 ];
+
 const MAX_OPCODES: usize = 200;
+
+// Fraktaler 3's defaults.
+const DEFAULT_LIMIT: u64 = 1024;
+const DEFAULT_BAILOUT: f64 = 625.0;
+const DEFAULT_SIZE: Size = Size { width: 1024, height: 576 };
 
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -77,77 +86,99 @@ struct Formula {
     neg_x: bool,
     neg_y: bool,
     power: Option<u32>,
-    /// If there are any, they override the rest.
+    /// Opcodes by name. If there are any, they override the other fields.
     #[serde(skip_serializing_if = "String::is_empty")]
     opcodes: String,
 }
 
 impl Formula {
-    fn moves(&self) -> Result<Vec<Move>, String> {
+    fn opcodes(&self) -> Result<Vec<Opcode>, String> {
         let words: Vec<&str> = self.opcodes.split_whitespace().collect();
-        let Some((&last, words)) = words.split_last() else {
-            let power = Some(self.power.unwrap_or(2)).filter(|power| (2..=MAX_POWER).contains(power));
-            let power = Move::Power(power.ok_or_else(|| format!("the formula's power must be from 2 to {MAX_POWER}"))?);
-            let folds = [self.abs_x, self.abs_y, self.neg_x, self.neg_y].into_iter().zip(OPCODES);
-            return Ok(folds.filter(|&(is_set, _)| is_set).map(|(_, (_, fold))| fold).chain([power]).collect());
-        };
+        let Some((&last, words)) = words.split_last() else { return self.opcodes_of_flags() };
         if last != "add" || words.len() > MAX_OPCODES {
             return Err(format!("a formula has up to {MAX_OPCODES} opcodes, and ends with `add`"));
         }
-        let known = |word: &&str| OPCODES.iter().find(|(name, _)| name == word).map(|&(_, step)| step);
-        words
-            .iter()
-            .map(|word| known(word).ok_or_else(|| format!("Cardioid cannot draw the opcode `{word:.40}` here")))
-            .collect()
+        let mut opcodes = Vec::new();
+        for &word in words {
+            let known = OPCODES.iter().find(|&&(name, _)| name == word);
+            let &(_, opcode) = known.ok_or_else(|| format!("Cardioid cannot draw the opcode `{word:.40}` here"))?;
+            opcodes.push(opcode);
+        }
+        Ok(opcodes)
+    }
+
+    fn opcodes_of_flags(&self) -> Result<Vec<Opcode>, String> {
+        let power = self.power.unwrap_or(2);
+        if !(2..=MAX_POWER).contains(&power) {
+            return Err(format!("the formula's power must be from 2 to {MAX_POWER}"));
+        }
+        let folds = [self.abs_x, self.abs_y, self.neg_x, self.neg_y].into_iter().zip(OPCODES);
+        let folds = folds.filter(|&(is_set, _)| is_set).map(|(_, (_, fold))| fold);
+        Ok(folds.chain([Opcode::Power(power)]).collect())
+    }
+
+    /// A family's formula, in flags if they can say it. They cannot fold after the power.
+    fn of(&Family { before, after, .. }: &Family, power: u32) -> Self {
+        let mut formula = Self {
+            abs_x: before.contains(&Opcode::AbsRe),
+            abs_y: before.contains(&Opcode::AbsIm),
+            neg_x: before.contains(&Opcode::NegateRe),
+            neg_y: before.contains(&Opcode::NegateIm),
+            power: Some(power),
+            opcodes: String::new(),
+        };
+        if !after.is_empty() {
+            let opcodes = [before, &[Opcode::Store], &vec![Opcode::TimesStored; power as usize - 1], after].concat();
+            let name_of = |opcode: &Opcode| OPCODES.iter().find(|(_, known)| known == opcode).map(|&(name, _)| name);
+            formula.opcodes = opcodes.iter().filter_map(name_of).chain(["add"]).collect::<Vec<_>>().join(" ");
+        }
+        formula
     }
 }
 
-pub(crate) fn parse(text: &str) -> Result<Loaded, String> {
+pub(crate) fn parse(text: &str) -> Result<ParsedScene, String> {
     let file: File = toml::from_str(text).map_err(|error| versioned::explain(error, text))?;
     if file.location.is_none() && file.program.as_deref() != Some(PROGRAM) {
         return Err("it has no `location`, so it is not a Fraktaler 3 file".into());
     }
-    let mut lines = file.formula.iter().map(Formula::moves);
-    let moves = lines.next().unwrap_or_else(|| Formula::default().moves())?;
-    if lines.any(|other| other.as_ref() != Ok(&moves)) {
+    let mut formulas = file.formula.iter().map(Formula::opcodes);
+    let opcodes = formulas.next().unwrap_or_else(|| Formula::default().opcodes())?;
+    if formulas.any(|other| other.as_ref() != Ok(&opcodes)) {
         return Err(format!("Cardioid cannot draw its hybrid of {} formulas", file.formula.len()));
     }
-    let (Location { real, imag, zoom }, transform) = (file.location.unwrap_or_default(), file.transform);
+    let Location { real, imag, zoom } = file.location.unwrap_or_default();
+    let transform = file.transform;
     let view = View {
         center: Point { re: real, im: imag },
         zoom: zoom.unwrap_or_else(|| 1.into()),
         rotation: if transform.reflect { 0.0 - transform.rotate } else { transform.rotate },
         mirrored: transform.reflect,
     };
-    let (limit, bailout) = (file.bailout.iterations.unwrap_or(1024), file.bailout.escape_radius.unwrap_or(625.0));
+    let limit = file.bailout.iterations.unwrap_or(DEFAULT_LIMIT);
+    let bailout = file.bailout.escape_radius.unwrap_or(DEFAULT_BAILOUT);
     let scene = Scene {
-        size: Size { width: file.image.width.unwrap_or(1024), height: file.image.height.unwrap_or(576) },
+        size: Size {
+            width: file.image.width.unwrap_or(DEFAULT_SIZE.width),
+            height: file.image.height.unwrap_or(DEFAULT_SIZE.height),
+        },
         // Zero stands for "until stopped".
         samples: file.image.subframes.unwrap_or(1).clamp(1, *limits::SAMPLES.end()),
-        ..super::scene(folded_power::source("formula", &moves), view, limit, bailout)
+        ..plain_scene(folded_power::source("formula", &opcodes), view, limit, bailout)
     };
     let effects = [
         (transform.stretch_amount != 0.0, "stretch"),
         (transform.exponential_map, "exponential map"),
         (file.colour.is_some_and(|colour| colour.contains_key("shader")), "colour shader"),
     ];
-    let left_out = effects.into_iter().filter(|&(is_set, _)| is_set).map(|(_, effect)| effect.into()).collect();
-    Ok(Loaded { scene, left_out })
+    let unsupported = effects.into_iter().filter(|&(is_set, _)| is_set).map(|(_, effect)| effect.into()).collect();
+    Ok(ParsedScene { scene, unsupported })
 }
 
 pub(crate) fn to_text(scene: &Scene, fractal: &Fractal) -> Result<String, String> {
     let Scene { view, iteration, size, .. } = scene;
     let (family, power) = folded_power::identify(fractal, iteration)?;
-    let (before, after) = (FAMILIES[family].1, FAMILIES[family].2);
-    let [abs_x, abs_y, neg_x, neg_y] = [0, 1, 2, 3].map(|fold| before.contains(&OPCODES[fold].1));
-    let mut formula = Formula { abs_x, abs_y, neg_x, neg_y, power: Some(power), opcodes: String::new() };
-    if !after.is_empty() {
-        let moves = [before, &[Move::Store], &vec![Move::TimesStored; power as usize - 1], after].concat();
-        let names =
-            moves.iter().filter_map(|step| OPCODES.iter().find(|(_, known)| known == step)).map(|&(name, _)| name);
-        formula.opcodes = names.chain(["add"]).collect::<Vec<_>>().join(" ");
-    }
-    let (limit, Point { re: real, im: imag }) = (Some(iteration.limit.steps()), view.center.clone());
+    let limit = Some(iteration.limit.steps());
+    let Point { re: real, im: imag } = view.center.clone();
     let file = File {
         program: Some(PROGRAM.into()),
         location: Some(Location { real, imag, zoom: Some(view.zoom.clone()) }),
@@ -164,7 +195,7 @@ pub(crate) fn to_text(scene: &Scene, fractal: &Fractal) -> Result<String, String
             rotate: if view.mirrored { 0.0 - view.rotation } else { view.rotation },
             ..Transform::default()
         },
-        formula: vec![formula],
+        formula: vec![Formula::of(&FAMILIES[family], power)],
         colour: None,
     };
     toml::to_string(&file).map_err(|error| error.to_string())

@@ -2,16 +2,18 @@
 
 use cardioid_scene::{Blend, Palette, Rgb};
 
-use super::{leading_color, numbered_lines};
+use super::lines::{leading_color, numbered_lines};
 
-const SAVED_COLORS: usize = 256;
+const MAP_COLORS: usize = 256;
 
 pub(super) fn parse(text: &str) -> Result<Vec<Palette>, String> {
     let mut lines: Vec<(usize, &str)> =
         numbered_lines(text).filter(|(_, line)| !line.starts_with([';', '#'])).collect();
     // Fractint reads no further than its 256 colours, so some files have notes after them.
     let is_note = |&line: &(usize, &str)| leading_color(line).is_err();
-    lines.truncate(lines.iter().skip(SAVED_COLORS).position(is_note).map_or(lines.len(), |extra| SAVED_COLORS + extra));
+    if let Some(extra_colors) = lines.iter().skip(MAP_COLORS).position(is_note) {
+        lines.truncate(MAP_COLORS + extra_colors);
+    }
     let colors: Vec<Rgb> = lines.into_iter().map(leading_color).collect::<Result<_, _>>()?;
     if colors.is_empty() {
         Err("it has no colours".into())
@@ -21,6 +23,6 @@ pub(super) fn parse(text: &str) -> Result<Vec<Palette>, String> {
 }
 
 pub(crate) fn to_text(palette: &Palette) -> Result<String, String> {
-    let colors = palette.gradient(SAVED_COLORS).into_iter().map(Rgb::from_levels);
+    let colors = palette.gradient(MAP_COLORS).into_iter().map(Rgb::from_levels);
     Ok(colors.map(|Rgb([red, green, blue])| format!("{red:3} {green:3} {blue:3}\r\n")).collect())
 }

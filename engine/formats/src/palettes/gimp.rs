@@ -5,26 +5,28 @@ use std::f64::consts::PI;
 use cardioid_scene::{Blend, Palette, Rgb, Stop};
 use color::{Hwb, OpaqueColor, Srgb};
 
-use super::{leading_color, numbered_lines};
+use super::lines::{leading_color, numbered_lines};
 
 /// The stops to a turn that stand for a blend which is not a straight line.
 const RESOLUTION: f64 = 256.0;
+/// A palette that straight segments cannot match is saved as this many.
 const SAVED_SEGMENTS: usize = 256;
+
+/// Segments may overlap by this much, from the rounding of their ends.
+const OVERLAP_TOLERANCE: f64 = 1e-4;
 
 type Lines<'t> = std::iter::Peekable<std::vec::IntoIter<(usize, &'t str)>>;
 
 /// The name, which may be empty, and the lines after it.
 fn after_header<'t>(text: &'t str, header: &str) -> Result<(&'t str, Lines<'t>), String> {
-    let mut lines =
-        numbered_lines(text).filter(|(_, line)| !line.starts_with('#')).collect::<Vec<_>>().into_iter().peekable();
-    lines
-        .next()
-        .filter(|(_, line)| line.eq_ignore_ascii_case(header))
-        .ok_or(format!("it does not begin with `{header}`"))?;
-    Ok((
-        lines.next_if(|(_, line)| line.starts_with("Name:")).map_or("", |(_, line)| line["Name:".len()..].trim()),
-        lines,
-    ))
+    let lines: Vec<_> = numbered_lines(text).filter(|(_, line)| !line.starts_with('#')).collect();
+    let mut lines = lines.into_iter().peekable();
+    if !lines.next().is_some_and(|(_, line)| line.eq_ignore_ascii_case(header)) {
+        return Err(format!("it does not begin with `{header}`"));
+    }
+    let name_line = lines.next_if(|(_, line)| line.starts_with("Name:"));
+    let name = name_line.map_or("", |(_, line)| line["Name:".len()..].trim());
+    Ok((name, lines))
 }
 
 pub(super) fn parse_palette(text: &str) -> Result<Vec<Palette>, String> {
@@ -45,7 +47,7 @@ pub(super) fn parse_gradient(text: &str) -> Result<Vec<Palette>, String> {
     let segments: Vec<Segment> = lines.take(count).map(Segment::parse).collect::<Result<_, _>>()?;
     if segments.len() < count {
         return Err(format!("it has {} segments, and should have {count}", segments.len()));
-    } else if segments.array_windows().any(|[first, second]| second.places[0] < first.places[2] - 1e-4) {
+    } else if segments.array_windows().any(|[first, second]| second.start < first.end - OVERLAP_TOLERANCE) {
         return Err("its segments overlap".into());
     }
     let mut stops: Vec<Stop> = segments.iter().flat_map(Segment::stops).collect();
@@ -53,14 +55,46 @@ pub(super) fn parse_gradient(text: &str) -> Result<Vec<Palette>, String> {
     Ok(vec![Palette::new(name, Blend::Linear, stops)])
 }
 
+/// A stretch of a gradient, from one colour to another.
 struct Segment {
-    /// Its start, the place where it is half way, and its end.
-    places: [f64; 3],
+    start: f64,
+    /// Where the colour is half way.
+    middle: f64,
+    end: f64,
+    /// The sRGB levels at its start and at its end.
     colors: [[f64; 3]; 2],
-    /// Linear, curved, sine, spherical rising, spherical falling or step.
-    shape: u8,
-    /// Straight through RGB, or round the hues one way or the other.
-    way: u8,
+    blending: Blending,
+    model: ColorModel,
+}
+
+/// How a segment's mix of its two colours grows along it.
+#[derive(Clone, Copy)]
+enum Blending {
+    Linear,
+    Curved,
+    Sine,
+    SphereRising,
+    SphereFalling,
+    Step,
+}
+
+/// The way that a segment takes between its two colours.
+#[derive(Clone, Copy, PartialEq)]
+enum ColorModel {
+    Rgb,
+    HueRising,
+    HueFalling,
+}
+
+impl Blending {
+    /// In the order of GIMP's numbers.
+    const ALL: [Self; 6] =
+        [Self::Linear, Self::Curved, Self::Sine, Self::SphereRising, Self::SphereFalling, Self::Step];
+}
+
+impl ColorModel {
+    /// In the order of GIMP's numbers.
+    const ALL: [Self; 3] = [Self::Rgb, Self::HueRising, Self::HueFalling];
 }
 
 impl Segment {
@@ -69,29 +103,35 @@ impl Segment {
             .split_whitespace()
             .map(|word| word.replace(',', ".").parse().ok().filter(|value: &f64| value.is_finite()))
             .collect();
-        let Some(&[start, middle, end, r0, g0, b0, _, r1, g1, b1, _, shape, way, ..]) = numbers.as_deref() else {
+        let Some(&[start, middle, end, r0, g0, b0, _, r1, g1, b1, _, blending, model, ..]) = numbers.as_deref() else {
             return Err(format!("line {number} should be a segment of at least 13 numbers"));
         };
-        if start > end || !(0.0..=5.0).contains(&shape) || !(0.0..=2.0).contains(&way) {
+        if start > end || !(0.0..=5.0).contains(&blending) || !(0.0..=2.0).contains(&model) {
             return Err(format!("the segment on line {number} runs backward, or has a blend that GIMP does not"));
         }
-        let (places, colors) = ([start, middle, end].map(|place| place.clamp(0.0, 1.0)), [[r0, g0, b0], [r1, g1, b1]]);
+        let [start, middle, end] = [start, middle, end].map(|place| place.clamp(0.0, 1.0));
         Ok(Self {
-            places,
-            colors: colors.map(|color| color.map(|level| level.clamp(0.0, 1.0))),
-            shape: shape as u8,
-            way: way as u8,
+            start,
+            middle,
+            end,
+            colors: [[r0, g0, b0], [r1, g1, b1]].map(|color| color.map(|level| level.clamp(0.0, 1.0))),
+            blending: Blending::ALL[blending as usize],
+            model: ColorModel::ALL[model as usize],
         })
     }
 
+    /// The stops that draw this segment when they are joined by straight lines.
     fn stops(&self) -> Vec<Stop> {
-        let [start, middle, end] = self.places;
+        let Self { start, middle, end, .. } = *self;
         let half = if end > start { ((middle - start) / (end - start)).clamp(1e-9, 1.0 - 1e-9) } else { 0.5 };
         let samples = ((end - start) * RESOLUTION).ceil().max(1.0) as u32;
-        let mixes: Vec<(f64, f64)> = match (self.shape, self.way) {
-            (5, _) => vec![(0.0, 0.0), (half, 0.0), (half, 1.0), (1.0, 1.0)],
-            (0, 0) if (half - 0.5).abs() < 1e-3 || self.colors[0] == self.colors[1] => vec![(0.0, 0.0), (1.0, 1.0)],
-            (0, 0) => vec![(0.0, 0.0), (half, 0.5), (1.0, 1.0)],
+        // Each is a fraction of the way along the segment, and how much of the second colour there is at it.
+        let mixes: Vec<(f64, f64)> = match (self.blending, self.model) {
+            (Blending::Step, _) => vec![(0.0, 0.0), (half, 0.0), (half, 1.0), (1.0, 1.0)],
+            (Blending::Linear, ColorModel::Rgb) if (half - 0.5).abs() < 1e-3 || self.colors[0] == self.colors[1] => {
+                vec![(0.0, 0.0), (1.0, 1.0)]
+            }
+            (Blending::Linear, ColorModel::Rgb) => vec![(0.0, 0.0), (half, 0.5), (1.0, 1.0)],
             _ => (0..=samples)
                 .map(|sample| f64::from(sample) / f64::from(samples))
                 .map(|along| (along, self.mix_at(along, half)))
@@ -104,29 +144,29 @@ impl Segment {
     /// How much of the second colour there is, `along` a segment that is half way at `half`.
     fn mix_at(&self, along: f64, half: f64) -> f64 {
         let linear = if along <= half { 0.5 * along / half } else { 0.5 + 0.5 * (along - half) / (1.0 - half) };
-        match self.shape {
-            1 => along.powf(0.5f64.ln() / half.ln()),
-            2 => 0.5 - 0.5 * (PI * linear).cos(),
-            3 => (1.0 - (1.0 - linear).powi(2)).max(0.0).sqrt(),
-            4 => 1.0 - (1.0 - linear * linear).max(0.0).sqrt(),
-            _ => linear,
+        match self.blending {
+            Blending::Curved => along.powf(0.5f64.ln() / half.ln()),
+            Blending::Sine => 0.5 - 0.5 * (PI * linear).cos(),
+            Blending::SphereRising => (1.0 - (1.0 - linear).powi(2)).max(0.0).sqrt(),
+            Blending::SphereFalling => 1.0 - (1.0 - linear * linear).max(0.0).sqrt(),
+            Blending::Linear | Blending::Step => linear,
         }
     }
 
     fn color(&self, mix: f64) -> Rgb {
-        let [from, mut to] = if self.way == 0 { self.colors } else { self.colors.map(to_hsv) };
+        let [from, mut to] = if self.model == ColorModel::Rgb { self.colors } else { self.colors.map(to_hsv) };
         // Between equal hues GIMP goes the whole way round.
-        to[0] += match self.way {
-            1 if to[0] <= from[0] => 360.0,
-            2 if to[0] >= from[0] => -360.0,
+        to[0] += match self.model {
+            ColorModel::HueRising if to[0] <= from[0] => 360.0,
+            ColorModel::HueFalling if to[0] >= from[0] => -360.0,
             _ => 0.0,
         };
         let mixed = [0, 1, 2].map(|at| (from[at] + (to[at] - from[at]) * mix) as f32);
-        Rgb::from_levels(if self.way == 0 { mixed } else { from_hsv(mixed) })
+        Rgb::from_levels(if self.model == ColorModel::Rgb { mixed } else { from_hsv(mixed) })
     }
 }
 
-/// The hue is in degrees.
+/// Hue in degrees, saturation and value.
 fn to_hsv(rgb: [f64; 3]) -> [f64; 3] {
     let [hue, white, black] =
         OpaqueColor::<Srgb>::new(rgb.map(|level| level as f32)).convert::<Hwb>().components.map(f64::from);
@@ -151,12 +191,12 @@ pub(crate) fn to_text(palette: &Palette) -> Result<String, String> {
     places.sort_by(f64::total_cmp);
     places.dedup();
     let segment = |&[start, end]: &[f64; 2]| {
-        // Just short of its end, since the colour may leap there.
+        // The second colour is taken just short of the segment's end, since the colour may leap there.
         let last = if palette.colors.is_some() { start as f32 } else { (end as f32).next_down().max(start as f32) };
         let [from, to] = [start as f32, last].map(|place| color_at(place).map(|level| format!("{level:.6}")).join(" "));
         format!("{start:.6} {:.6} {end:.6} {from} 1.000000 {to} 1.000000 0 0\n", start.midpoint(end))
     };
-    let (name, segments) =
-        (palette.name.replace(char::is_control, " "), places.array_windows().map(segment).collect::<String>());
+    let name = palette.name.replace(char::is_control, " ");
+    let segments: String = places.array_windows().map(segment).collect();
     Ok(format!("GIMP Gradient\nName: {name}\n{}\n{segments}", places.len() - 1))
 }

@@ -4,55 +4,75 @@ use std::path::Path;
 
 use cardioid_scene::{Blend, Coloring, Curve, Method, Palette, Rgb, Scene};
 
-use super::Settings;
-use super::kinds::Kind;
+use super::settings::Settings;
+use super::types::FractalType;
 use crate::folders::Folder;
-use crate::locations::coloring_like;
+use crate::locations::conversion::{PALETTE_NAME, coloring_like};
 use crate::palettes;
 
 const COLORS: usize = 256;
-/// What an entry gives no colour is this.
+/// The colour of the indices that an entry leaves out.
 const UNSET: Rgb = Rgb([162; 3]);
-/// The 64 levels.
+/// The digits for a level from 0 to 63.
 const DIGITS: &[u8] = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ_`abcdefghijklmnopqrstuvwxyz";
 
+/// Sets a scene's palette and colouring. `path` is that of the `.par` file.
 pub(super) fn read(
     settings: &Settings,
     path: &Path,
-    kind: &Kind,
+    fractal_type: &FractalType,
     scene: &mut Scene,
-    left_out: &mut Vec<String>,
+    unsupported: &mut Vec<String>,
 ) -> Result<(), String> {
-    let text = settings.text("colors");
-    let colors = match text.and_then(|text| text.strip_prefix('@')) {
-        Some(name) => from_map(name, path).map_err(|reason| left_out.push(format!("colours, since {reason}"))).ok(),
-        None => text.map(|text| decode(text).ok_or("its `colors` are damaged")).transpose()?,
-    };
-    if let Some(mut colors) = colors {
+    if let Some(mut colors) = listed_colors(settings, path, unsupported)? {
         colors.resize(COLORS, UNSET);
-        let limit = scene.iteration.limit.steps() + 1 - kind.classic.uncounted;
+        let limit = scene.iteration.limit.steps() + 1 - fractal_type.classic.uncounted_steps;
         let inside = match settings.word("inside").as_deref() {
             None => 1,
             Some("maxiter" | "-1") => (limit as usize - 1) % (COLORS - 1) + 1,
-            Some(word) => word.parse().map_err(|_| left_out.push(format!("`inside={word:.20}`"))).unwrap_or(0),
+            Some(word) => match word.parse() {
+                Ok(index) => index,
+                Err(_) => {
+                    unsupported.push(format!("`inside={word:.20}`"));
+                    0
+                }
+            },
         };
         scene.palette =
-            Palette { inside: colors[inside % COLORS], ..Palette::even("from the file", Blend::Steps, &colors[1..]) };
+            Palette { inside: colors[inside % COLORS], ..Palette::even(PALETTE_NAME, Blend::Steps, &colors[1..]) };
         let step = 1.0 / (COLORS - 1) as f64;
         scene.coloring = match settings.word("logmap").as_deref() {
-            None | Some("no" | "n" | "0") => {
-                coloring_like(Method::EscapeTime, Curve::Linear, step, -step * (kind.classic.uncounted as f64 + 0.5))
-            }
+            None | Some("no" | "n" | "0") => coloring_like(
+                Method::EscapeTime,
+                Curve::Linear,
+                step,
+                -step * (fractal_type.classic.uncounted_steps as f64 + 0.5),
+            ),
             Some(_) => coloring_like(Method::EscapeTime, Curve::Logarithm, (1.0 - step) / (limit as f64).ln(), 0.0),
         };
     }
-    if kind.colors_by_root {
+    if fractal_type.colors_by_root {
         scene.coloring = Coloring { method: Method::Basins, ..Coloring::default() };
     }
     Ok(())
 }
 
-/// A map is looked for where Fractint's own folders would have it, and among the user's palettes.
+/// The colours that the entry spells out, or those of the map that it names with `@`.
+fn listed_colors(settings: &Settings, path: &Path, unsupported: &mut Vec<String>) -> Result<Option<Vec<Rgb>>, String> {
+    let Some(text) = settings.text("colors") else { return Ok(None) };
+    let Some(map_name) = text.strip_prefix('@') else {
+        return Ok(Some(decode(text).ok_or("its `colors` are damaged")?));
+    };
+    match from_map(map_name, path) {
+        Ok(colors) => Ok(Some(colors)),
+        Err(reason) => {
+            unsupported.push(format!("colours, since {reason}"));
+            Ok(None)
+        }
+    }
+}
+
+/// The colours of a `.map`. It is looked for where Fractint's own folders would have it, and among the user's palettes.
 fn from_map(name: &str, par: &Path) -> Result<Vec<Rgb>, String> {
     let name = name.rsplit(['/', '\\', ':']).next().unwrap_or_default().to_lowercase();
     let name = format!("{:.60}.map", name.trim_end_matches(".map"));
@@ -64,14 +84,16 @@ fn from_map(name: &str, par: &Path) -> Result<Vec<Rgb>, String> {
     Ok(palettes[0].stops.iter().map(|stop| stop.color).collect())
 }
 
-/// A colour is three digits, or `#` and six in hex. `<n>` stands for n colours on the way to the next.
+/// Decodes `colors`. A colour is three digits, or `#` and six in hex. `<n>` stands for n colours on the way to the
+/// next.
 fn decode(mut text: &str) -> Option<Vec<Rgb>> {
     let mut colors: Vec<[f64; 3]> = Vec::new();
     while !text.is_empty() {
         let mut gap = 0;
         if let Some(rest) = text.strip_prefix('<') {
             let (count, rest) = rest.split_once('>')?;
-            (gap, text) = (count.parse::<u8>().ok()?, rest);
+            gap = count.parse::<u8>().ok()?;
+            text = rest;
         }
         let (digits, rest) = text.split_at_checked(if text.starts_with('#') { 7 } else { 3 })?;
         let level = |part: usize| match digits.strip_prefix('#') {
@@ -80,13 +102,17 @@ fn decode(mut text: &str) -> Option<Vec<Rgb>> {
         };
         let color = [level(0)?, level(1)?, level(2)?];
         if gap > 0 {
-            let (last, steps) = (*colors.last()?, f64::from(gap) + 1.0);
+            let last = *colors.last()?;
+            let steps = f64::from(gap) + 1.0;
             let between =
                 |step| [0, 1, 2].map(|part| last[part] + (color[part] - last[part]) * f64::from(step) / steps);
             colors.extend((1..=gap).map(between));
         }
         colors.push(color);
-        text = Some(rest).filter(|_| colors.len() <= COLORS)?;
+        if colors.len() > COLORS {
+            return None;
+        }
+        text = rest;
     }
     Some(colors.into_iter().map(|color| Rgb(color.map(|level| level.round() as u8))).collect())
 }

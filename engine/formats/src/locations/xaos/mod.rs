@@ -1,69 +1,36 @@
 //! XaoS's `.xpf`: commands in brackets, of which later ones override earlier. Its imaginary axis points down.
 
+mod commands;
 mod palette;
-
-use std::collections::HashMap;
 
 use cardioid_numbers::{Decimal, FloatExp, Point};
 use cardioid_scene::{Curve, Method, Scene, View};
 use num_complex::Complex64;
 
+use self::commands::Commands;
 use super::classics::{Classic, SIZE};
-use super::coloring_like;
-use crate::kinds::Loaded;
+use super::conversion::{ZOOM_DIGITS, coloring_like};
+use crate::contents::ParsedScene;
 
+/// The formulas that are drawn.
 const FORMULAS: [&str; 12] = [
     "mandel", "mandel3", "mandel4", "mandel5", "mandel6", "mandel9", "mbar", "magnet", "manowar", "phoenix", "newton",
     "newton4",
 ];
+/// The mappings of the plane, by number. Only the first is drawn.
 const PLANES: [&str; 7] = ["mu", "1/mu", "1/(mu+0.25)", "lambda", "1/lambda", "1/(lambda-1)", "1/(mu-1.40115)"];
 const DEFAULT_LIMIT: f64 = 170.0;
+/// The square of the radius, for the formula `magnet`, whatever the file says.
+const MAGNET_BAILOUT: f64 = 1e4;
+/// Newton's method stops at a step shorter than this.
+const NEWTON_EPSILON: f64 = 1e-3;
+/// The antialiasing filter, and the samples for each pixel that stand in for it.
+const ANTIALIASING: &str = "anti filter";
+const ANTIALIASING_SAMPLES: u32 = 4;
+/// A warning names no more filters than this.
+const MAX_NAMED_FILTERS: usize = 20;
 
-/// The arguments that each command had last. A filter is a command of its own name.
-struct Commands(HashMap<String, Vec<String>>);
-
-impl Commands {
-    fn new(text: &str) -> Self {
-        let code: Vec<&str> = text.lines().map(|line| line.split(';').next().unwrap_or_default()).collect();
-        let mut commands = HashMap::new();
-        for command in code.join(" ").to_lowercase().split('(').skip(1) {
-            let mut words = command
-                .split(')')
-                .next()
-                .unwrap_or_default()
-                .split_whitespace()
-                .take(8)
-                .map(|word| word.trim_start_matches('\''));
-            let name = match words.next().unwrap_or_default() {
-                "filter" => format!("{:.20} filter", words.next().unwrap_or_default()),
-                name => name.into(),
-            };
-            commands.insert(name, words.map(String::from).collect());
-        }
-        Self(commands)
-    }
-
-    fn word(&self, name: &str) -> Option<&str> {
-        self.0.get(name)?.first().map(String::as_str)
-    }
-
-    fn numbers<const N: usize>(&self, name: &str) -> Result<Option<[Decimal; N]>, String> {
-        let Some(words) = self.0.get(name) else { return Ok(None) };
-        let numbers = words.iter().map(|word| word.parse()).collect::<Result<Vec<_>, _>>();
-        let numbers = numbers.map_err(|error| format!("{name}: {error}"))?;
-        numbers.try_into().map(Some).map_err(|_| format!("`{name}` has the wrong number of arguments; it takes {N}"))
-    }
-
-    fn number(&self, name: &str, default: f64) -> Result<f64, String> {
-        Ok(self.numbers(name)?.map_or(default, |[number]| number.to_f64()))
-    }
-
-    fn point(&self, name: &str) -> Result<Option<Point>, String> {
-        Ok(self.numbers(name)?.map(|[re, im]| Point { re, im }))
-    }
-}
-
-pub(crate) fn parse(text: &str) -> Result<Loaded, String> {
+pub(crate) fn parse(text: &str) -> Result<ParsedScene, String> {
     let commands = Commands::new(text);
     let [re, im, width, height] =
         commands.numbers("view")?.ok_or("it has no `(view …)`, so it is not a XaoS position")?;
@@ -75,21 +42,23 @@ pub(crate) fn parse(text: &str) -> Result<Loaded, String> {
     if height == FloatExp::ZERO {
         return Err("its view has no area".into());
     }
-    let zoom = Decimal::from_floatexp(View::default().height() / height, 12);
+    let zoom = Decimal::from_floatexp(View::default().height() / height, ZOOM_DIGITS);
     let view = View { center: Point { re, im }, zoom, rotation: 0.0 - commands.number("angle", 0.0)?, mirrored: true };
     let limit = commands.number("maxiter", DEFAULT_LIMIT)? as u64;
-    let bailout = if classic.source.name == "magnet" { 1e4 } else { commands.number("bailout", 4.0)? };
+    let bailout = if classic.source.name == "magnet" { MAGNET_BAILOUT } else { commands.number("bailout", 4.0)? };
     let mut scene = classic.scene(view, limit.saturating_sub(1).max(1), bailout);
     read_colors(&commands, &classic, &mut scene)?;
 
-    let filters = commands.0.keys().filter(|name| name.ends_with(" filter") && commands.word(name) == Some("#t"));
-    let mut left_out: Vec<String> = filters.filter(|&name| name != "anti filter").take(20).cloned().collect();
-    left_out.sort();
+    let filters = commands.active_filters().filter(|&name| name != ANTIALIASING);
+    let mut unsupported: Vec<String> = filters.take(MAX_NAMED_FILTERS).cloned().collect();
+    unsupported.sort();
     for mode in ["incoloring", "outcoloring"] {
-        left_out.extend((commands.number(mode, 0.0)? != 0.0).then(|| format!("`{mode}`")));
+        if commands.number(mode, 0.0)? != 0.0 {
+            unsupported.push(format!("`{mode}`"));
+        }
     }
-    scene.samples = if commands.word("anti filter") == Some("#t") { 4 } else { 1 };
-    Ok(Loaded { scene, left_out })
+    scene.samples = if commands.word(ANTIALIASING) == Some("#t") { ANTIALIASING_SAMPLES } else { 1 };
+    Ok(ParsedScene { scene, unsupported })
 }
 
 fn classic(commands: &Commands) -> Result<Classic, String> {
@@ -97,25 +66,30 @@ fn classic(commands: &Commands) -> Result<Classic, String> {
     if !FORMULAS.contains(&name) {
         return Err(format!("Cardioid cannot draw the formula '{name:.40}; it knows {}", FORMULAS.join(", ")));
     }
-    let (is_phoenix, seed) = (name == "phoenix", commands.point("juliaseed")?);
-    let is_julia = commands.word("julia").map_or(is_phoenix, |word| word == "#t");
+    let seed = commands.point("juliaseed")?;
+    let is_julia = commands.word("julia").map_or(name == "phoenix", |word| word == "#t");
     let julia = is_julia.then(|| seed.clone().unwrap_or_default());
-    let nudge =
-        commands.point("perturbation")?.filter(|_| !is_julia).map_or(Complex64::ZERO, |nudge| nudge.to_complex());
+    // XaoS's "perturbation" moves the start of the orbit, and has nothing to do with deep zooms.
+    let start_offset = match commands.point("perturbation")? {
+        Some(offset) if !is_julia => offset.to_complex(),
+        _ => Complex64::ZERO,
+    };
+    if let Some(power) = name.strip_prefix("mandel") {
+        return Ok(Classic::power(power.parse().unwrap_or(2.0).into(), julia, start_offset));
+    }
+    if start_offset != Complex64::ZERO {
+        return Err(format!("Cardioid cannot draw '{name} with a perturbation"));
+    }
     Ok(match name {
-        _ if let Some(power) = name.strip_prefix("mandel") => {
-            Classic::power(power.parse().unwrap_or(2.0).into(), julia, nudge)
-        }
-        _ if nudge != Complex64::ZERO => return Err(format!("Cardioid cannot draw '{name} with a perturbation")),
-        "mbar" => Classic::named("tricorn", julia).ahead(),
+        "mbar" => Classic::named("tricorn", julia).with_first_step_uncounted(),
         "magnet" | "manowar" => Classic::named(name, julia),
         "phoenix" if is_julia => {
             let Point { re, im } =
                 seed.map_or_else(|| Point::parse("0.56667", "-0.5"), Ok).map_err(|error| error.to_string())?;
             Classic::named(name, Some(Point { re, im: Decimal::default() })).with("p", im.to_f64())
         }
-        "newton" if !is_julia => Classic::newton("z^3 - 1", 1e-3),
-        "newton4" if !is_julia => Classic::newton("z^4 - 1", 1e-3),
+        "newton" if !is_julia => Classic::newton("z^3 - 1", NEWTON_EPSILON),
+        "newton4" if !is_julia => Classic::newton("z^4 - 1", NEWTON_EPSILON),
         _ => {
             return Err(format!(
                 "Cardioid cannot draw '{name} in its {} mode",
@@ -133,7 +107,7 @@ fn read_colors(commands: &Commands, classic: &Classic, scene: &mut Scene) -> Res
     let (palette, length) = palette::generate(algorithm as i64, seed as i64 as u32, scene.iteration.limit.steps())?;
     let step = 1.0 / length as f64;
     scene.coloring =
-        coloring_like(Method::EscapeTime, Curve::Linear, step, step * (1.0 + shift - classic.uncounted as f64));
+        coloring_like(Method::EscapeTime, Curve::Linear, step, step * (1.0 + shift - classic.uncounted_steps as f64));
     scene.palette = palette;
     Ok(())
 }

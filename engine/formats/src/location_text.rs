@@ -6,19 +6,21 @@ use cardioid_compiler::Arguments;
 use cardioid_numbers::{Decimal, Point};
 use cardioid_scene::{Cancel, Error, Language, Limit, Scene, Source, View, catalogue, limits};
 
-use crate::Opened;
+use crate::opened::Opened;
 
 const MAX_BYTES: usize = 4 << 20;
 const ADVICE: &str = "a location is written like `Re: -0.75  Im: 0.1  Zoom: 1e3`";
 
+/// A place in a fractal, as text for the clipboard. What the text does not mention is `None`.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Location {
-    /// Only a built-in one or a formula is named.
+    /// The fractal. Only a built-in one or a formula can be named in the text.
     pub fractal: Option<Source>,
     center: Point,
     zoom: Option<Decimal>,
     rotation: f64,
     is_mirrored: bool,
+    /// The iteration limit, unless it is automatic.
     pub limit: Option<u64>,
     julia: Option<Point>,
 }
@@ -49,6 +51,7 @@ const KEYS: [(&[&str], &[Slot]); 8] = [
 ];
 
 impl Location {
+    /// The location that a scene shows.
     pub fn of(Scene { fractal, view, iteration, .. }: &Scene) -> Self {
         let is_built_in = catalogue::find(&fractal.name).is_some_and(|built_in| built_in.text == fractal.text);
         Self {
@@ -62,9 +65,13 @@ impl Location {
         }
     }
 
+    /// Reads a location, and checks that it is within a scene's limits.
     pub fn parse(text: &str) -> Result<Self, Error> {
         limits::check("the length of a location", text.len(), 0..=MAX_BYTES)?;
-        let (mut fractal, mut parameters, mut rest) = (None, Arguments::new(), String::new());
+        let mut fractal = None;
+        let mut parameters = Arguments::new();
+        // The lines that are left to search for numbers.
+        let mut rest = String::new();
         for line in text.lines() {
             let (key, value) = line.split_once(':').unwrap_or_default();
             match (key.trim().to_lowercase().as_str(), value.trim()) {
@@ -93,10 +100,11 @@ impl Location {
             limit: get(Slot::Limit).map(whole),
             julia: point(Slot::JuliaRe, Slot::JuliaIm),
         };
-        location.applied(Scene::new(Source::formula(""))).validate().map(|()| location)
+        location.applied(Scene::new(Source::formula(""))).validate()?;
+        Ok(location)
     }
 
-    /// Goes there, and keeps what it does not speak of.
+    /// Moves a scene to this location. What the location does not mention is kept.
     pub fn applied(&self, mut scene: Scene) -> Scene {
         let center = self.center.clone();
         scene.view = match self.zoom.clone() {
@@ -111,19 +119,24 @@ impl Location {
         scene
     }
 
-    /// Goes there on `fractal`, in its own colours.
+    /// Shows this location on `fractal`, in that fractal's own colours.
     pub fn open(&self, fractal: Source, cancel: &Cancel) -> Result<Opened, Error> {
         let Opened { scene, fractal, .. } = Opened::home(fractal, 0, cancel)?;
         Ok(Opened::of(self.applied(scene), fractal))
     }
 }
 
-/// Those before any word are the centre and the zoom. Those after a word that is not known are passed over.
+/// Each number in the text, with its slot. Numbers before any word are the centre and the zoom. Numbers after an
+/// unknown word are passed over.
 fn numbers(text: &str) -> Result<Vec<(Slot, Decimal)>, Error> {
     let text = text.to_lowercase().replace(['−', '–'], "-");
     let words = text.split(|next: char| next.is_whitespace() || ":=;@()[]\"".contains(next));
-    let (mut slots, mut found, mut sign) = (&[Slot::Re, Slot::Im, Slot::Zoom][..], Vec::new(), "");
-    for word in words.map(|word| word.trim_matches(',')).flat_map(pieces).filter(|word| !["", "i"].contains(word)) {
+    // The slots that the next numbers will fill.
+    let mut slots = &[Slot::Re, Slot::Im, Slot::Zoom][..];
+    let mut found = Vec::new();
+    // A sign that stood alone belongs to the next number.
+    let mut sign = "";
+    for word in words.map(|word| word.trim_matches(',')).flat_map(split_pair).filter(|word| !["", "i"].contains(word)) {
         let key = word.trim_start_matches('-');
         if let "+" | "-" = word {
             sign = word;
@@ -137,8 +150,8 @@ fn numbers(text: &str) -> Result<Vec<(Slot, Decimal)>, Error> {
     Ok(found)
 }
 
-/// Parts the two numbers of `-0.75,0.1` or `-0.75+0.1i`.
-fn pieces(word: &str) -> [&str; 2] {
+/// Splits `-0.75,0.1` or `-0.75+0.1i` into its two numbers. Any other word has an empty second part.
+fn split_pair(word: &str) -> [&str; 2] {
     let is_sign = |&at: &usize| word[..at].ends_with(|last: char| last.is_ascii_digit());
     match word.match_indices(['+', '-']).map(|(at, _)| at).find(is_sign) {
         Some(at) if word.ends_with('i') => word.split_at(at).into(),
@@ -153,17 +166,26 @@ impl fmt::Display for Location {
                 Language::Formula => writeln!(out, "Formula: {}", text.trim().replace('\n', " "))?,
                 _ => writeln!(out, "Fractal: {name}")?,
             }
-            parameters.iter().try_for_each(|(name, value)| writeln!(out, "Parameter: {name} = {value}"))?;
+            for (name, value) in parameters {
+                writeln!(out, "Parameter: {name} = {value}")?;
+            }
         }
-        self.julia.iter().try_for_each(|Point { re, im }| writeln!(out, "Julia: {re} {im}"))?;
+        if let Some(Point { re, im }) = &self.julia {
+            writeln!(out, "Julia: {re} {im}")?;
+        }
         writeln!(out, "Re: {}\nIm: {}", self.center.re, self.center.im)?;
-        self.zoom.iter().try_for_each(|zoom| writeln!(out, "Zoom: {zoom}"))?;
+        if let Some(zoom) = &self.zoom {
+            writeln!(out, "Zoom: {zoom}")?;
+        }
         if self.rotation != 0.0 {
             writeln!(out, "Rotation: {}", self.rotation)?;
         }
         if self.is_mirrored {
             writeln!(out, "Mirrored: 1")?;
         }
-        self.limit.iter().try_for_each(|limit| writeln!(out, "Iterations: {limit}"))
+        if let Some(limit) = self.limit {
+            writeln!(out, "Iterations: {limit}")?;
+        }
+        Ok(())
     }
 }
