@@ -5,21 +5,21 @@ use std::path::Path;
 use cardioid_formats::{Output, PendingFile};
 use cardioid_render::picture::{self, Colors, Report, Request, Tiles};
 use cardioid_render::{Device, DrawnBy, Rect};
-use cardioid_scene::{Cancel, Error, Fractal, Limit, Scene, Size};
-use rayon::prelude::*;
+use cardioid_scene::{Cancel, Error, Fractal, Limit, Scene};
 
-use crate::Format;
-use crate::encoders::{Layout, RawChannel};
+use crate::encoders;
+use crate::format::Format;
 use crate::npy::CountsWriter;
-
-/// Enough to keep the threads busy to the end of a strip.
-const TILES_PER_THREAD: usize = 48;
+use crate::pixel_layout::PixelLayout;
+use crate::raw_channel::RawChannel;
+use crate::strips::{PackedTile, for_each_band};
 
 /// A request to render a scene to a picture. It runs on the current rayon pool.
 pub struct Export<'a> {
     pub scene: &'a Scene,
     /// The scene's fractal, compiled.
     pub fractal: &'a Fractal,
+    /// Where to write the picture.
     pub picture: &'a Path,
     pub format: Format,
     /// Where to write each pixel's count as a NumPy array, if anywhere.
@@ -29,16 +29,8 @@ pub struct Export<'a> {
     pub report: &'a (dyn Fn(Report) + Sync),
 }
 
-struct Tile {
-    rect: Rect,
-    /// As the picture's format has them.
-    bytes: Vec<u8>,
-    /// Empty unless they are to be written.
-    counts: Vec<Option<u64>>,
-}
-
 impl Export<'_> {
-    /// Says what drew the picture. No file is touched unless all of it was written.
+    /// Renders and writes the picture, and returns what drew it. No file is touched unless all of it was written.
     pub fn run(&self) -> Result<DrawnBy, Error> {
         let drawable = picture::of(self.scene, self.fractal);
         drawable.validate()?;
@@ -48,7 +40,10 @@ impl Export<'_> {
         if self.counts.is_some_and(|counts| picture.is_named(counts)) {
             return Err(Error::Invalid("the picture and the counts need a file each".into()));
         }
-        counts.iter().chain([&picture]).for_each(Output::remove_abandoned_files);
+        if let Some(counts) = &counts {
+            counts.remove_abandoned_files();
+        }
+        picture.remove_abandoned_files();
         let picture_file = picture.begin()?;
         let counts_file = counts.as_ref().map(Output::begin).transpose()?;
         let tiles = drawable.prepare(Request {
@@ -70,38 +65,43 @@ impl Export<'_> {
         picture_file: &PendingFile,
         counts_file: Option<&PendingFile>,
     ) -> Result<(), Error> {
+        // The scene that a PNG carries has the limit that was used.
         let mut scene = self.scene.clone();
         scene.iteration.limit = Limit::Fixed(tiles.limit());
         let raw = match tiles.channels() {
-            Some(needs) if self.format == Format::Exr => RawChannel::all(needs, tiles.limit()),
+            Some(channels) if self.format == Format::Exr => RawChannel::all(channels, tiles.limit()),
             _ => Vec::new(),
         };
-        let layout = Layout { format: self.format, has_alpha: tiles.has_alpha(), raw };
+        let layout = PixelLayout { format: self.format, has_alpha: tiles.has_alpha(), raw };
         let draw = |rect: Rect| {
             let picture::Tile { colors, field } = tiles.tile(rect)?;
             let bytes = match colors {
-                Colors::Bytes(colors) => layout.bytes(&colors),
+                Colors::Bytes(colors) => layout.pack(&colors),
                 Colors::Levels(colors) => {
                     let words = layout.raw.iter().filter_map(|channel| Some(channel.words(field.as_ref()?)));
-                    layout.precise_bytes(&colors, &words.collect::<Vec<_>>())
+                    layout.pack_precise(&colors, &words.collect::<Vec<_>>())
                 }
             };
             let counts = match (field, counts_file) {
                 (Some(field), Some(_)) => field.counts().collect(),
                 _ => Vec::new(),
             };
-            Ok(Tile { rect, bytes, counts })
+            Ok(PackedTile { rect, bytes, counts })
         };
         let mut counts = counts_file.map(|file| CountsWriter::new(file, scene.size)).transpose()?;
         let mut row_bytes = Vec::new();
-        layout.write(picture_file, &scene, &mut |write_row| {
+        encoders::write(picture_file, &scene, &layout, &mut |write_row| {
             for_each_band(scene.size, &draw, |band| {
                 for row in 0..band[0].rect.height {
                     row_bytes.clear();
-                    band.iter().for_each(|tile| row_bytes.extend_from_slice(tile.row(&tile.bytes, row)));
+                    for tile in band {
+                        row_bytes.extend_from_slice(tile.bytes_of_row(row));
+                    }
                     write_row(&row_bytes)?;
                     if let Some(counts) = &mut counts {
-                        band.iter().try_for_each(|tile| counts.write(tile.row(&tile.counts, row)))?;
+                        for tile in band {
+                            counts.write(tile.counts_of_row(row))?;
+                        }
                     }
                 }
                 Ok(())
@@ -109,34 +109,4 @@ impl Export<'_> {
         })?;
         counts.map_or(Ok(()), CountsWriter::finish)
     }
-}
-
-impl Tile {
-    fn row<'v, T>(&self, values: &'v [T], row: usize) -> &'v [T] {
-        let length = values.len() / self.rect.height;
-        &values[row * length..][..length]
-    }
-}
-
-/// Gives `write` each row of tiles, from the top.
-fn for_each_band(
-    size: Size,
-    draw: &(impl Fn(Rect) -> Result<Tile, Error> + Sync),
-    mut write: impl FnMut(&[Tile]) -> Result<(), Error>,
-) -> Result<(), Error> {
-    let (width, height) = (size.width as usize, size.height as usize);
-    let columns = width.div_ceil(Rect::TILE);
-    let strip_height = (TILES_PER_THREAD * rayon::current_num_threads()).div_ceil(columns) * Rect::TILE;
-    let mut finished = Vec::new();
-    for top in (0..height).step_by(strip_height) {
-        let rects: Vec<Rect> = Rect::new(0, top as i64, width, strip_height.min(height - top)).tiles().collect();
-        // The pool takes the tiles, while this thread compresses the strip before.
-        let mut drawn = Ok(Vec::new());
-        rayon::in_place_scope(|scope| {
-            scope.spawn(|_| drawn = rects.into_par_iter().with_max_len(1).map(draw).collect());
-            finished.chunks(columns).try_for_each(&mut write)
-        })?;
-        finished = drawn?;
-    }
-    finished.chunks(columns).try_for_each(write)
 }

@@ -1,24 +1,21 @@
+//! JPEG, which has no alpha and carries no scene.
+
 use std::io::{BufWriter, Write};
 
 use cardioid_formats::PendingFile;
-use cardioid_scene::{Error, Size, limits};
+use cardioid_scene::{Error, Size};
 use image::ExtendedColorType;
 use image::codecs::jpeg::JpegEncoder;
 
-use super::Rows;
+use crate::pixel_layout::Scanlines;
 
 /// Fractals are all edges, which ring at the usual qualities.
 const QUALITY: u8 = 95;
 
-pub(super) fn check_size(Size { width, height }: Size) -> Result<(), Error> {
-    limits::check("each side of a JPEG", width.max(height), limits::JPEG_SIDE)?;
-    limits::check("the pixels of a JPEG", u64::from(width) * u64::from(height), limits::WHOLE_PIXELS).map(drop)
-}
-
-/// The encoder takes the picture whole.
-pub(super) fn write(file: &PendingFile, Size { width, height }: Size, rows: Rows) -> Result<(), Error> {
+/// The encoder takes the picture whole, so the scanlines are gathered first.
+pub(super) fn write(file: &PendingFile, Size { width, height }: Size, scanlines: Scanlines) -> Result<(), Error> {
     let mut pixels = Vec::with_capacity(3 * width as usize * height as usize);
-    rows(&mut |row| {
+    scanlines(&mut |row| {
         pixels.extend(row);
         Ok(())
     })?;

@@ -8,16 +8,16 @@ use cardioid_formats::{PendingFile, SCENE_KEYWORD};
 use cardioid_scene::{Error, Scene};
 use png::{BitDepth, ColorType, Compression, Encoder, Filter, SrgbRenderingIntent};
 
-use super::{Layout, Rows};
+use crate::pixel_layout::{PixelLayout, Scanlines};
 
 const CHUNK_BYTES: usize = 1 << 18;
 
 /// Holds the encoder's output on its way to the file. The encoder writes its last chunks as it is
 /// dropped, where a full disk would go unnoticed.
 #[derive(Clone, Default)]
-struct Outbox(Rc<RefCell<Vec<u8>>>);
+struct SharedBuffer(Rc<RefCell<Vec<u8>>>);
 
-impl Write for Outbox {
+impl Write for SharedBuffer {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.0.borrow_mut().write(bytes)
     }
@@ -27,16 +27,22 @@ impl Write for Outbox {
     }
 }
 
-impl Outbox {
-    fn send_to(&self, file: &PendingFile) -> Result<(), Error> {
+impl SharedBuffer {
+    fn drain_to(&self, file: &PendingFile) -> Result<(), Error> {
         file.file().write_all(&self.0.take()).map_err(|error| Error::write(file.path(), error))
     }
 }
 
-pub(super) fn write(file: &PendingFile, scene: &Scene, layout: &Layout, rows: Rows) -> Result<(), Error> {
-    let (path, outbox) = (file.path(), Outbox::default());
+pub(super) fn write(
+    file: &PendingFile,
+    scene: &Scene,
+    layout: &PixelLayout,
+    scanlines: Scanlines,
+) -> Result<(), Error> {
+    let path = file.path();
+    let buffer = SharedBuffer::default();
     let begin = || -> Result<_, Box<dyn std::error::Error>> {
-        let mut encoder = Encoder::new(outbox.clone(), scene.size.width, scene.size.height);
+        let mut encoder = Encoder::new(buffer.clone(), scene.size.width, scene.size.height);
         encoder.set_color(if layout.has_alpha { ColorType::Rgba } else { ColorType::Rgb });
         encoder.set_depth(if layout.format.is_precise() { BitDepth::Sixteen } else { BitDepth::Eight });
         encoder.set_source_srgb(SrgbRenderingIntent::Perceptual);
@@ -46,9 +52,10 @@ pub(super) fn write(file: &PendingFile, scene: &Scene, layout: &Layout, rows: Ro
         Ok(encoder.write_header()?.into_stream_writer_with_size(CHUNK_BYTES)?)
     };
     let mut stream = begin().map_err(|error| Error::write(path, error))?;
-    rows(&mut |row| {
-        stream.write_all(row).map_err(|error| Error::write(path, error)).and_then(|()| outbox.send_to(file))
+    scanlines(&mut |row| {
+        stream.write_all(row).map_err(|error| Error::write(path, error))?;
+        buffer.drain_to(file)
     })?;
     stream.finish().map_err(|error| Error::write(path, error))?;
-    outbox.send_to(file)
+    buffer.drain_to(file)
 }

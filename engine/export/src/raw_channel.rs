@@ -1,0 +1,48 @@
+//! The numbers that an OpenEXR file holds beside its colours.
+
+use cardioid_render::{Channel, ChannelSet, Field};
+use exr::prelude::{ChannelDescription, SampleType};
+
+/// One 32-bit number for each pixel, taken from a [`Field`].
+#[derive(Clone, Copy)]
+pub(crate) enum RawChannel {
+    /// The low 32 bits of the count. These and the high ones are all set for an orbit that never ends.
+    Count,
+    CountHigh,
+    /// The fraction that makes the count smooth.
+    Fraction,
+    Measured(Channel),
+}
+
+impl RawChannel {
+    /// The raw channels for a field that has `channels`, and counts up to `limit`.
+    pub(crate) fn all(channels: &ChannelSet, limit: u64) -> Vec<Self> {
+        let mut all = vec![Self::Count, Self::Fraction];
+        if limit >= u32::MAX.into() {
+            all.push(Self::CountHigh);
+        }
+        all.extend(channels.channels().iter().copied().map(Self::Measured));
+        all
+    }
+
+    /// The bits of each pixel's number, row by row.
+    pub(crate) fn words(self, field: &Field) -> Vec<u32> {
+        let counts = field.counts().map(|count| count.unwrap_or(u64::MAX));
+        match self {
+            Self::Count => counts.map(|count| count as u32).collect(),
+            Self::CountHigh => counts.map(|count| (count >> 32) as u32).collect(),
+            Self::Fraction => field.fractions().map(f32::to_bits).collect(),
+            Self::Measured(channel) => field.values(channel).map(|value| (value as f32).to_bits()).collect(),
+        }
+    }
+
+    pub(crate) fn description(self) -> ChannelDescription {
+        let (name, kind) = match self {
+            Self::Count => ("count", SampleType::U32),
+            Self::CountHigh => ("count_high", SampleType::U32),
+            Self::Fraction => ("fraction", SampleType::F32),
+            Self::Measured(channel) => (channel.name(), SampleType::F32),
+        };
+        ChannelDescription::new(name, kind, true)
+    }
+}
