@@ -1,14 +1,18 @@
+//! The settings of an image, and the checks that turn them into a [`Fractal`].
+
 use std::fmt::Display;
 use std::ops::Range;
 use std::sync::Arc;
 
-use cardioid_compiler::{Diagnostic, Program, compile_sequence};
+use cardioid_compiler::{Diagnostic, Program, Term, compile_sequence};
 use cardioid_numbers::Point;
 use cardioid_render::{Grid, Renderer};
 use cardioid_scene::{self as scene, Cancel, Iteration, Size, Source, View, limits};
+use image::Rgb;
 
-use crate::fractal::{ColorFunction, Plan};
-use crate::{Error, Fractal, Pixel, Rgb, Term, invalid};
+use crate::error::{Error, invalid};
+use crate::fractal::Fractal;
+use crate::job::{ColorFunction, Pixel, RenderJob};
 
 const MAX_DIGITS: u32 = 1_000_000;
 /// The image is held in memory whole.
@@ -54,6 +58,13 @@ pub struct Builder {
 enum Definition {
     Formula(String),
     Sequence(Result<Program, Diagnostic>),
+}
+
+impl Fractal {
+    /// A builder that starts from the Mandelbrot set.
+    pub fn builder() -> Builder {
+        Builder::default()
+    }
 }
 
 impl Default for Builder {
@@ -115,7 +126,7 @@ impl Builder {
         }
     }
 
-    /// In pixels; 800 by default. Pixels are square, so the region decides the height.
+    /// The image's width in pixels; 800 by default. Pixels are square, so the region decides the height.
     pub fn width(self, width: u32) -> Self {
         Self { width, ..self }
     }
@@ -130,7 +141,7 @@ impl Builder {
         Self { bailout, ..self }
     }
 
-    /// It is automatic by default.
+    /// How exactly each pixel is computed; automatic by default.
     pub fn precision(self, precision: Precision) -> Self {
         Self { precision, ..self }
     }
@@ -163,9 +174,10 @@ impl Builder {
         };
         let iteration = Iteration { limit: self.iterations.into(), bailout: self.bailout, julia };
         let renderer = Renderer::new(&fractal, &iteration).map_err(invalid)?;
-        Ok(Fractal(Arc::new(Plan { renderer, grid, limit: self.iterations, bits, color: self.color })))
+        Ok(Fractal(Arc::new(RenderJob { renderer, grid, limit: self.iterations, bits, color: self.color })))
     }
 
+    /// The pixels that span the region's width exactly, with as many rows as come nearest to its height.
     fn grid(&self, corners: [Point; 2]) -> Result<Grid, Error> {
         let extent = &corners[1] - &corners[0];
         let aspect = (extent.re / extent.im).to_f64();

@@ -80,31 +80,24 @@
 //! # Ok::<(), cardioid_fractals::Error>(())
 //! ```
 
+// The stages: `builder` checks the settings and compiles the formula into a `job`. The job prepares the view, with a
+// reference orbit if it is deep, and renders and colours tiles into a `shared_image`. A `fractal` runs its job at
+// once, or behind a `drawing`.
+
 #![warn(missing_docs)]
 
 mod builder;
 mod drawing;
+mod error;
 mod fractal;
+mod job;
+mod shared_image;
 
 pub use builder::{Builder, Precision};
 pub use cardioid_compiler::Term;
 pub use drawing::Drawing;
-pub use fractal::{Fractal, Pixel};
+pub use error::Error;
+pub use fractal::Fractal;
 pub use image::{Rgb, RgbImage};
+pub use job::Pixel;
 pub use num_complex::Complex64;
-
-/// Why there is no image.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[non_exhaustive]
-pub enum Error {
-    /// A formula has a fault, a setting is out of range, or the machine cannot do the work.
-    #[error("{0}")]
-    Invalid(String),
-    /// [`Drawing::cancel`] was called.
-    #[error("cancelled")]
-    Cancelled,
-}
-
-fn invalid(reason: impl ToString) -> Error {
-    Error::Invalid(reason.to_string())
-}
