@@ -9,7 +9,7 @@ use cardioid_scene::{Cancel, Error, Fractal, Limit, Scene, Size, Timeline, ZoomP
 
 use crate::containers::Container;
 use crate::encoders::{self, Encoder, Encoding, Job, VideoFormat, frame_count};
-use crate::frames::{Film, Frames};
+use crate::frames::{Animation, FrameSource};
 use crate::staging::{PartState, Staging};
 
 /// Players show shorter frames of a GIF for longer.
@@ -105,7 +105,7 @@ impl Recording<'_> {
         let description = self.description(&range, fps, &*encoder)?;
         let folder = self.staging_folder(output.as_ref(), &range)?;
         let staging = Staging::open(folder.clone(), &description, self.restarts)?;
-        let film = Film {
+        let animation = Animation {
             timeline,
             fractal,
             length,
@@ -116,7 +116,7 @@ impl Recording<'_> {
             report,
         };
         let job = Job { folder: staging.folder(), size: scene.size, fps, cancel };
-        let outcome = self.finish_parts(&film, &*encoder, &job, &staging, &parts).and_then(|()| {
+        let outcome = self.finish_parts(&animation, &*encoder, &job, &staging, &parts).and_then(|()| {
             let joined = self.unless_cancelled(encoder.join(&job, &parts))?;
             Ok(output.zip(joined).map_or(Ok(()), |(output, joined)| output.replace_with(&joined))?)
         });
@@ -136,7 +136,7 @@ impl Recording<'_> {
     fn description(&self, range: &Range<u64>, fps: u32, encoder: &dyn Encoder) -> Result<String, RecordingError> {
         let mut scene = self.scene.clone();
         let is_automatic = scene.iteration.limit.is_automatic();
-        // Each shot chooses its own. The scene's last choice is only that of wherever a window happened to be.
+        // Each segment chooses its own. The scene's last choice is only that of wherever a window happened to be.
         if is_automatic && self.fractal.has_field() {
             scene.iteration.limit = Limit::default();
         }
@@ -158,7 +158,7 @@ impl Recording<'_> {
     /// Makes the parts that are missing or damaged, until all of them pass their check.
     fn finish_parts(
         &self,
-        film: &Film,
+        animation: &Animation,
         encoder: &dyn Encoder,
         job: &Job,
         staging: &Staging,
@@ -191,7 +191,7 @@ impl Recording<'_> {
             }
             let frames = frame_count(parts);
             (self.report)(Report::Began { frames, resumed: frames - frame_count(missing.iter().copied()) });
-            self.encode_parts(film, encoder, job, staging, &missing)?;
+            self.encode_parts(animation, encoder, job, staging, &missing)?;
         }
         Err(self.failed("finished frames keep being changed or removed"))
     }
@@ -199,7 +199,7 @@ impl Recording<'_> {
     /// Frames are made on this thread, while another encodes those before them.
     fn encode_parts(
         &self,
-        film: &Film,
+        animation: &Animation,
         encoder: &dyn Encoder,
         job: &Job,
         staging: &Staging,
@@ -214,7 +214,7 @@ impl Recording<'_> {
                 }
                 Ok(())
             });
-            let mut frames = Frames::new(film);
+            let mut frames = FrameSource::new(animation);
             let mut made = Ok(());
             for number in parts.iter().flat_map(|&part| part.clone()) {
                 match frames.make(number).map(|frame| sender.send(frame)) {

@@ -1,0 +1,72 @@
+//! Decides where a segment ends, and whether zoom images pay for it.
+
+use std::ops::Range;
+
+use cardioid_numbers::FloatExp;
+use cardioid_render::ChannelSet;
+use cardioid_scene::{Coloring, Error, Scene};
+
+use super::animation::Animation;
+use super::zoom_image::COARSEST_PITCH;
+
+/// How many of its own heights a frame may be from the segment's deepest one.
+const REACH: f64 = 4.0;
+/// The cost of a zoom image, in frames. It has up to (2 / `COARSEST_PITCH`)² times the pixels, and half the samples.
+const ZOOM_IMAGE_COST: f64 = 2.0 / (COARSEST_PITCH * COARSEST_PITCH);
+
+/// A run of frames that show the same orbits around one place.
+pub(super) struct SegmentPlan {
+    pub(super) frames: Range<u64>,
+    /// The scene of the frame with the highest zoom.
+    pub(super) deepest: Scene,
+    pub(super) uses_zoom_images: bool,
+}
+
+impl SegmentPlan {
+    pub(super) fn of_one_frame(animation: &Animation, frame: u64) -> Result<Self, Error> {
+        Ok(Self { frames: frame..frame + 1, deepest: animation.scene(frame)?, uses_zoom_images: false })
+    }
+
+    /// The longest segment that begins with the frame `first`.
+    pub(super) fn starting_at(animation: &Animation, first: u64) -> Result<Self, Error> {
+        let mut deepest = animation.scene(first)?;
+        // How far the deepest view may still move before some frame is out of reach.
+        let mut slack = deepest.view.height() * REACH;
+        let mut end = first + 1;
+        let mut height = deepest.view.height();
+        // About how many zoom images the frames so far would need.
+        let mut doublings = 1.0;
+        while end < animation.length {
+            let scene = animation.scene(end)?;
+            let distance = (&scene.view.center - &deepest.view.center).length();
+            let next_height = scene.view.height();
+            let is_deeper = next_height < deepest.view.height();
+            slack = if is_deeper {
+                (slack - distance).min(next_height * REACH)
+            } else {
+                slack.min(next_height * REACH - distance)
+            };
+            if slack < FloatExp::ZERO || !has_same_shades(&scene, &deepest) {
+                break;
+            }
+            doublings += (next_height / height).log2().abs();
+            height = next_height;
+            end += 1;
+            if is_deeper {
+                deepest = scene;
+            }
+        }
+        let is_pointwise = ChannelSet::of(animation.fractal, &deepest.coloring).is_pointwise();
+        let pays = (end - first) as f64 > doublings * ZOOM_IMAGE_COST;
+        Ok(Self { frames: first..end, deepest, uses_zoom_images: pays && !animation.is_exact && is_pointwise })
+    }
+}
+
+/// Whether each point has the same place on the palette in both scenes.
+fn has_same_shades(a: &Scene, b: &Scene) -> bool {
+    let unrotated = |scene: &Scene| Coloring { offset: 0.0, ..scene.coloring };
+    a.fractal.parameters == b.fractal.parameters
+        && a.iteration == b.iteration
+        && a.view.mirrored == b.view.mirrored
+        && unrotated(a) == unrotated(b)
+}

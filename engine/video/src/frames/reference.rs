@@ -1,0 +1,94 @@
+//! Prepares every view of a segment from its deepest, so that all find the same reference orbit.
+
+use std::collections::BTreeMap;
+
+use cardioid_numbers::FloatExp;
+use cardioid_render::{ChannelSet, Grid, PreparedView, Renderer};
+use cardioid_scene::{Error, Fractal, Scene, Size};
+
+use super::animation::Animation;
+use super::zoom_image::COARSEST_PITCH;
+use crate::Report;
+
+/// With an automatic limit, shallower frames may be given up to this many steps even if the deepest needs fewer.
+const LEAST_MAX_LIMIT: u64 = 256_000;
+
+/// A segment's renderer, which holds the reference orbit of its deepest frame.
+///
+/// An octave is one doubling of the view's height. They are numbered from 0, at the deepest frame, outward.
+pub(super) struct SharedReference {
+    renderer: Renderer,
+    deepest: Scene,
+    /// No frame has a higher iteration limit.
+    max_limit: u64,
+    /// The automatic limit of each octave, once it has been found.
+    limits: BTreeMap<i64, u64>,
+}
+
+impl SharedReference {
+    /// Computes the reference orbit, as far as any frame will need it.
+    pub(super) fn new(animation: &Animation, deepest: Scene) -> Result<Self, Error> {
+        let cancel = animation.cancel;
+        // The path may change the fractal's parameters.
+        let recompiled;
+        let fractal = if deepest.fractal == animation.fractal.source {
+            animation.fractal
+        } else {
+            recompiled = Fractal::compile(deepest.fractal.clone(), deepest.seed, cancel)?;
+            &recompiled
+        };
+        let new_renderer =
+            || Renderer::with_channels(fractal, &deepest.iteration, &ChannelSet::of(fractal, &deepest.coloring));
+        let progress = |steps| (animation.report)(Report::Reference(steps));
+        let max_limit = if deepest.iteration.limit.is_automatic() {
+            let grid = Grid::new(&deepest.view, deepest.size);
+            new_renderer()?.automatic_limit(&grid, 0..=u64::MAX, cancel, &progress)?.max(LEAST_MAX_LIMIT)
+        } else {
+            deepest.iteration.limit.steps()
+        };
+        let renderer = new_renderer()?.on(animation.device.clone());
+        let reference = Self { renderer, deepest, max_limit, limits: BTreeMap::new() };
+        reference.renderer.prepare(&reference.grid(0), max_limit, cancel, &progress)?;
+        Ok(reference)
+    }
+
+    /// How many octaves a scene's view is above the deepest.
+    pub(super) fn octaves_above(&self, scene: &Scene) -> f64 {
+        (scene.view.height() / self.deepest.view.height()).log2().max(0.0)
+    }
+
+    /// The grid of an octave's zoom image.
+    pub(super) fn grid(&self, octave: i64) -> Grid {
+        let mut grid = Grid::new(&self.deepest.view, self.deepest.size);
+        grid.pitch = grid.pitch.scaled(octave) * COARSEST_PITCH;
+        grid
+    }
+
+    /// Prepares to render pixels of this pitch, with an octave's iteration limit.
+    pub(super) fn prepare(
+        &mut self,
+        animation: &Animation,
+        octave: i64,
+        pitch: FloatExp,
+    ) -> Result<PreparedView<'_>, Error> {
+        let limit = self.limit(animation, octave)?;
+        let mut grid = self.grid(octave);
+        grid.pitch = pitch;
+        self.renderer.prepare(&grid, limit, animation.cancel, &|_| {})
+    }
+
+    fn limit(&mut self, animation: &Animation, octave: i64) -> Result<u64, Error> {
+        if !self.deepest.iteration.limit.is_automatic() {
+            return Ok(self.max_limit);
+        }
+        if let Some(&limit) = self.limits.get(&octave) {
+            return Ok(limit);
+        }
+        // The octave's frames are up to twice as large as its first.
+        let mut grid = self.grid(octave);
+        grid.size = Size { width: 2 * grid.size.width, height: 2 * grid.size.height };
+        let limit = self.renderer.automatic_limit(&grid, 0..=self.max_limit, animation.cancel, &|_| {})?;
+        self.limits.insert(octave, limit);
+        Ok(limit)
+    }
+}

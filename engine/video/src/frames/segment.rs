@@ -1,0 +1,128 @@
+//! Makes the frames of one segment. They share a reference orbit, and where it pays, a zoom image for each octave.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use cardioid_render::{Grid, Painter, PreparedView, Scale};
+use cardioid_scene::{Error, Palette, Scene};
+
+use super::animation::{Animation, Frame};
+use super::plan::SegmentPlan;
+use super::reference::SharedReference;
+use super::zoom_image::{ColorSettings, ZoomImage};
+use crate::Report;
+
+/// Over this last part of each octave, its zoom image fades into the next.
+const FADE: f64 = 0.3;
+/// The weight of a whole frame in a crossfade, in fixed point.
+const FULL_WEIGHT: u16 = 256;
+
+/// A run of frames that show the same orbits around one place, and what they share.
+pub(super) struct Segment {
+    pub(super) frames: Range<u64>,
+    reference: SharedReference,
+    uses_zoom_images: bool,
+    /// The zoom images in use, by octave.
+    zoom_images: BTreeMap<i64, ZoomImage>,
+    /// The last frame's palette, which `painter` was made from.
+    palette: Palette,
+    painter: Painter,
+}
+
+impl Segment {
+    pub(super) fn new(animation: &Animation, plan: SegmentPlan) -> Result<Self, Error> {
+        let SegmentPlan { frames, deepest, uses_zoom_images } = plan;
+        let palette = deepest.palette.clone();
+        let reference = SharedReference::new(animation, deepest)?;
+        let painter = Painter::new(&palette);
+        Ok(Self { frames, reference, uses_zoom_images, zoom_images: BTreeMap::new(), palette, painter })
+    }
+
+    /// The colour scale that a frame of the segment would have as a picture on its own.
+    pub(super) fn scale(&mut self, animation: &Animation, scene: &Scene) -> Result<Scale, Error> {
+        let grid = Grid::new(&scene.view, scene.size);
+        let octave = self.reference.octaves_above(scene) as i64;
+        self.reference.prepare(animation, octave, grid.pitch)?.scale(&grid, &scene.coloring, animation.cancel)
+    }
+
+    /// The frame that shows `scene`, coloured with `scale`.
+    pub(super) fn frame(&mut self, animation: &Animation, scene: &Scene, scale: &Scale) -> Result<Frame, Error> {
+        if self.palette != scene.palette {
+            self.palette = scene.palette.clone();
+            self.painter = Painter::new(&scene.palette);
+        }
+        let octaves = self.reference.octaves_above(scene);
+        let octave = octaves.floor() as i64;
+        if !self.uses_zoom_images {
+            return self.rendered(animation, octave, scene, scale);
+        }
+
+        self.zoom_images.retain(|&other, _| other == octave || other == octave + 1);
+        let mut frame = self.resampled(animation, octave, scene, scale)?;
+        let weight = fade_weight(octaves.fract());
+        if weight > 0 {
+            let coarser = self.resampled(animation, octave + 1, scene, scale)?;
+            crossfade(&mut frame, &coarser, weight);
+        }
+        Ok(frame)
+    }
+
+    /// A frame whose own pixels are rendered.
+    fn rendered(&mut self, animation: &Animation, octave: i64, scene: &Scene, scale: &Scale) -> Result<Frame, Error> {
+        let grid = Grid::new(&scene.view, scene.size);
+        let prepared = self.reference.prepare(animation, octave, grid.pitch)?;
+        let frame = prepared.picture(&grid, scene.samples, (&scene.coloring, scale), &self.painter, animation.cancel);
+        report_warning(animation, &prepared);
+        frame
+    }
+
+    /// A frame that is resampled from an octave's zoom image.
+    fn resampled(&mut self, animation: &Animation, octave: i64, scene: &Scene, scale: &Scale) -> Result<Frame, Error> {
+        let grid = self.reference.grid(octave);
+        let prepared = self.reference.prepare(animation, octave, grid.pitch)?;
+        // Its pixels are finer than a frame's, so each needs fewer samples.
+        let image = self.zoom_images.entry(octave).or_insert_with(|| ZoomImage::new(grid, scene.samples.div_ceil(2)));
+        let colors =
+            ColorSettings { palette: &scene.palette, painter: &self.painter, coloring: &scene.coloring, scale };
+        let frame = image.frame(&prepared, &scene.view, scene.size, &colors, animation.cancel);
+        report_warning(animation, &prepared);
+        frame
+    }
+}
+
+fn report_warning(animation: &Animation, prepared: &PreparedView) {
+    if let Some(warning) = prepared.warning() {
+        (animation.report)(Report::Warning(warning));
+    }
+}
+
+/// The weight of the next octave's zoom image, a `fraction` of the way through an octave. It rises by smoothstep.
+fn fade_weight(fraction: f64) -> u16 {
+    let fade = ((fraction - 1.0) / FADE + 1.0).max(0.0);
+    (fade * fade * (3.0 - 2.0 * fade) * f64::from(FULL_WEIGHT)) as u16
+}
+
+/// Mixes `weight` parts in [`FULL_WEIGHT`] of `other` into `frame`.
+fn crossfade(frame: &mut [[u8; 4]], other: &[[u8; 4]], weight: u16) {
+    for (level, &other) in frame.as_flattened_mut().iter_mut().zip(other.as_flattened()) {
+        let sum = u16::from(*level) * (FULL_WEIGHT - weight) + u16::from(other) * weight;
+        *level = ((sum + FULL_WEIGHT / 2) / FULL_WEIGHT) as u8;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_octave_begins_with_its_own_image_and_ends_with_the_next() {
+        let faded = |fraction| {
+            let mut frame = [[0, 200, 255, 255]];
+            crossfade(&mut frame, &[[200, 0, 255, 255]], fade_weight(fraction));
+            frame[0]
+        };
+        assert_eq!(faded(0.0), [0, 200, 255, 255]);
+        assert_eq!(faded(1.0), [200, 0, 255, 255]);
+        assert!(faded(1.0 - FADE / 2.0)[0].abs_diff(100) <= 1);
+    }
+}
