@@ -1,5 +1,7 @@
+//! Whole pictures in memory, as numbers and not colours.
+
 use cardioid_render::{ChannelSet, Field, Grid, Renderer};
-use cardioid_scene::{Cancel, Coloring, Error, Fractal, Method, Scene};
+use cardioid_scene::{Cancel, Coloring, Error, Fractal, Method, Scene, Size, limits};
 
 /// What `read` makes of each pixel of a scene, row by row. The fields have the channels that `method` reads.
 pub(crate) fn read_fields<T: Copy + Default + Send>(
@@ -9,9 +11,14 @@ pub(crate) fn read_fields<T: Copy + Default + Send>(
     cancel: &Cancel,
     read: impl Fn(&Field) -> Vec<T> + Sync,
 ) -> Result<Vec<T>, Error> {
-    let needs = ChannelSet::of(fractal, &Coloring { method, ..Coloring::default() });
-    let renderer = Renderer::with_channels(fractal, &scene.iteration, &needs)?;
+    let channels = ChannelSet::of(fractal, &Coloring { method, ..Coloring::default() });
+    let renderer = Renderer::with_channels(fractal, &scene.iteration, &channels)?;
     let grid = Grid::new(&scene.view, scene.size);
     let limit = renderer.limit_for(&grid, cancel, &|_| {})?;
     renderer.prepare(&grid, limit, cancel, &|_| {})?.map(&grid, cancel, read)
+}
+/// Refuses a picture that is too large to hold in memory whole.
+pub(crate) fn check_pixel_count(size: Size) -> Result<(), Error> {
+    limits::check("the number of pixels", u64::from(size.width) * u64::from(size.height), limits::WHOLE_PIXELS)?;
+    Ok(())
 }

@@ -1,4 +1,13 @@
-//! Tools for studying a fractal: orbits and their cycles, minibrots, Julia sets, and box-counting dimension.
+//! Tools for studying a fractal. Each stands alone:
+//!
+//! | Tool | Method | Modules |
+//! | --- | --- | --- |
+//! | [`Seed::orbit`] | Iteration in big floats, with more bits until two precisions agree | `orbit`, `stepper` |
+//! | [`Seed::cycle`] | Near returns, then Newton's method for the periodic point and its multiplier | `cycle_search` |
+//! | [`find_minibrot`] | Period detection, Newton's method for the nucleus, and a size estimate | `minibrot` |
+//! | [`find_detail`] | Local peaks of the smooth count, for the autopilot | `detail` |
+//! | [`inset`], [`JuliaLine`] | Julia sets: one, a contact sheet, or voxels meshed by marching tetrahedra | `julia` |
+//! | [`Dimension`] | Box counting, and a least-squares line | `dimension` |
 //!
 //! ```
 //! use cardioid_dynamics::{Fate, Seed};
@@ -16,23 +25,24 @@
 //! ```
 
 mod cycle;
+mod cycle_search;
+mod derivative_orbit;
 mod detail;
 mod dimension;
 mod fields;
+mod files;
 mod julia;
 mod matrix;
 mod minibrot;
 mod orbit;
-mod walker;
+mod stepper;
+mod text;
 
 pub use cycle::{Cycle, Multiplier};
 pub use detail::find_detail;
 pub use dimension::{BoxCount, Boxes, Dimension, Foreground, Part, Silhouette};
+pub use files::has_extension;
 pub use julia::{INSET_SIZE, JuliaLine, inset};
 pub use minibrot::{Minibrot, find_minibrot};
-pub use orbit::{Fate, Orbit, Seed, complex_text};
-
-/// Whether a file's name ends in `extension`, in any case.
-pub fn has_extension(path: &std::path::Path, extension: &str) -> bool {
-    path.extension().is_some_and(|end| end.eq_ignore_ascii_case(extension))
-}
+pub use orbit::{Fate, Orbit, Seed};
+pub use text::complex_text;

@@ -1,22 +1,48 @@
-//! Finds a minibrot: a value of `c` for which the orbit comes back exactly to its critical start.
+//! Finds a minibrot by its nucleus: a value of `c` for which the orbit comes back exactly to its critical start.
+//!
+//! The orbit of the view's centre gives candidate periods, as the steps at which some point of the view would come
+//! back. Newton's method finds each candidate's nucleus, and the size estimate says how to frame it.
 
-use cardioid_compiler::{Program, Rule};
-use cardioid_kernel::{Graph, Real, Routine, Workspace, derivatives};
-use cardioid_numbers::{Big, FloatExp, Offset, Point, length};
-use cardioid_render::exact::{ExactProgram, Lowered, exactly};
+use cardioid_compiler::Rule;
+use cardioid_kernel::Workspace;
+use cardioid_numbers::{Big, FloatExp, Point, length};
+use cardioid_render::exact::exactly;
 use cardioid_scene::{Cancel, Error, Fractal, Iteration, View};
 use num_complex::Complex64;
 
-const MAX_CANDIDATES: usize = 24;
-const OTHER_PLACES: u32 = 24;
-const MAX_NEWTON_STEPS: usize = 40;
-/// The height of the view that frames a minibrot, where the whole Mandelbrot set would need 4.
-const FRAME: f64 = 6.0;
+use crate::derivative_orbit::{DerivativeOrbit, DerivativeProgram};
 
+/// The most periods that are tried in one view.
+const MAX_CANDIDATES: usize = 24;
+/// If the whole view gives nothing, this many views along a spiral are tried, each so many times smaller.
+const SPIRAL_VIEWS: u32 = 24;
+const SPIRAL_ZOOM: f64 = 4.0;
+/// About the golden angle, in radians, which spreads the spiral's views evenly.
+const SPIRAL_ANGLE: f64 = 2.4;
+/// A period is a candidate if Newton's first step is shorter than this, in heights of the view.
+const CANDIDATE_RADIUS: f64 = 0.4;
+/// A nucleus must be nearer than this to the centre, in heights of the view.
+const NUCLEUS_RADIUS: f64 = 0.75;
+/// Framing a minibrot must zoom in by more than this, or it is the one that fills the view already.
+const MIN_ZOOM: f64 = 3.0;
+const MAX_NEWTON_STEPS: usize = 40;
+/// Newton's method has diverged at a step this long, in heights of the view.
+const MAX_NEWTON_MOVE: f64 = 4.0;
+/// Newton's method has converged at a step shorter than this part of the minibrot's size.
+const NEWTON_TOLERANCE: f64 = 1e-6;
+/// A start is critical if the step's order there is above this. At any other point it is 1, or very nearly.
+const MIN_CRITICAL_ORDER: f64 = 1.05;
+/// The bits, and the decimal places of the result, beyond those that a size needs.
+const GUARD_BITS: usize = 96;
+const GUARD_PLACES: usize = 12;
+/// The height of the view that frames a minibrot, where the whole Mandelbrot set would need 4.
+const FRAME_HEIGHT: f64 = 6.0;
+
+/// A small copy of the whole set.
 #[derive(Clone, Debug)]
 pub struct Minibrot {
     pub period: u64,
-    /// Centred on its nucleus, and framing it.
+    /// A view that is centred on its nucleus, and frames it.
     pub view: View,
 }
 
@@ -36,207 +62,137 @@ pub fn find_minibrot(
     if iteration.julia.is_some() {
         return refuse("a Julia set has no minibrots; they lie in the parameter plane");
     }
-    let search = Search::new(program, iteration, cancel);
+    let program = DerivativeProgram::new(program, iteration);
     let bits = bits_for(view.height());
-    let Some(critical) = search.critical_start(&search.begin(exactly(&view.center, bits), bits)) else {
+    let Some(critical) = CriticalPoint::at_start(&program, &program.begin(exactly(&view.center, bits), bits)) else {
         return refuse("this formula's orbits do not start at a critical point, so it has no minibrots to find");
     };
+    let search = NucleusSearch { program, critical, iteration, cancel, progress };
     // The middle may be blank, so smaller views along a spiral come next.
-    let spiral = (1..=OTHER_PLACES).map(|index| {
-        let spot =
-            Complex64::from_polar(0.5 * (f64::from(index) / f64::from(OTHER_PLACES)).sqrt(), 2.4 * f64::from(index));
-        view.panned(spot).zoomed(4.0.into(), Complex64::ZERO)
+    let spiral = (1..=SPIRAL_VIEWS).map(f64::from).map(|index| {
+        let spot = Complex64::from_polar(0.5 * (index / f64::from(SPIRAL_VIEWS)).sqrt(), SPIRAL_ANGLE * index);
+        view.panned(spot).zoomed(SPIRAL_ZOOM.into(), Complex64::ZERO)
     });
-    for place in [view.clone()].into_iter().chain(spiral) {
-        if let Some(found) = search.around(&place, iteration, critical, progress)? {
+    for place in std::iter::once(view.clone()).chain(spiral) {
+        if let Some(found) = search.in_view(&place)? {
             return Ok(found);
         }
     }
     refuse("no minibrot was found here; centre the view on some detail, or allow more iterations")
 }
 
-/// How much a matrix, given column by column, magnifies lengths on average.
-fn stretch(matrix: [&Big; 4]) -> FloatExp {
-    let [a, c, b, d] = matrix.map(Big::to_floatexp);
-    (a * d - b * c).abs().sqrt()
-}
-
+/// The precision for working at the scale of `size`.
 fn bits_for(size: FloatExp) -> usize {
-    (-size.log2()).max(0.0) as usize + 96
+    (-size.log2()).max(0.0) as usize + GUARD_BITS
 }
 
-struct Search<'a> {
-    exact: ExactProgram,
-    /// The next state, its derivatives by each part of the pixel, and the step's own slopes in `z`.
-    step: Routine,
-    cancel: &'a Cancel,
-}
-
-/// The columns of the exact program, followed by the state's derivatives by each part of the pixel.
-struct Orbit {
-    columns: Vec<Big>,
-    start: [Big; 2],
-    /// How much the steps after the first have magnified lengths in `z`.
-    magnification: Option<FloatExp>,
-    dimension: usize,
-    bits: usize,
-    workspace: Workspace<Big>,
-}
-
-/// Near its start, a step moves `z` by `factor · h^order`.
+/// The step near a critical point: moving `z` from it by `h` moves the next `z` by `factor · h^order`.
 #[derive(Clone, Copy)]
-struct Critical {
+struct CriticalPoint {
     order: f64,
     factor: FloatExp,
 }
 
-impl<'a> Search<'a> {
-    fn new(program: &Program, iteration: &Iteration, cancel: &'a Cancel) -> Self {
-        let graph = Graph::exact();
-        let lowered = Lowered::new(&graph, program, iteration);
-        let (dimension, free) = (lowered.next.len(), lowered.free_column());
-        let slopes = [0, 1].map(|part| {
-            derivatives(&lowered.next, |column| match column.checked_sub(dimension) {
-                None => graph.column(free + part * dimension + column),
-                Some(at) => graph.constant(f64::from(at == part)),
-            })
-        });
-        let own = [0, 1].map(|by| derivatives(&lowered.next[..2], |column| graph.constant(f64::from(column == by))));
-        let results: Vec<Real> = [&lowered.next[..], &slopes[0], &slopes[1], &own[0], &own[1]].concat();
-        Self { exact: ExactProgram::new(&lowered, iteration.bailout), step: Routine::new(&results), cancel }
-    }
-
-    fn begin(&self, pixel: [Big; 2], bits: usize) -> Orbit {
-        let (mut columns, dimension) = (self.exact.begin(pixel, bits), self.exact.dimension);
-        columns.resize(columns.len() + 2 * dimension, Big::default());
-        Orbit {
-            start: [columns[0].clone(), columns[1].clone()],
-            columns,
-            magnification: None,
-            dimension,
-            bits,
-            workspace: Workspace::default(),
-        }
-    }
-
-    fn step(&self, orbit: &mut Orbit) -> Result<(), Error> {
-        let slopes = orbit.columns.len() - 2 * orbit.dimension;
-        let mut results = self.step.run(&orbit.columns, &[], orbit.bits, &mut orbit.workspace);
-        for (column, value) in (0..orbit.dimension).chain(slopes..orbit.columns.len()).zip(&mut results) {
-            orbit.columns[column].clone_from(value);
-        }
-        let own = stretch([(); 4].map(|()| results.next().expect("four slopes follow the state")));
-        orbit.magnification = Some(orbit.magnification.map_or(FloatExp::ONE, |earlier| earlier * own));
-        if self.cancel.is_cancelled() { Err(Error::Cancelled) } else { Ok(()) }
-    }
-
-    /// Measures the first step from two places close beside the start.
-    fn critical_start(&self, orbit: &Orbit) -> Option<Critical> {
+impl CriticalPoint {
+    /// Measures the first step from two places close beside an orbit's start. The result is `None` if it is not
+    /// critical.
+    fn at_start(program: &DerivativeProgram, orbit: &DerivativeOrbit) -> Option<Self> {
         const BITS: usize = 1024;
-        let step_from = |nudge: f64| {
+        let step_from = |offset: f64| {
             let mut columns = orbit.columns.clone();
-            columns[0] = columns[0].add(&nudge.into(), BITS);
-            self.exact.step(&mut columns, BITS, &mut Workspace::default());
+            columns[0] = columns[0].add(&offset.into(), BITS);
+            program.plain.step(&mut columns, BITS, &mut Workspace::default());
             columns
         };
-        let (from_start, nudge) = (step_from(0.0), 2f64.powi(-16));
-        let [near, far] = [nudge, 2.0 * nudge].map(|nudge| {
-            let moved = step_from(nudge);
-            length(&[0, 1].map(|part| moved[part].sub(&from_start[part], BITS).to_floatexp()))
-        });
+        let critical_value = step_from(0.0);
+        let distance_after_step = |offset: f64| {
+            let moved = step_from(offset);
+            length(&[0, 1].map(|part| moved[part].sub(&critical_value[part], BITS).to_floatexp()))
+        };
+        let offset = 2f64.powi(-16);
+        let near = distance_after_step(offset);
+        let far = distance_after_step(2.0 * offset);
         let order = (far / near).log2();
-        (order > 1.05 && order.is_finite())
-            .then(|| Critical { order, factor: near / FloatExp::exp2(nudge.log2() * order) })
+        (order > MIN_CRITICAL_ORDER && order.is_finite())
+            .then(|| Self { order, factor: near / FloatExp::exp2(offset.log2() * order) })
     }
 
+    /// The size estimate of a minibrot, where the whole set has size 1, from one period of the orbit of its nucleus.
+    fn minibrot_size(self, orbit: &DerivativeOrbit) -> FloatExp {
+        // Near a nucleus one period acts like z ↦ factor·magnification·z^order + derivative·c.
+        let magnification = orbit.magnification.unwrap_or(FloatExp::ONE);
+        FloatExp::exp2(-(self.factor * magnification).log2() / (self.order - 1.0)) / orbit.derivative_modulus()
+    }
+}
+
+/// What the searches in each view share.
+struct NucleusSearch<'a> {
+    program: DerivativeProgram,
+    critical: CriticalPoint,
+    iteration: &'a Iteration,
+    cancel: &'a Cancel,
+    progress: &'a dyn Fn(u64, usize),
+}
+
+impl NucleusSearch<'_> {
     /// Tries each period at which some point of `view` brings the orbit back to its start.
-    fn around(
-        &self,
-        view: &View,
-        iteration: &Iteration,
-        critical: Critical,
-        progress: &dyn Fn(u64, usize),
-    ) -> Result<Option<Minibrot>, Error> {
-        let (radius, bits) = (view.height() * 0.4, bits_for(view.height()));
-        let (mut orbit, mut candidates) = (self.begin(exactly(&view.center, bits), bits), 0);
-        for period in 1..=iteration.limit.steps() {
-            self.step(&mut orbit)?;
+    fn in_view(&self, view: &View) -> Result<Option<Minibrot>, Error> {
+        let radius = view.height() * CANDIDATE_RADIUS;
+        let bits = bits_for(view.height());
+        let mut orbit = self.program.begin(exactly(&view.center, bits), bits);
+        let mut candidates = 0;
+        for period in 1..=self.iteration.limit.steps() {
+            self.program.step(&mut orbit);
+            self.cancel.check()?;
             if orbit.newton_step().length() < radius {
-                let found = self.converge(view, period, critical, &|steps| progress(period, steps))?;
                 candidates += 1;
-                if let Some(found) = found.filter(|found| found.view.height() < view.height() / 3.0) {
+                if let Some(found) = self.newton(view, period)?
+                    && found.view.height() < view.height() / MIN_ZOOM
+                {
                     return Ok(Some(found));
                 }
             }
-            let is_within = length(&orbit.wide(0..2)) < iteration.bailout.max(4.0).into();
+            let is_bounded = orbit.modulus() < self.iteration.bailout.max(4.0).into();
             let is_attracted =
                 orbit.magnification.is_some_and(|magnification| magnification.log2() < -4.0 * bits as f64);
-            if !is_within || is_attracted || candidates == MAX_CANDIDATES {
+            if !is_bounded || is_attracted || candidates == MAX_CANDIDATES {
                 break;
             }
         }
         Ok(None)
     }
 
-    /// Newton's method from the middle of `view`. Gives nothing if it leaves, or does not settle.
-    fn converge(
-        &self,
-        view: &View,
-        period: u64,
-        critical: Critical,
-        progress: &dyn Fn(usize),
-    ) -> Result<Option<Minibrot>, Error> {
+    /// Newton's method for a nucleus of this period, from the middle of `view`. The result is `None` if it leaves the
+    /// view, or does not converge.
+    fn newton(&self, view: &View, period: u64) -> Result<Option<Minibrot>, Error> {
         let mut bits = bits_for(view.height());
         let mut point = exactly(&view.center, bits);
         for newton_steps in 0..MAX_NEWTON_STEPS {
-            progress(newton_steps);
-            let mut orbit = self.begin(point.clone(), bits);
-            (0..period).try_for_each(|_| self.step(&mut orbit))?;
-            let (correction, magnification) = (orbit.exact_newton_step(), orbit.magnification.unwrap_or(FloatExp::ONE));
+            (self.progress)(period, newton_steps);
+            let mut orbit = self.program.begin(point.clone(), bits);
+            for _ in 0..period {
+                self.program.step(&mut orbit);
+                self.cancel.check()?;
+            }
+            let correction = orbit.exact_newton_step();
             point = [0, 1].map(|part| point[part].sub(&correction[part], bits));
             let moved = length(&correction.each_ref().map(Big::to_floatexp));
 
-            // Near a nucleus one period acts like z ↦ factor·magnification·z^order + slope·c.
-            let size = FloatExp::exp2(-(critical.factor * magnification).log2() / (critical.order - 1.0))
-                / stretch(orbit.slopes());
-            if !(size.is_finite() && size > FloatExp::ZERO && moved < view.height() * 4.0) {
+            let size = self.critical.minibrot_size(&orbit);
+            if !(size.is_finite() && size > FloatExp::ZERO && moved < view.height() * MAX_NEWTON_MOVE) {
                 return Ok(None);
-            } else if moved < size * 1e-6 && bits >= bits_for(size) {
-                let [re, im] = point.map(|part| part.to_decimal((-size.log10()).max(0.0) as usize + 12));
+            }
+            if moved < size * NEWTON_TOLERANCE && bits >= bits_for(size) {
+                let [re, im] = point.map(|part| part.to_decimal((-size.log10()).max(0.0) as usize + GUARD_PLACES));
                 let center = Point { re, im };
-                let is_in_view = view.spot_of(&center).norm() < 0.75;
-                let view = View { center, ..view.clone() }.zoomed(view.height() / (size * FRAME), Complex64::ZERO);
+                let is_in_view = view.spot_of(&center).norm() < NUCLEUS_RADIUS;
+                let view =
+                    View { center, ..view.clone() }.zoomed(view.height() / (size * FRAME_HEIGHT), Complex64::ZERO);
                 return Ok(is_in_view.then_some(Minibrot { period, view }));
             }
+            // The next step squares the error, so it needs the bits for that, up to those of the minibrot.
             bits = bits.max(bits_for(size).min(bits_for(moved * moved)));
         }
         Ok(None)
-    }
-}
-
-impl Orbit {
-    fn wide(&self, columns: std::ops::Range<usize>) -> Vec<FloatExp> {
-        self.columns[columns].iter().map(Big::to_floatexp).collect()
-    }
-
-    /// The derivative of `z` by the pixel, column by column.
-    fn slopes(&self) -> [&Big; 4] {
-        let first = self.columns.len() - 2 * self.dimension;
-        [first, first + 1, first + self.dimension, first + self.dimension + 1].map(|column| &self.columns[column])
-    }
-
-    /// What to take from the pixel to bring `z` back to its start, to first order.
-    fn newton_step(&self) -> Offset {
-        let [a, c, b, d] = self.slopes().map(Big::to_floatexp);
-        let [x, y] = [0, 1].map(|part| self.columns[part].sub(&self.start[part], self.bits).to_floatexp());
-        Offset { re: d * x - b * y, im: a * y - c * x } * (FloatExp::ONE / (a * d - b * c))
-    }
-
-    /// The same in full precision, so that each step doubles the digits.
-    fn exact_newton_step(&self) -> [Big; 2] {
-        let ([a, c, b, d], bits) = (self.slopes(), self.bits);
-        let [x, y] = [0, 1].map(|part| self.columns[part].sub(&self.start[part], bits));
-        let cross = |p: &Big, q: &Big, r: &Big, s: &Big| p.mul(q, bits).sub(&r.mul(s, bits), bits);
-        [cross(d, &x, b, &y), cross(a, &y, c, &x)].map(|part| part.div(&cross(a, d, b, c), bits))
     }
 }

@@ -3,11 +3,10 @@
 use std::f64::consts::LOG2_10;
 use std::fmt;
 
-use cardioid_numbers::{Big, Decimal, FloatExp, Offset, Point};
+use cardioid_numbers::{Big, FloatExp, Offset, Point};
 use cardioid_scene::{Cancel, Error, Fractal, Iteration};
-use num_complex::Complex64;
 
-use crate::walker::{Dynamics, Walker};
+use crate::stepper::{IteratedMap, Stepper};
 
 /// An orbit is followed to its end, but only so much of it is kept.
 const MAX_POINTS: usize = 1_000_000;
@@ -15,6 +14,8 @@ const MAX_BYTES: usize = 256 << 20;
 /// Chaos uses up bits at each step. These bound how many more an orbit is given, and those times its steps.
 const MAX_SPARE_BITS: usize = 2400;
 const MAX_BIT_STEPS: u64 = 1 << 26;
+/// An orbit has this many bits more than its shadow, and begins with as many to spare.
+const GUARD_BITS: usize = 64;
 /// The places that `f64` can show.
 const PLAIN_PLACES: i64 = 15;
 
@@ -28,89 +29,110 @@ pub struct Seed<'a> {
     pub places: i64,
 }
 
+/// The points that a [`Seed`] passes through, and how it ends.
 pub struct Orbit {
-    /// From the start on. One that is not finite is left out.
+    /// The values of `z`, from the start on. One that is not finite is left out.
     points: Vec<[Big; 2]>,
+    /// The decimal places that the points are right to.
     places: i64,
     pub steps: u64,
     pub fate: Fate,
     /// The step from which rounding has taken over, if it has.
     pub inexact_from: Option<u64>,
+    /// All the variables after the last step, from which the search for a cycle goes on.
     pub(crate) last_state: Vec<Big>,
 }
 
+/// How an orbit ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fate {
     Escaped,
-    /// It met the fractal's own stop condition, within the bailout.
+    /// The orbit met the fractal's own stop condition, within the bailout.
     Stopped,
+    /// The orbit reached the iteration limit.
     Bounded,
 }
 
 impl Seed<'_> {
-    /// Each run has a twin with fewer bits. Where the two part, the orbit is begun again with more.
+    /// Computes the orbit. Each run has a shadow orbit with fewer bits. If the two part, it is begun again with more.
     pub fn orbit(&self, cancel: &Cancel) -> Result<Orbit, Error> {
-        let affordable =
-            (MAX_BIT_STEPS / self.iteration.limit.steps()).min((2 * self.depth() + MAX_SPARE_BITS) as u64) as usize;
-        let mut spare = self.depth() + 64;
+        let limit = self.iteration.limit.steps();
+        let max_spare_bits = (MAX_BIT_STEPS / limit).min((2 * self.point_bits() + MAX_SPARE_BITS) as u64) as usize;
+        let mut spare_bits = self.point_bits() + GUARD_BITS;
         loop {
-            let orbit = self.follow(spare, spare < affordable, cancel)?;
-            match orbit.inexact_from.filter(|_| spare < affordable) {
+            let can_retry = spare_bits < max_spare_bits;
+            let orbit = self.iterate(spare_bits, can_retry, cancel)?;
+            match orbit.inexact_from {
                 // Bits are lost at about the same pace all the way.
-                Some(step) => {
-                    spare = affordable.min(spare * (2 + 5 * self.iteration.limit.steps() / (4 * step)) as usize)
+                Some(step) if can_retry => {
+                    spare_bits = max_spare_bits.min(spare_bits * (2 + 5 * limit / (4 * step)) as usize)
                 }
-                None => return Ok(orbit),
+                _ => return Ok(orbit),
             }
         }
     }
 
+    /// The decimal places that the orbit must be right to.
     fn all_places(&self) -> i64 {
         self.iteration.julia.iter().chain([self.point]).map(Point::places).fold(self.places, i64::max)
     }
 
     /// The bits that tell the point from its neighbours.
-    pub(crate) fn depth(&self) -> usize {
+    pub(crate) fn point_bits(&self) -> usize {
         (self.all_places() as f64 * LOG2_10).ceil() as usize
     }
 
-    fn follow(&self, spare: usize, ends_when_inexact: bool, cancel: &Cancel) -> Result<Orbit, Error> {
-        let dynamics = || Dynamics::new(self.fractal, self.iteration, cancel);
-        let (wanted, mut own, mut twins) = (self.depth().max(48) + 16, dynamics()?, dynamics()?);
-        let mut walker = own.walker(self.point, wanted + spare + 64)?;
-        let mut twin = (walker.bits() > wanted).then(|| twins.walker(self.point, wanted + spare)).transpose()?;
-        let most_points = MAX_POINTS.min(MAX_BYTES / (walker.bits() / 4 + 128));
-        let (mut points, mut steps, mut fate, mut inexact_from) = (Vec::new(), 0, Fate::Bounded, None);
+    /// One run, in which the shadow has `spare_bits` more than the answer needs.
+    fn iterate(&self, spare_bits: usize, ends_when_inexact: bool, cancel: &Cancel) -> Result<Orbit, Error> {
+        let wanted_bits = self.point_bits().max(48) + 16;
+        let mut map = IteratedMap::new(self.fractal, self.iteration, cancel)?;
+        let mut shadow_map = IteratedMap::new(self.fractal, self.iteration, cancel)?;
+        let mut stepper = map.start(self.point, wanted_bits + spare_bits + GUARD_BITS)?;
+        // An interpreted script has just one precision, so there is nothing to compare it with.
+        let mut shadow = if stepper.bits() > wanted_bits {
+            Some(shadow_map.start(self.point, wanted_bits + spare_bits)?)
+        } else {
+            None
+        };
+        let bytes_per_point = stepper.bits() / 4 + 128;
+        let max_points = MAX_POINTS.min(MAX_BYTES / bytes_per_point);
+
+        let mut points = Vec::new();
+        let mut steps = 0;
+        let mut fate = Fate::Bounded;
+        let mut inexact_from = None;
         loop {
-            if points.len() < most_points && walker.z().is_finite() {
-                points.push([0, 1].map(|part| walker.state()[part].clone()));
+            if points.len() < max_points && stepper.z().is_finite() {
+                points.push([stepper.state()[0].clone(), stepper.state()[1].clone()]);
             }
-            if fate != Fate::Bounded
-                || steps == self.iteration.limit.steps()
-                || (ends_when_inexact && inexact_from.is_some())
-            {
-                let (places, last_state) = (self.all_places(), walker.state().to_vec());
-                return Ok(Orbit { points, places, steps, fate, inexact_from, last_state });
+            let has_ended = fate != Fate::Bounded || steps == self.iteration.limit.steps();
+            if has_ended || (ends_when_inexact && inexact_from.is_some()) {
+                let last_state = stepper.state().to_vec();
+                return Ok(Orbit { points, places: self.all_places(), steps, fate, inexact_from, last_state });
             }
             steps += 1;
-            walker.step()?;
-            twin.iter_mut().try_for_each(Walker::step)?;
-            if twin.take_if(|twin| !agree(&walker, twin, wanted)).is_some() {
-                inexact_from = Some(steps);
+            stepper.step()?;
+            if let Some(coarser) = &mut shadow {
+                coarser.step()?;
+                if !agree(&stepper, coarser, wanted_bits) {
+                    inexact_from = Some(steps);
+                    shadow = None;
+                }
             }
-            if walker.has_stopped()? || !walker.z().is_finite() {
-                let is_within = self.fractal.has_own_stop() && walker.z().norm() <= self.iteration.bailout;
+            if stepper.has_stopped()? || !stepper.z().is_finite() {
+                let is_within = self.fractal.has_own_stop() && stepper.z().norm() <= self.iteration.bailout;
                 fate = if is_within { Fate::Stopped } else { Fate::Escaped };
             }
         }
     }
 }
 
-fn agree(walker: &Walker, twin: &Walker, bits: usize) -> bool {
-    let tolerance = FloatExp::new(walker.z().norm().max(1.0), -(bits as i64));
+/// Whether two orbits have the same `z`, to so many bits.
+fn agree(stepper: &Stepper, shadow: &Stepper, bits: usize) -> bool {
+    let tolerance = FloatExp::new(stepper.z().norm().max(1.0), -(bits as i64));
     let is_near =
-        |part: usize| walker.state()[part].sub(&twin.state()[part], twin.bits()).to_floatexp().abs() <= tolerance;
-    !walker.z().is_finite() || (is_near(0) && is_near(1))
+        |part: usize| stepper.state()[part].sub(&shadow.state()[part], shadow.bits()).to_floatexp().abs() <= tolerance;
+    !stepper.z().is_finite() || (is_near(0) && is_near(1))
 }
 
 impl Orbit {
@@ -119,7 +141,7 @@ impl Orbit {
         self.points.len()
     }
 
-    /// With the digits of an `f64`, or as many as the seed had.
+    /// The point after a number of steps, with the digits of an `f64`, or as many as the seed had.
     pub fn point(&self, step: usize) -> Point {
         let [re, im] = self.points[step].each_ref().map(|part| {
             if self.places > PLAIN_PLACES {
@@ -130,7 +152,7 @@ impl Orbit {
         Point { re, im }
     }
 
-    /// The way to each point from `origin`.
+    /// Each point's offset from `origin`.
     pub fn offsets_from(&self, origin: &Point) -> impl Iterator<Item = Offset> {
         let bits = (self.places.max(origin.places()) as f64 * LOG2_10) as usize + 64;
         let [re, im] = [&origin.re, &origin.im].map(|part| Big::from_decimal(part, bits));
@@ -148,7 +170,7 @@ impl Orbit {
         format!("n{separator}re{separator}im\n{}", (0..self.listed()).map(line).collect::<String>())
     }
 
-    /// What its user should be told.
+    /// Messages for the user, if the orbit is inexact or not all listed.
     pub fn warnings(&self) -> impl Iterator<Item = String> {
         let inexact =
             |step| format!("from step {step} on, rounding has taken over, and the points are of a nearby orbit");
@@ -166,17 +188,5 @@ impl fmt::Display for Orbit {
             Fate::Bounded => "stays bounded for",
         };
         write!(out, "{fate} {} step{}", self.steps, if self.steps == 1 { "" } else { "s" })
-    }
-}
-
-/// Such as `-0.75 + 0.1i`, with so many significant digits in the larger part.
-pub fn complex_text(number: Complex64, digits: i64) -> String {
-    let places = digits - 1 - number.re.abs().max(number.im.abs()).max(1.0).log10().floor() as i64;
-    let [re, im] = [number.re, number.im].map(|part| Decimal::from_f64(part).unwrap_or_default().rounded(places));
-    match (re.is_zero(), im.is_zero()) {
-        (_, true) => re.to_string(),
-        (true, _) => format!("{im}i"),
-        _ if im.is_negative() => format!("{re} - {}i", -&im),
-        _ => format!("{re} + {im}i"),
     }
 }

@@ -1,3 +1,5 @@
+//! The sizes of the boxes: chosen to suit the figure, listed, or given by a function.
+
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
@@ -5,15 +7,17 @@ use cardioid_numbers::Decimal;
 use cardioid_scene::{Error, Expression, limits};
 use num_complex::Complex64;
 
-/// A line through fewer points would have no error.
-const SIZES: RangeInclusive<usize> = 3..=1000;
+/// How many sizes there may be. A line through fewer points would have no error.
+const SIZE_COUNTS: RangeInclusive<usize> = 3..=1000;
 /// The most boxes across a figure, and the fewest. Smaller boxes say more about how it was drawn
 /// than about the figure, and with larger ones, those that stick out at its edges weigh too much.
-const ACROSS: [f64; 2] = [400.0, 16.0];
+const MOST_ACROSS: f64 = 400.0;
+const FEWEST_ACROSS: f64 = 16.0;
+/// The least side of an automatic box, in pixels.
 const SMALLEST: f64 = 2.0;
 const SIZES_PER_DOUBLING: f64 = 4.0;
 
-/// The sides of the boxes, in pixels.
+/// The sides of the boxes, in pixels. By default they are chosen to suit the figure.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Boxes(Option<Vec<u32>>);
 
@@ -30,29 +34,30 @@ impl Boxes {
         Self::of_sizes(range.map(size))
     }
 
-    /// They are rounded to whole pixels.
+    /// Rounds sizes to whole pixels, and sorts them.
     fn of_sizes(sizes: impl Iterator<Item = Result<f64, Error>>) -> Result<Self, Error> {
         let whole = |size: Result<f64, Error>| {
             Ok(limits::check("a box size", size?.round() as i64, 1..=i64::from(*limits::SIDE.end()))? as u32)
         };
-        let mut sizes: Vec<u32> = sizes.take(SIZES.end() + 1).map(whole).collect::<Result<_, Error>>()?;
-        if sizes.len() <= *SIZES.end() {
+        let mut sizes: Vec<u32> = sizes.take(SIZE_COUNTS.end() + 1).map(whole).collect::<Result<_, Error>>()?;
+        if sizes.len() <= *SIZE_COUNTS.end() {
             sizes.sort_unstable();
             sizes.dedup();
         }
-        if !SIZES.contains(&sizes.len()) {
-            let (least, most) = SIZES.into_inner();
+        if !SIZE_COUNTS.contains(&sizes.len()) {
+            let (least, most) = SIZE_COUNTS.into_inner();
             return Err(Error::Invalid(format!("it takes from {least} to {most} different box sizes")));
         }
         Ok(Self(Some(sizes)))
     }
 
-    /// For a figure so many pixels across.
+    /// The sizes for a figure so many pixels across.
     pub(super) fn sizes(&self, across: usize) -> Result<Vec<u32>, Error> {
         if let Some(sizes) = &self.0 {
             return Ok(sizes.clone());
         }
-        let [smallest, largest] = [0, 1].map(|end| (across as f64 / ACROSS[end]).max(SMALLEST * (end + 1) as f64));
+        let smallest = (across as f64 / MOST_ACROSS).max(SMALLEST);
+        let largest = (across as f64 / FEWEST_ACROSS).max(2.0 * SMALLEST);
         if across as f64 <= 4.0 * largest {
             return Err(Error::Invalid(format!("what is in view is too small to measure: {across} pixels across")));
         }
@@ -71,8 +76,8 @@ impl FromStr for Boxes {
         let text = text.trim().to_lowercase();
         if let Some((function, range)) = text.split_once(" for ") {
             let (first, last) = range.trim_start_matches(['x', '=', ' ']).split_once("..").ok_or_else(misread)?;
-            let [first, last] = [first, last].map(|end| number(end)?.to_i64().ok_or_else(misread));
-            return Self::of_function(function, first?..=last?);
+            let whole = |text: &str| number(text)?.to_i64().ok_or_else(misread);
+            return Self::of_function(function, whole(first)?..=whole(last)?);
         } else if text == "auto" {
             return Ok(Self::default());
         }

@@ -8,11 +8,14 @@ use cardioid_render::Rect;
 use cardioid_scene::{Error, Size};
 use image::{GrayAlphaImage, ImageReader};
 
-use super::{Part, Silhouette, check_size};
-use crate::has_extension;
+use super::silhouette::{Part, Silhouette};
+use crate::fields::check_pixel_count;
+use crate::files::has_extension;
 
 /// The boxes across a picture, by which a figure that fills it is told from a frame.
 const TRIAL_BOXES: u32 = 27;
+/// A pixel with less alpha than this is transparent.
+const MIN_OPACITY: u8 = 128;
 
 /// Which of a picture's pixels are the figure.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,18 +38,23 @@ impl Foreground {
 }
 
 impl Silhouette {
+    /// Whether [`Self::of_picture`] reads files of this name.
     pub fn can_read(path: &Path) -> bool {
         ["png", "jpg", "jpeg", "gif"].iter().any(|extension| has_extension(path, extension))
     }
 
-    /// With no `foreground` it guesses one. It gives the one that it took.
+    /// A picture file's figure, and the foreground that was taken for it. With no `foreground`, one is guessed.
     pub fn of_picture(path: &Path, foreground: Option<Foreground>, part: Part) -> Result<(Self, Foreground), Error> {
         let (picture, size) = read(path)?;
-        let threshold = threshold(&picture);
+        let threshold = otsu_threshold(&picture);
         let pixels = |foreground| {
             let is_figure = |&[level, opacity]: &[u8; 2]| {
-                opacity >= 128
-                    && (foreground == Foreground::Opaque || (foreground == Foreground::Dark) == (level < threshold))
+                opacity >= MIN_OPACITY
+                    && match foreground {
+                        Foreground::Dark => level < threshold,
+                        Foreground::Light => level >= threshold,
+                        Foreground::Opaque => true,
+                    }
             };
             picture.as_chunks().0.iter().map(is_figure).collect::<Vec<_>>()
         };
@@ -61,50 +69,63 @@ fn read(path: &Path) -> Result<(GrayAlphaImage, Size), Error> {
             .with_guessed_format()
             .map_err(|error| Error::read(path, error))
     };
-    let unsound = |error| Error::read(path, format!("it is not a sound PNG, JPEG or GIF: {error}"));
-    let (width, height) = open()?.into_dimensions().map_err(unsound)?;
+    let damaged = |error| Error::read(path, format!("it is not a sound PNG, JPEG or GIF: {error}"));
+    let (width, height) = open()?.into_dimensions().map_err(damaged)?;
     let size = Size { width, height };
-    size.validate().and_then(|()| check_size(size)).map_err(|error| Error::read(path, error))?;
+    size.validate().and_then(|()| check_pixel_count(size)).map_err(|error| Error::read(path, error))?;
     let mut reader = open()?;
     reader.no_limits();
-    Ok((reader.decode().map_err(unsound)?.into_luma_alpha8(), size))
+    Ok((reader.decode().map_err(damaged)?.into_luma_alpha8(), size))
 }
 
 /// The level that best parts dark from light, by Otsu's method. If all are alike, they are light.
-fn threshold(picture: &GrayAlphaImage) -> u8 {
+fn otsu_threshold(picture: &GrayAlphaImage) -> u8 {
     let mut histogram = [0.0; 256];
-    picture.pixels().filter(|pixel| pixel[1] >= 128).for_each(|pixel| histogram[usize::from(pixel[0])] += 1.0);
+    for pixel in picture.pixels().filter(|pixel| pixel[1] >= MIN_OPACITY) {
+        histogram[usize::from(pixel[0])] += 1.0;
+    }
     let weight_and_mean = |levels: std::ops::Range<usize>| {
         let weight: f64 = histogram[levels.clone()].iter().sum();
         (weight, levels.map(|level| level as f64 * histogram[level]).sum::<f64>() / weight.max(1.0))
     };
     let contrast = |level: u8| {
-        let (dark, light) = (weight_and_mean(0..level.into()), weight_and_mean(level.into()..256));
-        dark.0 * light.0 * (dark.1 - light.1).powi(2)
+        let (dark_weight, dark_mean) = weight_and_mean(0..level.into());
+        let (light_weight, light_mean) = weight_and_mean(level.into()..256);
+        dark_weight * light_weight * (dark_mean - light_mean).powi(2)
     };
     (0..=u8::MAX).rev().max_by(|&a, &b| contrast(a).total_cmp(&contrast(b))).unwrap_or(0)
 }
 
-/// The background is what is transparent. Or else it is what most of the border is, unless that reaches nearly everywhere and the rest does even more so.
+/// Guesses the foreground. `pixels` gives the figure that each choice would make.
 fn guess(size: Size, pixels: impl Fn(Foreground) -> Vec<bool>) -> Foreground {
     let (width, height) = (size.width as usize, size.height as usize);
-    let holds_border = |foreground| {
-        let (pixels, across, down) = (pixels(foreground), 0..width, 0..height);
-        let border = across
-            .flat_map(|x| [x, (height - 1) * width + x])
-            .chain(down.flat_map(|y| [y * width, (y + 1) * width - 1]));
-        border.filter(|&at| pixels[at]).count() > width + height
-    };
-    if 5 * pixels(Foreground::Opaque).iter().filter(|&&is_opaque| !is_opaque).count() > width * height {
+    // If over a fifth of the picture is transparent, that is the background.
+    let transparent = pixels(Foreground::Opaque).iter().filter(|&&is_opaque| !is_opaque).count();
+    if 5 * transparent > width * height {
         return Foreground::Opaque;
     }
-    let mut sides = [Foreground::Dark, Foreground::Light];
-    sides.sort_by_key(|&side| holds_border(side));
+
+    // Otherwise the background is usually what most of the border is.
+    let holds_border = |foreground| {
+        let pixels = pixels(foreground);
+        let top_and_bottom = (0..width).flat_map(|x| [x, (height - 1) * width + x]);
+        let left_and_right = (0..height).flat_map(|y| [y * width, (y + 1) * width - 1]);
+        top_and_bottom.chain(left_and_right).filter(|&at| pixels[at]).count() > width + height
+    };
+    let (inner, outer) = if holds_border(Foreground::Dark) && !holds_border(Foreground::Light) {
+        (Foreground::Light, Foreground::Dark)
+    } else {
+        (Foreground::Dark, Foreground::Light)
+    };
+
+    // But a carpet cropped to its edge holds the border. It has holes in nearly every box, and is itself in most.
     let side = (size.width.max(size.height) / TRIAL_BOXES).max(1);
     let boxes = |foreground| {
-        Silhouette::of_pixels(size, pixels(foreground), Part::Set).boxes(Rect::new(0, 0, width, height), side)
+        Silhouette::of_pixels(size, pixels(foreground), Part::Set).count_boxes(Rect::new(0, 0, width, height), side)
     };
-    let ([inner, outer], all) = (sides.map(boxes), boxes(Foreground::Opaque));
-    // A carpet cropped to its edge has holes in every box, and is itself in most.
-    sides[usize::from(10 * inner >= 9 * all && inner > outer && 2 * outer > all)]
+    let inner_boxes = boxes(inner);
+    let outer_boxes = boxes(outer);
+    let all_boxes = boxes(Foreground::Opaque);
+    let is_cropped = 10 * inner_boxes >= 9 * all_boxes && inner_boxes > outer_boxes && 2 * outer_boxes > all_boxes;
+    if is_cropped { outer } else { inner }
 }

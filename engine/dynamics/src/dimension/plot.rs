@@ -1,11 +1,14 @@
 //! The log–log plot, as SVG.
 
-use super::Dimension;
+use super::fit::Dimension;
 
 /// The left, top, right and bottom of the axes.
 const FRAME: [f64; 4] = [80.0, 50.0, 610.0, 420.0];
 /// The part of each axis that is left clear at either end.
 const MARGIN: f64 = 0.06;
+/// The least distances between labels, along the bottom and up the side.
+const X_LABEL_GAP: f64 = 36.0;
+const Y_LABEL_GAP: f64 = 24.0;
 
 pub(super) fn svg(dimension: &Dimension) -> String {
     let [left, top, right, bottom] = FRAME;
@@ -22,11 +25,11 @@ pub(super) fn svg(dimension: &Dimension) -> String {
     let (mut last_x, mut last_y) = (f64::MAX, f64::MIN);
     for count in &dimension.counts {
         let (x, y) = (x(count.logs()[0]), y(count.logs()[1]));
-        if last_x - x > 36.0 {
+        if last_x - x > X_LABEL_GAP {
             marks.push(format!(r#"<text x="{x:.1}" y="{}">{}</text>"#, bottom + 18.0, count.size));
             last_x = x;
         }
-        if y - last_y > 24.0 {
+        if y - last_y > Y_LABEL_GAP {
             marks.push(format!(
                 r#"<text x="{}" y="{:.1}" text-anchor="end">{}</text>"#,
                 left - 6.0,
@@ -38,7 +41,9 @@ pub(super) fn svg(dimension: &Dimension) -> String {
         marks.push(format!(r#"<circle cx="{x:.1}" cy="{y:.1}" r="3.5" fill="steelblue"/>"#));
     }
     let [[x1, y1], [x2, y2]] = dimension.line().map(|[across, up]| [x(across), y(up)]);
-    let (width, height, middle, marks) = (right - left, bottom - top, left.midpoint(right), marks.join("\n"));
+    let (width, height) = (right - left, bottom - top);
+    let middle = left.midpoint(right);
+    let marks = marks.join("\n");
     format!(
         r#"<?xml version="1.0" encoding="UTF-8"?>
 <svg xmlns="http://www.w3.org/2000/svg" width="640" height="480" font-family="sans-serif" font-size="12" text-anchor="middle">

@@ -3,7 +3,7 @@
 
 use cardioid_scene::{Cancel, Error};
 
-use super::solid::{SURFACE, Solid};
+use super::voxels::{SURFACE, Voxels};
 
 /// The side of the cube that the solid is fitted to.
 const MILLIMETRES: f32 = 100.0;
@@ -20,19 +20,18 @@ const TETRAHEDRA: [[usize; 4]; 6] =
 
 type Vertex = [f32; 3];
 
-/// As a binary STL file.
-pub(super) fn stl(solid: &Solid, cancel: &Cancel) -> Result<Vec<u8>, Error> {
+/// The solid's surface, as a binary STL file.
+pub(super) fn stl(voxels: &Voxels, cancel: &Cancel) -> Result<Vec<u8>, Error> {
     let mut bytes = b"Julia sets along a line, from Cardioid".to_vec();
     bytes.resize(HEADER_BYTES + size_of::<u32>(), 0);
-    let [width, depth, height] = solid.size.map(|cells| cells - 1);
+    let [width, depth, height] = voxels.size.map(|cells| cells - 1);
     for z in 0..height {
-        if cancel.is_cancelled() {
-            return Err(Error::Cancelled);
-        } else if bytes.len() > MAX_BYTES {
+        cancel.check()?;
+        if bytes.len() > MAX_BYTES {
             return Err(Error::Invalid("the solid would take over 1 GB; give it fewer cells or slices".into()));
         }
         for cube in (0..depth).flat_map(|y| (0..width).map(move |x| [x, y, z])) {
-            cut_cube(solid, cube, |triangle| write_triangle(triangle, &mut bytes));
+            cut_cube(voxels, cube, |triangle| write_triangle(triangle, &mut bytes));
         }
     }
     let triangles = ((bytes.len() - HEADER_BYTES) / TRIANGLE_BYTES) as u32;
@@ -40,25 +39,26 @@ pub(super) fn stl(solid: &Solid, cancel: &Cancel) -> Result<Vec<u8>, Error> {
     Ok(bytes)
 }
 
-/// Triangles run anticlockwise as seen from outside.
-fn cut_cube(solid: &Solid, cube: [usize; 3], mut emit: impl FnMut([Vertex; 3])) {
+/// Emits the surface's triangles within one cube. They run anticlockwise as seen from outside.
+fn cut_cube(voxels: &Voxels, cube: [usize; 3], mut emit: impl FnMut([Vertex; 3])) {
     let place = |corner: usize| [0, 1, 2].map(|axis| cube[axis] + (corner >> axis & 1));
-    let levels: [u8; 8] = std::array::from_fn(|corner| solid.at(place(corner)));
+    let levels: [u8; 8] = std::array::from_fn(|corner| voxels.at(place(corner)));
     let is_outside = |corner: usize| levels[corner] < SURFACE;
     if (1..8).all(|corner| is_outside(corner) == is_outside(0)) {
         return;
     }
+    // Where the surface crosses the edge between two corners, in millimetres.
     let vertex = |inner: usize, outer: usize| -> Vertex {
-        let (from, to, [high, low]) =
-            (place(inner), place(outer), [inner, outer].map(|corner| f32::from(levels[corner])));
+        let (from, to) = (place(inner), place(outer));
+        let (high, low) = (f32::from(levels[inner]), f32::from(levels[outer]));
         // The first and last slices are cut off flat, to stand on.
-        let is_end = from[2] != to[2] && (to[2] == 0 || to[2] == solid.size[2] - 1);
+        let is_end = from[2] != to[2] && (to[2] == 0 || to[2] == voxels.size[2] - 1);
         let along = if is_end { CLEARANCE } else { (high - f32::from(SURFACE) + 0.5) / (high - low) };
         [0, 1, 2].map(|axis| {
             let cells =
                 from[axis] as f32 + (to[axis] as f32 - from[axis] as f32) * along.clamp(CLEARANCE, 1.0 - CLEARANCE);
             let (first, span) = if axis == 2 { (1.0 - CLEARANCE, 3.0 - 2.0 * CLEARANCE) } else { (0.5, 2.0) };
-            (cells - first) * MILLIMETRES / (solid.size[axis] as f32 - span)
+            (cells - first) * MILLIMETRES / (voxels.size[axis] as f32 - span)
         })
     };
     for mut corners in TETRAHEDRA {
@@ -83,15 +83,13 @@ fn cut_cube(solid: &Solid, cube: [usize; 3], mut emit: impl FnMut([Vertex; 3])) 
     }
 }
 
+/// Appends a triangle's record: its unit normal, and its vertices.
 fn write_triangle([first, second, third]: [Vertex; 3], bytes: &mut Vec<u8>) {
     let [a, b] = [second, third].map(|vertex| [0, 1, 2].map(|axis| vertex[axis] - first[axis]));
-    let normal = [(1, 2), (2, 0), (0, 1)].map(|(i, j)| a[i] * b[j] - a[j] * b[i]);
-    let length = normal.iter().map(|part| part * part).sum::<f32>().sqrt();
-    bytes.extend(
-        [normal.map(|part| part / length), first, second, third]
-            .as_flattened()
-            .iter()
-            .flat_map(|part| part.to_le_bytes()),
-    );
+    let cross = [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]];
+    let length = cross.iter().map(|part| part * part).sum::<f32>().sqrt();
+    let normal = cross.map(|part| part / length);
+    bytes.extend([normal, first, second, third].as_flattened().iter().flat_map(|part| part.to_le_bytes()));
+    // The "attribute byte count", which is unused.
     bytes.extend([0, 0]);
 }

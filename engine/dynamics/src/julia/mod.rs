@@ -1,97 +1,10 @@
 //! Julia sets: a quick one for any point, and a run of them along a line.
 
+mod contact_sheet;
+mod inset;
+mod line;
 mod mesh;
-mod sheet;
-mod solid;
+mod voxels;
 
-use std::path::Path;
-
-use cardioid_formats::write_bytes;
-use cardioid_numbers::{FloatExp, Point};
-use cardioid_render::picture;
-use cardioid_scene::{Cancel, Error, Fractal, Iteration, Keyframe, Scene, Size, ZoomPath, limits};
-
-use crate::has_extension;
-
-pub const INSET_SIZE: Size = Size { width: 320, height: 240 };
-const INSET_ITERATIONS: u64 = 256;
-/// An interpreted script's inset has pixels this many times as wide.
-const INTERPRETED_STRIDE: u32 = 4;
-
-/// A quick picture of the Julia set of `constant`, as opaque RGBA, row by row.
-pub fn inset(
-    scene: &Scene,
-    fractal: &Fractal,
-    constant: Point,
-    cancel: &Cancel,
-) -> Result<(Size, Vec<[u8; 4]>), Error> {
-    let stride = if fractal.interpreted().is_empty() { 1 } else { INTERPRETED_STRIDE };
-    let mut julia = scene.julia_set(fractal, constant);
-    julia.size = Size { width: INSET_SIZE.width / stride, height: INSET_SIZE.height / stride };
-    julia.samples = 1;
-    julia.iteration.limit = INSET_ITERATIONS.into();
-    Ok((julia.size, picture::of(&julia, fractal).draw(&[], cancel)?))
-}
-
-/// The Julia sets of the points from one end of a line to the other.
-pub struct JuliaLine<'a> {
-    /// Its view is of the dynamical plane.
-    pub scene: &'a Scene,
-    pub fractal: &'a Fractal,
-    pub ends: &'a [Point; 2],
-    /// The pictures on a sheet, or the layers of a solid. With no number, it is one that suits.
-    pub slices: Option<u32>,
-    /// Across a solid.
-    pub cells: u32,
-}
-
-impl JuliaLine<'_> {
-    pub const SHEET_SLICES: u32 = 24;
-    pub const SOLID_SLICES: u32 = 100;
-    pub const CELLS: u32 = 200;
-    pub const SECONDS: f64 = 10.0;
-
-    /// Whether [`Self::save`] can write a file of this name.
-    pub fn can_save(path: &Path) -> bool {
-        has_extension(path, "png") || has_extension(path, "stl")
-    }
-
-    /// A contact sheet as `.png`, or the stack as `.stl`. `progress` hears the fraction that is done.
-    pub fn save(&self, path: &Path, cancel: &Cancel, progress: &dyn Fn(f32)) -> Result<(), Error> {
-        let bytes = if has_extension(path, "stl") {
-            let cells = limits::check("the number of cells", self.cells, limits::SOLID_CELLS)?;
-            let slices = self.slices(Self::SOLID_SLICES)?;
-            mesh::stl(&solid::Solid::stacked(&slices, self.fractal, cells, cancel, progress)?, cancel)?
-        } else if has_extension(path, "png") {
-            let sheet = sheet::draw(&self.slices(Self::SHEET_SLICES)?, self.fractal, cancel, progress)?;
-            sheet::png(&sheet).map_err(|error| Error::write(path, error))?
-        } else {
-            return Err(Error::write(path, "the name must end in .png for a contact sheet, or .stl for a solid"));
-        };
-        write_bytes(path, &bytes)
-    }
-
-    /// A scene whose path goes along the line, for a video.
-    pub fn journey(&self) -> Result<Scene, Error> {
-        let ends = [self.slice(0.0)?, self.slice(1.0)?];
-        let keyframes = ends.iter().zip([0.0, Self::SECONDS]).map(|(end, time)| Keyframe::of(end, self.fractal, time));
-        Ok(Scene { path: ZoomPath { keyframes: keyframes.collect(), ..self.scene.path.clone() }, ..ends[0].clone() })
-    }
-
-    fn slices(&self, default: u32) -> Result<Vec<Scene>, Error> {
-        let count = limits::check("the number of slices", self.slices.unwrap_or(default), limits::SLICES)?;
-        (0..count).map(|index| self.slice(f64::from(index) / f64::from(count - 1))).collect()
-    }
-
-    fn slice(&self, fraction: f64) -> Result<Scene, Error> {
-        if !self.fractal.has_julia_sets() {
-            return Err(Error::Invalid(format!("{} has no c, and so no Julia sets", self.fractal.title())));
-        }
-        let [from, to] = self.ends;
-        let constant = if fraction == 1.0 { to.clone() } else { from + (to - from) * FloatExp::from(fraction) };
-        // All slices have one limit, so that they can be compared.
-        let iteration =
-            Iteration { julia: Some(constant), limit: self.scene.iteration.limit.fixed(), ..self.scene.iteration };
-        Ok(Scene { iteration, path: ZoomPath::default(), ..self.scene.clone() })
-    }
-}
+pub use inset::{INSET_SIZE, inset};
+pub use line::JuliaLine;
