@@ -1,10 +1,30 @@
 //! The explorer's window, as Bevy plugins.
 //!
-//! A view is an entity whose components say what to draw. Input and panels only edit those
-//! components; the canvas notices, and renders.
+//! A view is an entity whose components say what to draw. Input and panels only edit those components; the canvas
+//! notices, and renders. A frame runs in the stages of `frame::Phase`: input, arrange, edit, animate, render and
+//! present. The egui panels are drawn after them.
+//!
+//! The modules form a strict order. Each imports only those that come before it in this table:
+//!
+//! | Tier | Modules | Job |
+//! | --- | --- | --- |
+//! | Base | `text`, `start`, `frame`, `device` | The frame's stages, background tasks, notices, CPU or GPU |
+//! | Services | `input`, `watch`, `autosave`, `preferences` | Keys and mouse, changed files, the settings file |
+//! | Model | `view` | The components of a view, its easing and its history |
+//! | Editing | `clipboard`, `navigation`, `palette`, `editor`, `loading`, `undo` | Changes to a view's scene |
+//! | Drawing | `canvas`, `camera` | Progressive rendering; panning, zooming and flight |
+//! | Output | `gallery`, `export`, `recorder` | Thumbnails, pictures and videos |
+//! | Tools | `marker`, `orbit`, `dimension`, `flame` | Orbits, box counting and the flame editor |
+//! | Many views | `tabs`, `julia`, `quitting`, `session` | Tabs, both planes side by side, closing and restoring |
+//! | Interface | `panels` | Everything that egui draws |
+//!
+//! A feature that keeps state on each view registers that component in its own `plugin`: as one that `View` requires,
+//! or with an observer of `Origin` if it needs to know what was opened.
 
+mod autosave;
 mod camera;
 mod canvas;
+mod clipboard;
 mod device;
 mod dimension;
 mod editor;
@@ -14,65 +34,44 @@ mod frame;
 mod gallery;
 mod input;
 mod julia;
+mod loading;
 mod marker;
-mod memory;
+mod navigation;
 mod orbit;
 mod palette;
 mod panels;
+mod preferences;
 mod quitting;
 mod recorder;
+mod session;
+mod start;
 mod tabs;
+mod text;
+mod undo;
 mod view;
 mod watch;
 
-use std::path::PathBuf;
-
 use bevy::prelude::*;
-use cardioid_formats::Opened;
-use cardioid_render::DeviceChoice;
 
-pub use frame::BACKGROUND_THREADS;
-pub use quitting::QuitRequest;
-
-/// A window keeps every sample in memory, so that the palette can rotate.
-pub const MAX_SAMPLES: u32 = 16;
+pub use self::frame::BACKGROUND_THREADS;
+pub use self::quitting::QuitRequest;
+pub use self::start::{MAX_SAMPLES, Start};
 
 /// Everything that the window does.
 pub struct ExplorerPlugin(pub Start);
 
-/// What the command line has said.
-pub struct Start {
-    pub opened: Opened,
-    /// If not, `opened` is shown only when there are no tabs to bring back.
-    pub is_asked_for: bool,
-    /// The file that `opened` came from.
-    pub file: Option<PathBuf>,
-    /// If not, the window takes the size that it had last.
-    pub has_own_size: bool,
-    /// Whether tabs are neither brought back nor remembered.
-    pub is_fresh: bool,
-    /// With none, it is the one that was last chosen in the panel.
-    pub device: Option<DeviceChoice>,
-}
-
 impl Plugin for ExplorerPlugin {
     fn build(&self, app: &mut App) {
+        // This order also settles that of the systems which a phase leaves unordered.
         app.add_plugins((
-            frame::plugin,
-            input::plugin,
-            watch::plugin,
-            editor::plugin,
-            gallery::plugin,
-            view::plugin,
-            camera::plugin,
-            palette::plugin,
-            canvas::plugin,
-            export::plugin,
-            recorder::plugin,
+            (frame::plugin, input::plugin, watch::plugin, editor::plugin, gallery::plugin),
+            (clipboard::plugin, view::plugin, loading::plugin, undo::plugin, navigation::plugin),
+            (camera::plugin, palette::plugin, canvas::plugin, export::plugin, recorder::plugin),
             (tabs::plugin, marker::plugin, orbit::plugin, julia::plugin, dimension::plugin, flame::plugin),
-            quitting::plugin,
-            panels::plugin,
+            (quitting::plugin, panels::plugin),
         ));
-        memory::begin(app, &self.0);
+        preferences::begin(app, &self.0);
+        // The first views are spawned last, since a required component must be registered before any of them exists.
+        session::begin(app, &self.0);
     }
 }

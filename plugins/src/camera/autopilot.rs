@@ -6,6 +6,7 @@ use cardioid_numbers::{FloatExp, Point};
 use cardioid_scene::{self as scene, Cancel, Error};
 use num_complex::Complex64;
 
+use super::steering::Steered;
 use crate::canvas::Canvas;
 use crate::frame::{Animation, Background, Notices, Phase, Waker};
 use crate::input::Action;
@@ -48,7 +49,8 @@ impl Autopilot {
 }
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_systems(Update, (switch, look, steer).chain().after(super::Steered).in_set(Phase::Edit));
+    app.register_required_components::<View, Autopilot>();
+    app.add_systems(Update, (switch, look, steer).chain().after(Steered).in_set(Phase::Edit));
 }
 
 fn switch(mut actions: MessageReader<Action>, active: Single<(&mut Autopilot, &View, &Subject), With<Active>>) {

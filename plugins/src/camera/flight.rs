@@ -4,7 +4,7 @@ use bevy::prelude::*;
 use cardioid_numbers::FloatExp;
 use num_complex::Complex64;
 
-use super::WholePixels;
+use super::steering::{Steered, WholePixels};
 use crate::frame::{Animation, Phase};
 use crate::input::{Gesture, Pointer, Steering};
 use crate::view::{Active, Flying, View, Viewport};
@@ -14,7 +14,7 @@ const DOUBLINGS_PER_SECOND: f64 = 1.6;
 const DEGREES_PER_SECOND: f64 = 60.0;
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_systems(Update, fly.in_set(super::Steered).in_set(Phase::Edit));
+    app.add_systems(Update, fly.in_set(Steered).in_set(Phase::Edit));
 }
 
 fn fly(

@@ -8,6 +8,7 @@ use cardioid_numbers::FloatExp;
 use cardioid_scene::{self as scene, Cancel, Error};
 use num_complex::Complex64;
 
+use super::steering::Steered;
 use crate::frame::{Animation, Background, Phase, Waker};
 use crate::input::Action;
 use crate::view::{Active, Flying, History, Iteration, Shown, Subject, View};
@@ -54,7 +55,8 @@ impl Drop for Search {
 }
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_systems(Update, (begin, arrive, fly).chain().after(super::Steered).in_set(Phase::Edit));
+    app.register_required_components::<View, Hunt>();
+    app.add_systems(Update, (begin, arrive, fly).chain().after(Steered).in_set(Phase::Edit));
 }
 
 fn begin(

@@ -6,7 +6,7 @@ use bevy::prelude::*;
 use bevy_pancam::{DirectionKeys, PanCam, PanCamPlugin, PanCamSystems};
 use cardioid_numbers::FloatExp;
 
-use super::WholePixels;
+use super::steering::WholePixels;
 use crate::frame::Phase;
 use crate::input::{Gesture, Pointer};
 use crate::view::{Active, Shown, View, Viewport};

@@ -8,7 +8,7 @@ use cardioid_scene as scene;
 
 use super::Canvas;
 use crate::frame::Animation;
-use crate::palette::Coloring;
+use crate::view::Coloring;
 
 const EASING_SECONDS: f64 = 0.5;
 

@@ -29,7 +29,9 @@ use self::layer::Layer;
 use self::paint::Painting;
 use self::sheet::Recipe;
 use crate::frame::Phase;
-use crate::view::{Active, Shown, View};
+use crate::view::Active;
+use crate::view::Shown;
+use crate::view::View;
 
 /// Where a canvas puts its sprites.
 #[derive(Component, Default, PartialEq)]
@@ -123,6 +125,7 @@ impl Canvas {
 }
 
 pub(super) fn plugin(app: &mut App) {
+    app.register_required_components::<View, Canvas>();
     app.insert_resource(ClearColor(Color::srgb_u8(6, 8, 16)))
         .add_systems(
             Update,

@@ -17,7 +17,7 @@ use super::layer::{ChunkSprite, bit_of};
 use super::placement::TileSpan;
 use super::sheet::{Sheet, TILE, Tile};
 use crate::frame::{Background, Notices, Waker};
-use crate::palette::{Coloring, Palette};
+use crate::view::{Coloring, Palette};
 
 /// Painting has threads of its own, so that it never queues behind a render.
 static PAINTERS: LazyLock<Option<ThreadPool>> = LazyLock::new(|| {

@@ -16,8 +16,7 @@ use super::sheet::{Recipe, Sheet};
 use crate::device::Devices;
 use crate::frame::{Notices, Waker};
 use crate::input::Action;
-use crate::palette::Coloring;
-use crate::view::{Active, Flying, Iteration, Samples, Shown, Subject, View, Viewport};
+use crate::view::{Active, Coloring, Flying, Iteration, Samples, Shown, Subject, View, Viewport};
 
 #[derive(Clone, Copy)]
 struct Level {

@@ -13,8 +13,8 @@ use serde::{Deserialize, Serialize};
 
 use self::drafts::Drafts;
 use crate::frame::{Animation, Notices, Phase};
-use crate::memory::Preferences;
-use crate::view::{Active, Load, Loading, Subject};
+use crate::preferences::Preferences;
+use crate::view::{Active, Load, Loading, Origin, Subject};
 use crate::watch::{FileChanged, Watch};
 
 const LUA_TEMPLATE: &str = "return {\n  step = function(z, c)\n    return z^2 + c\n  end,\n}\n";
@@ -131,10 +131,17 @@ impl Document {
 pub(crate) struct Sending;
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_message::<SaveScript>().init_resource::<Drafts>().add_systems(
+    app.add_message::<SaveScript>().init_resource::<Drafts>().add_observer(add_document).add_systems(
         Update,
         (save, follow_file, send_edits).chain().in_set(Sending).before(Loading).in_set(Phase::Edit),
     );
+}
+
+/// A restored tab brings its own document, which is left in place.
+fn add_document(added: On<Add, Origin>, views: Query<(&Origin, &Subject)>, mut commands: Commands) -> Result {
+    let (origin, subject) = views.get(added.entity)?;
+    commands.entity(added.entity).insert_if_new(Document::opened(&subject.source, origin.script.clone()));
+    Ok(())
 }
 
 fn save(

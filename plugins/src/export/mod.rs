@@ -14,11 +14,14 @@ use cardioid_render::picture::Report;
 
 pub(crate) use self::saving::Saving;
 use crate::device::Devices;
-use crate::frame::{Notices, Phase, Waker};
+use crate::frame::Notices;
+use crate::frame::Phase;
+use crate::frame::Waker;
 use crate::gallery::THUMBNAIL;
 use crate::input::Action;
-use crate::memory::ExportOptions;
-use crate::view::{Active, Settings};
+use crate::preferences::ExportOptions;
+use crate::view::Active;
+use crate::view::Settings;
 
 #[derive(Message)]
 pub(crate) struct SavePicture {

@@ -8,7 +8,7 @@ use cardioid_formats::folders::Folder;
 use cardioid_scene::{Cancel, Error};
 
 use crate::frame::{Background, Notices, Waker};
-use crate::memory::Preferences;
+use crate::preferences::Preferences;
 
 /// How many times the app is woken to show progress.
 const STAGES: f32 = 100.0;

@@ -1,5 +1,6 @@
 //! Editing a flame. Panels and markers change its [`Genome`], which is written out as the view's text.
 
+mod genome;
 mod mutations;
 mod triangles;
 
@@ -8,37 +9,31 @@ use cardioid_flame::Flame;
 use cardioid_formats::{Opened, open};
 use cardioid_scene as scene;
 
+use crate::view::View;
+
+pub(crate) use self::genome::{FlameEditor, Genome};
 pub(crate) use self::mutations::{MUTATION_SIZE, Mutations};
 pub(crate) use self::triangles::Corner;
-use crate::editor::{Document, Sending};
-use crate::frame::{Background, Notices, Phase, Waker};
+use crate::editor::Document;
+use crate::editor::Sending;
+use crate::frame::Background;
+use crate::frame::Notices;
+use crate::frame::Phase;
+use crate::frame::Waker;
 use crate::input::Action;
+use crate::loading::Loader;
 use crate::recorder::Playhead;
-use crate::view::{Active, Loader, Loading, Settings, Subject};
-
-/// The flame as it is being edited, which may be ahead of the one that is drawn.
-#[derive(Component, Default)]
-pub(crate) struct Genome {
-    pub(crate) flame: Option<Flame>,
-    /// As it was last compiled, or sent to be.
-    known: Option<Flame>,
-}
-
-#[derive(Resource, Default)]
-pub(crate) struct FlameEditor {
-    pub(crate) is_open: bool,
-    /// The final transform counts as the last.
-    pub(crate) selected: usize,
-    pub(crate) shows_post: bool,
-    /// Whether dragging a tip turns and scales the whole triangle.
-    pub(crate) keeps_shape: bool,
-}
+use crate::view::Active;
+use crate::view::Loading;
+use crate::view::Settings;
+use crate::view::Subject;
 
 /// Asks for a path on which the active view's flame becomes this one.
 #[derive(Message)]
 pub(crate) struct MorphInto(pub(crate) std::path::PathBuf);
 
 pub(super) fn plugin(app: &mut App) {
+    app.register_required_components::<View, Genome>();
     app.init_resource::<FlameEditor>()
         .add_message::<MorphInto>()
         .add_plugins(mutations::plugin)

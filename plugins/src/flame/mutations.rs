@@ -9,7 +9,7 @@ use cardioid_flame::Flame;
 use cardioid_render::{flatten, render_flame};
 use cardioid_scene::{Cancel, Scene, Size};
 
-use super::Genome;
+use super::genome::Genome;
 use crate::frame::{Notices, Phase, Waker};
 use crate::view::{Active, Settings};
 

@@ -1,11 +1,11 @@
 //! Each transform is a triangle: where it takes 1, i and 0. Each corner is a marker.
 
 use bevy::prelude::*;
-use cardioid_flame::{Affine, Transform};
+use cardioid_flame::Affine;
 use cardioid_numbers::{Decimal, Point};
 use num_complex::Complex64;
 
-use super::{FlameEditor, Genome};
+use super::genome::{FlameEditor, Genome};
 use crate::input::{Gesture, Pointer};
 use crate::marker::{Draggable, Marker};
 use crate::view::Active;
@@ -17,12 +17,6 @@ pub(crate) struct Corner {
     pub(crate) transform: usize,
     /// As in [`Affine::corners`].
     pub(crate) index: usize,
-}
-
-impl FlameEditor {
-    pub(crate) fn affine_of<'t>(&self, transform: &'t mut Transform) -> &'t mut Affine {
-        if self.shows_post { &mut transform.post } else { &mut transform.affine }
-    }
 }
 
 pub(super) fn follow(

@@ -6,7 +6,7 @@ use bevy::tasks::AsyncComputeTaskPool;
 use bevy::winit::{EventLoopProxyWrapper, WinitUserEvent};
 use cardioid_scene::Error;
 
-use super::catch_panic;
+use super::panics::catch_panic;
 
 /// The size that the async compute pool needs. Its tasks mostly wait for rayon, and none should
 /// queue behind another.

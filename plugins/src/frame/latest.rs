@@ -2,7 +2,7 @@ use std::time::{Duration, Instant};
 
 use cardioid_scene::{Cancel, Error};
 
-use super::{Background, Waker};
+use super::background::{Background, Waker};
 
 /// Work is left to finish for this long, or nothing would be seen while the cursor moves.
 const TURN: Duration = Duration::from_millis(100);

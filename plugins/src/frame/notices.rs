@@ -5,7 +5,8 @@ use bevy::prelude::*;
 use bevy::tasks::AsyncComputeTaskPool;
 use cardioid_scene::Error;
 
-use super::{Waker, catch_panic};
+use super::background::Waker;
+use super::panics::catch_panic;
 
 const FLASH: Duration = Duration::from_millis(2500);
 

@@ -5,7 +5,7 @@ use std::time::Duration;
 use bevy::prelude::*;
 use cpu_time::ThreadTime;
 
-use super::Phase;
+use super::phase::Phase;
 
 /// Our systems all run on the main thread, so its clock is theirs.
 #[derive(Resource, Default)]

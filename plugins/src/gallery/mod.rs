@@ -1,20 +1,24 @@
 //! Everything that can be opened by a click, with thumbnails that are drawn while the gallery is on show.
 
-mod shelves;
+mod entries;
 
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{Receiver, channel};
 use std::sync::{Mutex, PoisonError};
 
 use bevy::prelude::*;
-use bevy_egui::egui::TextureHandle;
 use cardioid_formats::folders::Folder;
 use cardioid_formats::{open, read_pixels};
 use cardioid_render::picture;
 use cardioid_scene::{Cancel, Error, Size};
 
-use crate::frame::{Notices, Phase, Waker, catch_panic};
-use crate::watch::{FileChanged, Watch};
+pub(crate) use self::entries::{Entry, Thumbnail};
+use crate::frame::Notices;
+use crate::frame::Phase;
+use crate::frame::Waker;
+use crate::frame::catch_panic;
+use crate::watch::FileChanged;
+use crate::watch::Watch;
 
 pub(crate) const THUMBNAIL: Size = Size { width: 240, height: 150 };
 
@@ -25,24 +29,6 @@ pub(crate) struct Gallery {
     /// Whether the entries are those that the folders hold.
     is_current: bool,
     stocking: Option<Stocking>,
-}
-
-pub(crate) struct Entry {
-    /// A name or a path.
-    pub(crate) target: PathBuf,
-    pub(crate) title: String,
-    pub(crate) category: String,
-    pub(crate) description: String,
-    /// Whether the file is Cardioid's own record of something, which the gallery may remove.
-    pub(crate) is_removable: bool,
-    pub(crate) thumbnail: Thumbnail,
-}
-
-pub(crate) enum Thumbnail {
-    Wanted,
-    Drawn(Vec<[u8; 4]>),
-    Uploaded(TextureHandle),
-    Failed(String),
 }
 
 enum News {
@@ -95,7 +81,7 @@ fn stock(mut gallery: ResMut<Gallery>, watch: Res<Watch>, waker: Res<Waker>, not
         // The gallery stops listening when it is closed.
         let tell = |news| sender.send(news).map(|()| waker.wake()).map_err(|_| Error::Cancelled);
         if !is_current {
-            let entries = shelves::entries(&cancel, &their_notices);
+            let entries = entries::list(&cancel, &their_notices);
             wanted =
                 entries.iter().map(|entry| entry.target.clone()).filter(|target| !drawn.contains(target)).collect();
             tell(News::Entries(entries))?;

@@ -5,7 +5,7 @@ use bevy::prelude::*;
 use bevy_egui::input::ModifierKeysState;
 use bevy_egui::{EguiInput, EguiInputSet, EguiPreUpdateSet, egui};
 
-use super::PanelCover;
+use super::cover::PanelCover;
 use crate::frame::Phase;
 
 pub(super) fn plugin(app: &mut App) {

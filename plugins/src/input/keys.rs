@@ -1,127 +1,13 @@
-//! The keyboard, and the list of controls that `?` shows.
+//! Turns key presses into actions, and held keys into steering.
 
 use bevy::input::keyboard::{Key, KeyboardInput};
 use bevy::math::DVec2;
 use bevy::prelude::*;
 
-use super::PanelCover;
+use super::action::Action;
+use super::cover::PanelCover;
 use super::layout::{Modifiers, read_modifiers, shortcut_character};
 use crate::frame::Phase;
-
-/// Groups of inputs and what they do.
-pub(crate) const CONTROLS: [(&str, &[(&str, &str)]); 4] = [
-    (
-        "Fly",
-        &[
-            ("Drag, arrows, W A S D", "Pan"),
-            ("Wheel, pinch, double click", "Zoom at the cursor"),
-            ("Hold Space, Z or the right button", "Dive toward the cursor"),
-            ("Hold X, or dive with Shift", "Pull back"),
-            ("Shift + drag", "Zoom to a box"),
-            ("Q, E", "Rotate"),
-            ("R", "Turn upright"),
-            ("Backspace, Alt + Left", "Back"),
-            ("Shift + Backspace, Alt + Right", "Forward"),
-            ("Home, H", "See the whole fractal"),
-            ("F", "Autopilot"),
-            ("M", "Find a minibrot, and fly there"),
-        ],
-    ),
-    (
-        "Study",
-        &[
-            ("O", "The orbit under the cursor; a click pins it"),
-            ("J", "The Julia set under the cursor"),
-            ("Right click", "Open that Julia set in a tab"),
-            ("Shift + J", "Both planes side by side"),
-            ("T", "The tools, or the flame editor"),
-            ("N", "A random flame"),
-        ],
-    ),
-    (
-        "Picture",
-        &[
-            ("+, −", "Double or halve the iterations"),
-            ("P", "Rotate the palette, or stop it"),
-            ("Shift + P", "Rotate it the other way"),
-            ("C, Shift + C", "The next palette, or a random one"),
-            ("1 to 9", "A favourite palette; with Ctrl, make it this one"),
-            ("L", "The palette editor"),
-            ("Shift + Esc", "Stop computing"),
-        ],
-    ),
-    (
-        "Window",
-        &[
-            ("G, B", "The gallery, and bookmark this view in it"),
-            ("Ctrl + E", "The script editor"),
-            ("Ctrl + O", "Open a script, scene or picture"),
-            ("Ctrl + S", "Save the picture, or the script that you are typing"),
-            ("Ctrl + Shift + S", "Export a picture of any size"),
-            ("Ctrl + C, Ctrl + V", "Copy the location as text, or go to one"),
-            ("Ctrl + Z, Ctrl + Shift + Z", "Undo, and redo"),
-            ("V", "The video recorder"),
-            ("Ctrl + T, W, Tab", "Copy this tab, close it, or go to the next"),
-            ("Tab", "Hide or show the panels"),
-            ("Alt + a letter", "Its action, if your layout has it on a steering key"),
-            ("?, F1", "This list"),
-        ],
-    ),
-];
-
-/// Something asked for once, by a key or a button.
-#[derive(Message, Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Action {
-    Home,
-    Back,
-    Forward,
-    Upright,
-    FindMinibrot,
-    Autopilot,
-    ToggleGallery,
-    ToggleEditor,
-    ShowEditor,
-    SaveScript,
-    SaveScriptAs,
-    ToggleRecorder,
-    ShowRecorder,
-    Record,
-    /// Whatever is being computed.
-    Stop,
-    MoreIterations,
-    FewerIterations,
-    ToggleCycle,
-    ReverseCycle,
-    NextPalette,
-    RandomPalette,
-    /// From 0, for the key 1.
-    Favorite(usize),
-    SetFavorite(usize),
-    Undo,
-    Redo,
-    SavePalette,
-    ImportPalette,
-    ExportPalette,
-    TogglePaletteEditor,
-    Bookmark,
-    Open,
-    Save,
-    Export,
-    CopyLocation,
-    PasteLocation,
-    CopyTab,
-    CloseTab,
-    NextTab,
-    PreviousTab,
-    ToggleOrbit,
-    ToggleInset,
-    ToggleSideBySide,
-    ToggleTools,
-    RandomFlame,
-    LoopFlame,
-    TogglePanels,
-    ToggleHelp,
-}
 
 /// What the held keys ask for, each from −1 to 1.
 #[derive(Resource, Default, PartialEq)]

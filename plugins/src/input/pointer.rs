@@ -4,8 +4,9 @@ use bevy::input::keyboard::Key;
 use bevy::prelude::*;
 use bevy::window::WindowEvent;
 
+use super::action::Action;
+use super::cover::PanelCover;
 use super::layout::Modifiers;
-use super::{Action, PanelCover};
 use crate::frame::{Animation, Phase};
 
 const DOUBLE_CLICK_SECONDS: f64 = 0.35;

@@ -12,8 +12,10 @@ pub(crate) use self::line::{Line, SaveLine};
 pub(crate) use self::pair::Constant;
 use crate::frame::Phase;
 use crate::input::Pointer;
-use crate::tabs::{Switching, TabOpener};
-use crate::view::{Settings, SettingsReadOnlyItem, Shown};
+use crate::tabs::Switching;
+use crate::tabs::TabOpener;
+use crate::view::Settings;
+use crate::view::Shown;
 
 /// Asks for a tab with the Julia set of this constant.
 #[derive(Message)]
@@ -23,19 +25,6 @@ pub(super) fn plugin(app: &mut App) {
     app.add_plugins((inset::plugin, line::plugin, pair::plugin))
         .add_message::<OpenJulia>()
         .add_systems(Update, open.after(crate::tabs::Choosing).before(Switching).in_set(Phase::Arrange));
-}
-
-impl SettingsReadOnlyItem<'_, '_> {
-    /// Why its points have no Julia sets, if they have none.
-    pub(crate) fn lack_of_julia_sets(&self) -> Option<String> {
-        if !self.subject.has_julia_sets() {
-            return Some(format!("{} has no c, and so no Julia sets", self.subject.title()));
-        }
-        self.iteration
-            .julia
-            .as_ref()
-            .map(|_| "this is a Julia set already; Shift + J puts its parameter plane beside it".into())
-    }
 }
 
 fn open(

@@ -4,23 +4,20 @@ mod tracing;
 
 use bevy::prelude::*;
 use cardioid_numbers::Point;
-use cardioid_scene::Rgb;
 
-pub(crate) use self::tracing::{Trace, Tracing};
-use crate::frame::{Notices, Phase};
-use crate::input::{Action, Gesture, Pointer};
-use crate::marker::{Draggable, Marker};
-use crate::view::{Active, Shown, Subject, View, Viewport};
-
-/// The orbit of its [`Marker`]. It is pinned if that is [`Draggable`].
-#[derive(Component, Clone, Copy, Default, PartialEq)]
-#[require(Tracing)]
-pub(crate) struct Orbit {
-    /// With none, as many as the view's pixels take.
-    pub(crate) steps: Option<u64>,
-    /// With none, its fate chooses.
-    pub(crate) color: Option<Rgb>,
-}
+pub(crate) use self::tracing::{Orbit, Trace, Tracing};
+use crate::frame::Notices;
+use crate::frame::Phase;
+use crate::input::Action;
+use crate::input::Gesture;
+use crate::input::Pointer;
+use crate::marker::Draggable;
+use crate::marker::Marker;
+use crate::view::Active;
+use crate::view::Shown;
+use crate::view::Subject;
+use crate::view::View;
+use crate::view::Viewport;
 
 #[derive(Resource, Default)]
 pub(crate) struct Orbits {

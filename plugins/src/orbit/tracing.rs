@@ -5,9 +5,8 @@ use std::sync::Arc;
 use bevy::prelude::*;
 use cardioid_dynamics::{self as dynamics, Cycle, Seed};
 use cardioid_numbers::{Offset, Point};
-use cardioid_scene::{self as scene, Cancel, Error};
+use cardioid_scene::{self as scene, Cancel, Error, Rgb};
 
-use super::Orbit;
 use crate::frame::{Animation, Latest, Waker};
 use crate::marker::Marker;
 use crate::view::{Iteration, Subject, View, Viewport};
@@ -19,6 +18,17 @@ const MAX_HEIGHTS: f64 = 1e6;
 /// The places are rounded up to a multiple of this, so that a dive seldom needs a new orbit.
 const PLACES_STEP: u64 = 5;
 
+/// The orbit of its [`Marker`]. It is pinned if that is [`Draggable`].
+#[derive(Component, Clone, Copy, Default, PartialEq)]
+#[require(Tracing)]
+pub(crate) struct Orbit {
+    /// With none, as many as the view's pixels take.
+    pub(crate) steps: Option<u64>,
+    /// With none, its fate chooses.
+    pub(crate) color: Option<Rgb>,
+}
+
+/// What is known of an [`Orbit`] so far.
 #[derive(Component, Default)]
 pub(crate) struct Tracing {
     pub(crate) trace: Option<Result<Trace, Error>>,

@@ -7,10 +7,9 @@ use cardioid_formats::folders::Folder;
 use cardioid_formats::palettes;
 use cardioid_scene::{self as scene, Error};
 
-use super::Palette;
 use crate::frame::{Notices, Phase};
 use crate::input::Action;
-use crate::view::Active;
+use crate::view::{Active, Palette};
 use crate::watch::{FileChanged, Watch};
 
 const FIRST_FAVORITES: [&str; 9] =

@@ -5,16 +5,13 @@ mod collection;
 use bevy::prelude::*;
 use cardioid_scene as scene;
 
+use crate::view::{Coloring, Palette, View};
+
 pub(crate) use self::collection::{Collection, ImportPalettes};
-use crate::frame::{Animation, Phase};
+use crate::frame::Animation;
+use crate::frame::Phase;
 use crate::input::Action;
 use crate::view::Active;
-
-#[derive(Component, Clone, PartialEq, Deref, DerefMut)]
-pub(crate) struct Palette(pub(crate) scene::Palette);
-
-#[derive(Component, Clone, Copy, PartialEq, Deref, DerefMut)]
-pub(crate) struct Coloring(pub(crate) scene::Coloring);
 
 /// Rotates the palette by moving the colouring's offset.
 #[derive(Component, Clone, Copy, PartialEq)]
@@ -32,6 +29,7 @@ impl Default for Cycle {
 }
 
 pub(super) fn plugin(app: &mut App) {
+    app.register_required_components::<View, Cycle>();
     app.add_plugins(collection::plugin)
         .add_systems(Update, (follow_actions.in_set(Phase::Edit), rotate.in_set(Phase::Animate)));
 }

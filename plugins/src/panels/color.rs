@@ -4,8 +4,8 @@ use bevy::prelude::Mut;
 use bevy_egui::egui::{ComboBox, Sense, Ui, vec2};
 use cardioid_scene::{Coloring, Curve, Interior, Method, Palette, Range, Trap, TrapShape};
 
-use super::palette::swatch;
-use super::widgets::{choice, drag, edit, row, slider, track};
+use super::fields::samples_name;
+use super::widgets::{choice, drag, edit, row, slider, swatch, track};
 use crate::input::Action;
 use crate::palette::{Collection, Cycle};
 use crate::view::SettingsItem;
@@ -45,7 +45,7 @@ pub(super) fn draw(
         }
     });
     edit(&mut settings.samples, |samples| {
-        choice(ui, "Anti-alias", &mut samples.0, &[1, 4, 9, 16], super::export::samples_name);
+        choice(ui, "Anti-alias", &mut samples.0, &[1, 4, 9, 16], samples_name);
     });
     action
 }

@@ -3,9 +3,9 @@
 use bevy_egui::egui::{RichText, Ui};
 use cardioid_render::DeviceChoice;
 
-use super::overlay::sentence;
 use super::widgets::{note, row};
 use crate::canvas::Canvas;
+use crate::text::sentence;
 
 /// Gives what the user has just chosen.
 pub(super) fn draw(ui: &mut Ui, mut choice: DeviceChoice, canvas: &Canvas) -> Option<DeviceChoice> {

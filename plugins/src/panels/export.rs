@@ -5,12 +5,14 @@ use bevy_egui::egui::{self, Align, Button, Key, Layout, RichText, Ui};
 use cardioid_export::Format;
 use cardioid_scene::{Size, limits};
 
-use super::files::{Dialogs, Kinds, send};
-use super::formula::steps_field;
+use super::dialogs::{Dialogs, Kinds, send};
+use super::fields::{samples_name, steps_field};
+use super::root::Root;
+use super::showing::Showing;
+use super::theme;
 use super::widgets::{choice, drag, edit, note, row};
-use super::{Root, Showing, theme};
 use crate::export::SavePicture;
-use crate::memory::{ExportOptions, Preferences};
+use crate::preferences::{ExportOptions, Preferences};
 use crate::view::{Active, Settings};
 
 const SIZES: [(&str, u32, u32); 9] = [
@@ -76,10 +78,6 @@ pub(super) fn draw(
             send(move |path| SavePicture { path, options }),
         );
     }
-}
-
-pub(super) fn samples_name(samples: u32) -> String {
-    if samples == 1 { "Off".into() } else { format!("{samples} samples") }
 }
 
 fn draw_size(ui: &mut Ui, options: &mut ExportOptions, window: Size) {

@@ -3,11 +3,11 @@
 use bevy::prelude::Commands;
 use bevy_egui::egui::{RichText, Ui};
 
-use super::formula::steps_field;
-use super::overlay::sentence;
+use super::fields::steps_field;
 use super::widgets::{edit, note};
 use super::{parameters, theme};
 use crate::input::Action;
+use crate::text::sentence;
 use crate::view::SettingsItem;
 
 /// These are always on show, and the other parameters are folded away.

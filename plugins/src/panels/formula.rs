@@ -4,14 +4,16 @@ use std::sync::{Arc, Weak};
 
 use bevy::prelude::Mut;
 use bevy_egui::egui::{FontId, RichText, TextBuffer, TextEdit, Ui, vec2};
-use cardioid_numbers::{Decimal, Point};
-use cardioid_scene::{self as scene, DullStart, Error, Fractal, Language, Limit, Rule, Source, limits};
+use cardioid_numbers::Decimal;
+use cardioid_scene::{DullStart, Fractal, Language, Rule, Source, limits};
 
-use super::overlay::sentence;
+use super::fields::{point_fields, steps_field};
 use super::widgets::{edit, note, number_field};
 use super::{editor, theme};
 use crate::editor::Document;
-use crate::view::{Load, Loader, SettingsItem};
+use crate::loading::Loader;
+use crate::text::sentence;
+use crate::view::{Load, SettingsItem};
 
 #[derive(Default)]
 pub(super) struct FormulaBox {
@@ -102,28 +104,5 @@ pub(super) fn draw_iteration(ui: &mut Ui, settings: &mut SettingsItem) {
     });
     if settings.iteration.julia.is_some() != was_julia {
         settings.view.0 = settings.home_view();
-    }
-}
-
-/// A number that is typed in makes the limit a fixed one.
-pub(super) fn steps_field(ui: &mut Ui, label: &str, limit: &mut Limit) {
-    number_field(ui, label, limit.steps(), |typed| -> Result<(), Error> {
-        let steps = typed.to_i64().and_then(|steps| u64::try_from(steps).ok());
-        let steps = steps.ok_or_else(|| Error::Invalid("the iteration limit is a whole number above 0".into()))?;
-        if limits::check("the iteration limit", steps, limits::ITERATIONS)? != limit.steps() {
-            *limit = Limit::Fixed(steps);
-        }
-        Ok(())
-    });
-}
-
-/// A field for each part of a point.
-pub(super) fn point_fields(ui: &mut Ui, labels: [&str; 2], point: &mut Point) {
-    for (label, part) in labels.into_iter().zip([&mut point.re, &mut point.im]) {
-        number_field(ui, label, part.clone(), |typed| -> Result<(), scene::Error> {
-            limits::check("a coordinate", typed.to_floatexp().to_f64(), limits::COORDINATE)?;
-            *part = typed;
-            Ok(())
-        });
     }
 }

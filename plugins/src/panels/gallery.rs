@@ -6,7 +6,8 @@ use bevy_egui::egui::{
     TextEdit, TextureOptions, Ui, vec2,
 };
 
-use super::{Root, theme};
+use super::root::Root;
+use super::theme;
 use crate::frame::Notices;
 use crate::gallery::{Entry, Gallery, THUMBNAIL, Thumbnail};
 use crate::view::Load;

@@ -1,7 +1,9 @@
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Align2, RichText};
 
-use super::{Root, Showing, theme};
+use super::root::Root;
+use super::showing::Showing;
+use super::theme;
 use crate::input::CONTROLS;
 
 pub(super) fn draw(root: Res<Root>, mut showing: ResMut<Showing>) {

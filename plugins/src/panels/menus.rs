@@ -4,8 +4,9 @@ use bevy::prelude::Commands;
 use bevy_egui::egui::{Button, TextWrapMode, Ui};
 
 use crate::input::Action;
-use crate::memory::Preferences;
-use crate::view::{Load, Undo};
+use crate::preferences::Preferences;
+use crate::undo::Undo;
+use crate::view::Load;
 
 pub(super) fn draw_file(ui: &mut Ui, preferences: &mut Preferences, commands: &mut Commands) {
     ui.menu_button("File", |ui| {

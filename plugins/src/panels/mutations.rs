@@ -1,7 +1,8 @@
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Align, ColorImage, Layout, RichText, Sense, Stroke, StrokeKind, TextureOptions, vec2};
 
-use super::{Root, theme};
+use super::root::Root;
+use super::theme;
 use crate::flame::{Genome, MUTATION_SIZE, Mutations};
 use crate::view::Active;
 

@@ -1,19 +1,24 @@
 //! What is drawn over the picture, whether or not the panels are.
 
 use bevy::prelude::*;
-use bevy_egui::egui::{self, Align2, Color32, Frame, Label, ProgressBar, RichText, Stroke, StrokeKind, pos2};
+use bevy_egui::egui::{self, Align2, Color32, ProgressBar, Stroke, StrokeKind, pos2};
 use cardioid_dynamics::Minibrot;
 use cardioid_scene::Error;
 
-use super::widgets::{capitalized, typed_doubt};
-use super::{Root, Showing, recordings, theme};
+use super::notices::{complaint, complaint_with_button, notice, with_close_button};
+use super::root::Root;
+use super::showing::Showing;
+use super::widgets::typed_doubt;
+use super::{recordings, theme};
 use crate::camera::Hunt;
 use crate::canvas::Canvas;
 use crate::export::Saving;
 use crate::frame::{Animation, Notices, Waker};
 use crate::input::{Gesture, Pointer};
+use crate::loading::Loader;
 use crate::recorder::Filming;
-use crate::view::{Active, Load, Loader, View};
+use crate::text::sentence;
+use crate::view::{Active, Load, View};
 
 pub(super) fn draw_zoom_box(root: Res<Root>, pointer: Res<Pointer>) {
     if let Some(Gesture::Box(corner)) = pointer.gesture {
@@ -82,20 +87,6 @@ pub(super) fn draw_notices(
     }
 }
 
-fn notice<R>(ui: &mut egui::Ui, draw: impl FnOnce(&mut egui::Ui) -> R) -> R {
-    Frame::popup(ui.style()).inner_margin(10.0).show(ui, draw).inner
-}
-
-/// In a fixed-width font, so that an underline points at the right place.
-pub(super) fn complaint(ui: &mut egui::Ui, error: &impl ToString) {
-    ui.add(Label::new(RichText::new(error.to_string()).monospace().color(theme::ERROR)).wrap().selectable(true));
-}
-
-fn complaint_with_button(ui: &mut egui::Ui, error: &Error) -> bool {
-    complaint(ui, error);
-    ui.button("Close").clicked()
-}
-
 fn draw_saving(ui: &mut egui::Ui, saving: &Saving) -> bool {
     ui.label(format!("Saving {}", saving.path.display()));
     ui.add(ProgressBar::new(saving.fraction_done()).desired_width(240.0).desired_height(6.0).fill(theme::ACCENT));
@@ -103,11 +94,6 @@ fn draw_saving(ui: &mut egui::Ui, saving: &Saving) -> bool {
         saving.cancel.cancel();
     }
     false
-}
-
-pub(super) fn with_close_button(ui: &mut egui::Ui, text: String) -> bool {
-    ui.label(text);
-    ui.button("Close").clicked()
 }
 
 fn draw_hunt(ui: &mut egui::Ui, hunt: &mut Hunt) {
@@ -129,9 +115,4 @@ fn draw_hunt(ui: &mut egui::Ui, hunt: &mut Hunt) {
     if is_dismissed {
         *hunt = Hunt::Idle;
     }
-}
-
-/// The engine's messages are written to follow a word such as "error:".
-pub(super) fn sentence(message: impl ToString) -> String {
-    capitalized(&message.to_string()) + "."
 }

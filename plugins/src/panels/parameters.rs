@@ -4,7 +4,8 @@ use bevy_egui::egui::{ComboBox, RichText, SliderClamping, TextEdit, TextStyle, U
 use cardioid_scene::{Fractal, Parameter, Setting};
 
 use super::theme;
-use super::widgets::{capitalized, drag, note, row, track};
+use super::widgets::{drag, note, row, track};
+use crate::text::capitalized;
 use crate::view::Load;
 
 const MAX_LABEL: usize = 13;

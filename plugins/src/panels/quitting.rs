@@ -1,7 +1,8 @@
 use bevy::prelude::*;
 use bevy_egui::egui::{self, RichText};
 
-use super::{Root, theme};
+use super::root::Root;
+use super::theme;
 use crate::quitting::Quitting;
 
 pub(super) fn draw(root: Res<Root>, mut quitting: ResMut<Quitting>) {

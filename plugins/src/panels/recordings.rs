@@ -4,10 +4,11 @@ use bevy_egui::egui::{ProgressBar, Ui};
 use cardioid_scene::Error;
 use cardioid_video::RecordingError;
 
-use super::overlay::{complaint, sentence, with_close_button};
+use super::notices::{complaint, with_close_button};
 use super::theme;
 use crate::frame::Waker;
 use crate::recorder::Filming;
+use crate::text::sentence;
 
 /// Says whether the user has dismissed it.
 pub(super) fn draw(ui: &mut Ui, filming: &mut Filming, waker: &Waker) -> bool {

@@ -2,15 +2,17 @@ use bevy::prelude::*;
 use bevy_egui::egui::{self, ComboBox, Margin, RichText};
 use cardioid_formats::Pack;
 
+use super::root::Root;
 use super::widgets::row;
-use super::{Root, color, device, flame, formula, parameters, theme, view};
+use super::{color, device, flame, formula, parameters, theme, view};
 use crate::canvas::Canvas;
 use crate::device::Devices;
 use crate::editor::Document;
 use crate::input::Action;
-use crate::memory::Preferences;
+use crate::loading::Loader;
 use crate::palette::{Collection, Cycle};
-use crate::view::{Active, Load, Loader, Settings, Siblings};
+use crate::preferences::Preferences;
+use crate::view::{Active, Load, Settings, Siblings};
 
 type Parts = (Settings, &'static mut Cycle, &'static mut Document, &'static Loader, &'static Siblings, &'static Canvas);
 

@@ -2,7 +2,8 @@ use bevy::prelude::*;
 use bevy_egui::egui::{self, Align, Button, Label, Layout, Margin, ProgressBar, RichText};
 use cardioid_numbers::{Decimal, Point};
 
-use super::{Root, theme};
+use super::root::Root;
+use super::theme;
 use crate::canvas::{Canvas, Progress};
 use crate::input::{Action, Pointer};
 use crate::view::{Active, Iteration, Shown, Subject, Viewport};

@@ -6,7 +6,8 @@ use bevy_egui::egui::{self, Button, Margin, PointerButton, RichText};
 use cardioid_dynamics::complex_text;
 use cardioid_numbers::Decimal;
 
-use super::{Root, theme};
+use super::root::Root;
+use super::theme;
 use crate::editor::Document;
 use crate::input::Action;
 use crate::tabs::Tabs;

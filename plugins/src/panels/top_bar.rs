@@ -1,12 +1,15 @@
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Align, Button, Layout, Margin};
 
-use super::{Root, menus, theme};
+use super::root::Root;
+use super::{menus, theme};
 use crate::camera::Autopilot;
 use crate::input::Action;
-use crate::memory::Preferences;
+use crate::loading::Loader;
+use crate::preferences::Preferences;
 use crate::recorder::Playhead;
-use crate::view::{Active, History, Loader, Subject, Undo};
+use crate::undo::Undo;
+use crate::view::{Active, History, Subject};
 
 const MOVES_WIDTH: f32 = 360.0;
 const DRAWERS_WIDTH: f32 = 265.0;

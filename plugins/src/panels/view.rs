@@ -4,7 +4,7 @@ use bevy_egui::egui::{RichText, Ui};
 use cardioid_numbers::{Decimal, Point};
 use cardioid_scene::{View, limits};
 
-use super::formula::point_fields;
+use super::fields::point_fields;
 use super::theme;
 use super::widgets::{edit, number_field, row, track};
 use crate::view::SettingsItem;

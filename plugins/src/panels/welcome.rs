@@ -3,8 +3,9 @@
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Align2, Button, Frame, RichText, vec2};
 
-use super::{Root, theme};
-use crate::memory::Preferences;
+use super::root::Root;
+use super::theme;
+use crate::preferences::Preferences;
 
 const HINTS: [(&str, &str); 5] = [
     ("Drag, wheel", "Pan, and zoom at the cursor"),

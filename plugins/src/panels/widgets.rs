@@ -4,14 +4,17 @@ use std::fmt::Display;
 use std::ops::RangeInclusive;
 use std::sync::{Mutex, PoisonError};
 
-use bevy::prelude::{Component, DetectChangesMut, Mut};
+use bevy::prelude::{Commands, Component, DetectChangesMut, Mut};
 use bevy_egui::egui::emath::Numeric;
 use bevy_egui::egui::{
-    self, Align, DragValue, Label, Layout, RichText, Slider, SliderClamping, TextEdit, TextStyle, Ui, vec2,
+    self, Align, Color32, DragValue, Label, Layout, Mesh, Rect, RichText, Slider, SliderClamping, TextEdit, TextStyle,
+    Ui, pos2, vec2,
 };
 use cardioid_numbers::{Decimal, NumberError};
+use cardioid_scene::{self as scene, Rgb};
 
 use super::theme;
+use crate::input::Action;
 
 /// Edits a copy, so that a component counts as changed only if it is.
 pub(super) fn edit<T: Component + Clone + PartialEq>(component: &mut Mut<T>, draw: impl FnOnce(&mut T)) {
@@ -102,11 +105,6 @@ pub(super) fn note(ui: &mut Ui, text: RichText) {
     ui.add(Label::new(text.small()).wrap());
 }
 
-pub(crate) fn capitalized(text: &str) -> String {
-    let mut characters = text.chars();
-    characters.next().into_iter().flat_map(char::to_uppercase).chain(characters).collect()
-}
-
 /// Why the number last typed into a slider or a drag field was not taken. Their parser can only say yes or no.
 static DOUBT: Mutex<Option<NumberError>> = Mutex::new(None);
 
@@ -141,4 +139,25 @@ pub(super) fn slider(ui: &mut Ui, label: &str, value: &mut f64, make: impl FnOnc
         *value = copy;
     }
     is_moved
+}
+
+/// A strip of a palette's colours.
+pub(super) fn swatch(ui: &Ui, rect: Rect, palette: &scene::Palette) {
+    if !ui.is_rect_visible(rect) {
+        return;
+    }
+    let (mut mesh, steps) = (Mesh::default(), (rect.width() as usize / 2).max(1));
+    let left_of = |step: usize| rect.left() + rect.width() * step as f32 / steps as f32;
+    for (step, Rgb([red, green, blue])) in palette.gradient(steps).into_iter().map(Rgb::from_levels).enumerate() {
+        let band = Rect::from_min_max(pos2(left_of(step), rect.top()), pos2(left_of(step + 1), rect.bottom()));
+        mesh.add_colored_rect(band, Color32::from_rgb(red, green, blue));
+    }
+    ui.painter().add(mesh);
+}
+
+/// A checkbox for a state that an action turns over.
+pub(super) fn switch(ui: &mut egui::Ui, mut is_on: bool, label: &str, action: Action, commands: &mut Commands) {
+    if ui.checkbox(&mut is_on, label).changed() {
+        commands.write_message(action);
+    }
 }

@@ -4,7 +4,7 @@ use bevy::prelude::*;
 use cardioid_scene::{Keyframe, limits};
 
 use crate::frame::{Animation, Phase};
-use crate::view::{Settings, Shown};
+use crate::view::{Settings, Shown, View};
 
 const KEYFRAME_SECONDS: f64 = 0.15;
 
@@ -13,6 +13,7 @@ const KEYFRAME_SECONDS: f64 = 0.15;
 pub(crate) struct Capture(pub(crate) Option<f64>);
 
 pub(super) fn plugin(app: &mut App) {
+    app.register_required_components::<View, Capture>();
     app.add_systems(Update, capture.in_set(Phase::Render));
 }
 

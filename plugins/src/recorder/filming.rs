@@ -9,13 +9,23 @@ use cardioid_render::{Device, Warning};
 use cardioid_scene::{Cancel, Fractal, Scene, Size};
 use cardioid_video::{Encoding, Recording, RecordingError, Report};
 
-use super::VideoSize;
 use crate::device::Devices;
 use crate::frame::{Background, Phase, Waker};
-use crate::view::{Active, Settings};
+use crate::view::{Active, Settings, View};
 
 const WAKE_EVERY: Duration = Duration::from_millis(500);
 
+/// A video's size has nothing to do with the window's.
+#[derive(Component, Clone, Copy, PartialEq)]
+pub(crate) struct VideoSize(pub(crate) Size);
+
+impl Default for VideoSize {
+    fn default() -> Self {
+        Self(Size { width: 1280, height: 720 })
+    }
+}
+
+/// Asks for the active view's path to be recorded to this file.
 #[derive(Message)]
 pub(crate) struct RecordVideo(pub(crate) PathBuf);
 
@@ -111,6 +121,7 @@ impl Progress {
 }
 
 pub(super) fn plugin(app: &mut App) {
+    app.register_required_components::<View, VideoSize>();
     app.add_message::<RecordVideo>().add_systems(Update, (begin, finish).in_set(Phase::Render));
 }
 

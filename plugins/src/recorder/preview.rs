@@ -5,7 +5,7 @@ use cardioid_scene::{Cancel, Error, Scene, Timeline};
 
 use crate::frame::{Animation, Background, Phase, Waker};
 use crate::input::Action;
-use crate::view::{Flying, Load, Settings, Shown};
+use crate::view::{Flying, Load, Settings, Shown, View};
 
 #[derive(Component, Default)]
 pub(crate) struct Playhead {
@@ -31,6 +31,7 @@ impl Playhead {
 }
 
 pub(super) fn plugin(app: &mut App) {
+    app.register_required_components::<View, Playhead>();
     app.add_systems(Update, (show, advance).chain().after(crate::camera::Steered).in_set(Phase::Edit));
 }
 

@@ -4,7 +4,8 @@ use bevy::prelude::*;
 use bevy::window::PrimaryWindow;
 use cardioid_scene::Size;
 
-use super::{Tabs, pane};
+use super::list::Tabs;
+use super::pane;
 use crate::canvas::Easel;
 use crate::input::PanelCover;
 use crate::view::{Settings, Viewport};

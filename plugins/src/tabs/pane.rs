@@ -9,7 +9,7 @@ use bevy::render::render_resource::TextureFormat;
 use bevy::window::PrimaryWindow;
 use cardioid_scene::Size;
 
-use super::Tabs;
+use super::list::Tabs;
 use crate::frame::Animation;
 use crate::view::Viewport;
 

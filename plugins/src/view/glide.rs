@@ -5,7 +5,7 @@ use cardioid_numbers::FloatExp;
 use cardioid_scene as scene;
 use num_complex::Complex64;
 
-use super::View;
+use super::components::View;
 use crate::frame::{Animation, Phase};
 
 /// The time in which the remaining distance shrinks by a factor of e.

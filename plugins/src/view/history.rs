@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use bevy::prelude::*;
 use cardioid_scene as scene;
 
-use super::View;
+use super::components::View;
 use crate::frame::Phase;
 
 /// Changes closer together than this are one move.
@@ -52,14 +52,14 @@ impl History {
         self.motion = Motion::Ended;
     }
 
-    pub(super) fn back(&mut self, view: &mut scene::View) {
+    pub(crate) fn back(&mut self, view: &mut scene::View) {
         if let Some(earlier) = self.earlier.pop_back() {
             self.later.push(std::mem::replace(&mut self.current, earlier));
             self.restore(view);
         }
     }
 
-    pub(super) fn forward(&mut self, view: &mut scene::View) {
+    pub(crate) fn forward(&mut self, view: &mut scene::View) {
         if let Some(later) = self.later.pop() {
             self.earlier.push_back(std::mem::replace(&mut self.current, later));
             self.restore(view);

@@ -15,9 +15,10 @@ use cardioid_render::flatten;
 use cardioid_scene::{self as scene, Cancel, Error, Rgb};
 
 use self::take::{Inks, Negative, Order, Take};
+use super::job::Progress;
 use super::placement::Placement;
 use super::stack::{Sprites, place_sprite};
-use super::{Canvas, Easel, Progress, paint};
+use super::{Canvas, Easel, paint};
 use crate::frame::{Animation, Latest, Notices, Waker};
 use crate::palette::Cycle;
 use crate::view::{Settings, SettingsItem, Shown, Viewport};

@@ -8,13 +8,18 @@ use cardioid_scene::{Error, Fractal, Language, Rule, Source};
 
 pub(super) use code::{colored, has_focus, marked};
 
-use super::overlay::sentence;
-use super::widgets::{capitalized, note};
-use super::{Root, Showing, theme};
+use super::root::Root;
+use super::showing::Showing;
+use super::theme;
+use super::widgets::note;
 use crate::canvas::Canvas;
 use crate::editor::Document;
 use crate::input::Action;
-use crate::view::{Active, Loader, Subject};
+use crate::loading::Loader;
+use crate::text::capitalized;
+use crate::text::sentence;
+use crate::view::Active;
+use crate::view::Subject;
 
 pub(super) fn draw(
     mut root: ResMut<Root>,

@@ -4,11 +4,12 @@ use bevy_egui::egui::{
 };
 use cardioid_dynamics::INSET_SIZE;
 
-use super::pos;
+use super::painter::pos;
 use crate::input::Pointer;
 use crate::julia::Inset;
-use crate::panels::overlay::sentence;
-use crate::panels::{Root, theme};
+use crate::panels::root::Root;
+use crate::panels::theme;
+use crate::text::sentence;
 
 const MARGIN: f32 = 12.0;
 

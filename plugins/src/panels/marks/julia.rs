@@ -3,11 +3,12 @@
 use bevy::prelude::*;
 use bevy_egui::egui::{Color32, CursorIcon, Pos2, Stroke, StrokeKind};
 
-use super::{Glass, SHADOW, pos};
+use super::painter::{Glass, SHADOW, pos};
 use crate::input::{Gesture, Pointer};
 use crate::julia::{Constant, Line};
 use crate::marker::Marker;
-use crate::panels::{Root, theme};
+use crate::panels::root::Root;
+use crate::panels::theme;
 use crate::view::{Active, Shown, Viewport};
 
 pub(in crate::panels) fn draw(

@@ -7,11 +7,12 @@ use cardioid_numbers::Point;
 use cardioid_scene::Rgb;
 use num_complex::Complex64;
 
-use super::{Glass, SHADOW};
+use super::painter::{Glass, SHADOW};
 use crate::input::{Gesture, Pointer};
 use crate::marker::{Draggable, Marker};
 use crate::orbit::{Orbit, Orbits, Trace, Tracing};
-use crate::panels::{Root, theme};
+use crate::panels::root::Root;
+use crate::panels::theme;
 use crate::view::{Shown, Viewport};
 
 const BOUNDED: Color32 = Color32::from_rgb(80, 255, 110);

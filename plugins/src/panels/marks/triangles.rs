@@ -2,11 +2,11 @@ use bevy::prelude::*;
 use bevy_egui::egui::ecolor::Hsva;
 use bevy_egui::egui::{Align2, Color32, FontId, Stroke, vec2};
 
-use super::{Glass, SHADOW};
+use super::painter::{Glass, SHADOW};
 use crate::flame::{Corner, FlameEditor, Genome};
 use crate::input::Pointer;
 use crate::marker::Marker;
-use crate::panels::Root;
+use crate::panels::root::Root;
 use crate::view::{Active, Shown, Viewport};
 
 /// The final transform's is white.

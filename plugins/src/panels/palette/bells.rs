@@ -3,8 +3,8 @@
 use bevy_egui::egui::{Color32, Pos2, Rect, Sense, Shape, Stroke, Ui, Vec2, pos2, vec2};
 use cardioid_scene::{Bell, Palette};
 
-use super::swatch;
 use crate::panels::theme;
+use crate::panels::widgets::swatch;
 
 pub(super) const FIRST: [Bell; 3] = [
     Bell { intensity: 1.0, position: 0.62, width: 0.16 },

@@ -4,17 +4,17 @@ mod bells;
 mod stops;
 
 use bevy::prelude::*;
-use bevy_egui::egui::{
-    self, Align, Button, Color32, ComboBox, Layout, Margin, Mesh, Rect, Sense, Stroke, StrokeKind, TextEdit, Ui, pos2,
-    vec2,
-};
+use bevy_egui::egui::{self, Align, Button, ComboBox, Layout, Margin, Sense, Stroke, StrokeKind, TextEdit, Ui, vec2};
 use cardioid_scene::{self as scene, Blend, Rgb};
 
-use super::widgets::{drag, edit};
-use super::{Root, Showing, theme};
+use super::root::Root;
+use super::showing::Showing;
+use super::theme;
+use super::widgets::{drag, edit, swatch};
 use crate::input::Action;
-use crate::palette::{Collection, Palette};
-use crate::view::{Active, Undo};
+use crate::palette::Collection;
+use crate::undo::Undo;
+use crate::view::{Active, Palette};
 
 pub(super) fn draw(
     mut root: ResMut<Root>,
@@ -130,18 +130,4 @@ fn draw_favorites(ui: &mut Ui, palette: &scene::Palette, collection: &Collection
     }
     let close = ui.with_layout(Layout::right_to_left(Align::Center), |ui| ui.button("×").on_hover_text("Close (L)"));
     action.or(close.inner.clicked().then_some(Action::TogglePaletteEditor))
-}
-
-/// A strip of a palette's colours.
-pub(super) fn swatch(ui: &Ui, rect: Rect, palette: &scene::Palette) {
-    if !ui.is_rect_visible(rect) {
-        return;
-    }
-    let (mut mesh, steps) = (Mesh::default(), (rect.width() as usize / 2).max(1));
-    let left_of = |step: usize| rect.left() + rect.width() * step as f32 / steps as f32;
-    for (step, Rgb([red, green, blue])) in palette.gradient(steps).into_iter().map(Rgb::from_levels).enumerate() {
-        let band = Rect::from_min_max(pos2(left_of(step), rect.top()), pos2(left_of(step + 1), rect.bottom()));
-        mesh.add_colored_rect(band, Color32::from_rgb(red, green, blue));
-    }
-    ui.painter().add(mesh);
 }

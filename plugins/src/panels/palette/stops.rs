@@ -3,9 +3,8 @@
 use bevy_egui::egui::{Button, Color32, Rect, Sense, Shape, Stroke, Ui, pos2, vec2};
 use cardioid_scene::{Palette, Rgb, Stop};
 
-use super::swatch;
 use crate::panels::theme;
-use crate::panels::widgets::drag;
+use crate::panels::widgets::{drag, swatch};
 
 const STRIP_HEIGHT: f32 = 36.0;
 const HANDLE: f32 = 14.0;

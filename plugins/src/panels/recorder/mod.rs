@@ -6,8 +6,10 @@ use bevy::prelude::*;
 use bevy_egui::egui::{self, Align, Button, ComboBox, Layout, Margin, RichText, Ui};
 use cardioid_scene::{self as scene, Easing, Keyframe, limits};
 
+use super::root::Root;
+use super::showing::Showing;
+use super::theme;
 use super::widgets::{drag, edit};
-use super::{Root, Showing, theme};
 use crate::input::Action;
 use crate::recorder::{Capture, Playhead, VideoSize};
 use crate::view::{Active, History, Settings, SettingsItem};

@@ -6,10 +6,10 @@ use cardioid_scene::{Error, Scene};
 use egui_plot::{GridMark, Line, Plot, Points};
 
 use crate::dimension::{Measurement, Specimen, Survey};
-use crate::panels::files::{self, Dialogs, Kinds};
-use crate::panels::overlay::sentence;
+use crate::panels::dialogs::{self, Dialogs, Kinds};
 use crate::panels::widgets::{choice, drag, note, row};
 use crate::panels::{editor, theme};
+use crate::text::sentence;
 use crate::view::{Active, Settings};
 
 #[derive(SystemParam)]
@@ -150,7 +150,7 @@ fn draw_result(ui: &mut Ui, dimension: &Dimension, dialogs: &mut Dialogs) {
                 label.trim_end_matches('…'),
                 "dimension",
                 kinds,
-                files::write(move |path| copy.save(path)),
+                dialogs::write(move |path| copy.save(path)),
             );
         }
     });

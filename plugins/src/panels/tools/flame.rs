@@ -8,11 +8,13 @@ use cardioid_formats::Pack;
 
 use crate::flame::{FlameEditor, Genome, MorphInto, Mutations};
 use crate::input::Action;
-use crate::panels::files::{self, Dialogs};
+use crate::loading::Loader;
+use crate::panels::dialogs::{self, Dialogs};
 use crate::panels::marks::triangle_color;
 use crate::panels::widgets::{drag, note, row, slider, track};
 use crate::panels::{editor, theme};
-use crate::view::{Active, Loader, Siblings, Undo};
+use crate::undo::Undo;
+use crate::view::{Active, Siblings};
 
 #[derive(SystemParam)]
 pub(in crate::panels) struct FlamePage<'w, 's> {
@@ -199,7 +201,7 @@ fn draw_xaos(ui: &mut Ui, transform: &mut Transform, count: usize) {
 
 fn draw_goals(ui: &mut Ui, pack: Option<&Pack>, dialogs: &mut Dialogs, commands: &mut Commands) {
     if ui.button("A flame in another file…").clicked() {
-        dialogs.ask_for_file("The flame to morph into", files::send(MorphInto));
+        dialogs.ask_for_file("The flame to morph into", dialogs::send(MorphInto));
     }
     let Some(pack) = pack.filter(|pack| pack.names.len() > 1) else { return };
     ui.separator();

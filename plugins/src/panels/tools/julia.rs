@@ -4,14 +4,13 @@ use bevy_egui::egui::{Button, DragValue, RichText, Ui};
 use cardioid_numbers::Point;
 use cardioid_scene::limits;
 
-use super::switch;
 use crate::input::{Action, Pointer};
 use crate::julia::{Inset, Line, OpenJulia, SaveLine};
 use crate::marker::Marker;
-use crate::panels::files::{self, Dialogs, Kinds};
-use crate::panels::formula::point_fields;
+use crate::panels::dialogs::{self, Dialogs, Kinds};
+use crate::panels::fields::point_fields;
 use crate::panels::theme;
-use crate::panels::widgets::{drag, edit, note, row};
+use crate::panels::widgets::{drag, edit, note, row, switch};
 use crate::tabs::Tabs;
 use crate::view::{Iteration, Subject};
 
@@ -78,14 +77,14 @@ impl JuliaPage<'_, '_> {
         let mut output = |ui: &mut Ui, label: &str, kinds: Kinds, setting: DragValue| {
             row(ui, label, |ui| {
                 if ui.button("Save…").clicked() {
-                    dialogs.ask_for_name("Save the Julia sets", "julia-sets", kinds, files::send(SaveLine));
+                    dialogs.ask_for_name("Save the Julia sets", "julia-sets", kinds, dialogs::send(SaveLine));
                 }
                 ui.add(setting);
             });
         };
         edit(&mut line, |Line { pictures, layers, cells, seconds, .. }| {
             output(ui, "Sheet", &[("PNG picture", "png")], drag(pictures).range(limits::SLICES).suffix(" pictures"));
-            output(ui, "Video", files::VIDEOS, drag(seconds).range(limits::SECONDS).speed(0.1).suffix(" s"));
+            output(ui, "Video", dialogs::VIDEOS, drag(seconds).range(limits::SECONDS).speed(0.1).suffix(" s"));
             output(ui, "Solid", &[("STL solid", "stl")], drag(layers).range(limits::SLICES).suffix(" layers"));
             row(ui, "", |ui| ui.add(drag(cells).range(limits::SOLID_CELLS).suffix(" cells across")));
         });

@@ -8,8 +8,9 @@ mod orbits;
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Align, Layout, Margin};
 
-use super::files::Dialogs;
-use super::{Root, theme};
+use super::dialogs::Dialogs;
+use super::root::Root;
+use super::theme;
 use crate::input::Action;
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -56,11 +57,4 @@ pub(super) fn draw(
             Page::Dimension => pages.p2().draw(ui, &mut dialogs),
         });
     });
-}
-
-/// A checkbox for a state that an action turns over.
-fn switch(ui: &mut egui::Ui, mut is_on: bool, label: &str, action: Action, commands: &mut Commands) {
-    if ui.checkbox(&mut is_on, label).changed() {
-        commands.write_message(action);
-    }
 }

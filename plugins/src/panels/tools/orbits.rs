@@ -6,16 +6,16 @@ use cardioid_formats::write_text;
 use cardioid_numbers::{Decimal, Point};
 use cardioid_scene::{Limit, Rgb};
 
-use super::switch;
 use crate::input::Action;
 use crate::marker::{Draggable, Marker};
 use crate::orbit::{Orbit, Orbits, Trace, Tracing};
-use crate::panels::files::{self, Dialogs};
-use crate::panels::formula::{point_fields, steps_field};
+use crate::panels::dialogs::{self, Dialogs};
+use crate::panels::fields::{point_fields, steps_field};
 use crate::panels::marks::color_of;
-use crate::panels::overlay::{complaint, sentence};
+use crate::panels::notices::complaint;
 use crate::panels::theme;
-use crate::panels::widgets::{edit, note, row};
+use crate::panels::widgets::{edit, note, row, switch};
+use crate::text::sentence;
 use crate::view::{Active, Iteration, Subject, View};
 
 type Parts = (Entity, &'static mut Orbit, &'static mut Marker, &'static Tracing, &'static ChildOf, Has<Draggable>);
@@ -128,7 +128,7 @@ fn draw_table(ui: &mut Ui, trace: &Trace, dialogs: &mut Dialogs) {
         }
         if ui.button("Save as CSV…").clicked() {
             let trace = trace.clone();
-            let write = files::write(move |path| write_text(path, &trace.orbit.table(',')));
+            let write = dialogs::write(move |path| write_text(path, &trace.orbit.table(',')));
             dialogs.ask_for_name("Save the orbit", "orbit", &[("CSV table", "csv")], write);
         }
     });

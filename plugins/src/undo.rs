@@ -6,12 +6,12 @@ use bevy::prelude::*;
 use cardioid_formats::Pack;
 use cardioid_scene::{Scene, Size};
 
-use super::{Active, Flying, Loader, Samples, Settings, SettingsItem, Siblings, Subject};
 use crate::editor::Document;
 use crate::frame::Phase;
 use crate::input::{Action, PanelCover};
+use crate::loading::Loader;
 use crate::palette::Cycle;
-use crate::recorder::ZoomPath;
+use crate::view::{Active, Flying, Samples, Settings, SettingsItem, Siblings, Subject, View, ZoomPath};
 
 const MAX_STEPS: usize = 200;
 /// Turns of the wheel, or keys typed, that come closer together than this are one step.
@@ -93,6 +93,7 @@ impl Step {
 }
 
 pub(super) fn plugin(app: &mut App) {
+    app.register_required_components::<View, Undo>();
     app.add_systems(Update, follow.in_set(Phase::Animate));
 }
 

@@ -4,9 +4,9 @@ use bevy::prelude::*;
 use bevy_egui::EguiClipboard;
 use cardioid_formats::Location;
 
-use super::{Active, History, Load, Loading, Settings, Shown};
 use crate::frame::{Notices, Phase};
 use crate::input::Action;
+use crate::view::{Active, History, Load, Loading, Settings, Shown};
 
 pub(super) fn plugin(app: &mut App) {
     app.add_systems(Update, follow_actions.before(Loading).in_set(Phase::Edit));

@@ -1,101 +1,33 @@
 //! The open tabs, which come back however the program ended.
 
-use std::fs::{File, TryLockError};
-use std::path::PathBuf;
+mod crashes;
+mod format;
+mod lock;
 
 use bevy::ecs::entity_disabling::Disabled;
 use bevy::prelude::*;
-use cardioid_formats::folders::Folder;
-use cardioid_formats::{Kept, Opened, Pack};
-use cardioid_numbers::Point;
-use cardioid_scene::{Cancel, Error, Rgb, Scene};
+use cardioid_formats::{Opened, Pack};
+use cardioid_scene::{Cancel, Error, Scene};
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
 
-use super::crashes::{self, StartLog, Trust};
-use super::keeper::{Keeper, Moment};
-use crate::editor::{Document, KeptText};
+use self::crashes::{StartLog, Trust};
+use self::format::{Pin, Session, Tab};
+use self::lock::claim;
+use crate::autosave::{Keeper, Moment};
+use crate::editor::Document;
 use crate::frame::{Notices, catch_panic};
 use crate::input::Action;
 use crate::marker::{Draggable, Marker};
 use crate::orbit::Orbit;
+use crate::start::{MAX_SAMPLES, Start};
 use crate::tabs::{MAX_TABS, Tabs};
-use crate::view::{self, Active, Settings, Siblings, Undo};
+use crate::undo::Undo;
+use crate::view::{self, Active, Settings, Siblings};
 use crate::watch::FileChanged;
-use crate::{MAX_SAMPLES, Start};
-
-#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Session {
-    current: usize,
-    tabs: Vec<Tab>,
-}
-
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Tab {
-    #[serde(with = "as_its_file")]
-    scene: Scene,
-    /// The scene's own format has no place for it.
-    has_automatic_limit: bool,
-    is_untouched: bool,
-    /// If it is one of many in a file.
-    entry: Option<PathBuf>,
-    document: KeptText,
-    #[serde(default)]
-    orbits: Vec<Pin>,
-}
-
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Pin {
-    at: Point,
-    steps: Option<u64>,
-    color: Option<Rgb>,
-}
-
-impl Kept for Session {
-    const KIND: &str = "session";
-    const VERSION: u32 = 1;
-}
-
-/// A scene keeps the version of its own format.
-mod as_its_file {
-    use cardioid_scene::Scene;
-    use serde::{Deserialize, Deserializer, Serializer, de, ser};
-
-    pub(super) fn serialize<S: Serializer>(scene: &Scene, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.serialize_str(&scene.to_toml().map_err(ser::Error::custom)?)
-    }
-
-    pub(super) fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Scene, D::Error> {
-        Scene::from_toml(&String::deserialize(deserializer)?).map_err(de::Error::custom)
-    }
-}
 
 /// Marks the tab that the program was started on. Until it is changed, it makes way for the next such tab.
 #[derive(Component)]
 struct Initial;
-
-/// Keeps other windows from this one's file.
-#[derive(Resource)]
-struct Claim {
-    _lock: File,
-}
-
-/// The first file that no other window is using.
-fn claim() -> Result<(PathBuf, Claim), Error> {
-    let (folder, mut number) = (Folder::Sessions.created()?, 0);
-    loop {
-        number += 1;
-        let path = folder.join(format!("{number}.lock"));
-        let lock = File::create(&path).map_err(|error| Error::write(&path, error))?;
-        // Where there are no locks, windows share the first.
-        if !matches!(lock.try_lock(), Err(TryLockError::WouldBlock)) {
-            return Ok((path.with_extension("toml"), Claim { _lock: lock }));
-        }
-    }
-}
 
 pub(super) fn begin(app: &mut App, start: &Start) {
     let notices = app.world().resource::<Notices>().clone();
@@ -133,7 +65,7 @@ pub(super) fn begin(app: &mut App, start: &Start) {
     }
     if adds_tab || order.is_empty() {
         current = order.len();
-        order.push(world.spawn((view::components(start.opened.clone()), Initial)).id());
+        order.push(world.spawn((view::bundle(start.opened.clone()), Initial)).id());
     }
     let current = order[current.min(order.len() - 1)];
     if world.entity_mut(current).insert(Active).get::<Document>().is_some_and(Document::is_unsaved_script) {
@@ -155,7 +87,7 @@ fn reopen(tab: &Tab) -> Result<Opened, Error> {
 fn spawn(world: &mut World, opened: Opened, tab: Tab) -> Entity {
     let document = Document::restored(tab.document, &opened.fractal.source);
     world.write_message_batch(document.file.clone().map(FileChanged));
-    let mut view = world.spawn(view::components(opened));
+    let mut view = world.spawn(view::bundle(opened));
     view.insert(document);
     if tab.is_untouched {
         view.insert(Initial);

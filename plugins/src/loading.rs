@@ -1,33 +1,17 @@
 //! Compiles and opens fractals in the background, since a script may take seconds or never end.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use bevy::prelude::*;
-use cardioid_formats::{Location, Opened, open, palettes, read_script};
+use cardioid_formats::{Opened, open, palettes, read_script};
 use cardioid_scene::{Cancel, Error, Fractal, Source};
 
-use super::{Active, History, Settings, Shown, Siblings, Subject};
 use crate::editor::Document;
 use crate::frame::{Background, Phase, Waker};
 use crate::input::Action;
-use crate::memory::Preferences;
 use crate::palette::ImportPalettes;
-
-/// Asks for the active view to show something else.
-#[derive(Message, Clone)]
-pub(crate) enum Load {
-    /// A catalogue name or a file, with its own view and colours.
-    Named(PathBuf),
-    /// New text or parameters, in the view and colours that are there now, unless the text has changed those.
-    Edited(Source),
-    /// A place on another fractal.
-    Pasted(Box<Location>, Source),
-}
-
-/// The systems that take up each [`Load`].
-#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Loading;
+use crate::preferences::Preferences;
+use crate::view::{Active, History, Load, Loading, Origin, Settings, Shown, Siblings, Subject};
 
 #[derive(Component)]
 pub(crate) struct Loader {
@@ -45,7 +29,7 @@ struct Running {
 }
 
 impl Loader {
-    pub(super) fn new(warnings: Vec<String>) -> Self {
+    fn new(warnings: Vec<String>) -> Self {
         Self { warnings, running: None, failure: None }
     }
 
@@ -60,8 +44,13 @@ impl Loader {
 }
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_message::<Load>()
+    app.add_observer(add_loader)
         .add_systems(Update, (open_dropped_files, finish, begin).chain().in_set(Loading).in_set(Phase::Edit));
+}
+
+fn add_loader(added: On<Add, Origin>, origins: Query<&Origin>, mut commands: Commands) -> Result {
+    commands.entity(added.entity).insert(Loader::new(origins.get(added.entity)?.warnings.clone()));
+    Ok(())
 }
 
 fn open_dropped_files(mut drops: MessageReader<FileDragAndDrop>, mut loads: MessageWriter<Load>) {

@@ -11,10 +11,10 @@ use cardioid_render::DeviceChoice;
 use cardioid_scene::Size;
 use serde::{Deserialize, Serialize};
 
-use super::keeper::{Keeper, Moment};
-use crate::Start;
+use crate::autosave::{Keeper, Moment};
 use crate::device::Devices;
 use crate::frame::Notices;
+use crate::start::Start;
 
 const RECENT_FILES: usize = 12;
 /// In logical pixels.
@@ -71,7 +71,7 @@ impl Preferences {
     }
 }
 
-pub(super) fn begin(app: &mut App, start: &Start) {
+pub(crate) fn begin(app: &mut App, start: &Start) {
     let notices = app.world().resource::<Notices>();
     let folder = Folder::Settings.path().map_err(|error| notices.post(error)).ok();
     let (keeper, preferences) = Keeper::<Preferences>::open(folder.map(|folder| folder.join("settings.toml")), notices);

@@ -2,15 +2,33 @@
 
 use std::path::{Path, PathBuf};
 
+use bevy_egui::egui::TextureHandle;
 use cardioid_formats::folders::{Folder, name_of_draft, user_scripts};
 use cardioid_formats::open;
 use cardioid_scene::{Cancel, Error, catalogue};
 
-use super::{Entry, Thumbnail};
 use crate::frame::Notices;
-use crate::panels::capitalized;
+use crate::text::capitalized;
 
-pub(super) fn entries(cancel: &Cancel, notices: &Notices) -> Vec<Entry> {
+pub(crate) struct Entry {
+    /// A name or a path.
+    pub(crate) target: PathBuf,
+    pub(crate) title: String,
+    pub(crate) category: String,
+    pub(crate) description: String,
+    /// Whether the file is Cardioid's own record of something, which the gallery may remove.
+    pub(crate) is_removable: bool,
+    pub(crate) thumbnail: Thumbnail,
+}
+
+pub(crate) enum Thumbnail {
+    Wanted,
+    Drawn(Vec<[u8; 4]>),
+    Uploaded(TextureHandle),
+    Failed(String),
+}
+
+pub(super) fn list(cancel: &Cancel, notices: &Notices) -> Vec<Entry> {
     let listed = |files: Result<Vec<PathBuf>, Error>| files.map_err(|error| notices.post(error)).unwrap_or_default();
     let built_in =
         |sources: Vec<cardioid_scene::Source>| sources.into_iter().map(|source| described(source.name.into(), cancel));

@@ -14,7 +14,7 @@ const PAUSE: Duration = Duration::from_millis(500);
 
 /// Has a file follow a value, in the background.
 #[derive(Resource)]
-pub(super) struct Keeper<T: Send + Sync + 'static> {
+pub(crate) struct Keeper<T: Send + Sync + 'static> {
     /// With none, nothing is written.
     file: Arc<Mutex<Option<File>>>,
     kept: Option<T>,
@@ -29,14 +29,14 @@ struct File {
 }
 
 #[derive(SystemParam)]
-pub(super) struct Moment<'w, 's> {
+pub(crate) struct Moment<'w, 's> {
     exits: MessageReader<'w, 's, AppExit>,
     waker: Res<'w, Waker>,
 }
 
 impl<T: Kept + Clone + PartialEq + Send + Sync> Keeper<T> {
     /// Also gives what the file holds.
-    pub(super) fn open(path: Option<PathBuf>, notices: &Notices) -> (Self, Option<T>) {
+    pub(crate) fn open(path: Option<PathBuf>, notices: &Notices) -> (Self, Option<T>) {
         let read = path.as_deref().map_or(Ok(None), T::read);
         let file = Arc::new(Mutex::new(path.map(|path| File { path, has_failed: false })));
         let mut keeper = Self { file, kept: None, writing: None, notices: notices.clone() };
@@ -45,7 +45,7 @@ impl<T: Kept + Clone + PartialEq + Send + Sync> Keeper<T> {
         (keeper, kept)
     }
 
-    pub(super) fn set_aside(&mut self, fault: &Error) {
+    pub(crate) fn set_aside(&mut self, fault: &Error) {
         let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
         let Some(outcome) = file.as_ref().map(|file| T::set_aside(&file.path, fault)) else { return };
         file.take_if(|_| outcome.is_err());
@@ -54,7 +54,7 @@ impl<T: Kept + Clone + PartialEq + Send + Sync> Keeper<T> {
     }
 
     /// Call it in every frame. It asks for the value only when that could be written.
-    pub(super) fn follow(&mut self, moment: &mut Moment, value: impl FnOnce() -> T) {
+    pub(crate) fn follow(&mut self, moment: &mut Moment, value: impl FnOnce() -> T) {
         let is_last = moment.exits.read().count() > 0;
         if let Some(outcome) = self.writing.as_mut().and_then(Background::try_take) {
             self.writing = None;

@@ -1,0 +1,38 @@
+//! Keeps frames coming while something moves, and times them.
+
+use bevy::diagnostic::FrameCount;
+use bevy::prelude::*;
+use bevy::window::RequestRedraw;
+
+/// Bevy loads its shaders over the first frames, and draws nothing until it has.
+const WARM_UP_FRAMES: u32 = 20;
+
+/// The time that animations advance by.
+#[derive(Resource, Default)]
+pub(crate) struct Animation {
+    pub(crate) seconds: f64,
+    is_running: bool,
+}
+
+impl Animation {
+    /// Asks for another frame straight after this one.
+    pub(crate) fn keep_running(&mut self) {
+        self.is_running = true;
+    }
+}
+
+pub(super) fn begin_frame(mut animation: ResMut<Animation>, time: Res<Time<Real>>) {
+    // After a sleep, the time since the last frame is no part of any animation.
+    let seconds = if animation.is_running { time.delta_secs_f64().min(0.25) } else { 1.0 / 60.0 };
+    *animation = Animation { seconds, is_running: false };
+}
+
+pub(super) fn request_next_frame(
+    animation: Res<Animation>,
+    frames: Res<FrameCount>,
+    mut redraw: MessageWriter<RequestRedraw>,
+) {
+    if animation.is_running || frames.0 < WARM_UP_FRAMES {
+        redraw.write(RequestRedraw);
+    }
+}

@@ -1,0 +1,57 @@
+//! The commands that keys, menus and buttons send.
+
+use bevy::prelude::*;
+
+/// Something asked for once, by a key or a button.
+#[derive(Message, Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Action {
+    Home,
+    Back,
+    Forward,
+    Upright,
+    FindMinibrot,
+    Autopilot,
+    ToggleGallery,
+    ToggleEditor,
+    ShowEditor,
+    SaveScript,
+    SaveScriptAs,
+    ToggleRecorder,
+    ShowRecorder,
+    Record,
+    /// Whatever is being computed.
+    Stop,
+    MoreIterations,
+    FewerIterations,
+    ToggleCycle,
+    ReverseCycle,
+    NextPalette,
+    RandomPalette,
+    /// From 0, for the key 1.
+    Favorite(usize),
+    SetFavorite(usize),
+    Undo,
+    Redo,
+    SavePalette,
+    ImportPalette,
+    ExportPalette,
+    TogglePaletteEditor,
+    Bookmark,
+    Open,
+    Save,
+    Export,
+    CopyLocation,
+    PasteLocation,
+    CopyTab,
+    CloseTab,
+    NextTab,
+    PreviousTab,
+    ToggleOrbit,
+    ToggleInset,
+    ToggleSideBySide,
+    ToggleTools,
+    RandomFlame,
+    LoopFlame,
+    TogglePanels,
+    ToggleHelp,
+}

@@ -1,0 +1,22 @@
+//! Requests for a view to show another fractal. The `loading` module carries them out.
+
+use std::path::PathBuf;
+
+use bevy::prelude::*;
+use cardioid_formats::Location;
+use cardioid_scene::Source;
+
+/// Asks for the active view to show something else.
+#[derive(Message, Clone)]
+pub(crate) enum Load {
+    /// A catalogue name or a file, with its own view and colours.
+    Named(PathBuf),
+    /// New text or parameters, in the view and colours that are there now, unless the text has changed those.
+    Edited(Source),
+    /// A place on another fractal.
+    Pasted(Box<Location>, Source),
+}
+
+/// The systems that take up each [`Load`].
+#[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Loading;

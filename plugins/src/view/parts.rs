@@ -1,0 +1,101 @@
+//! Reads and writes a view's components as one scene.
+
+use std::borrow::Cow;
+
+use bevy::ecs::query::QueryData;
+use bevy::prelude::*;
+use cardioid_formats::Opened;
+use cardioid_scene::{self as scene, Fractal, Scene};
+
+use super::components::{Coloring, Iteration, Palette, Samples, Subject, View, ZoomPath};
+use super::viewport::Viewport;
+
+/// The components that make up a [`Scene`].
+#[derive(QueryData)]
+#[query_data(mutable)]
+pub(crate) struct Settings {
+    pub(crate) subject: &'static mut Subject,
+    pub(crate) view: &'static mut View,
+    pub(crate) iteration: &'static mut Iteration,
+    pub(crate) samples: &'static mut Samples,
+    pub(crate) palette: &'static mut Palette,
+    pub(crate) coloring: &'static mut Coloring,
+    pub(crate) path: &'static mut ZoomPath,
+    pub(crate) viewport: &'static mut Viewport,
+}
+
+/// Bevy makes one type for reading them and another for writing, and no way from the one to the other.
+macro_rules! impl_reading {
+    ($($item:ident),*) => {$(
+        impl $item<'_, '_> {
+            pub(crate) fn scene(&self) -> Scene {
+                Scene { path: self.path.0.clone(), ..self.still_scene() }
+            }
+
+            pub(crate) fn still_scene(&self) -> Scene {
+                Scene {
+                    path: scene::ZoomPath::default(),
+                    seed: self.subject.seed,
+                    samples: self.samples.0,
+                    size: self.viewport.pixels,
+                    fractal: self.subject.source.clone(),
+                    iteration: self.iteration.0.clone(),
+                    view: self.view.0.clone(),
+                    coloring: self.coloring.0,
+                    palette: self.palette.0.clone(),
+                }
+            }
+
+            /// The whole of the fractal, in the plane that is on show.
+            pub(crate) fn home_view(&self) -> scene::View {
+                self.viewport.fitted(self.subject.home_view(self.iteration.julia.is_some()))
+            }
+
+        }
+    )*};
+}
+
+impl_reading!(SettingsItem, SettingsReadOnlyItem);
+
+impl SettingsReadOnlyItem<'_, '_> {
+    /// For a new tab on `scene`, with this fractal.
+    pub(crate) fn reopened(&self, scene: Scene) -> Opened {
+        Opened::of(scene, Fractal::clone(self.subject))
+    }
+
+    /// Why its points have no Julia sets, if they have none.
+    pub(crate) fn lack_of_julia_sets(&self) -> Option<String> {
+        if !self.subject.has_julia_sets() {
+            return Some(format!("{} has no c, and so no Julia sets", self.subject.title()));
+        }
+        self.iteration
+            .julia
+            .as_ref()
+            .map(|_| "this is a Julia set already; Shift + J puts its parameter plane beside it".into())
+    }
+}
+
+impl SettingsItem<'_, '_> {
+    /// The path, with the keyframes of a plain dive filled in.
+    pub(crate) fn explicit_path(&self) -> Cow<'_, scene::ZoomPath> {
+        let mut path = Cow::Borrowed(&self.path.0);
+        if path.keyframes.is_empty() {
+            path.to_mut().fill_with_dive(&self.still_scene(), &self.subject);
+        }
+        path
+    }
+
+    pub(crate) fn make_keyframes_explicit(&mut self) {
+        if let Cow::Owned(path) = self.explicit_path() {
+            self.path.0 = path;
+        }
+    }
+
+    /// Takes on all of a scene but its fractal, path, size and samples. What is the same is not marked as changed.
+    pub(crate) fn adopt(&mut self, scene: Scene) {
+        self.view.set_if_neq(View(scene.view));
+        self.iteration.set_if_neq(Iteration(scene.iteration));
+        self.palette.set_if_neq(Palette(scene.palette));
+        self.coloring.set_if_neq(Coloring(scene.coloring));
+    }
+}
