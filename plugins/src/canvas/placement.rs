@@ -2,11 +2,12 @@
 
 use bevy::math::{DVec2, I64Vec2};
 use bevy::prelude::Deref;
-use cardioid_render::Grid;
+use cardioid_render::{Grid, Rect};
 use cardioid_scene::{Size, View};
 use num_complex::Complex64;
 
-use super::sheet::TILE;
+/// The side of a tile, in pixels.
+pub(super) const TILE: i64 = Rect::TILE as i64;
 
 /// In pixels. It absorbs rounding, so that a view exactly as wide as its tiles needs no more.
 const SLACK: f64 = 1e-3;

@@ -41,6 +41,11 @@ impl Notices {
         }
     }
 
+    /// The value of `result`. An error is posted instead.
+    pub(crate) fn report<T>(&self, result: Result<T, impl ToString>) -> Option<T> {
+        result.map_err(|error| self.post(error)).ok()
+    }
+
     /// Runs `work` here, and posts its error or its panic.
     pub(crate) fn attempt(&self, task: &'static str, work: impl FnOnce() -> Result<(), Error>) {
         match catch_panic(task, work) {

@@ -55,3 +55,9 @@ pub(crate) enum Action {
     TogglePanels,
     ToggleHelp,
 }
+impl Action {
+    /// Whether this action has been sent. It reads all the others too, so that none is seen again in the next frame.
+    pub(crate) fn is_among(self, actions: &mut MessageReader<Self>) -> bool {
+        actions.read().filter(|&&action| action == self).count() > 0
+    }
+}

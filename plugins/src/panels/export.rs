@@ -7,6 +7,7 @@ use cardioid_scene::{Size, limits};
 
 use super::dialogs::{Dialogs, Kinds, send};
 use super::fields::{samples_name, steps_field};
+use super::kind::PictureKind;
 use super::root::Root;
 use super::showing::Showing;
 use super::theme;
@@ -53,8 +54,8 @@ pub(super) fn draw(
         ui.label(RichText::new("Export a picture").heading().color(theme::ACCENT));
         draw_size(ui, options, settings.viewport.pixels);
         choice(ui, "Anti-alias", &mut options.samples, &[1, 4, 9, 16, 64], samples_name);
-        if settings.subject.flame().is_some() {
-            edit(&mut settings.iteration, |iteration| steps_field(ui, "Quality", &mut iteration.limit));
+        if let Some(label) = PictureKind::of(&settings.subject).export_limit_label {
+            edit(&mut settings.iteration, |iteration| steps_field(ui, label, &mut iteration.limit));
         }
         choice(ui, "Format", &mut options.format, &FORMATS.map(|entry| entry.0), |format| entry(format).1[0].0.into());
         row(ui, "", |ui| note(ui, RichText::new(entry(options.format).2).weak()));

@@ -8,6 +8,7 @@ use cardioid_formats::palettes;
 
 use super::dialogs::{Dialogs, Kinds, VIDEOS, send, write};
 use super::editor;
+use super::kind::PictureKind;
 use super::root::Root;
 use crate::editor::{Document, SaveScript};
 use crate::export::SavePicture;
@@ -17,15 +18,6 @@ use crate::palette::ImportPalettes;
 use crate::recorder::RecordVideo;
 use crate::view::{Active, Load, Palette, Subject};
 
-const PICTURES: Kinds = &[
-    ("PNG picture", "png"),
-    ("JPEG picture", "jpg"),
-    ("Cardioid scene", "toml"),
-    ("Kalles Fraktaler", "kfr"),
-    ("Fraktaler 3", "f3.toml"),
-];
-const FLAMES: Kinds =
-    &[("PNG picture", "png"), ("JPEG picture", "jpg"), ("Flame", "flame"), ("Cardioid scene", "toml")];
 const PALETTES: Kinds = &[("Fractint map", "map"), ("GIMP gradient", "ggr"), ("Cardioid palette", "toml")];
 
 pub(super) fn draw(
@@ -46,11 +38,9 @@ pub(super) fn draw(
             }
             Action::SaveScript | Action::SaveScriptAs => ask_for_script_name(&mut dialogs, document, &notices),
             Action::Open => dialogs.ask_for_file("Open a script, scene, picture, flame or location", send(Load::Named)),
-            Action::Save if subject.flame().is_some() => {
-                dialogs.ask_for_name("Save a picture or the flame", name, FLAMES, send(SavePicture::as_shown))
-            }
             Action::Save => {
-                dialogs.ask_for_name("Save a picture, scene or location", name, PICTURES, send(SavePicture::as_shown))
+                let kind = PictureKind::of(subject);
+                dialogs.ask_for_name(kind.save_title, name, kind.saves_as, send(SavePicture::as_shown));
             }
             Action::Record => dialogs.ask_for_name("Record a video", name, VIDEOS, send(RecordVideo)),
             Action::ImportPalette => {

@@ -13,6 +13,7 @@ mod flame;
 mod formula;
 mod gallery;
 mod help;
+mod kind;
 mod marks;
 mod menus;
 mod mutations;

@@ -2,6 +2,7 @@ use bevy::prelude::*;
 use bevy_egui::egui::{self, ComboBox, Margin, RichText};
 use cardioid_formats::Pack;
 
+use super::kind::{PictureKind, Section};
 use super::root::Root;
 use super::widgets::row;
 use super::{color, device, flame, formula, parameters, theme, view};
@@ -29,27 +30,30 @@ pub(super) fn draw(
     let panel = egui::Panel::right("side").resizable(false).exact_size(theme::SIDE_WIDTH);
     panel.frame(theme::panel_frame(Margin::symmetric(12, 6))).show(&mut root, |ui| {
         egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-            let is_flame = settings.subject.flame().is_some();
-            section(ui, if is_flame { "Flame" } else { "Formula" }, |ui| {
-                loads.write_batch(siblings.0.as_ref().and_then(|pack| draw_siblings(ui, pack)));
-                if is_flame {
-                    return flame::draw(ui, &mut settings, &mut commands);
-                }
-                formula_box.draw(ui, &mut document, &settings.subject, loader);
-                // They belong to the last text that compiled.
-                ui.add_enabled_ui(loader.fault().is_none(), |ui| {
-                    loads.write_batch(formula_box.draw_start_advice(ui, &settings));
-                    loads.write_batch(parameters::draw(ui, &settings.subject, |_| true));
-                });
-                formula::draw_iteration(ui, &mut settings);
-            });
+            let draw_pack = |ui: &mut egui::Ui| draw_siblings(ui, siblings.0.as_ref()?);
+            match PictureKind::of(&settings.subject).section {
+                Section::Flame => section(ui, "Flame", |ui| {
+                    loads.write_batch(draw_pack(ui));
+                    flame::draw(ui, &mut settings, &mut commands);
+                }),
+                Section::Formula => section(ui, "Formula", |ui| {
+                    loads.write_batch(draw_pack(ui));
+                    formula_box.draw(ui, &mut document, &settings.subject, loader);
+                    // The advice and the parameters belong to the last text that compiled.
+                    ui.add_enabled_ui(loader.fault().is_none(), |ui| {
+                        loads.write_batch(formula_box.draw_start_advice(ui, &settings));
+                        loads.write_batch(parameters::draw(ui, &settings.subject, |_| true));
+                    });
+                    formula::draw_iteration(ui, &mut settings);
+                }),
+            }
             ui.separator();
             section(ui, "View", |ui| view::draw(ui, &mut settings));
             ui.separator();
             section(ui, "Colour", |ui| {
                 _ = actions.write_batch(color::draw(ui, &mut settings, &mut cycle, &collection))
             });
-            if !is_flame {
+            if settings.subject.has_field() {
                 ui.separator();
                 section(ui, "Machine", |ui| {
                     if let Some(choice) = device::draw(ui, devices.choice, canvas) {

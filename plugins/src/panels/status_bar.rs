@@ -2,6 +2,7 @@ use bevy::prelude::*;
 use bevy_egui::egui::{self, Align, Button, Label, Layout, Margin, ProgressBar, RichText};
 use cardioid_numbers::{Decimal, Point};
 
+use super::kind::PictureKind;
 use super::root::Root;
 use super::theme;
 use crate::canvas::{Canvas, Progress};
@@ -32,12 +33,7 @@ pub(super) fn draw(
                 }
                 draw_progress(ui, progress);
                 ui.separator();
-                let limit = iteration.limit.steps();
-                ui.label(if subject.flame().is_some() {
-                    format!("Quality {limit}")
-                } else {
-                    format!("{limit} iterations")
-                });
+                ui.label((PictureKind::of(subject).describe_limit)(iteration.limit.steps()));
                 ui.separator();
                 ui.label(format!("Zoom {}", Decimal::from_floatexp(view.zoom.to_floatexp(), 3)));
                 ui.with_layout(Layout::left_to_right(Align::Center), |ui| {

@@ -73,7 +73,7 @@ fn switch(tabs: Res<Tabs>, mut views: Views, mut commands: Commands) {
         if is_hidden && tabs.is_on_screen(tab) {
             commands.entity(tab).remove::<Disabled>();
         } else if !is_hidden && !tabs.is_on_screen(tab) {
-            canvas.put_away(&mut commands);
+            canvas.suspend(&mut commands);
             (*hunt, *autopilot) = default();
             commands.entity(tab).insert(Disabled);
         }

@@ -9,8 +9,10 @@ use bevy::prelude::*;
 use cardioid_render::{DeviceChoice, DrawnBy, Grid, PreparedView, Prepass, Rect, Warning};
 use cardioid_scene::{Cancel, Error, Size, View};
 
-use super::placement::TileSpan;
-use super::sheet::{Recipe, Sheet, TILE};
+use super::tile_cache::Sheet;
+use crate::canvas::backend::Progress;
+use crate::canvas::params::Recipe;
+use crate::canvas::placement::{TILE, TileSpan};
 use crate::frame::{Background, Notices, Waker};
 
 /// Tiles are shown in batches, since each frame takes time from the render.
@@ -21,18 +23,6 @@ const TURN: Duration = Duration::from_millis(180);
 
 /// Devices are raced once a picture has been still for this long, so that nothing else has the cores.
 const CALM: Duration = Duration::from_millis(400);
-
-/// Fractions are from 0 to 1.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Progress {
-    /// The reference orbit of a deep view has this many steps so far.
-    Reference(u64),
-    Rendering(f32),
-    /// Every pixel is there, and is getting more samples.
-    Smoothing(f32),
-    Done(Duration),
-    Stopped,
-}
 
 /// One sample of some of a sheet's tiles.
 pub(super) struct Pass {

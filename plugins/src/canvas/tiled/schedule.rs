@@ -8,32 +8,34 @@ use cardioid_render::{ChannelSet, Grid};
 use cardioid_scene::{self as scene, Limit, Size};
 use num_complex::Complex64;
 
-use super::Canvas;
 use super::job::{Job, Pass};
-use super::layer::Layer;
-use super::placement::Placement;
-use super::sheet::{Recipe, Sheet};
+use super::level::Layer;
+use super::state::Tiled;
+use super::tile_cache::Sheet;
+use crate::canvas::backend::Backend;
+use crate::canvas::component::Canvas;
+use crate::canvas::params::Recipe;
+use crate::canvas::placement::Placement;
 use crate::device::Devices;
 use crate::frame::{Notices, Waker};
-use crate::input::Action;
-use crate::view::{Active, Coloring, Flying, Iteration, Samples, Shown, Subject, View, Viewport};
+use crate::view::{Coloring, Flying, Iteration, Samples, Shown, Subject, View, Viewport};
 
 #[derive(Clone, Copy)]
-struct Level {
+struct Resolution {
     /// The size of its pixels, in the screen's.
     stride: u32,
     /// Its width and height, in screens.
     reach: f64,
 }
 
-const FIRST: Level = Level { stride: 16, reach: 1.0 };
-const QUARTER: Level = Level { stride: 4, reach: 1.0 };
-const BACKDROP: Level = Level { stride: 32, reach: 4.0 };
-const HALF: Level = Level { stride: 2, reach: 1.0 };
-const FULL: Level = Level { stride: 1, reach: 1.0 };
+const FIRST: Resolution = Resolution { stride: 16, reach: 1.0 };
+const QUARTER: Resolution = Resolution { stride: 4, reach: 1.0 };
+const BACKDROP: Resolution = Resolution { stride: 32, reach: 4.0 };
+const HALF: Resolution = Resolution { stride: 2, reach: 1.0 };
+const FULL: Resolution = Resolution { stride: 1, reach: 1.0 };
 
 #[derive(QueryData)]
-pub(super) struct Wanted {
+pub(in crate::canvas) struct Wanted {
     subject: Ref<'static, Subject>,
     iteration: Ref<'static, Iteration>,
     samples: Ref<'static, Samples>,
@@ -44,27 +46,27 @@ pub(super) struct Wanted {
     flying: &'static Flying,
 }
 
-pub(super) fn start_jobs(
+pub(in crate::canvas) fn start_jobs(
     mut views: Query<(&mut Canvas, Wanted)>,
     (waker, notices, devices): (Res<Waker>, Res<Notices>, Res<Devices>),
     mut commands: Commands,
 ) {
-    for (mut canvas, wanted) in views.iter_mut().filter(|(_, wanted)| wanted.subject.flame().is_none()) {
-        let canvas = &mut *canvas;
-        canvas.job.iter_mut().chain(&mut canvas.draining).for_each(Job::poll);
-        canvas.draining.take_if(|job| job.is_over());
-        let recipe = canvas.follow(&wanted, &devices);
+    for (mut canvas, wanted) in &mut views {
+        let Some(tiled) = canvas.backend_as_mut::<Tiled>() else { continue };
+        tiled.job.iter_mut().chain(&mut tiled.draining).for_each(Job::poll);
+        tiled.draining.take_if(|job| job.is_over());
+        let recipe = tiled.follow(&wanted, &devices);
         let (view, size) = (&wanted.view.0, wanted.viewport.pixels);
 
-        let focus = canvas.job.as_ref().map_or(Complex64::ZERO, |job| fixed_spot(&job.view, view));
-        let is_morphing = canvas.job.as_ref().is_some_and(|job| {
+        let focus = tiled.job.as_ref().map_or(Complex64::ZERO, |job| fixed_spot(&job.view, view));
+        let is_morphing = tiled.job.as_ref().is_some_and(|job| {
             let has_other_constant = job.recipe.iteration.julia != recipe.iteration.julia;
             has_other_constant
                 && job.view == *view
                 && Arc::ptr_eq(&job.recipe.fractal, &recipe.fractal)
                 && job.is_quick()
         });
-        if let Some(job) = &canvas.job {
+        if let Some(job) = &tiled.job {
             let is_same_recipe = Arc::ptr_eq(&job.recipe, &recipe) && !job.has_outgrown_its_sheets();
             let is_current = is_same_recipe && job.view == *view && job.size == size;
             if is_current || (is_same_recipe && wanted.flying.0 && !job.has_had_its_turn()) {
@@ -73,30 +75,30 @@ pub(super) fn start_jobs(
             let is_pan = is_same_recipe
                 && job.failure().is_none()
                 && !job.is_cancelled()
-                && canvas.reusable(&recipe, view, size, FULL).is_some();
-            if is_pan && canvas.draining.is_some() {
+                && tiled.reusable(&recipe, view, size, FULL).is_some();
+            if is_pan && tiled.draining.is_some() {
                 continue;
             } else if is_pan {
                 job.drain();
-                canvas.draining = canvas.job.take();
+                tiled.draining = tiled.job.take();
             } else {
-                canvas.abandon_jobs();
+                tiled.abandon_jobs();
             }
         }
 
-        let levels: &[Level] = match (recipe.needs.is_pointwise(), wanted.flying.0) {
+        let resolutions: &[Resolution] = match (recipe.needs.is_pointwise(), wanted.flying.0) {
             _ if is_morphing => &[FULL],
             (false, _) => &[FIRST, QUARTER, FULL],
             (true, false) => &[FIRST, QUARTER, BACKDROP, FULL],
             (true, true) => &[FIRST, QUARTER, BACKDROP, HALF, FULL],
         };
         let mut passes: Vec<Pass> =
-            levels.iter().map(|&level| canvas.pass(&recipe, view, size, level, &mut commands)).collect();
+            resolutions.iter().map(|&resolution| tiled.pass(&recipe, view, size, resolution, &mut commands)).collect();
         let (sheet, span) = passes.last().map(|full| (full.sheet.clone(), full.span)).expect("there are levels");
         passes.extend((1..recipe.samples).map(|sample| Pass { sheet: sheet.clone(), span, sample }));
         let mut grid = Grid::new(view, size);
         grid.aim_at(focus);
-        canvas.job =
+        tiled.job =
             Some(Job::start(recipe, view.clone(), grid, wanted.iteration.limit.steps(), passes, &waker, &notices));
     }
 }
@@ -107,24 +109,18 @@ fn fixed_spot(from: &scene::View, to: &scene::View) -> Complex64 {
     Some(to.spot_of(&from.center) / (1.0 - growth)).filter(|spot| growth > 1.0 && spot.norm() < 1.0).unwrap_or_default()
 }
 
-pub(super) fn stop_on_request(mut actions: MessageReader<Action>, mut canvas: Single<&mut Canvas, With<Active>>) {
-    if actions.read().filter(|&&action| action == Action::Stop).count() > 0 {
-        canvas.darkroom.stop();
-        canvas.job.iter().chain(&canvas.draining).filter(|job| !job.is_over()).for_each(Job::cancel);
-    }
-}
-
 /// Shows the limit that was chosen, and lets a saved picture keep it.
-pub(super) fn publish_limits(mut views: Query<(&Canvas, &mut Iteration)>) {
+pub(in crate::canvas) fn publish_limits(mut views: Query<(&Canvas, &mut Iteration)>) {
     for (canvas, mut iteration) in views.iter_mut().filter(|(_, iteration)| iteration.limit.is_automatic()) {
-        if let Some(limit) = canvas.job.as_ref().and_then(Job::limit).filter(|&limit| limit != iteration.limit.steps())
+        if let Some(limit) =
+            canvas.backend_as::<Tiled>().and_then(Tiled::iterations).filter(|&limit| limit != iteration.limit.steps())
         {
             iteration.limit = Limit::Automatic(limit);
         }
     }
 }
 
-impl Canvas {
+impl Tiled {
     /// Brings the recipe and the generation up to date.
     fn follow(&mut self, wanted: &WantedItem, devices: &Devices) -> Arc<Recipe> {
         let needs = ChannelSet::of(&wanted.subject, wanted.coloring);
@@ -163,13 +159,13 @@ impl Canvas {
         self.recipe.get_or_insert_with(|| Arc::new(new)).clone()
     }
 
-    /// The layer whose pixels are those that `level` needs, if there is one.
-    fn reusable(&self, recipe: &Arc<Recipe>, view: &scene::View, size: Size, level: Level) -> Option<usize> {
+    /// The layer whose pixels are those that `resolution` needs, if there is one.
+    fn reusable(&self, recipe: &Arc<Recipe>, view: &scene::View, size: Size, resolution: Resolution) -> Option<usize> {
         self.layers.iter().rposition(|layer| {
             let is_live = layer.is_reusable && layer.frozen_in.is_none() && Arc::ptr_eq(&layer.sheet.recipe, recipe);
             is_live && recipe.needs.is_pointwise() && {
                 let placement = Placement::new(&layer.sheet.grid, view, size);
-                placement.has_stride(level.stride) && (level.stride > 1 || placement.is_aligned())
+                placement.has_stride(resolution.stride) && (resolution.stride > 1 || placement.is_aligned())
             }
         })
     }
@@ -179,16 +175,16 @@ impl Canvas {
         recipe: &Arc<Recipe>,
         view: &scene::View,
         size: Size,
-        level: Level,
+        resolution: Resolution,
         commands: &mut Commands,
     ) -> Pass {
-        let index = self.reusable(recipe, view, size, level).unwrap_or_else(|| {
-            let sheet = Sheet::new(recipe.clone(), Grid::new(view, size).coarser(level.stride));
-            self.layers.push(Layer::new(Arc::new(sheet), self.generation, level.reach > 1.0));
+        let index = self.reusable(recipe, view, size, resolution).unwrap_or_else(|| {
+            let sheet = Sheet::new(recipe.clone(), Grid::new(view, size).coarser(resolution.stride));
+            self.layers.push(Layer::new(Arc::new(sheet), self.generation, resolution.reach > 1.0));
             self.layers.len() - 1
         });
         let layer = &mut self.layers[index];
-        let span = Placement::new(&layer.sheet.grid, view, size).tiles_under(level.reach);
+        let span = Placement::new(&layer.sheet.grid, view, size).tiles_under(resolution.reach);
         layer.trim_to(span, commands);
         Pass { sheet: layer.sheet.clone(), span, sample: 0 }
     }

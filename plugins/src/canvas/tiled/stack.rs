@@ -2,14 +2,13 @@
 
 use std::cmp::Reverse;
 
-use bevy::camera::visibility::RenderLayers;
-use bevy::math::DVec2;
 use bevy::prelude::*;
 
-use super::layer::Layer;
-use super::placement::Placement;
-use super::sheet::TILE;
-use super::{Canvas, Easel};
+use super::level::Layer;
+use super::state::Tiled;
+use crate::canvas::component::Canvas;
+use crate::canvas::placement::{Placement, TILE};
+use crate::canvas::sprites::{Easel, Sprites, place_sprite};
 use crate::view::{Shown, Viewport};
 
 /// The most layers of earlier jobs that are kept for their detail. This is what bounds memory.
@@ -17,38 +16,36 @@ const MAX_OLD_LAYERS: usize = 5;
 /// A layer that has shrunk below this scale is a speck.
 const MIN_SCALE: f64 = 1.0 / 16.0;
 
-pub(super) type Sprites<'w, 's> =
-    Query<'w, 's, (&'static mut Transform, &'static mut Visibility, &'static mut RenderLayers), With<Sprite>>;
-
-pub(super) fn arrange(
+pub(in crate::canvas) fn arrange(
     mut views: Query<(&mut Canvas, &Shown, &Viewport, &Easel)>,
     mut sprites: Sprites,
     mut commands: Commands,
 ) {
     for (mut canvas, shown, viewport, easel) in &mut views {
+        let Some(tiled) = canvas.backend_as_mut::<Tiled>() else { continue };
         let place = |layer: &Layer| {
             Placement::new(&layer.sheet.grid, layer.frozen_in.as_ref().unwrap_or(&shown.view), viewport.pixels)
         };
-        let placements: Vec<Placement> = canvas.layers.iter().map(place).collect();
-        let fills_screen = |index: usize| canvas.layers[index].covers(placements[index].tiles_under(1.0));
+        let placements: Vec<Placement> = tiled.layers.iter().map(place).collect();
+        let fills_screen = |index: usize| tiled.layers[index].covers(placements[index].tiles_under(1.0));
 
         // Among layers at least as sharp as the screen, the newest wins.
         let blur = |index: usize| (placements[index].scale().log2().max(0.0) * 1e3).round() as i64;
         let mut top_down: Vec<usize> = (0..placements.len()).collect();
-        top_down.sort_by_key(|&index| (Reverse(canvas.layers[index].generation), blur(index), Reverse(index)));
+        top_down.sort_by_key(|&index| (Reverse(tiled.layers[index].generation), blur(index), Reverse(index)));
         let floor = top_down.iter().position(|&index| fills_screen(index)).unwrap_or(top_down.len());
         let backdrop = (0..placements.len()).rfind(|&index| {
-            let layer = &canvas.layers[index];
+            let layer = &tiled.layers[index];
             layer.is_backdrop && layer.frozen_in.is_none() && layer.covers(placements[index].tiles_under(1.5))
         });
 
         let mut is_kept = vec![false; placements.len()];
         let mut old_layers = 0;
         for (depth, &index) in top_down.iter().enumerate() {
-            let (layer, placement) = (&canvas.layers[index], &placements[index]);
-            let is_in_use = canvas.job.as_ref().is_some_and(|job| job.uses(&layer.sheet));
+            let (layer, placement) = (&tiled.layers[index], &placements[index]);
+            let is_in_use = tiled.job.as_ref().is_some_and(|job| job.uses(&layer.sheet));
             let has_pixels =
-                !layer.sprites.is_empty() || layer.sheet.has_unpainted() || canvas.painting.has(&layer.sheet);
+                !layer.sprites.is_empty() || layer.sheet.has_unpainted() || tiled.painting.has(&layer.sheet);
             let adds_detail = !is_in_use && depth < floor && has_pixels && placement.scale() > MIN_SCALE;
             old_layers += usize::from(adds_detail);
             is_kept[index] =
@@ -66,29 +63,8 @@ pub(super) fn arrange(
             }
         }
         let mut is_kept = is_kept.into_iter();
-        for layer in canvas.layers.extract_if(.., |_| is_kept.next() == Some(false)) {
+        for layer in tiled.layers.extract_if(.., |_| is_kept.next() == Some(false)) {
             layer.despawn(&mut commands);
         }
     }
-}
-
-/// `corners` are in the pixels of the grid. With no `z`, the sprite is wholly covered and need not be drawn.
-pub(super) fn place_sprite(
-    sprite: Entity,
-    [start, end]: [DVec2; 2],
-    placement: &Placement,
-    (viewport, easel): (&Viewport, &Easel),
-    z: Option<f32>,
-    sprites: &mut Sprites,
-) {
-    let Ok((mut transform, mut visibility, mut layers)) = sprites.get_mut(sprite) else { return };
-    let to_logical = f64::from(viewport.area.height()) / f64::from(viewport.pixels.height);
-    visibility.set_if_neq(if z.is_some() { Visibility::Visible } else { Visibility::Hidden });
-    layers.set_if_neq(RenderLayers::layer(easel.render_layer));
-    transform.set_if_neq(Transform {
-        translation: (easel.middle + (placement.offset_of(start.midpoint(end)) * to_logical).as_vec2())
-            .extend(z.unwrap_or(0.0)),
-        rotation: Quat::from_rotation_z(placement.angle() as f32),
-        scale: ((end - start) * placement.scale() * to_logical).as_vec2().extend(1.0),
-    });
 }

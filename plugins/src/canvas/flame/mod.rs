@@ -1,24 +1,23 @@
 //! A flame's picture. It has no tiles: a quick sketch comes first, and then one histogram gathers
 //! ever more points, and is developed again after each pass.
 
-mod take;
+mod accumulation;
 
 use std::sync::Arc;
-use std::time::Instant;
 
 use bevy::asset::RenderAssetUsages;
-use bevy::camera::visibility::RenderLayers;
 use bevy::prelude::*;
 use bevy::render::render_resource::{Extent3d, TextureDimension, TextureFormat};
 use cardioid_flame::{Paint, ToneSettings};
 use cardioid_render::flatten;
 use cardioid_scene::{self as scene, Cancel, Error, Rgb};
 
-use self::take::{Inks, Negative, Order, Take};
-use super::job::Progress;
+use self::accumulation::{Inks, Negative, Order, Take};
+use super::backend::{Backend, Progress, Revision};
+use super::component::Canvas;
+use super::paint_pool::on_own_threads;
 use super::placement::Placement;
-use super::stack::{Sprites, place_sprite};
-use super::{Canvas, Easel, paint};
+use super::sprites::{Easel, Sprites, place_sprite, spawn_sprite};
 use crate::frame::{Animation, Latest, Notices, Waker};
 use crate::palette::Cycle;
 use crate::view::{Settings, SettingsItem, Shown, Viewport};
@@ -29,7 +28,7 @@ const AUTOMATIC_QUALITY: u64 = 500;
 const FINE_PASS: u32 = 2;
 
 #[derive(Default)]
-pub(super) struct Darkroom {
+pub(super) struct ProgressiveFlame {
     take: Option<Arc<Take>>,
     /// The pass that is wanted of it.
     pass: u32,
@@ -41,7 +40,7 @@ pub(super) struct Darkroom {
     keepsake: Option<Print>,
     prints_made: u64,
     is_stopped: bool,
-    pub(super) failure: Option<Error>,
+    failure: Option<Error>,
 }
 
 #[derive(Clone, PartialEq)]
@@ -57,46 +56,52 @@ struct Print {
     negative: Arc<Negative>,
 }
 
-impl Darkroom {
-    pub(super) fn is_in_use(&self) -> bool {
-        self.take.is_some()
-    }
-
-    pub(super) fn progress(&self, quality: u64) -> Progress {
+impl Backend for ProgressiveFlame {
+    fn progress(&self, quality: u64) -> Progress {
+        if self.is_stopped || self.failure.is_some() {
+            return Progress::Stopped;
+        }
         match self.current() {
-            _ if self.is_stopped || self.failure.is_some() => Progress::Stopped,
             Some(negative) if !self.work.is_busy() => Progress::Done(negative.took),
-            Some(_) => Progress::Smoothing(self.take.as_ref().map_or(0.0, |take| take.fraction_done(quality))),
+            Some(negative) => Progress::Smoothing(negative.take.fraction_done(quality)),
             None => Progress::Rendering(0.0),
         }
     }
 
-    /// What tells this picture from others, once nothing more will change.
-    pub(super) fn at_rest(&self) -> Option<(Instant, u64)> {
-        let is_over = self.current().is_some() || self.failure.is_some();
-        self.take
-            .as_ref()
-            .filter(|_| is_over && !self.work.is_busy() && !self.printing.is_busy())
-            .map(|take| (take.began, self.prints_made))
+    fn failure(&self) -> Option<&Error> {
+        self.failure.as_ref()
     }
 
-    pub(super) fn stop(&mut self) {
+    /// The accumulation follows the view in every frame, so there is no need to compare them.
+    fn at_rest(&self, _view: &scene::View) -> Option<Revision> {
+        let began = self.take.as_ref()?.began;
+        let is_over = self.current().is_some() || self.failure.is_some();
+        let is_still = !self.work.is_busy() && !self.printing.is_busy();
+        (is_over && is_still).then_some(Revision { began, coloring: self.prints_made })
+    }
+
+    fn sprites(&self) -> Vec<Entity> {
+        self.print.iter().chain(&self.keepsake).map(|print| print.sprite).collect()
+    }
+
+    fn stop(&mut self) {
         self.is_stopped = self.work.is_busy();
         self.work.suspend();
     }
 
-    pub(super) fn suspend(&mut self) {
+    fn suspend(&mut self) {
         self.work.suspend();
     }
 
-    pub(super) fn sprites(&self) -> impl Iterator<Item = Entity> {
-        self.print.iter().chain(&self.keepsake).map(|print| print.sprite)
+    fn clear(&mut self, commands: &mut Commands) {
+        for sprite in std::mem::take(self).sprites() {
+            commands.entity(sprite).despawn();
+        }
     }
+}
 
-    pub(super) fn clear(&mut self, commands: &mut Commands) {
-        std::mem::take(self).sprites().for_each(|sprite| commands.entity(sprite).despawn());
-    }
-
+impl ProgressiveFlame {
+    /// The latest density estimate, if it is of the present accumulation.
     fn current(&self) -> Option<&Negative> {
         self.negative.as_deref().filter(|negative| Some(&negative.take) == self.take.as_ref())
     }
@@ -151,7 +156,7 @@ impl PrintOrder {
             Inks::Phases(_) => Paint::Phases(self.colors.clone()),
             Inks::None => Paint::Density(self.colors.clone()),
         };
-        let pixels = paint::on_own_threads(|| flatten(&densities.toned(&self.tone, &paint), Some(self.background)));
+        let pixels = on_own_threads(|| flatten(&densities.toned(&self.tone, &paint), Some(self.background)));
         let extent = Extent3d { width: grid.size.width, height: grid.size.height, depth_or_array_layers: 1 };
         Ok(Image::new(
             extent,
@@ -163,7 +168,7 @@ impl PrintOrder {
     }
 }
 
-pub(super) fn work(
+pub(super) fn render(
     mut views: Query<(&mut Canvas, Settings, &Cycle)>,
     waker: Res<Waker>,
     notices: Res<Notices>,
@@ -172,20 +177,18 @@ pub(super) fn work(
 ) {
     for (mut canvas, mut settings, cycle) in &mut views {
         let subject = settings.subject.clone();
-        let Some(flame) = subject.flame() else {
-            canvas.darkroom.clear(&mut commands);
+        let (Some(room), Some(flame)) = (canvas.backend_as_mut::<ProgressiveFlame>(), subject.flame()) else {
             continue;
         };
-        canvas.clear_tiles(&mut commands);
         choose_quality(&mut settings, flame.quality);
-        let (room, mut scene) = (&mut canvas.darkroom, settings.still_scene());
+        let mut scene = settings.still_scene();
         let take = Take::new(subject.clone(), scene.clone(), cycle.is_running);
         let mut is_waiting = room.accumulate(take, flame.tone, scene.iteration.limit.steps(), &waker);
 
         match room.printing.take().map(|(order, image)| (order.negative.clone(), image)) {
             Some((negative, Ok(image))) => {
-                let sprite = Sprite { image: images.add(image), custom_size: Some(Vec2::ONE), ..default() };
-                room.hang(negative, commands.spawn((sprite, RenderLayers::default())).id(), &mut commands);
+                let sprite = spawn_sprite(images.add(image), &mut commands);
+                room.hang(negative, sprite, &mut commands);
             }
             Some((_, Err(error))) => notices.post(error),
             None => {}
@@ -217,8 +220,9 @@ fn choose_quality(settings: &mut SettingsItem, own: f64) {
 }
 
 pub(super) fn arrange(views: Query<(&Canvas, &Shown, &Viewport, &Easel)>, mut sprites: Sprites) {
-    for (Canvas { darkroom, .. }, shown, viewport, easel) in &views {
-        for (Print { sprite, negative }, z) in darkroom.print.iter().chain(&darkroom.keepsake).zip([-1.0, 0.0]) {
+    for (canvas, shown, viewport, easel) in &views {
+        let Some(room) = canvas.backend_as::<ProgressiveFlame>() else { continue };
+        for (Print { sprite, negative }, z) in room.print.iter().chain(&room.keepsake).zip([-1.0, 0.0]) {
             let (placement, size) = (Placement::new(&negative.grid, &shown.view, viewport.pixels), negative.grid.size);
             let corners = [default(), UVec2::new(size.width, size.height).as_dvec2()];
             place_sprite(*sprite, corners, &placement, (viewport, easel), Some(z), &mut sprites);

@@ -5,8 +5,8 @@ use bevy::math::I64Vec2;
 use bevy::prelude::*;
 use cardioid_scene::View;
 
-use super::placement::TileSpan;
-use super::sheet::{CHUNK_TILES, Sheet, chunk_of};
+use super::tile_cache::{CHUNK_TILES, Sheet, chunk_of};
+use crate::canvas::placement::TileSpan;
 
 /// A sheet and the sprites that show it.
 pub(super) struct Layer {

@@ -1,36 +1,22 @@
 //! Colours tiles into images, off the frame's thread, and hands those to sprites.
 
-use std::sync::{Arc, LazyLock, OnceLock};
+use std::sync::{Arc, OnceLock};
 
 use bevy::asset::RenderAssetUsages;
-use bevy::camera::visibility::RenderLayers;
 use bevy::math::I64Vec2;
 use bevy::prelude::*;
 use bevy::render::render_resource::{Extent3d, TextureDimension, TextureFormat};
 use cardioid_render::{Painter, Rect, Scale};
 use cardioid_scene as scene;
-use rayon::ThreadPool;
 use rayon::prelude::*;
 
-use super::Canvas;
-use super::layer::{ChunkSprite, bit_of};
-use super::placement::TileSpan;
-use super::sheet::{Sheet, TILE, Tile};
+use super::level::{ChunkSprite, Layer, bit_of};
+use super::tile_cache::{Sheet, Tile};
+use crate::canvas::paint_pool::on_own_threads;
+use crate::canvas::placement::{TILE, TileSpan};
+use crate::canvas::sprites::spawn_sprite;
 use crate::frame::{Background, Notices, Waker};
 use crate::view::{Coloring, Palette};
-
-/// Painting has threads of its own, so that it never queues behind a render.
-static PAINTERS: LazyLock<Option<ThreadPool>> = LazyLock::new(|| {
-    let pool = rayon::ThreadPoolBuilder::new().thread_name(|index| format!("paint {index}")).build();
-    pool.inspect_err(|error| warn!("painting shares the render threads: {error}")).ok()
-});
-
-pub(super) fn on_own_threads<T: Send>(paint: impl FnOnce() -> T + Send) -> T {
-    match &*PAINTERS {
-        Some(pool) => pool.install(paint),
-        None => paint(),
-    }
-}
 
 #[derive(Default)]
 pub(super) struct Painting {
@@ -65,72 +51,73 @@ impl Painting {
     pub(super) fn has(&self, sheet: &Arc<Sheet>) -> bool {
         self.in_task.iter().any(|other| Arc::ptr_eq(other, sheet))
     }
-}
 
-pub(super) fn start(mut views: Query<(&mut Canvas, Ref<Palette>, Ref<Coloring>)>, waker: Res<Waker>) {
-    for (mut canvas, palette, coloring) in &mut views {
-        let Canvas { layers, painting, fitting, .. } = &mut *canvas;
+    /// Begins to paint the chunks that have new tiles, or all of them if the style has changed.
+    pub(super) fn start(
+        &mut self,
+        layers: &mut [Layer],
+        palette: &Ref<Palette>,
+        coloring: &Ref<Coloring>,
+        scale: &Scale,
+        waker: &Waker,
+    ) {
         if palette.is_changed() {
-            painting.painter = Arc::default();
+            self.painter = Arc::default();
         }
-        painting.style_serial +=
-            u64::from(palette.is_changed() || coloring.is_changed() || painting.scale != fitting.scale);
-        painting.scale.clone_from(&fitting.scale);
-        if painting.is_busy() {
-            continue;
+        if palette.is_changed() || coloring.is_changed() || self.scale != *scale {
+            self.style_serial += 1;
+        }
+        self.scale.clone_from(scale);
+        if self.is_busy() {
+            return;
         }
         let mut chunks = Vec::new();
         for layer in layers {
-            let is_restyled =
-                std::mem::replace(&mut layer.style_serial, painting.style_serial) != painting.style_serial;
-            chunks
-                .extend(layer.sheet.take_unpainted(is_restyled).into_iter().map(|chunk| (layer.sheet.clone(), chunk)));
+            let is_restyled = layer.style_serial != self.style_serial;
+            layer.style_serial = self.style_serial;
+            for (place, tiles) in layer.sheet.take_unpainted(is_restyled) {
+                chunks.push((layer.sheet.clone(), place, tiles));
+            }
         }
         if chunks.is_empty() {
-            continue;
+            return;
         }
-        painting.in_task = chunks.iter().map(|(sheet, _)| sheet.clone()).collect();
-        let (painter, palette, coloring) = (painting.painter.clone(), palette.0.clone(), coloring.0);
-        let scale = painting.scale.clone();
-        painting.task = Some(Background::spawn("painting", &waker, move || {
+        self.in_task = chunks.iter().map(|(sheet, ..)| sheet.clone()).collect();
+        let painter = self.painter.clone();
+        let (palette, coloring, scale) = (palette.0.clone(), coloring.0, scale.clone());
+        self.task = Some(Background::spawn("painting", waker, move || {
             let painter = painter.get_or_init(|| Painter::new(&palette)).rotated(coloring.offset);
-            let paint = |(sheet, (place, tiles)): (_, (_, Vec<Tile>))| {
+            let paint = |(sheet, place, tiles): (_, _, Vec<Tile>)| {
                 paint_chunk(sheet, place, &tiles, &painter, &coloring, &scale)
             };
             Ok(on_own_threads(|| chunks.into_par_iter().map(paint).collect()))
         }));
     }
-}
 
-pub(super) fn receive(
-    mut canvases: Query<&mut Canvas>,
-    mut images: ResMut<Assets<Image>>,
-    notices: Res<Notices>,
-    mut commands: Commands,
-) -> Result {
-    for mut canvas in &mut canvases {
-        let Some(chunks) = canvas.painting.task.as_mut().and_then(Background::try_take) else { continue };
-        (canvas.painting.task, canvas.painting.in_task) = (None, Vec::new());
-        let Ok(chunks) = chunks.map_err(|error| notices.post(error)) else { continue };
-        for PaintedChunk { sheet, place, span, painted, image } in chunks {
-            let Some(layer) = canvas.layers.iter_mut().find(|layer| Arc::ptr_eq(&layer.sheet, &sheet)) else {
-                continue;
-            };
+    /// Hands the images of a finished task to the levels' sprites.
+    pub(super) fn receive(
+        &mut self,
+        layers: &mut [Layer],
+        images: &mut Assets<Image>,
+        notices: &Notices,
+        commands: &mut Commands,
+    ) -> Result {
+        let Some(outcome) = self.task.as_mut().and_then(Background::try_take) else { return Ok(()) };
+        self.task = None;
+        self.in_task = Vec::new();
+        for PaintedChunk { sheet, place, span, painted, image } in notices.report(outcome).unwrap_or_default() {
+            let Some(layer) = layers.iter_mut().find(|layer| Arc::ptr_eq(&layer.sheet, &sheet)) else { continue };
             let sprite = layer.sprites.entry(place).or_insert_with(|| {
                 let image = images.reserve_handle();
-                let entity = commands
-                    .spawn((
-                        Sprite { image: image.clone(), custom_size: Some(Vec2::ONE), ..default() },
-                        RenderLayers::default(),
-                    ))
-                    .id();
+                let entity = spawn_sprite(image.clone(), commands);
                 ChunkSprite { entity, image, span, painted }
             });
-            (sprite.span, sprite.painted) = (span, painted);
+            sprite.span = span;
+            sprite.painted = painted;
             images.insert(&sprite.image, image)?;
         }
+        Ok(())
     }
-    Ok(())
 }
 
 /// An image of the smallest block that holds `tiles`, transparent where there is none.

@@ -4,47 +4,12 @@ use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use bevy::math::I64Vec2;
-use cardioid_render::{ChannelSet, Device, DeviceChoice, Field, Grid, Rect, Renderer, Sample};
-use cardioid_scene::{Error, Fractal, Iteration};
+use cardioid_render::{Field, Grid, Sample};
+
+use crate::canvas::params::Recipe;
 
 /// Tiles along the side of a chunk, which is what one sprite shows.
 pub(super) const CHUNK_TILES: i64 = 8;
-pub(super) const TILE: i64 = Rect::TILE as i64;
-
-/// Everything but the view that decides a pixel's numbers.
-pub(crate) struct Recipe {
-    pub(super) fractal: Arc<Fractal>,
-    pub(super) iteration: Iteration,
-    pub(super) needs: ChannelSet,
-    pub(super) samples: u32,
-    pub(super) device: (DeviceChoice, Device),
-    /// Shared with recipes that differ only in their limit or samples, for its reference orbit.
-    pub(super) renderer: Arc<OnceLock<Renderer>>,
-}
-
-impl Recipe {
-    /// Whether the two follow the same orbits, if perhaps not as far.
-    pub(super) fn has_orbits_of(&self, other: &Self) -> bool {
-        let (ours, theirs) = (&self.iteration, &other.iteration);
-        Arc::ptr_eq(&self.fractal, &other.fractal)
-            && self.device.0 == other.device.0
-            && (ours.bailout, &ours.julia, &self.needs) == (theirs.bailout, &theirs.julia, &other.needs)
-    }
-
-    pub(super) fn draws_as(&self, other: &Self) -> bool {
-        let limit = |recipe: &Self| Some(recipe.iteration.limit).filter(|limit| !limit.is_automatic());
-        self.has_orbits_of(other) && (self.samples, limit(self)) == (other.samples, limit(other))
-    }
-
-    /// Compiles on first use, which is work for a job and not for the frame.
-    pub(crate) fn renderer(&self) -> Result<&Renderer, Error> {
-        if let Some(renderer) = self.renderer.get() {
-            return Ok(renderer);
-        }
-        let renderer = Renderer::with_channels(&self.fractal, &self.iteration, &self.needs)?.on(self.device.1.clone());
-        Ok(self.renderer.get_or_init(|| renderer))
-    }
-}
 
 /// A tile's place, in tiles, and its samples.
 pub(super) type Tile = (I64Vec2, Vec<Arc<Sample>>);

@@ -1,0 +1,46 @@
+//! Places a picture's sprites on screen.
+
+use bevy::camera::visibility::RenderLayers;
+use bevy::math::DVec2;
+use bevy::prelude::*;
+
+use super::placement::Placement;
+use crate::view::Viewport;
+
+/// Where a canvas puts its sprites.
+#[derive(Component, Default, PartialEq)]
+pub(crate) struct Easel {
+    /// The view's middle, right and up from the camera's.
+    pub(crate) middle: Vec2,
+    pub(crate) render_layer: usize,
+}
+
+pub(super) type Sprites<'w, 's> =
+    Query<'w, 's, (&'static mut Transform, &'static mut Visibility, &'static mut RenderLayers), With<Sprite>>;
+
+/// Stretches a sprite between two corners, which are in the pixels of the grid.
+/// With no `z`, the sprite is wholly covered and need not be drawn.
+pub(super) fn place_sprite(
+    sprite: Entity,
+    [start, end]: [DVec2; 2],
+    placement: &Placement,
+    (viewport, easel): (&Viewport, &Easel),
+    z: Option<f32>,
+    sprites: &mut Sprites,
+) {
+    let Ok((mut transform, mut visibility, mut render_layers)) = sprites.get_mut(sprite) else { return };
+    let to_logical = f64::from(viewport.area.height()) / f64::from(viewport.pixels.height);
+    visibility.set_if_neq(if z.is_some() { Visibility::Visible } else { Visibility::Hidden });
+    render_layers.set_if_neq(RenderLayers::layer(easel.render_layer));
+    transform.set_if_neq(Transform {
+        translation: (easel.middle + (placement.offset_of(start.midpoint(end)) * to_logical).as_vec2())
+            .extend(z.unwrap_or(0.0)),
+        rotation: Quat::from_rotation_z(placement.angle() as f32),
+        scale: ((end - start) * placement.scale() * to_logical).as_vec2().extend(1.0),
+    });
+}
+
+/// Spawns a sprite of unit size, which [`place_sprite`] then stretches.
+pub(super) fn spawn_sprite(image: Handle<Image>, commands: &mut Commands) -> Entity {
+    commands.spawn((Sprite { image, custom_size: Some(Vec2::ONE), ..default() }, RenderLayers::default())).id()
+}

@@ -1,0 +1,106 @@
+//! The state of a tiled picture, and its answers to the canvas.
+
+use std::sync::Arc;
+
+use bevy::prelude::*;
+use cardioid_render::{DrawnBy, Warning};
+use cardioid_scene::{Error, View};
+
+use super::color_fit::Fitting;
+use super::job::Job;
+use super::level::Layer;
+use super::painting::Painting;
+use crate::canvas::backend::{Backend, Progress, Revision};
+use crate::canvas::params::Recipe;
+
+#[derive(Default)]
+pub(in crate::canvas) struct Tiled {
+    /// The levels, oldest first.
+    pub(super) layers: Vec<Layer>,
+    pub(super) recipe: Option<Arc<Recipe>>,
+    /// Grows when the picture becomes another one altogether, which goes on top however coarse it is.
+    pub(super) generation: u64,
+    /// The view that was shown in the last frame, and how many cuts it had made.
+    pub(super) last_shown: (View, u64),
+    pub(super) job: Option<Job>,
+    /// The job before, which is finishing the tiles that it had begun.
+    pub(super) draining: Option<Job>,
+    pub(super) fitting: Fitting,
+    pub(super) painting: Painting,
+}
+
+impl Tiled {
+    pub(super) fn abandon_jobs(&mut self) {
+        for job in [self.job.take(), self.draining.take()].into_iter().flatten() {
+            job.cancel();
+        }
+        // A job that was cancelled, or failed, leaves claims that will never be filled.
+        for layer in &mut self.layers {
+            layer.is_reusable = false;
+        }
+    }
+
+    fn running_jobs(&self) -> impl Iterator<Item = &Job> {
+        self.job.iter().chain(&self.draining).filter(|job| !job.is_over())
+    }
+}
+
+impl Backend for Tiled {
+    fn progress(&self, _limit: u64) -> Progress {
+        self.job.as_ref().map_or(Progress::Rendering(0.0), Job::progress)
+    }
+
+    fn failure(&self) -> Option<&Error> {
+        self.job.as_ref()?.failure()
+    }
+
+    fn at_rest(&self, view: &View) -> Option<Revision> {
+        let job = self.job.as_ref().filter(|job| job.is_over() && job.view == *view)?;
+        let is_still = self.draining.is_none() && !self.painting.is_busy() && !self.fitting.is_easing();
+        is_still.then_some(Revision { began: job.began, coloring: self.painting.style_serial() })
+    }
+
+    fn sprites(&self) -> Vec<Entity> {
+        self.layers.iter().flat_map(|layer| layer.sprites.values()).map(|sprite| sprite.entity).collect()
+    }
+
+    fn stop(&mut self) {
+        for job in self.running_jobs() {
+            job.cancel();
+        }
+    }
+
+    fn suspend(&mut self) {
+        if self.running_jobs().next().is_some() {
+            self.abandon_jobs();
+        }
+    }
+
+    fn clear(&mut self, commands: &mut Commands) {
+        self.recipe = None;
+        self.abandon_jobs();
+        for layer in self.layers.drain(..) {
+            layer.despawn(commands);
+        }
+    }
+
+    fn has_had_its_turn(&self) -> bool {
+        self.job.as_ref().is_none_or(|job| job.is_sharp() || job.has_had_its_turn())
+    }
+
+    fn warning(&self) -> Option<Warning> {
+        self.job.as_ref()?.warning()
+    }
+
+    fn drawn_by(&self) -> Option<&DrawnBy> {
+        self.job.as_ref()?.drawn_by()
+    }
+
+    fn iterations(&self) -> Option<u64> {
+        self.job.as_ref()?.limit()
+    }
+
+    fn recipe(&self) -> Option<Arc<Recipe>> {
+        self.recipe.clone()
+    }
+}
