@@ -1,3 +1,5 @@
+//! Keeps a file up to date with a value, for the settings and the session.
+
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
@@ -9,14 +11,15 @@ use cardioid_scene::Error;
 
 use crate::frame::{Background, Notices, Waker};
 
-/// After each write. It is also the most that a crash can lose.
+/// The pause after each write. It is also the most that a crash can lose.
 const PAUSE: Duration = Duration::from_millis(500);
 
 /// Has a file follow a value, in the background.
 #[derive(Resource)]
 pub(crate) struct Keeper<T: Send + Sync + 'static> {
-    /// With none, nothing is written.
+    /// The file to write. With none, nothing is written.
     file: Arc<Mutex<Option<File>>>,
+    /// The value that was last read, or sent to be written.
     kept: Option<T>,
     writing: Option<Background<()>>,
     notices: Notices,
@@ -28,6 +31,7 @@ struct File {
     has_failed: bool,
 }
 
+/// What an autosave needs to know in each frame.
 #[derive(SystemParam)]
 pub(crate) struct Moment<'w, 's> {
     exits: MessageReader<'w, 's, AppExit>,
@@ -35,30 +39,36 @@ pub(crate) struct Moment<'w, 's> {
 }
 
 impl<T: Kept + Clone + PartialEq + Send + Sync> Keeper<T> {
-    /// Also gives what the file holds.
+    /// Opens the file, and also returns the value that it holds.
     pub(crate) fn open(path: Option<PathBuf>, notices: &Notices) -> (Self, Option<T>) {
         let read = path.as_deref().map_or(Ok(None), T::read);
         let file = Arc::new(Mutex::new(path.map(|path| File { path, has_failed: false })));
         let mut keeper = Self { file, kept: None, writing: None, notices: notices.clone() };
-        keeper.kept = read.map_err(|fault| keeper.set_aside(&fault)).unwrap_or_default();
+        match read {
+            Ok(value) => keeper.kept = value,
+            Err(fault) => keeper.set_aside(&fault),
+        }
         let kept = keeper.kept.clone();
         (keeper, kept)
     }
 
+    /// Moves a faulty file out of the way, and tells the user. If that fails, the file is never written.
     pub(crate) fn set_aside(&mut self, fault: &Error) {
         let mut file = self.file.lock().unwrap_or_else(PoisonError::into_inner);
         let Some(outcome) = file.as_ref().map(|file| T::set_aside(&file.path, fault)) else { return };
-        file.take_if(|_| outcome.is_err());
+        if outcome.is_err() {
+            *file = None;
+        }
         self.notices.post(outcome.unwrap_or_else(|complaint| complaint));
         self.kept = None;
     }
 
-    /// Call it in every frame. It asks for the value only when that could be written.
+    /// Writes the value if it has changed. Call this in every frame: `value` runs only when a write could begin.
     pub(crate) fn follow(&mut self, moment: &mut Moment, value: impl FnOnce() -> T) {
         let is_last = moment.exits.read().count() > 0;
         if let Some(outcome) = self.writing.as_mut().and_then(Background::try_take) {
             self.writing = None;
-            outcome.unwrap_or_else(|error| self.notices.post(error));
+            self.notices.report(outcome);
         }
         if is_last {
             // Taking the file away stops an earlier value that is still on its way.
@@ -66,15 +76,18 @@ impl<T: Kept + Clone + PartialEq + Send + Sync> Keeper<T> {
             if let Some(Err(error)) = file.map(|file| value().write(&file.path)) {
                 error!("{error}");
             }
-        } else if self.writing.is_none()
-            && let Some(value) = Some(value()).filter(|value| Some(value) != self.kept.as_ref())
-        {
+        } else if self.writing.is_none() {
+            let value = value();
+            if self.kept.as_ref() == Some(&value) {
+                return;
+            }
             self.kept = Some(value.clone());
             let (file, notices) = (self.file.clone(), self.notices.clone());
             self.writing = Some(Background::spawn("autosave", &moment.waker, move || {
                 if let Some(file) = &mut *file.lock().unwrap_or_else(PoisonError::into_inner) {
                     let outcome = value.write(&file.path);
-                    if let (false, Err(error)) = (std::mem::replace(&mut file.has_failed, outcome.is_err()), outcome) {
+                    let had_failed = std::mem::replace(&mut file.has_failed, outcome.is_err());
+                    if !had_failed && let Err(error) = outcome {
                         notices.post(format!("the {} will not be remembered: {error}", T::KIND));
                     }
                 }

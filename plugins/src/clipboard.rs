@@ -29,7 +29,9 @@ fn follow_actions(
             }
             Action::PasteLocation => match Location::parse(&clipboard.get_text().unwrap_or_default()) {
                 Ok(location) => match location.fractal.clone().filter(|named| *named != settings.subject.source) {
-                    Some(fractal) => _ = loads.write(Load::Pasted(Box::new(location), fractal)),
+                    Some(fractal) => {
+                        loads.write(Load::Pasted(Box::new(location), fractal));
+                    }
                     None => {
                         history.end_move();
                         settings.adopt(location.applied(settings.still_scene()));

@@ -6,6 +6,7 @@ use bevy::prelude::*;
 use cardioid_gpu::Gpu;
 use cardioid_render::{Device, DeviceChoice, DeviceSelector};
 
+/// The user's choice of CPU or GPU, and the GPU that all views share.
 #[derive(Resource)]
 pub(crate) struct Devices {
     pub(crate) choice: DeviceChoice,
@@ -23,7 +24,7 @@ impl Devices {
         if self.choice == DeviceChoice::Auto { Device::Faster(self.selector.clone()) } else { self.for_file() }
     }
 
-    /// Unless the user says otherwise, that is the CPU, so that a file can be made again exactly.
+    /// The device for a file: the CPU unless the user says otherwise, so that the file can be made again exactly.
     pub(crate) fn for_file(&self) -> Device {
         if self.choice == DeviceChoice::Gpu { Device::Gpu(self.gpu.clone()) } else { Device::Cpu }
     }

@@ -9,13 +9,14 @@ use cardioid_scene::{Cancel, Error, Scene};
 use crate::frame::{Animation, Latest, Phase, Waker};
 use crate::view::Subject;
 
+/// What the boxes are counted on.
 #[derive(Clone, PartialEq)]
 pub(crate) enum Specimen {
     View { subject: Subject, scene: Box<Scene> },
     Picture(PathBuf),
 }
 
-/// It is measured again whenever any of it changes.
+/// What to measure, and how. It is measured again whenever any of this changes.
 #[derive(Resource, Clone, Default, PartialEq)]
 pub(crate) struct Survey {
     pub(crate) specimen: Option<Specimen>,
@@ -26,7 +27,7 @@ pub(crate) struct Survey {
 
 #[derive(Resource, Default)]
 pub(crate) struct Measurement {
-    /// With the foreground that a picture was taken to have.
+    /// The dimension, and the foreground that a picture was taken to have.
     pub(crate) outcome: Option<Result<(Dimension, Option<Foreground>), Error>>,
     work: Latest<Survey, (Dimension, Option<Foreground>)>,
 }
@@ -42,7 +43,8 @@ impl Survey {
         let (silhouette, foreground) = match self.specimen.as_ref().ok_or(Error::Cancelled)? {
             Specimen::View { subject, scene } => (Silhouette::of_scene(scene, subject, self.part, cancel)?, None),
             Specimen::Picture(path) => {
-                Silhouette::of_picture(path, self.foreground, self.part).map(|(figure, side)| (figure, Some(side)))?
+                let (silhouette, foreground) = Silhouette::of_picture(path, self.foreground, self.part)?;
+                (silhouette, Some(foreground))
             }
         };
         Ok((Dimension::of(&silhouette, &self.boxes)?, foreground))
@@ -60,7 +62,9 @@ fn follow(
     mut animation: ResMut<Animation>,
 ) {
     if let Some((_, outcome)) = measurement.work.take() {
-        outcome.iter().for_each(|(dimension, _)| debug!("measured dimension={}", dimension.value));
+        if let Ok((dimension, _)) = &outcome {
+            debug!("measured dimension={}", dimension.value);
+        }
         measurement.outcome = Some(outcome);
     }
     if survey.specimen.is_none() {

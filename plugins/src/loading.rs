@@ -13,6 +13,7 @@ use crate::palette::ImportPalettes;
 use crate::preferences::Preferences;
 use crate::view::{Active, History, Load, Loading, Origin, Settings, Shown, Siblings, Subject};
 
+/// The load that a view is waiting for, and what came of the last.
 #[derive(Component)]
 pub(crate) struct Loader {
     /// What the last file held that is not drawn.
@@ -76,7 +77,8 @@ fn begin(
         None => return,
     };
     let (mut loader, subject) = active.into_inner();
-    let (cancel, seed) = (Cancel::default(), subject.seed);
+    let cancel = Cancel::default();
+    let seed = subject.seed;
     let task = Background::spawn("loading", &waker, {
         let (request, cancel) = (request.clone(), cancel.clone());
         move || match request {
@@ -112,7 +114,8 @@ fn finish(mut views: Query<Parts>, mut preferences: ResMut<Preferences>, mut act
             if !matches!(request, Load::Edited(_)) {
                 shown.cut_to(&scene.view);
                 *history = History::new(scene.view.clone());
-                (*document, siblings.0) = (Document::opened(&fractal.source, script), pack.map(Arc::new));
+                *document = Document::opened(&fractal.source, script);
+                siblings.0 = pack.map(Arc::new);
                 settings.path.0 = std::mem::take(&mut scene.path);
             } else {
                 scene = settings.still_scene();

@@ -8,15 +8,18 @@ use crate::frame::Phase;
 use crate::input::Pointer;
 use crate::view::{Shown, Viewport};
 
-/// It is a child of its view.
+/// A point of the plane. Its entity is a child of its view.
 #[derive(Component, Clone, PartialEq, Deref, DerefMut)]
 pub(crate) struct Marker(pub(crate) Point);
 
+/// Lets the pointer drag a [`Marker`].
 #[derive(Component, Default)]
 pub(crate) struct Draggable {
+    /// Whether this marker is the one taken where several lie on one another.
     pub(crate) is_on_top: bool,
 }
 
+/// The system that moves a dragged marker.
 #[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Dragging;
 
@@ -36,6 +39,7 @@ fn drag(pointer: Res<Pointer>, mut markers: Query<(&mut Marker, &ChildOf)>, view
     }
 }
 
+/// Tells the pointer where the markers that it can drag are on screen.
 fn offer_grips(
     mut pointer: ResMut<Pointer>,
     markers: Query<(Entity, &Marker, &ChildOf, &Draggable)>,

@@ -1,4 +1,4 @@
-//! The settings file.
+//! The user's preferences, which are kept in `settings.toml`.
 
 use std::path::{Path, PathBuf};
 
@@ -17,7 +17,7 @@ use crate::frame::Notices;
 use crate::start::Start;
 
 const RECENT_FILES: usize = 12;
-/// In logical pixels.
+/// The bounds of a remembered size, in logical pixels.
 const SMALLEST_WINDOW: Vec2 = Vec2::new(480.0, 320.0);
 const LARGEST_WINDOW: Vec2 = Vec2::splat(4096.0);
 
@@ -26,9 +26,9 @@ const LARGEST_WINDOW: Vec2 = Vec2::splat(4096.0);
 pub(crate) struct Preferences {
     pub(crate) has_seen_hint: bool,
     pub(crate) device: DeviceChoice,
-    /// The newest first.
+    /// Recent files, the newest first.
     pub(crate) recent: Vec<PathBuf>,
-    /// In logical pixels.
+    /// The window's last size, in logical pixels.
     window: Option<Size>,
     pub(crate) export: ExportOptions,
 }
@@ -38,7 +38,7 @@ pub(crate) struct Preferences {
 pub(crate) struct ExportOptions {
     pub(crate) format: Format,
     pub(crate) samples: u32,
-    /// With none, the window's.
+    /// The picture's size. With none, it is the window's.
     pub(crate) size: Option<Size>,
 }
 
@@ -60,7 +60,7 @@ impl Kept for Preferences {
 }
 
 impl Preferences {
-    /// Puts it first among the recent files, unless it is one that the gallery looks after.
+    /// Puts `path` first among the recent files, unless it is one that the gallery looks after.
     pub(crate) fn note_file(&mut self, path: &Path) {
         let is_in_gallery = [Folder::Bookmarks, Folder::Drafts].iter().any(|folder| folder.holds(path));
         if let Some(path) = std::path::absolute(path).ok().filter(|path| !is_in_gallery && path.to_str().is_some()) {
@@ -71,12 +71,15 @@ impl Preferences {
     }
 }
 
+/// Reads the preferences, and applies them to the window and the choice of device.
 pub(crate) fn begin(app: &mut App, start: &Start) {
     let notices = app.world().resource::<Notices>();
-    let folder = Folder::Settings.path().map_err(|error| notices.post(error)).ok();
+    let folder = notices.report(Folder::Settings.path());
     let (keeper, preferences) = Keeper::<Preferences>::open(folder.map(|folder| folder.join("settings.toml")), notices);
     let mut preferences = preferences.unwrap_or_default();
-    start.file.iter().for_each(|file| preferences.note_file(file));
+    if let Some(file) = &start.file {
+        preferences.note_file(file);
+    }
     if !start.has_own_size {
         let world = app.world_mut();
         if let (Some(size), Ok(mut window)) = (preferences.window, world.query::<&mut Window>().single_mut(world)) {

@@ -10,6 +10,7 @@ use crate::export::Saving;
 use crate::frame::{Phase, Waker};
 use crate::recorder::Filming;
 
+/// Whether the window is to close, and when.
 #[derive(Resource, Clone, Copy, Default, PartialEq)]
 pub(crate) enum Quitting {
     #[default]
@@ -66,8 +67,14 @@ fn follow(
         Quitting::No => {}
         // The window stays to say what went wrong.
         Quitting::WhenDone if running.is_empty() && has_failed && !quitting.is_changed() => *quitting = Quitting::No,
-        _ if running.is_empty() => _ = exits.write(AppExit::Success),
+        Quitting::WhenDone | Quitting::Now if running.is_empty() => {
+            exits.write(AppExit::Success);
+        }
         Quitting::WhenDone => {}
-        Quitting::Now => running.iter().for_each(|cancel| cancel.cancel()),
+        Quitting::Now => {
+            for cancel in running {
+                cancel.cancel();
+            }
+        }
     }
 }

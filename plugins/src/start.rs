@@ -5,20 +5,20 @@ use std::path::PathBuf;
 use cardioid_formats::Opened;
 use cardioid_render::DeviceChoice;
 
-/// A window keeps every sample in memory, so that the palette can rotate.
+/// The most samples for each pixel. A window keeps every one in memory, so that the palette can rotate.
 pub const MAX_SAMPLES: u32 = 16;
 
 /// What the command line has said.
 pub struct Start {
     pub opened: Opened,
-    /// If not, `opened` is shown only when there are no tabs to bring back.
+    /// Whether the user named `opened`. If not, it is shown only when there are no tabs to bring back.
     pub is_asked_for: bool,
     /// The file that `opened` came from.
     pub file: Option<PathBuf>,
-    /// If not, the window takes the size that it had last.
+    /// Whether the user gave a size. If not, the window takes the size that it had last.
     pub has_own_size: bool,
     /// Whether tabs are neither brought back nor remembered.
     pub is_fresh: bool,
-    /// With none, it is the one that was last chosen in the panel.
+    /// The device to draw on. With none, the one that was last chosen in the panel is used.
     pub device: Option<DeviceChoice>,
 }

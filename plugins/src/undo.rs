@@ -20,7 +20,7 @@ const PAUSE_SECONDS: f64 = 0.6;
 /// The scenes that a view has had.
 #[derive(Component, Default)]
 pub(crate) struct Undo {
-    /// The last is the present one.
+    /// The steps so far. The last is the present one.
     past: Vec<Step>,
     undone: Vec<Step>,
     /// What the last step changed, and when, if more of the same may join it.
@@ -33,6 +33,7 @@ struct Step {
     pack: Option<Arc<Pack>>,
 }
 
+/// A kind of change that joins the step before, if it follows soon enough.
 #[derive(Clone, Copy, PartialEq)]
 enum Run {
     Moving,
@@ -65,10 +66,13 @@ impl Undo {
             run = if step.scene == last.scene { Some(Run::Moving) } else { is_typing.then_some(Run::Typing) };
             step.scene.view = view;
         }
-        let goes_on = std::mem::replace(&mut self.run, run.zip(Some(now)))
-            .is_some_and(|(was, then)| Some(was) == run && now - then < PAUSE_SECONDS);
-        self.past.pop_if(|_| goes_on);
-        self.past.drain(..(self.past.len() + 1).saturating_sub(MAX_STEPS));
+        let goes_on = self.run.is_some_and(|(was, then)| Some(was) == run && now - then < PAUSE_SECONDS);
+        self.run = run.map(|run| (run, now));
+        if goes_on {
+            self.past.pop();
+        }
+        let excess = (self.past.len() + 1).saturating_sub(MAX_STEPS);
+        self.past.drain(..excess);
         self.past.push(step);
         self.undone.clear();
     }
@@ -76,6 +80,7 @@ impl Undo {
 
 impl Step {
     fn of(settings: &SettingsItem, siblings: &Siblings) -> Self {
+        // Resizing the window is no step.
         let scene = Scene { size: Size { width: 1, height: 1 }, ..settings.scene() };
         Self { scene, subject: settings.subject.clone(), pack: siblings.0.clone() }
     }
@@ -128,6 +133,8 @@ fn follow(
             _ => continue,
         }
         *run = None;
-        past.last().into_iter().for_each(|present| present.restore(&mut settings, &mut document, &mut siblings));
+        if let Some(present) = past.last() {
+            present.restore(&mut settings, &mut document, &mut siblings);
+        }
     }
 }

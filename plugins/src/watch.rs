@@ -27,12 +27,17 @@ struct Shared {
 
 impl FromWorld for Watch {
     fn from_world(world: &mut World) -> Self {
-        let (shared, waker) = (Arc::<Mutex<Shared>>::default(), world.resource::<Waker>().clone());
+        let shared = Arc::<Mutex<Shared>>::default();
+        let waker = world.resource::<Waker>().clone();
         let theirs = shared.clone();
         let watcher = notify::recommended_watcher(move |event: notify::Result<notify::Event>| {
-            let event = event.inspect_err(|error| error!("a change to a file may have been missed: {error}"));
+            let paths = match event {
+                Ok(event) if event.kind.is_access() => return,
+                Ok(event) => event.paths,
+                Err(error) => return error!("a change to a file may have been missed: {error}"),
+            };
             let Shared { wanted, changed } = &mut *lock(&theirs);
-            for path in event.into_iter().filter(|event| !event.kind.is_access()).flat_map(|event| event.paths) {
+            for path in paths {
                 if path.ancestors().take(2).any(|path| wanted.contains(path)) && changed.insert(path) {
                     waker.wake();
                 }
@@ -43,7 +48,7 @@ impl FromWorld for Watch {
 }
 
 impl Watch {
-    /// `path` is a file or a folder, with no links in it.
+    /// Starts to watch `path`, a file or a folder with no links in it. The error is a message for the user.
     pub(crate) fn add(&self, path: &Path) -> Result<(), String> {
         if !lock(&self.shared).wanted.insert(path.into()) {
             return Ok(());

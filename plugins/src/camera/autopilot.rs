@@ -13,8 +13,9 @@ use crate::input::Action;
 use crate::view::{Active, Flying, Iteration, Subject, View};
 
 const DOUBLINGS_PER_SECOND: f64 = 0.9;
-/// It looks again after this many doublings, and slows to a halt by the second figure if the answer is late.
+/// The autopilot looks again after this many doublings.
 const LOOK_EVERY: f64 = 0.4;
+/// If the answer is late, the flight slows to a halt by this many doublings.
 const SIGHT: f64 = 1.6;
 /// The time that a change of course or speed takes.
 const STEERING_SECONDS: f64 = 0.5;
@@ -25,14 +26,15 @@ const LEAD: f64 = 1.8;
 pub(crate) struct Autopilot(Option<Flight>);
 
 struct Flight {
-    /// Where it last put the view. If that is elsewhere, the user has taken over.
+    /// Where the flight last put the view. If the view is elsewhere, the user has taken over.
     at: scene::View,
-    /// The view that it last looked at, and what it chose there. With no choice, it backs out.
+    /// The view that was last searched, and the point chosen there. With no point, the flight backs out.
     plan: Option<(scene::View, Option<Point>)>,
     looking: Option<(scene::View, Background<Option<Complex64>>)>,
     cancel: Cancel,
+    /// The spot that is being zoomed at.
     spot: Complex64,
-    /// From −1 to 1.
+    /// The speed of the zoom, from −1 to 1.
     speed: f64,
 }
 
@@ -55,15 +57,23 @@ pub(super) fn plugin(app: &mut App) {
 
 fn switch(mut actions: MessageReader<Action>, active: Single<(&mut Autopilot, &View, &Subject), With<Active>>) {
     let (mut autopilot, view, subject) = active.into_inner();
-    autopilot.0.take_if(|flight| flight.at != view.0);
+    if autopilot.0.as_ref().is_some_and(|flight| flight.at != view.0) {
+        autopilot.0 = None;
+    }
     for action in actions.read() {
-        if matches!(action, Action::Autopilot | Action::Stop)
-            && autopilot.0.take().is_none()
-            && *action == Action::Autopilot
-            && subject.has_field()
-        {
-            let (at, cancel) = (view.0.clone(), Cancel::default());
-            autopilot.0 = Some(Flight { at, plan: None, looking: None, cancel, spot: Complex64::ZERO, speed: 0.0 });
+        match action {
+            Action::Autopilot if !autopilot.is_on() && subject.has_field() => {
+                autopilot.0 = Some(Flight {
+                    at: view.0.clone(),
+                    plan: None,
+                    looking: None,
+                    cancel: Cancel::default(),
+                    spot: Complex64::ZERO,
+                    speed: 0.0,
+                });
+            }
+            Action::Autopilot | Action::Stop => autopilot.0 = None,
+            _ => {}
         }
     }
 }
@@ -87,12 +97,10 @@ fn look(mut views: Query<(&mut Autopilot, &View, &Iteration, &Canvas)>, waker: R
             flight.looking = None;
         }
         if flight.plan.as_ref().is_none_or(|(seen, _)| doublings_since(seen, view) > LOOK_EVERY) {
-            let (seen, limit, heading, cancel) = (
-                view.0.clone(),
-                iteration.limit.steps(),
-                flight.target_spot().unwrap_or_default(),
-                flight.cancel.clone(),
-            );
+            let seen = view.0.clone();
+            let limit = iteration.limit.steps();
+            let heading = flight.target_spot().unwrap_or_default();
+            let cancel = flight.cancel.clone();
             let task = Background::spawn("autopilot", &waker, move || {
                 find_detail(recipe.renderer()?, &seen, limit, heading, &cancel)
             });
@@ -105,14 +113,16 @@ fn steer(mut views: Query<(&mut Autopilot, &mut View, &mut Flying)>, mut animati
     for (mut autopilot, mut view, mut flying) in &mut views {
         let Some(flight) = &mut autopilot.0 else { continue };
         let Some((seen, _)) = &flight.plan else { continue };
-        let (target, ease) = (flight.target_spot(), 1.0 - (-animation.seconds / STEERING_SECONDS).exp());
+        let target = flight.target_spot();
+        let ease = 1.0 - (-animation.seconds / STEERING_SECONDS).exp();
         let pace = (2.0 * (1.0 - doublings_since(seen, &view) / SIGHT)).clamp(0.0, 1.0);
         // A blank view of the whole plane has nothing further out to find.
         let direction = if target.is_some() { 1.0 } else { -f64::from(view.zoom.to_floatexp() > FloatExp::ONE) };
         flight.speed += (direction * pace - flight.speed) * ease;
         flight.spot += (target.unwrap_or_default() * LEAD - flight.spot) * ease;
         view.0 = view.zoomed(FloatExp::exp2(flight.speed * DOUBLINGS_PER_SECOND * animation.seconds), flight.spot);
-        (flight.at, flying.0) = (view.0.clone(), true);
+        flight.at = view.0.clone();
+        flying.0 = true;
         animation.keep_running();
     }
 }

@@ -41,8 +41,8 @@ fn fly(
         view.0 = view.zoomed(FloatExp::exp2(dive * DOUBLINGS_PER_SECOND * seconds), spot);
     }
     if steering.turn != 0.0 {
-        view.0 =
-            view.rotated(if view.mirrored { -steering.turn } else { steering.turn } * DEGREES_PER_SECOND * seconds);
+        let turn = if view.mirrored { -steering.turn } else { steering.turn };
+        view.0 = view.rotated(turn * DEGREES_PER_SECOND * seconds);
     }
     flying.set_if_neq(Flying(dive != 0.0 || steering.turn != 0.0));
     if flying.0 {

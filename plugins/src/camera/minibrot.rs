@@ -1,4 +1,4 @@
-//! Finds a minibrot in the background, and flies there.
+//! The Newton zoom: finds a minibrot in the background, and flies there.
 
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -16,6 +16,10 @@ use crate::view::{Active, Flying, History, Iteration, Shown, Subject, View};
 const DOUBLINGS_PER_SECOND: f64 = 5.0;
 /// A longer flight begins this far above its end.
 const MAX_DOUBLINGS: f64 = 30.0;
+/// A nucleus within this many heights of the middle is flown to from where the view is.
+const SIGHT_HEIGHTS: f64 = 2.0;
+/// The nucleus drifts to the middle over about this many doublings.
+const CENTERING_DOUBLINGS: f64 = 4.0;
 
 /// A view's search for a minibrot, from the asking to the arrival.
 #[derive(Component, Default)]
@@ -28,7 +32,7 @@ pub(crate) enum Hunt {
         minibrot: Minibrot,
         at: scene::View,
     },
-    /// What came of it, to be shown until the view moves from `at`.
+    /// The period that was found, or the error, to be shown until the view moves from `at`.
     Over {
         outcome: Result<u64, Error>,
         at: scene::View,
@@ -72,7 +76,8 @@ fn begin(
         match action {
             Action::Stop => *hunt = Hunt::Idle,
             Action::FindMinibrot => {
-                let (cancel, progress) = (Cancel::default(), Arc::new(Mutex::new(None)));
+                let cancel = Cancel::default();
+                let progress = Arc::new(Mutex::new(None));
                 let (fractal, iteration, view) = (subject.0.clone(), iteration.0.clone(), view.0.clone());
                 let task = Background::spawn("minibrot search", &waker, {
                     let (cancel, progress, waker) = (cancel.clone(), progress.clone(), waker.clone());
@@ -97,7 +102,7 @@ fn arrive(mut views: Query<(&mut Hunt, &mut View, &mut Shown, &mut History)>) {
             Some(Ok(minibrot)) => {
                 debug!("minibrot period={}", minibrot.period);
                 history.end_move();
-                let is_in_sight = view.spot_of(&minibrot.view.center).norm() < 2.0;
+                let is_in_sight = view.spot_of(&minibrot.view.center).norm() < SIGHT_HEIGHTS;
                 if !is_in_sight || doublings_between(&view, &minibrot.view) > MAX_DOUBLINGS {
                     view.0 = minibrot.view.zoomed(FloatExp::exp2(-MAX_DOUBLINGS / 2.0), Complex64::ZERO);
                     shown.cut_to(&view);
@@ -115,7 +120,8 @@ fn fly(mut views: Query<(&mut Hunt, &mut View, &mut Flying)>, mut animation: Res
         match &mut *hunt {
             Hunt::Flying { at, .. } | Hunt::Over { at, .. } if *at != view.0 => *hunt = Hunt::Idle,
             Hunt::Flying { minibrot, at } => {
-                let (left, step) = (doublings_between(&view, &minibrot.view), DOUBLINGS_PER_SECOND * animation.seconds);
+                let left = doublings_between(&view, &minibrot.view);
+                let step = DOUBLINGS_PER_SECOND * animation.seconds;
                 animation.keep_running();
                 if left <= step {
                     view.0 = minibrot.view.clone();
@@ -125,8 +131,9 @@ fn fly(mut views: Query<(&mut Hunt, &mut View, &mut Flying)>, mut animation: Res
                 // The nucleus drifts to the middle as the picture grows around it.
                 let spot = view.spot_of(&minibrot.view.center);
                 let above = minibrot.view.zoomed(FloatExp::exp2(step - left), Complex64::ZERO);
-                view.0 = above.panned(-spot * (1.0 - step / left.min(4.0)).max(0.0));
-                (*at, flying.0) = (view.0.clone(), true);
+                view.0 = above.panned(-spot * (1.0 - step / left.min(CENTERING_DOUBLINGS)).max(0.0));
+                *at = view.0.clone();
+                flying.0 = true;
             }
             _ => {}
         }

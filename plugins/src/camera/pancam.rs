@@ -57,7 +57,8 @@ fn fold_into_view(
     if dragged != Vec2::ZERO {
         let spot = whole_pixels.take(viewport.spot(viewport.area.center() - dragged), viewport);
         // The picture sticks to the cursor, so this is not eased.
-        (view.0, shown.view) = (view.panned(spot), shown.view.panned(spot));
+        view.0 = view.panned(spot);
+        shown.view = shown.view.panned(spot);
     }
 
     if let Projection::Orthographic(orthographic) = &*projection

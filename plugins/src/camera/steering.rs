@@ -16,7 +16,7 @@ pub(super) struct WholePixels {
 }
 
 impl WholePixels {
-    /// The nearest such move to `spot`. What is left over goes into the next.
+    /// The move by whole pixels that is nearest to `spot`. What is left over goes into the next.
     pub(super) fn take(&mut self, spot: Complex64, viewport: &Viewport) -> Complex64 {
         let height = f64::from(viewport.pixels.height);
         let wanted = spot * height + self.remainder;

@@ -23,10 +23,7 @@ pub(crate) use self::sprites::Easel;
 use self::tiled::Tiled;
 use crate::frame::Phase;
 use crate::input::Action;
-use crate::view::Active;
-use crate::view::Shown;
-use crate::view::Subject;
-use crate::view::View;
+use crate::view::{Active, Shown, Subject, View};
 
 pub(super) fn plugin(app: &mut App) {
     app.register_required_components_with::<View, Canvas>(|| Canvas { backend: Box::new(Tiled::default()) });

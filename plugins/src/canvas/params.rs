@@ -12,7 +12,8 @@ pub(crate) struct Recipe {
     pub(super) needs: ChannelSet,
     pub(super) samples: u32,
     pub(super) device: (DeviceChoice, Device),
-    /// Shared with recipes that differ only in their limit or samples, for its reference orbit.
+    /// The renderer. For the sake of its reference orbit, it is shared by parameters that differ only in their
+    /// limit or samples.
     pub(super) renderer: Arc<OnceLock<Renderer>>,
 }
 
@@ -25,12 +26,13 @@ impl Recipe {
             && (ours.bailout, &ours.julia, &self.needs) == (theirs.bailout, &theirs.julia, &other.needs)
     }
 
+    /// Whether the two give the same tiles. One automatic limit counts as any other.
     pub(super) fn draws_as(&self, other: &Self) -> bool {
         let limit = |recipe: &Self| Some(recipe.iteration.limit).filter(|limit| !limit.is_automatic());
         self.has_orbits_of(other) && (self.samples, limit(self)) == (other.samples, limit(other))
     }
 
-    /// Compiles on first use, which is work for a job and not for the frame.
+    /// The renderer. It is compiled on first use, which is work for a job and not for the frame.
     pub(crate) fn renderer(&self) -> Result<&Renderer, Error> {
         if let Some(renderer) = self.renderer.get() {
             return Ok(renderer);

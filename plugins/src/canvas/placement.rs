@@ -9,10 +9,10 @@ use num_complex::Complex64;
 /// The side of a tile, in pixels.
 pub(super) const TILE: i64 = Rect::TILE as i64;
 
-/// In pixels. It absorbs rounding, so that a view exactly as wide as its tiles needs no more.
+/// A margin in pixels. It absorbs rounding, so that a view exactly as wide as its tiles needs no more.
 const SLACK: f64 = 1e-3;
 
-/// Positions on the screen and on the grid are in pixels from the top left corner.
+/// The map from a grid to the screen. Positions on both are in pixels from the top left corner.
 #[derive(Clone, Copy, Deref)]
 pub(super) struct Placement(cardioid_render::Placement);
 
@@ -39,7 +39,7 @@ impl Placement {
         self.step.norm()
     }
 
-    /// Anticlockwise, in radians.
+    /// The grid's turn on screen, anticlockwise, in radians.
     pub(super) fn angle(&self) -> f64 {
         -self.step.arg()
     }
@@ -55,7 +55,7 @@ impl Placement {
         (self.step / f64::from(stride) - 1.0).norm() < 1e-9 && self.corner.norm() < 1e6
     }
 
-    /// Whether its pixels' corners are on the screen's.
+    /// Whether the corners of the grid's pixels are on the screen's.
     pub(super) fn is_aligned(&self) -> bool {
         [self.corner.re, self.corner.im].iter().all(|part| (part - part.round()).abs() < SLACK)
     }

@@ -1,8 +1,10 @@
 //! Places a picture's sprites on screen.
 
+use bevy::asset::RenderAssetUsages;
 use bevy::camera::visibility::RenderLayers;
 use bevy::math::DVec2;
 use bevy::prelude::*;
+use bevy::render::render_resource::{Extent3d, TextureDimension, TextureFormat};
 
 use super::placement::Placement;
 use crate::view::Viewport;
@@ -38,6 +40,18 @@ pub(super) fn place_sprite(
         rotation: Quat::from_rotation_z(placement.angle() as f32),
         scale: ((end - start) * placement.scale() * to_logical).as_vec2().extend(1.0),
     });
+}
+
+/// An image of sRGB pixels, which is kept only on the GPU.
+pub(super) fn texture(width: u32, height: u32, pixels: Vec<[u8; 4]>) -> Image {
+    let extent = Extent3d { width, height, depth_or_array_layers: 1 };
+    Image::new(
+        extent,
+        TextureDimension::D2,
+        pixels.into_flattened(),
+        TextureFormat::Rgba8UnormSrgb,
+        RenderAssetUsages::RENDER_WORLD,
+    )
 }
 
 /// Spawns a sprite of unit size, which [`place_sprite`] then stretches.

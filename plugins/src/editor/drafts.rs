@@ -20,7 +20,8 @@ pub(super) struct Drafts {
 
 impl FromWorld for Drafts {
     fn from_world(world: &mut World) -> Self {
-        let (notices, (orders, queue)) = (world.resource::<Notices>().clone(), channel());
+        let notices = world.resource::<Notices>().clone();
+        let (orders, queue) = channel();
         let theirs = notices.clone();
         std::thread::spawn(move || {
             for (path, text) in queue {
@@ -34,10 +35,10 @@ impl FromWorld for Drafts {
 }
 
 impl Drafts {
-    /// The names begin with the time, so they are in order and no two are alike.
+    /// The path for a new draft. The names begin with the time, so they are in order and no two are alike.
     pub(super) fn new_path(&self, file_name: &str) -> Option<PathBuf> {
         let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_millis();
-        let folder = Folder::Drafts.path().map_err(|error| self.notices.post(error)).ok()?;
+        let folder = self.notices.report(Folder::Drafts.path())?;
         Some(folder.join(format!("{now}-{file_name}")))
     }
 

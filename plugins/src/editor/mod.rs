@@ -20,9 +20,10 @@ use crate::watch::{FileChanged, Watch};
 const LUA_TEMPLATE: &str = "return {\n  step = function(z, c)\n    return z^2 + c\n  end,\n}\n";
 const CDSCRIPT_TEMPLATE: &str = "iterate z^2 + c until z escapes.\n";
 
+/// The text in a view's editor, and the file that it belongs to.
 #[derive(Component)]
 pub(crate) struct Document {
-    /// It has no parameters. Those stay with the view's fractal.
+    /// The text, with no parameters. Those stay with the view's fractal.
     pub(crate) source: Source,
     pub(crate) file: Option<PathBuf>,
     /// What another program has put in the file while there were edits here.
@@ -43,39 +44,51 @@ pub(crate) struct Document {
 pub(crate) struct KeptText {
     file: Option<PathBuf>,
     draft: Option<PathBuf>,
-    /// It is there only if it differs.
+    /// The text as it was last saved, if that differs from `source`.
     saved: Option<String>,
     source: Source,
 }
 
+/// Asks for the active view's text to be saved to this file.
 #[derive(Message)]
 pub(crate) struct SaveScript(pub(crate) PathBuf);
 
 impl Document {
-    /// For text that has been compiled, or has failed to be.
+    /// A document for text that has been compiled, or has failed to be.
     pub(crate) fn opened(source: &Source, file: Option<PathBuf>) -> Self {
         let mut document = Self { sent: Some(source.text.clone()), ..Self::new(source.clone()) };
         match file.as_deref().and_then(name_of_draft) {
-            Some(name) => (document.source.name, document.saved, document.draft) = (name, String::new(), file),
+            Some(name) => {
+                document.source.name = name;
+                document.saved = String::new();
+                document.draft = file;
+            }
             None => document.file = file,
         }
         document
     }
 
     pub(crate) fn new(source: Source) -> Self {
-        let (saved, source) = (source.text.clone(), Source { parameters: default(), ..source });
+        let saved = source.text.clone();
+        let source = Source { parameters: default(), ..source };
         Self { source, file: None, conflict: None, saved, sent: None, has_settings_within: false, draft: None }
     }
 
     pub(crate) fn kept(&self) -> KeptText {
-        let [file, draft] = [&self.file, &self.draft].map(|path| path.clone().filter(|path| path.to_str().is_some()));
-        KeptText { file, draft, saved: self.has_edits().then(|| self.saved.clone()), source: self.source.clone() }
+        // A session's file can hold only paths that are valid text.
+        let as_text = |path: &Option<PathBuf>| path.clone().filter(|path| path.to_str().is_some());
+        KeptText {
+            file: as_text(&self.file),
+            draft: as_text(&self.draft),
+            saved: self.has_edits().then(|| self.saved.clone()),
+            source: self.source.clone(),
+        }
     }
 
-    /// `compiled` is what the view shows. The text may be ahead of it.
+    /// A document from the last session. `compiled` is what the view shows, and the text may be ahead of it.
     pub(crate) fn restored(KeptText { file, draft, saved, source }: KeptText, compiled: &Source) -> Self {
-        let (saved, draft) =
-            (saved.unwrap_or_else(|| source.text.clone()), draft.filter(|path| Folder::Drafts.holds(path)));
+        let saved = saved.unwrap_or_else(|| source.text.clone());
+        let draft = draft.filter(|path| Folder::Drafts.holds(path));
         Self { file, draft, saved, sent: Some(compiled.text.clone()), ..Self::new(source) }
     }
 
@@ -102,12 +115,14 @@ impl Document {
         self.source.text.clone_from(&source.text);
     }
 
-    /// Takes on a flame that was changed by other means than typing. A file of several is let go, so that saving spares the rest.
+    /// Takes on a flame that was changed by other means than typing. A file of several flames is let go, so that
+    /// saving spares the rest.
     pub(crate) fn take_flame(&mut self, text: String) {
         if self.source.language != Language::Flame || self.source.text.matches("<flame ").count() > 1 {
             *self = Self::new(Source::new(&self.source.name, Language::Flame, ""));
         }
-        (self.source.text, self.has_settings_within) = (text, true);
+        self.source.text = text;
+        self.has_settings_within = true;
     }
 
     pub(crate) fn has_edits(&self) -> bool {
@@ -119,7 +134,7 @@ impl Document {
         self.source.text = self.saved.clone();
     }
 
-    /// The name to offer when it is saved.
+    /// The name to offer when the text is saved.
     pub(crate) fn file_name(&self) -> String {
         let stem = Path::new(&self.source.name).file_stem().unwrap_or_default().to_string_lossy();
         format!("{stem:.60}.{}", self.source.language.extension())
@@ -161,7 +176,9 @@ fn save(
         }
         debug!("saved {}", path.display());
         preferences.note_file(path);
-        document.draft.take().into_iter().for_each(|draft| drafts.discard(draft));
+        if let Some(draft) = document.draft.take() {
+            drafts.discard(draft);
+        }
         let name = path.file_name().unwrap_or_default().to_string_lossy().into();
         let file = path.canonicalize().unwrap_or_else(|_| path.clone());
         **document = Document { file: Some(file), ..Document::new(Source { name, ..document.source.clone() }) };
@@ -179,7 +196,7 @@ fn follow_file(
     for mut document in &mut documents {
         let Some(file) = document.file.clone() else { continue };
         if document.is_changed() {
-            watch.add(&file).unwrap_or_else(|reason| notices.post(reason));
+            notices.report(watch.add(&file));
         }
         // A file that is being replaced is missing for a moment.
         if !changes.contains(&&file) || !file.exists() {
@@ -190,7 +207,10 @@ fn follow_file(
         match read_script(&file) {
             Ok(Source { text, .. }) if text == document.saved => {}
             Ok(Source { text, .. }) if document.has_edits() => document.conflict = Some(text),
-            Ok(Source { text, .. }) => (document.source.text, document.saved) = (text.clone(), text),
+            Ok(Source { text, .. }) => {
+                document.source.text = text.clone();
+                document.saved = text;
+            }
             Err(error) => notices.post(error),
         }
     }
@@ -213,8 +233,10 @@ fn send_edits(
     loads.write(Load::Edited(Source { parameters, ..document.source.clone() }));
 
     if document.has_edits() {
-        let draft = document.draft.take().or_else(|| drafts.new_path(&document.file_name()));
-        document.draft = draft.inspect(|draft| drafts.keep(draft.clone(), document.source.text.clone()));
+        document.draft = document.draft.take().or_else(|| drafts.new_path(&document.file_name()));
+        if let Some(draft) = &document.draft {
+            drafts.keep(draft.clone(), document.source.text.clone());
+        }
     } else if let Some(draft) = document.draft.take() {
         drafts.discard(draft);
     }

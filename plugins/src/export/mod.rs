@@ -14,19 +14,17 @@ use cardioid_render::picture::Report;
 
 pub(crate) use self::saving::Saving;
 use crate::device::Devices;
-use crate::frame::Notices;
-use crate::frame::Phase;
-use crate::frame::Waker;
+use crate::frame::{Notices, Phase, Waker};
 use crate::gallery::THUMBNAIL;
 use crate::input::Action;
 use crate::preferences::ExportOptions;
-use crate::view::Active;
-use crate::view::Settings;
+use crate::view::{Active, Settings};
 
+/// Asks for the active view to be saved to a file.
 #[derive(Message)]
 pub(crate) struct SavePicture {
     pub(crate) path: PathBuf,
-    /// With none, it is as the window shows it.
+    /// The size, samples and format. With none, the picture is as the window shows it.
     pub(crate) options: Option<ExportOptions>,
 }
 
@@ -48,14 +46,15 @@ fn bookmark(
     notices: Res<Notices>,
     mut saves: MessageWriter<SavePicture>,
 ) {
-    if actions.read().filter(|&&action| action == Action::Bookmark).count() > 0 {
+    if Action::Bookmark.is_among(&mut actions) {
         let name = format!(
             "{:.30} at {}",
             settings.subject.title(),
             Decimal::from_floatexp(settings.view.zoom.to_floatexp(), 2)
         );
-        let path = Folder::Bookmarks.path_for(&name, "png").map_err(|error| notices.post(error));
-        saves.write_batch(path.map(|path| SavePicture::as_shown(unused_name(&path))));
+        if let Some(path) = notices.report(Folder::Bookmarks.path_for(&name, "png")) {
+            saves.write(SavePicture::as_shown(unused_name(&path)));
+        }
     }
 }
 
@@ -66,21 +65,26 @@ fn begin(
     mut commands: Commands,
 ) {
     for &SavePicture { ref path, options } in requests.read() {
-        let (mut scene, fractal) = (settings.scene(), settings.subject.0.clone());
+        let mut scene = settings.scene();
+        let fractal = settings.subject.0.clone();
         // The picture gets the limit that the window has chosen.
         scene.iteration.limit = scene.iteration.limit.fixed();
         if Folder::Bookmarks.holds(path) {
             scene.size = THUMBNAIL;
         } else if let Some(ExportOptions { size, samples, .. }) = options {
-            (scene.size, scene.samples) = (size.unwrap_or(scene.size), samples);
+            scene.size = size.unwrap_or(scene.size);
+            scene.samples = samples;
         }
         let (notices, device) = (notices.clone(), devices.for_file());
         commands.spawn(Saving::begin(path, &waker, move |path, cancel, progress| {
             if can_save(path) {
-                return save(path, &scene, &fractal)
-                    .map(|caveat| caveat.into_iter().for_each(|caveat| notices.post(caveat)));
+                if let Some(caveat) = save(path, &scene, &fractal)? {
+                    notices.post(caveat);
+                }
+                return Ok(());
             }
-            let (pixels, done) = (scene.size.width as f32 * scene.size.height as f32, AtomicU64::new(0));
+            let pixels = scene.size.width as f32 * scene.size.height as f32;
+            let done = AtomicU64::new(0);
             let report = |report| match report {
                 Report::Pixels(more) => progress((done.fetch_add(more, Ordering::Relaxed) + more) as f32 / pixels),
                 Report::Warning(caveat) => notices.post(caveat),
@@ -92,9 +96,8 @@ fn begin(
                 (format, _) => format,
             };
             let (scene, fractal, report) = (&scene, &*fractal, &report);
-            Export { scene, fractal, picture: path, format, counts: None, device: &device, cancel, report }
-                .run()
-                .map(drop)
+            Export { scene, fractal, picture: path, format, counts: None, device: &device, cancel, report }.run()?;
+            Ok(())
         }));
     }
 }

@@ -1,3 +1,5 @@
+//! Writes a file in the background, with its progress and its outcome.
+
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering};
@@ -10,31 +12,31 @@ use cardioid_scene::{Cancel, Error};
 use crate::frame::{Background, Notices, Waker};
 use crate::preferences::Preferences;
 
-/// How many times the app is woken to show progress.
-const STAGES: f32 = 100.0;
-
 /// A file being made in the background. The entity stays until the user has seen how it ended.
 #[derive(Component)]
 pub(crate) struct Saving {
     pub(crate) path: PathBuf,
     pub(crate) cancel: Cancel,
     pub(crate) outcome: Option<Result<(), Error>>,
+    /// How much is done. The app is woken each time that this grows.
     stage: Arc<AtomicU32>,
     task: Background<()>,
 }
 
 impl Saving {
-    /// `write` is given a function to tell the fraction that is done.
+    /// Starts `write`, which is given a function to report the fraction that is done.
     pub(crate) fn begin(
         path: &Path,
         waker: &Waker,
         write: impl FnOnce(&Path, &Cancel, &(dyn Fn(f32) + Sync)) -> Result<(), Error> + Send + 'static,
     ) -> Self {
-        let (path, cancel, stage) = (path.to_owned(), Cancel::default(), Arc::<AtomicU32>::default());
+        let path = path.to_owned();
+        let cancel = Cancel::default();
+        let stage = Arc::<AtomicU32>::default();
         let task = Background::spawn("export", waker, {
             let (path, cancel, stage, waker) = (path.clone(), cancel.clone(), stage.clone(), waker.clone());
             let progress = move |fraction: f32| {
-                let reached = (fraction * STAGES) as u32;
+                let reached = (fraction * 100.0) as u32;
                 if stage.fetch_max(reached, Ordering::Relaxed) < reached {
                     waker.wake();
                 }
@@ -45,7 +47,7 @@ impl Saving {
     }
 
     pub(crate) fn fraction_done(&self) -> f32 {
-        self.stage.load(Ordering::Relaxed) as f32 / STAGES
+        self.stage.load(Ordering::Relaxed) as f32 / 100.0
     }
 }
 

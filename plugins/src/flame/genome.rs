@@ -7,15 +7,16 @@ use cardioid_flame::{Affine, Flame, Transform};
 #[derive(Component, Default)]
 pub(crate) struct Genome {
     pub(crate) flame: Option<Flame>,
-    /// As it was last compiled, or sent to be.
+    /// The flame as it was last compiled, or sent to be.
     pub(super) known: Option<Flame>,
 }
 
 #[derive(Resource, Default)]
 pub(crate) struct FlameEditor {
     pub(crate) is_open: bool,
-    /// The final transform counts as the last.
+    /// The index of the selected transform. The final transform counts as the last.
     pub(crate) selected: usize,
+    /// Whether the triangles are those of the post transforms.
     pub(crate) shows_post: bool,
     /// Whether dragging a tip turns and scales the whole triangle.
     pub(crate) keeps_shape: bool,

@@ -9,24 +9,16 @@ use cardioid_flame::Flame;
 use cardioid_formats::{Opened, open};
 use cardioid_scene as scene;
 
-use crate::view::View;
+use crate::view::{Active, Loading, Settings, Subject, View};
 
 pub(crate) use self::genome::{FlameEditor, Genome};
 pub(crate) use self::mutations::{MUTATION_SIZE, Mutations};
 pub(crate) use self::triangles::Corner;
-use crate::editor::Document;
-use crate::editor::Sending;
-use crate::frame::Background;
-use crate::frame::Notices;
-use crate::frame::Phase;
-use crate::frame::Waker;
+use crate::editor::{Document, Sending};
+use crate::frame::{Background, Notices, Phase, Waker};
 use crate::input::Action;
 use crate::loading::Loader;
 use crate::recorder::Playhead;
-use crate::view::Active;
-use crate::view::Loading;
-use crate::view::Settings;
-use crate::view::Subject;
 
 /// Asks for a path on which the active view's flame becomes this one.
 #[derive(Message)]
@@ -57,9 +49,10 @@ fn follow_actions(
         match action {
             Action::RandomFlame => {
                 let flame = Flame::random(fastrand::u64(..));
-                (settings.view.0, settings.palette.0) =
-                    (scene::View::of_flame(&flame), scene::Palette::random_for_flame(fastrand::u64(..)));
-                (settings.coloring.0, genome.flame) = (default(), Some(flame));
+                settings.view.0 = scene::View::of_flame(&flame);
+                settings.palette.0 = scene::Palette::random_for_flame(fastrand::u64(..));
+                settings.coloring.0 = default();
+                genome.flame = Some(flame);
             }
             Action::LoopFlame if settings.subject.flame().is_some() => {
                 let (scene, fractal) = (settings.still_scene(), settings.subject.clone());
@@ -73,7 +66,9 @@ fn follow_actions(
 
 fn send_edits(mut views: Query<(&mut Genome, &mut Document), Changed<Genome>>) {
     for (mut genome, mut document) in &mut views {
-        if let Some(flame) = genome.flame.clone().filter(|_| genome.flame != genome.known) {
+        if genome.flame != genome.known
+            && let Some(flame) = genome.flame.clone()
+        {
             document.take_flame(flame.to_xml());
             genome.known = Some(flame);
         }
@@ -102,7 +97,9 @@ fn morph(
     let (scene, fractal) = (settings.still_scene(), settings.subject.clone());
     match goal.and_then(|goal| settings.path.make_morph(&scene, &fractal, &goal.scene, &goal.fractal).map(|()| goal)) {
         Ok(goal) => {
-            goal.warnings.iter().chain(&goal.fractal.warnings).for_each(|warning| notices.post(warning));
+            for warning in goal.warnings.iter().chain(&goal.fractal.warnings) {
+                notices.post(warning);
+            }
             if let Some(pack) = goal.pack.filter(|pack| !pack.is_chosen && pack.names.len() > 1) {
                 notices.post(format!("it morphs into the first of the file's {} flames", pack.names.len()));
             }

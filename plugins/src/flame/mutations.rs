@@ -19,7 +19,7 @@ const QUALITY: u64 = 40;
 #[derive(Resource, Default)]
 pub(crate) struct Mutations {
     pub(crate) is_open: bool,
-    /// The first is the flame itself.
+    /// The mutations that have been drawn so far. The first is the flame itself.
     pub(crate) found: Vec<Mutation>,
     brood: Option<Brood>,
 }
@@ -30,6 +30,7 @@ pub(crate) struct Mutation {
     pub(crate) texture: Option<TextureHandle>,
 }
 
+/// The task that makes and draws the mutations. Dropping this cancels it.
 struct Brood {
     news: Mutex<Receiver<Mutation>>,
     cancel: Cancel,
@@ -44,7 +45,7 @@ impl Drop for Brood {
 impl Mutations {
     pub(crate) const COUNT: usize = 9;
 
-    /// Has new ones bred, from the flame as it then is.
+    /// Asks for new mutations, of the flame as it then is.
     pub(crate) fn renew(&mut self) {
         *self = Self { is_open: true, ..default() };
     }
@@ -64,19 +65,26 @@ fn breed(
         .iter()
         .find_map(|(genome, settings)| Some((genome.flame.as_ref()?, settings)))
         .filter(|_| mutations.is_open);
-    let Some((parent, settings)) = parent else { return *mutations = default() };
+    let Some((parent, settings)) = parent else {
+        *mutations = default();
+        return;
+    };
     let Mutations { found, brood, .. } = &mut *mutations;
     let brood = brood.get_or_insert_with(|| {
-        let (parent, mut scene) = (parent.clone(), Scene { size: MUTATION_SIZE, samples: 1, ..settings.still_scene() });
+        let parent = parent.clone();
+        let mut scene = Scene { size: MUTATION_SIZE, samples: 1, ..settings.still_scene() };
         scene.iteration.limit = QUALITY.into();
-        let ((sender, news), cancel) = (channel(), Cancel::default());
+        let (sender, news) = channel();
+        let cancel = Cancel::default();
         let (their_cancel, their_waker) = (cancel.clone(), waker.clone());
         notices.spawn("mutations", move || {
             let children = std::iter::repeat_with(|| parent.mutated(fastrand::u64(..)));
             for flame in [parent.clone()].into_iter().chain(children).take(Mutations::COUNT) {
                 let toned = render_flame(&[(&scene, &flame)], &their_cancel, &|_| {})?;
                 let pixels = flatten(&toned, Some(scene.palette.inside));
-                sender.send(Mutation { flame, pixels, texture: None }).into_iter().for_each(|()| their_waker.wake());
+                if sender.send(Mutation { flame, pixels, texture: None }).is_ok() {
+                    their_waker.wake();
+                }
             }
             debug!("mutations bred");
             Ok(())

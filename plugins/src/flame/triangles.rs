@@ -6,16 +6,17 @@ use cardioid_numbers::{Decimal, Point};
 use num_complex::Complex64;
 
 use super::genome::{FlameEditor, Genome};
-use crate::input::{Gesture, Pointer};
+use crate::input::Pointer;
 use crate::marker::{Draggable, Marker};
 use crate::view::Active;
 
+/// The index of the corner that is the image of 0.
 const ORIGIN: usize = 2;
 
 #[derive(Component, Clone, Copy, PartialEq)]
 pub(crate) struct Corner {
     pub(crate) transform: usize,
-    /// As in [`Affine::corners`].
+    /// The corner's index in [`Affine::corners`].
     pub(crate) index: usize,
 }
 
@@ -26,11 +27,7 @@ pub(super) fn follow(
     mut commands: Commands,
 ) {
     let (view, mut genome) = active.into_inner();
-    let held = pointer
-        .did
-        .moved_marker
-        .map(|(marker, _)| marker)
-        .or(if let Some(Gesture::Drag(marker)) = pointer.gesture { Some(marker) } else { None });
+    let held = pointer.did.moved_marker.map(|(marker, _)| marker).or(pointer.dragged_marker());
     if let Some((_, &Corner { transform, index }, marker, _)) = held.and_then(|held| corners.get(held).ok()) {
         editor.selected = transform;
         if let Some(transform) = genome
@@ -49,9 +46,9 @@ pub(super) fn follow(
         .map(|transform| if editor.shows_post { transform.post } else { transform.affine }.corners())
         .collect();
     let marker = |Corner { transform, index }| {
-        let [re, im] = [triangles[transform][index].re, triangles[transform][index].im]
-            .map(|part| Decimal::from_f64(part).unwrap_or_default());
-        Marker(Point { re, im })
+        let corner = triangles[transform][index];
+        let decimal = |part| Decimal::from_f64(part).unwrap_or_default();
+        Marker(Point { re: decimal(corner.re), im: decimal(corner.im) })
     };
     if corners.iter().len() == 3 * triangles.len() && corners.iter().all(|(.., parent)| parent.parent() == view) {
         for (entity, &corner, mut placed, _) in &mut corners {
@@ -61,12 +58,15 @@ pub(super) fn follow(
         }
         return;
     }
-    corners.iter().for_each(|(entity, ..)| commands.entity(entity).despawn());
+    for (entity, ..) in &corners {
+        commands.entity(entity).despawn();
+    }
     for corner in (0..triangles.len()).flat_map(|transform| (0..3).map(move |index| Corner { transform, index })) {
         commands.spawn((corner, marker(corner), Draggable::default(), ChildOf(view)));
     }
 }
 
+/// `affine` with one corner moved to `to`, and its coefficients rounded to nine places.
 fn dragged(affine: &Affine, corner: usize, to: Complex64, keeps_shape: bool) -> Affine {
     let mut corners = affine.corners();
     let (from, origin) = (corners[corner], corners[ORIGIN]);

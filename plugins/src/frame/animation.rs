@@ -4,6 +4,10 @@ use bevy::diagnostic::FrameCount;
 use bevy::prelude::*;
 use bevy::window::RequestRedraw;
 
+/// The longest step of an animation, in seconds, however slow the frame was.
+const MAX_STEP: f64 = 0.25;
+/// The step of the first frame after a sleep, in seconds.
+const FIRST_STEP: f64 = 1.0 / 60.0;
 /// Bevy loads its shaders over the first frames, and draws nothing until it has.
 const WARM_UP_FRAMES: u32 = 20;
 
@@ -23,7 +27,7 @@ impl Animation {
 
 pub(super) fn begin_frame(mut animation: ResMut<Animation>, time: Res<Time<Real>>) {
     // After a sleep, the time since the last frame is no part of any animation.
-    let seconds = if animation.is_running { time.delta_secs_f64().min(0.25) } else { 1.0 / 60.0 };
+    let seconds = if animation.is_running { time.delta_secs_f64().min(MAX_STEP) } else { FIRST_STEP };
     *animation = Animation { seconds, is_running: false };
 }
 

@@ -1,3 +1,5 @@
+//! Runs work off the frame's thread, and wakes the app when it is done.
+
 use std::sync::mpsc::{Receiver, channel};
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -55,7 +57,7 @@ impl<T: Send + 'static, E: From<Error> + Send + 'static> Background<T, E> {
         Self(Mutex::new(receiver))
     }
 
-    /// Never waits. It gives the result once.
+    /// The result, if it has come and has not been taken yet. This never waits.
     pub(crate) fn try_take(&mut self) -> Option<Result<T, E>> {
         self.0.get_mut().unwrap_or_else(PoisonError::into_inner).try_recv().ok()
     }

@@ -1,3 +1,5 @@
+//! Background work for a request that keeps changing, such as the point under the cursor.
+
 use std::time::{Duration, Instant};
 
 use cardioid_scene::{Cancel, Error};
@@ -7,7 +9,7 @@ use super::background::{Background, Waker};
 /// Work is left to finish for this long, or nothing would be seen while the cursor moves.
 const TURN: Duration = Duration::from_millis(100);
 
-/// Background work that follows a request which keeps changing. It is cancelled when this is dropped.
+/// A task for the latest of a series of requests. Dropping it cancels the task.
 pub(crate) struct Latest<Request, Answer> {
     asked: Option<Request>,
     running: Option<Running<Answer>>,
@@ -32,7 +34,8 @@ impl<Request, Answer> Default for Latest<Request, Answer> {
 }
 
 impl<Request: Clone + PartialEq + Send + 'static, Answer: Send + 'static> Latest<Request, Answer> {
-    /// Begins `work` on a request that is new. It says no while an earlier one has its turn, and must then be asked again.
+    /// Begins `work` if the request is new. Returns false while an earlier task still has its turn, and must then be
+    /// called again in a later frame.
     pub(crate) fn follow(
         &mut self,
         task: &'static str,
@@ -46,8 +49,10 @@ impl<Request: Clone + PartialEq + Send + 'static, Answer: Send + 'static> Latest
             return false;
         }
         let cancel = Cancel::default();
-        let (theirs, copy) = (cancel.clone(), request.clone());
-        let task = Background::spawn(task, waker, move || work(&copy, &theirs));
+        let task = Background::spawn(task, waker, {
+            let (request, cancel) = (request.clone(), cancel.clone());
+            move || work(&request, &cancel)
+        });
         *self = Self { asked: Some(request), running: Some(Running { task, cancel, began: Instant::now() }) };
         true
     }
@@ -65,6 +70,8 @@ impl<Request: Clone + PartialEq + Send + 'static, Answer: Send + 'static> Latest
 
     /// Cancels any work, which the next request then begins anew.
     pub(crate) fn suspend(&mut self) {
-        self.asked.take_if(|_| self.running.take().is_some());
+        if self.running.take().is_some() {
+            self.asked = None;
+        }
     }
 }

@@ -1,3 +1,5 @@
+//! Messages for the user, which the panels show over the picture.
+
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -20,7 +22,7 @@ pub(crate) struct Notices {
 #[derive(Default)]
 struct Board {
     messages: Vec<String>,
-    /// With the time at which it goes.
+    /// A passing message, and the time at which it goes.
     flash: Option<(&'static str, Instant)>,
 }
 
@@ -31,9 +33,10 @@ impl FromWorld for Notices {
 }
 
 impl Notices {
-    /// It stays until the user closes it.
+    /// Shows a message until the user closes it.
     pub(crate) fn post(&self, message: impl ToString) {
-        let (mut board, message) = (self.board(), message.to_string());
+        let message = message.to_string();
+        let mut board = self.board();
         if !board.messages.contains(&message) {
             debug!("notice {message}");
             board.messages.push(message);
@@ -54,7 +57,7 @@ impl Notices {
         }
     }
 
-    /// The same in the background, for work whose result no one waits for.
+    /// Runs `work` in the background and posts its error or panic, for work whose result no one waits for.
     pub(crate) fn spawn(&self, task: &'static str, work: impl FnOnce() -> Result<(), Error> + Send + 'static) {
         let notices = self.clone();
         AsyncComputeTaskPool::get().spawn(async move { notices.attempt(task, work) }).detach();
@@ -75,6 +78,7 @@ impl Notices {
         self.board().flash.filter(|&(_, end)| Instant::now() < end).map(|(message, _)| message)
     }
 
+    /// Visits each message, and removes those for which `keep` is false.
     pub(crate) fn retain(&self, keep: impl FnMut(&String) -> bool) {
         self.board().messages.retain(keep);
     }

@@ -9,7 +9,8 @@ use cardioid_scene::Error;
 /// The tasks that are to panic as they begin, separated by commas. It is how tests try the window's recovery.
 static DOOMED_TASKS: LazyLock<String> = LazyLock::new(|| env::var("CARDIOID_PANIC_IN").unwrap_or_default());
 
-/// Rayon passes a panic on to the thread that waits, so this covers all that `work` hands to it.
+/// Runs `work`, and returns a panic as an error. Rayon passes a panic on to the thread that waits, so this covers
+/// all that `work` hands to it.
 pub(crate) fn catch_panic<T, E: From<Error>>(task: &'static str, work: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
     let outcome = panic::catch_unwind(AssertUnwindSafe(|| {
         assert!(!DOOMED_TASKS.split(',').any(|doomed| doomed == task), "CARDIOID_PANIC_IN asked for it");

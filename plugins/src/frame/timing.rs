@@ -7,7 +7,7 @@ use cpu_time::ThreadTime;
 
 use super::phase::Phase;
 
-/// Our systems all run on the main thread, so its clock is theirs.
+/// The processor time of this frame so far. Our systems all run on the main thread, so its clock is theirs.
 #[derive(Resource, Default)]
 pub(crate) struct Busy {
     began: Duration,
@@ -25,7 +25,8 @@ impl Busy {
 }
 
 pub(super) fn plugin(app: &mut App) {
-    let (begin, end) = (|mut busy: ResMut<Busy>| busy.begin(), |mut busy: ResMut<Busy>| busy.end());
+    let begin = |mut busy: ResMut<Busy>| busy.begin();
+    let end = |mut busy: ResMut<Busy>| busy.end();
     app.init_resource::<Busy>()
         .add_systems(Update, (begin.before(Phase::Input), end.after(Phase::Present)))
         .add_systems(Last, report);

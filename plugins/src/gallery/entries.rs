@@ -11,7 +11,7 @@ use crate::frame::Notices;
 use crate::text::capitalized;
 
 pub(crate) struct Entry {
-    /// A name or a path.
+    /// What a click opens: a catalogue name or a path.
     pub(crate) target: PathBuf,
     pub(crate) title: String,
     pub(crate) category: String,
@@ -29,7 +29,7 @@ pub(crate) enum Thumbnail {
 }
 
 pub(super) fn list(cancel: &Cancel, notices: &Notices) -> Vec<Entry> {
-    let listed = |files: Result<Vec<PathBuf>, Error>| files.map_err(|error| notices.post(error)).unwrap_or_default();
+    let listed = |files: Result<Vec<PathBuf>, Error>| notices.report(files).unwrap_or_default();
     let built_in =
         |sources: Vec<cardioid_scene::Source>| sources.into_iter().map(|source| described(source.name.into(), cancel));
 
@@ -59,13 +59,21 @@ pub(super) fn list(cancel: &Cancel, notices: &Notices) -> Vec<Entry> {
     entries
 }
 
+/// An entry that has only its file's name.
 fn plain(target: PathBuf) -> Entry {
     let title = target.file_stem().unwrap_or_default().to_string_lossy().into();
-    let (category, description) = Default::default();
-    Entry { target, title, category, description, is_removable: false, thumbnail: Thumbnail::Wanted }
+    Entry {
+        target,
+        title,
+        category: String::new(),
+        description: String::new(),
+        is_removable: false,
+        thumbnail: Thumbnail::Wanted,
+    }
 }
 
-/// A script with a fault keeps its file's name. Its thumbnail will tell of the fault.
+/// An entry with the name, category and description that its script declares. A script with a fault keeps its
+/// file's name, and its thumbnail will tell of the fault.
 fn described(target: PathBuf, cancel: &Cancel) -> Entry {
     let declared =
         open(&target, None, &Default::default(), cancel).map(|opened| opened.fractal.declarations).unwrap_or_default();

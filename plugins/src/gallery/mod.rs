@@ -13,12 +13,8 @@ use cardioid_render::picture;
 use cardioid_scene::{Cancel, Error, Size};
 
 pub(crate) use self::entries::{Entry, Thumbnail};
-use crate::frame::Notices;
-use crate::frame::Phase;
-use crate::frame::Waker;
-use crate::frame::catch_panic;
-use crate::watch::FileChanged;
-use crate::watch::Watch;
+use crate::frame::{Notices, Phase, Waker, catch_panic};
+use crate::watch::{FileChanged, Watch};
 
 pub(crate) const THUMBNAIL: Size = Size { width: 240, height: 150 };
 
@@ -36,6 +32,7 @@ enum News {
     Thumbnail(PathBuf, Thumbnail),
 }
 
+/// The task that lists the entries and draws their thumbnails. Dropping this cancels it.
 struct Stocking {
     news: Mutex<Receiver<News>>,
     cancel: Cancel,
@@ -54,7 +51,8 @@ pub(super) fn plugin(app: &mut App) {
 fn forget_changed(mut changes: MessageReader<FileChanged>, mut gallery: ResMut<Gallery>) {
     for FileChanged(path) in changes.read() {
         gallery.entries.retain(|entry| entry.target.file_name() != path.file_name());
-        (gallery.is_current, gallery.stocking) = (false, None);
+        gallery.is_current = false;
+        gallery.stocking = None;
     }
 }
 
@@ -67,14 +65,16 @@ fn stock(mut gallery: ResMut<Gallery>, watch: Res<Watch>, waker: Res<Waker>, not
     }
     for folder in [Folder::Scripts, Folder::Drafts, Folder::Bookmarks] {
         let watched = folder.created().map_err(|error| error.to_string()).and_then(|path| watch.add(&path));
-        watched.unwrap_or_else(|reason| notices.post(reason));
+        notices.report(watched);
     }
     let targets = |is_wanted: bool| {
         let entries = gallery.entries.iter().filter(|entry| matches!(entry.thumbnail, Thumbnail::Wanted) == is_wanted);
         entries.map(|entry| entry.target.clone()).collect::<Vec<_>>()
     };
-    let (mut wanted, drawn, is_current) = (targets(true), targets(false), gallery.is_current);
-    let ((sender, news), cancel) = (channel(), Cancel::default());
+    let (mut wanted, drawn) = (targets(true), targets(false));
+    let is_current = gallery.is_current;
+    let (sender, news) = channel();
+    let cancel = Cancel::default();
     gallery.stocking = Some(Stocking { news: news.into(), cancel: cancel.clone() });
     let (their_notices, waker) = (notices.clone(), waker.clone());
     notices.spawn("gallery", move || {
@@ -86,26 +86,25 @@ fn stock(mut gallery: ResMut<Gallery>, watch: Res<Watch>, waker: Res<Waker>, not
                 entries.iter().map(|entry| entry.target.clone()).filter(|target| !drawn.contains(target)).collect();
             tell(News::Entries(entries))?;
         }
-        wanted.into_iter().try_for_each(|target| {
+        for target in wanted {
             let thumbnail = match catch_panic("thumbnail", || draw_thumbnail(&target, &cancel)) {
                 Ok(pixels) => Thumbnail::Drawn(pixels),
                 Err(Error::Cancelled) => return Err(Error::Cancelled),
                 Err(error) => Thumbnail::Failed(error.to_string()),
             };
-            tell(News::Thumbnail(target, thumbnail))
-        })
+            tell(News::Thumbnail(target, thumbnail))?;
+        }
+        Ok(())
     });
 }
 
 fn draw_thumbnail(target: &Path, cancel: &Cancel) -> Result<Vec<[u8; 4]>, Error> {
     let is_picture = target.extension().is_some_and(|extension| extension == "png");
-    match is_picture.then(|| read_pixels(target, THUMBNAIL)).transpose()?.flatten() {
-        Some(pixels) => Ok(pixels),
-        None => {
-            let opened = open(target, None, &default(), cancel)?;
-            picture::thumbnail(&opened.scene, &opened.fractal, THUMBNAIL, cancel)
-        }
+    if is_picture && let Some(pixels) = read_pixels(target, THUMBNAIL)? {
+        return Ok(pixels);
     }
+    let opened = open(target, None, &default(), cancel)?;
+    picture::thumbnail(&opened.scene, &opened.fractal, THUMBNAIL, cancel)
 }
 
 fn receive(mut gallery: ResMut<Gallery>) {
@@ -120,7 +119,9 @@ fn receive(mut gallery: ResMut<Gallery>) {
             News::Thumbnail(target, thumbnail) => hang(entries, target, thumbnail),
             News::Entries(new) => {
                 debug!("gallery entries={}", new.len());
-                std::mem::replace(entries, new).into_iter().for_each(|old| hang(entries, old.target, old.thumbnail));
+                for old in std::mem::replace(entries, new) {
+                    hang(entries, old.target, old.thumbnail);
+                }
                 *is_current = true;
             }
         }

@@ -19,7 +19,7 @@ pub(crate) enum Action {
     ToggleRecorder,
     ShowRecorder,
     Record,
-    /// Whatever is being computed.
+    /// Stops whatever is being computed.
     Stop,
     MoreIterations,
     FewerIterations,
@@ -27,7 +27,7 @@ pub(crate) enum Action {
     ReverseCycle,
     NextPalette,
     RandomPalette,
-    /// From 0, for the key 1.
+    /// Uses a favourite palette. The index is 0 for the key 1.
     Favorite(usize),
     SetFavorite(usize),
     Undo,

@@ -15,6 +15,7 @@ pub(crate) struct PanelCover {
 }
 
 impl PanelCover {
+    /// Whether a panel has the pointer's input at `position`.
     pub(super) fn covers(&self, position: Vec2) -> bool {
         let position = egui::pos2(position.x, position.y);
         let floating = self.context.as_ref().and_then(|context| context.layer_id_at(position));

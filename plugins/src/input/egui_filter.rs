@@ -18,6 +18,7 @@ pub(super) fn plugin(app: &mut App) {
         .add_systems(Update, (keep_keys_from_widgets, drop_repeated_modifiers).in_set(Phase::Input));
 }
 
+/// The modifiers to put back once bevy_egui has read the keys.
 #[derive(Resource, Default)]
 struct TrueModifiers(Option<ModifierKeysState>);
 
@@ -43,7 +44,10 @@ fn release_modifiers(mut state: ResMut<ModifierKeysState>, mut saved: ResMut<Tru
 
 /// egui would move its focus on Tab and the arrows, and press the focused button on Space.
 fn keep_keys_from_widgets(cover: Res<PanelCover>, mut inputs: Query<&mut EguiInput>) {
-    for mut input in inputs.iter_mut().filter(|_| !cover.has_keyboard()) {
+    if cover.has_keyboard() {
+        return;
+    }
+    for mut input in &mut inputs {
         // After a click in the same frame, the keys may well be for the field that it hit.
         if !input.events.iter().any(|event| matches!(event, egui::Event::PointerButton { .. })) {
             input.events.retain(|event| !matches!(event, egui::Event::Key { key, .. } if *key != egui::Key::Escape));

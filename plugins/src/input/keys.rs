@@ -54,6 +54,7 @@ fn action_for(press: &KeyboardInput, modifiers: Modifiers, is_typing: bool) -> O
     }
 }
 
+/// The action of a character with Ctrl or Cmd.
 fn command_action(character: char, shift: bool, is_typing: bool) -> Option<Action> {
     Some(match character {
         'o' => Action::Open,
@@ -127,7 +128,8 @@ fn steer(
 ) {
     use KeyCode::*;
     // The S of Ctrl + S must not begin to pan when Ctrl is let go first.
-    *blocked = cover.has_keyboard() || modifiers.command || modifiers.alt || (*blocked && keys.get_pressed().len() > 0);
+    let is_still_blocked = *blocked && keys.get_pressed().len() > 0;
+    *blocked = cover.has_keyboard() || modifiers.command || modifiers.alt || is_still_blocked;
     let is_held = |any_of: &[KeyCode]| any_of.iter().any(|&key| keys.pressed(key) || keys.just_pressed(key));
     let axis = |less: &[KeyCode], more: &[KeyCode]| f64::from(is_held(more)) - f64::from(is_held(less));
     let held = Steering {

@@ -6,6 +6,7 @@ use bevy::prelude::*;
 
 /// The first code point after the Latin letters and their accents.
 const FIRST_OTHER_SCRIPT: char = '\u{370}';
+const ARABIC_QUESTION_MARK: char = '؟';
 
 /// The character that a press stands for in a shortcut, in lower case.
 ///
@@ -14,10 +15,12 @@ const FIRST_OTHER_SCRIPT: char = '\u{370}';
 pub(super) fn shortcut_character(press: &KeyboardInput) -> Option<char> {
     let Key::Character(text) = &press.logical_key else { return None };
     let typed = text.chars().next()?;
+    if typed.is_ascii() {
+        return Some(typed.to_ascii_lowercase());
+    }
     match us_character(press.key_code) {
-        _ if typed.is_ascii() => Some(typed.to_ascii_lowercase()),
         Some(printed) if printed.is_ascii_digit() || typed >= FIRST_OTHER_SCRIPT => Some(printed),
-        _ => (typed == '؟').then_some('?'),
+        _ => (typed == ARABIC_QUESTION_MARK).then_some('?'),
     }
 }
 

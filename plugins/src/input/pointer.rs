@@ -10,7 +10,7 @@ use super::layout::Modifiers;
 use crate::frame::{Animation, Phase};
 
 const DOUBLE_CLICK_SECONDS: f64 = 0.35;
-/// In logical pixels.
+/// How far the cursor may stray, in logical pixels, in what still counts as a click.
 const CLICK_SLOP: f32 = 4.0;
 /// How near a marker a press takes hold of it.
 const GRIP: f32 = 10.0;
@@ -27,21 +27,21 @@ pub(crate) enum Gesture {
     Line(Vec2),
     /// Moving a marker.
     Drag(Entity),
-    /// The right button, since this time. It may yet be a click.
+    /// The right button has been down since this time. It may yet be a click.
     Undecided(f64),
-    /// In at 1, and out at −1.
+    /// Zooming in at 1, and out at −1.
     Dive(f64),
 }
 
-/// Positions are in logical pixels from the window's top left corner.
+/// The state of the mouse. Positions are in logical pixels from the window's top left corner.
 #[derive(Resource, Default)]
 pub(crate) struct Pointer {
     /// Where the cursor is, or last was.
     pub(crate) position: Vec2,
-    /// Whether it is in the window, and not over a panel.
+    /// Whether the cursor is in the window, and not over a panel.
     pub(crate) is_on_picture: bool,
     pub(crate) gesture: Option<Gesture>,
-    /// What it did in this frame.
+    /// What the mouse did in this frame.
     pub(crate) did: Deeds,
     /// Where each marker that can be dragged is, from the top down.
     pub(crate) grips: Vec<(Entity, Vec2)>,
@@ -56,9 +56,10 @@ pub(crate) struct Pointer {
     last_press: Option<(Vec2, f64)>,
 }
 
+/// What the mouse did in one frame.
 #[derive(Default)]
 pub(crate) struct Deeds {
-    /// How far it was dragged, if a pan began or ended.
+    /// How far the picture was dragged in this frame, if a pan began or ended in it.
     pub(crate) drag_at_edge: Option<Vec2>,
     /// The corners of a box that was let go, or the ends of a line.
     pub(crate) finished_box: Option<[Vec2; 2]>,
@@ -78,13 +79,19 @@ impl Pointer {
         distances.filter(|&(_, distance)| distance < GRIP).min_by(|a, b| a.1.total_cmp(&b.1)).map(|(marker, _)| marker)
     }
 
+    /// The marker that is being dragged.
+    pub(crate) fn dragged_marker(&self) -> Option<Entity> {
+        if let Some(Gesture::Drag(marker)) = self.gesture { Some(marker) } else { None }
+    }
+
     /// Whether the wheel is the picture's to use.
     pub(crate) fn may_zoom(&self) -> bool {
         self.gesture.is_some() || (self.is_on_picture && self.held.is_none())
     }
 
     fn press(&mut self, button: MouseButton, shift: bool, now: f64) {
-        (self.did.touch, self.click) = (Some(self.position), Some(self.position));
+        self.did.touch = Some(self.position);
+        self.click = Some(self.position);
         self.gesture = match button {
             MouseButton::Left if shift => Some(Gesture::Box(self.position)),
             MouseButton::Left if self.draws_line => Some(Gesture::Line(self.position)),
@@ -103,8 +110,11 @@ impl Pointer {
     }
 
     fn move_to(&mut self, position: Vec2) {
-        (self.position, self.is_in_window) = (position, true);
-        self.click.take_if(|click| click.distance(position) > CLICK_SLOP);
+        self.position = position;
+        self.is_in_window = true;
+        if self.click.is_some_and(|click| click.distance(position) > CLICK_SLOP) {
+            self.click = None;
+        }
         if let Some(Gesture::Drag(marker)) = self.gesture {
             self.did.moved_marker = Some((marker, position));
         }
@@ -127,7 +137,7 @@ pub(super) fn plugin(app: &mut App) {
 }
 
 fn follow(
-    mut events: MessageReader<WindowEvent>,
+    mut window_events: MessageReader<WindowEvent>,
     (keys, modifiers): (Res<ButtonInput<Key>>, Res<Modifiers>),
     cover: Res<PanelCover>,
     time: Res<Time<Real>>,
@@ -136,8 +146,9 @@ fn follow(
     mut actions: MessageWriter<Action>,
 ) {
     pointer.did = Deeds::default();
-    let (mut dragged, mut is_edge) = (Vec2::ZERO, false);
-    for event in events.read() {
+    let mut dragged = Vec2::ZERO;
+    let mut is_edge = false;
+    for event in window_events.read() {
         let was_panning = pointer.gesture == Some(Gesture::Pan);
         match event {
             WindowEvent::CursorMoved(moved) => {
@@ -149,8 +160,12 @@ fn follow(
             WindowEvent::MouseWheel(_) if !cover.covers(pointer.position) => pointer.did.touch = Some(pointer.position),
             WindowEvent::CursorLeft(_) => pointer.is_in_window = false,
             WindowEvent::MouseButtonInput(input) => match (input.button, input.state.is_pressed()) {
-                (MouseButton::Back, true) => drop(actions.write(Action::Back)),
-                (MouseButton::Forward, true) => drop(actions.write(Action::Forward)),
+                (MouseButton::Back, true) => {
+                    actions.write(Action::Back);
+                }
+                (MouseButton::Forward, true) => {
+                    actions.write(Action::Forward);
+                }
                 (button, true) if pointer.held.is_none() => {
                     pointer.held = Some(button);
                     if !cover.covers(pointer.position) {
@@ -161,17 +176,22 @@ fn follow(
                 _ => {}
             },
             // The release may go to another window.
-            WindowEvent::WindowFocused(focus) if !focus.focused => (pointer.held, pointer.gesture) = (None, None),
+            WindowEvent::WindowFocused(focus) if !focus.focused => {
+                pointer.held = None;
+                pointer.gesture = None;
+            }
             _ => {}
         }
         is_edge |= was_panning != (pointer.gesture == Some(Gesture::Pan));
     }
     if keys.just_pressed(Key::Escape) {
-        (pointer.gesture, pointer.draws_line) = (None, false);
+        pointer.gesture = None;
+        pointer.draws_line = false;
     }
     if let Some(Gesture::Undecided(since)) = pointer.gesture {
-        pointer.gesture =
-            if time.elapsed_secs_f64() - since > HOLD_SECONDS { Some(Gesture::Dive(1.0)) } else { pointer.gesture };
+        if time.elapsed_secs_f64() - since > HOLD_SECONDS {
+            pointer.gesture = Some(Gesture::Dive(1.0));
+        }
         animation.keep_running();
     }
     pointer.did.drag_at_edge = is_edge.then_some(dragged);

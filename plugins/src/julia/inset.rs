@@ -33,7 +33,9 @@ fn toggle(
     for _ in actions.read().filter(|&&action| action == Action::ToggleInset) {
         let lack = active.iter().find_map(|settings| settings.lack_of_julia_sets()).filter(|_| !inset.is_on);
         *inset = Inset { is_on: !inset.is_on && lack.is_none(), ..default() };
-        lack.into_iter().for_each(|reason| notices.post(reason));
+        if let Some(reason) = lack {
+            notices.post(reason);
+        }
     }
 }
 

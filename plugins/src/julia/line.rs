@@ -16,10 +16,10 @@ use crate::recorder::{Filming, Order, VideoSize};
 use crate::tabs::Tabs;
 use crate::view::{Active, Settings, Shown};
 
-/// A component of the view that it is drawn on.
+/// A line, and the options of its files. It is a component of the view that it is drawn on.
 #[derive(Component, Clone, Copy, PartialEq)]
 pub(crate) struct Line {
-    /// Each has a [`Marker`].
+    /// The entities of the two ends, each with a [`Marker`].
     pub(crate) ends: [Entity; 2],
     pub(crate) pictures: u32,
     pub(crate) layers: u32,
@@ -33,7 +33,9 @@ pub(crate) struct SaveLine(pub(crate) PathBuf);
 
 impl Line {
     pub(crate) fn remove(self, view: Entity, commands: &mut Commands) {
-        self.ends.into_iter().for_each(|end| commands.entity(end).despawn());
+        for end in self.ends {
+            commands.entity(end).despawn();
+        }
         commands.entity(view).remove::<Self>();
     }
 }
@@ -53,7 +55,9 @@ fn draw(
     if let Some(reason) = settings.lack_of_julia_sets() {
         return notices.post(reason);
     }
-    old.into_iter().for_each(|old| old.remove(view, &mut commands));
+    if let Some(old) = old {
+        old.remove(view, &mut commands);
+    }
     let marker = |end| Marker(settings.viewport.point_at(&shown.view, end));
     let ends = ends.map(|end| commands.spawn((marker(end), Draggable::default(), ChildOf(view))).id());
     let first = Line {
@@ -66,7 +70,7 @@ fn draw(
     commands.entity(view).insert(Line { ends, ..old.copied().unwrap_or(first) });
 }
 
-/// Side by side, they take the view and colours of the Julia set that is on show.
+/// Saves the Julia sets along the line. Side by side, they take the view and colours of the one that is on show.
 fn save(
     mut requests: MessageReader<SaveLine>,
     lines: Query<(Entity, &Line, &VideoSize)>,
@@ -76,11 +80,11 @@ fn save(
     mut commands: Commands,
 ) -> Result {
     for (SaveLine(path), (view, &line, video_size)) in requests.read().zip(lines.iter().cycle()) {
-        let (ends, shown_julia) =
-            (markers.get_many(line.ends)?.map(|end| end.0.clone()), tabs.pair_on_screen().map(|[_, right]| right));
+        let ends = markers.get_many(line.ends)?.map(|end| end.0.clone());
+        let shown_julia = tabs.pair_on_screen().map(|[_, right]| right);
         let settings = views.get(shown_julia.unwrap_or(view))?;
-        let (fractal, mut scene) =
-            (settings.subject.0.clone(), Scene { size: Scene::DEFAULT_SIZE, ..settings.still_scene() });
+        let fractal = settings.subject.0.clone();
+        let mut scene = Scene { size: Scene::DEFAULT_SIZE, ..settings.still_scene() };
         if shown_julia.is_none() || settings.view.0 == settings.home_view() {
             scene.view = fractal.home_view(true);
         }
@@ -92,7 +96,8 @@ fn save(
             }));
             continue;
         }
-        (scene.size, scene.path.seconds) = (video_size.0, Some(line.seconds));
+        scene.size = video_size.0;
+        scene.path.seconds = Some(line.seconds);
         match (JuliaLine { scene: &scene, fractal: &fractal, ends: &ends, slices, cells: line.cells }).journey() {
             Ok(scene) => {
                 let order = Order { path: path.clone(), scene, fractal, device: devices.for_file() };

@@ -12,10 +12,8 @@ pub(crate) use self::line::{Line, SaveLine};
 pub(crate) use self::pair::Constant;
 use crate::frame::Phase;
 use crate::input::Pointer;
-use crate::tabs::Switching;
-use crate::tabs::TabOpener;
-use crate::view::Settings;
-use crate::view::Shown;
+use crate::tabs::{Switching, TabOpener};
+use crate::view::{Settings, Shown};
 
 /// Asks for a tab with the Julia set of this constant.
 #[derive(Message)]
@@ -39,7 +37,9 @@ fn open(
     if let Some(reason) = settings.lack_of_julia_sets() {
         opener.notices.post(reason);
     } else if let Some([_, right]) = opener.tabs.pair_on_screen() {
-        views.get_mut(right).into_iter().for_each(|(mut julia, _)| julia.iteration.julia = Some(constant.clone()));
+        if let Ok((mut julia, _)) = views.get_mut(right) {
+            julia.iteration.julia = Some(constant);
+        }
     } else {
         opener.open(settings.reopened(settings.still_scene().julia_set(settings.subject, constant)));
     }

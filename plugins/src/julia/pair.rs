@@ -1,6 +1,7 @@
 //! Both planes side by side, with a marker on the one for the constant of the other.
 
 use bevy::ecs::entity_disabling::Disabled;
+use bevy::ecs::query::QueryData;
 use bevy::prelude::*;
 use cardioid_scene::Scene;
 
@@ -16,15 +17,25 @@ use crate::view::{Iteration, Loading, Settings, Subject};
 #[derive(Component)]
 pub(crate) struct Constant(Marker);
 
+/// What one view of a pair shares with the other.
+#[derive(QueryData)]
+#[query_data(mutable)]
+struct Half {
+    subject: &'static mut Subject,
+    iteration: &'static mut Iteration,
+    document: &'static mut Document,
+}
+
 pub(super) fn plugin(app: &mut App) {
     app.add_systems(Update, toggle.after(Choosing).before(Switching).in_set(Phase::Arrange))
         .add_systems(Update, share_fractal.after(Loading).in_set(Phase::Edit))
         .add_systems(Update, share_constant.in_set(Phase::Animate));
 }
 
-/// The partner is the nearest tab with the same fractal in the other plane, or else a new one.
+/// Pairs the current tab, or parts a pair. The partner is the nearest tab with the same fractal in the other plane,
+/// or else a new one.
 fn toggle(mut actions: MessageReader<Action>, views: Query<Settings, Allow<Disabled>>, mut opener: TabOpener) {
-    if actions.read().filter(|&&action| action == Action::ToggleSideBySide).count() == 0 {
+    if !Action::ToggleSideBySide.is_among(&mut actions) {
         return;
     }
     let (current, order) = (opener.tabs.current, opener.tabs.order());
@@ -35,8 +46,8 @@ fn toggle(mut actions: MessageReader<Action>, views: Query<Settings, Allow<Disab
     if let Some(reason) = settings.lack_of_julia_sets().filter(|_| !settings.subject.has_julia_sets()) {
         return opener.notices.post(reason);
     }
-    let (is_julia, here) =
-        (settings.iteration.julia.is_some(), order.iter().position(|&tab| tab == current).unwrap_or(0));
+    let is_julia = settings.iteration.julia.is_some();
+    let here = opener.tabs.place();
     let suits = |tab: Entity| {
         views.get(tab).is_ok_and(|other| {
             other.subject.source == settings.subject.source && other.iteration.julia.is_some() != is_julia
@@ -57,19 +68,22 @@ fn toggle(mut actions: MessageReader<Action>, views: Query<Settings, Allow<Disab
 }
 
 /// A fractal that is edited or opened in one of the pair goes to the other. They part if that leaves no two planes.
-fn share_fractal(mut tabs: ResMut<Tabs>, mut views: Query<(&mut Subject, &mut Iteration, &mut Document)>) {
+fn share_fractal(mut tabs: ResMut<Tabs>, mut views: Query<Half>) {
     let Some(Ok([left, right])) = tabs.pair_on_screen().map(|pair| views.get_many_mut(pair)) else { return };
-    if left.1.julia.is_some() || right.1.julia.is_none() || !left.0.has_julia_sets() || !right.0.has_julia_sets() {
+    let has_both_planes = left.iteration.julia.is_none() && right.iteration.julia.is_some();
+    if !has_both_planes || !left.subject.has_julia_sets() || !right.subject.has_julia_sets() {
         tabs.pair = None;
-    } else if (left.0.is_changed() || right.0.is_changed()) && left.0.source != right.0.source {
-        let ((subject, iteration, _), mut other) = if left.0.is_changed() { (left, right) } else { (right, left) };
-        (*other.0, other.1.bailout) = (subject.clone(), iteration.bailout);
-        if other.2.source.text != subject.source.text {
-            *other.2 = Document::opened(&subject.source, None);
+    } else if (left.subject.is_changed() || right.subject.is_changed()) && left.subject.source != right.subject.source {
+        let (edited, mut other) = if left.subject.is_changed() { (left, right) } else { (right, left) };
+        *other.subject = edited.subject.clone();
+        other.iteration.bailout = edited.iteration.bailout;
+        if other.document.source.text != edited.subject.source.text {
+            *other.document = Document::opened(&edited.subject.source, None);
         }
     }
 }
 
+/// Keeps the marker and the Julia set's constant equal, whichever of them was changed.
 fn share_constant(
     tabs: Res<Tabs>,
     mut views: Query<(&mut Iteration, &Canvas)>,
@@ -79,7 +93,10 @@ fn share_constant(
 ) {
     let julia = tabs.pair_on_screen().and_then(|[left, right]| Some((left, views.get_mut(right).ok()?)));
     let Some((left, (mut iteration, canvas))) = julia else {
-        return constants.iter().for_each(|(entity, ..)| commands.entity(entity).despawn());
+        for (entity, ..) in &constants {
+            commands.entity(entity).despawn();
+        }
+        return;
     };
     let Some(typed) = iteration.julia.clone().map(Marker) else { return };
     let Ok((entity, marker, mut agreed, parent)) = constants.single_mut() else {
@@ -90,7 +107,8 @@ fn share_constant(
         commands.entity(entity).insert((typed.clone(), Constant(typed), ChildOf(left)));
     } else if *marker != typed && canvas.has_had_its_turn() {
         debug!("constant re={} im={}", marker.re, marker.im);
-        (agreed.0, iteration.julia) = (marker.clone(), Some(marker.0.clone()));
+        agreed.0 = marker.clone();
+        iteration.julia = Some(marker.0.clone());
     } else if *marker != typed {
         animation.keep_running();
     }

@@ -6,24 +6,17 @@ use bevy::prelude::*;
 use cardioid_numbers::Point;
 
 pub(crate) use self::tracing::{Orbit, Trace, Tracing};
-use crate::frame::Notices;
-use crate::frame::Phase;
-use crate::input::Action;
-use crate::input::Gesture;
-use crate::input::Pointer;
-use crate::marker::Draggable;
-use crate::marker::Marker;
-use crate::view::Active;
-use crate::view::Shown;
-use crate::view::Subject;
-use crate::view::View;
-use crate::view::Viewport;
+use crate::frame::{Notices, Phase};
+use crate::input::{Action, Pointer};
+use crate::marker::{Draggable, Marker};
+use crate::view::{Active, Shown, Subject, View, Viewport};
 
+/// The state of the orbit tool.
 #[derive(Resource, Default)]
 pub(crate) struct Orbits {
-    /// The one under the cursor.
+    /// The orbit under the cursor.
     pub(crate) follower: Option<Entity>,
-    /// The one that the table lists.
+    /// The orbit that the table lists.
     pub(crate) selected: Option<Entity>,
     pub(crate) hides_fractal_in_drag: bool,
 }
@@ -55,7 +48,8 @@ fn toggle(
             let point =
                 viewport.point_at(view, if pointer.is_on_picture { pointer.position } else { viewport.area.center() });
             let follower = commands.spawn((Orbit::default(), Marker(point), ChildOf(entity))).id();
-            (orbits.follower, orbits.selected) = (Some(follower), Some(follower));
+            orbits.follower = Some(follower);
+            orbits.selected = Some(follower);
         } else {
             notices.post(format!("the points of {} have no orbits", subject.title()));
         }
@@ -69,12 +63,16 @@ fn follow_cursor(
     mut orbits: ResMut<Orbits>,
     mut commands: Commands,
 ) {
-    if let Some(Gesture::Drag(marker)) = pointer.gesture {
-        orbits.selected = if all.contains(marker) { Some(marker) } else { orbits.selected };
+    if let Some(marker) = pointer.dragged_marker() {
+        if all.contains(marker) {
+            orbits.selected = Some(marker);
+        }
         return;
     }
-    // It goes with a tab that is closed.
-    orbits.follower.take_if(|&mut follower| !all.contains(follower));
+    // The follower is despawned with a tab that is closed.
+    if orbits.follower.is_some_and(|follower| !all.contains(follower)) {
+        orbits.follower = None;
+    }
     let under_cursor =
         views.iter().find(|(.., viewport)| pointer.is_on_picture && viewport.area.contains(pointer.position));
     let (Some(follower), Some((view, shown, viewport))) = (orbits.follower, under_cursor) else { return };

@@ -22,9 +22,9 @@ const PLACES_STEP: u64 = 5;
 #[derive(Component, Clone, Copy, Default, PartialEq)]
 #[require(Tracing)]
 pub(crate) struct Orbit {
-    /// With none, as many as the view's pixels take.
+    /// The steps to take. With none, as many as the view's pixels take.
     pub(crate) steps: Option<u64>,
-    /// With none, its fate chooses.
+    /// The colour to draw in. With none, the orbit's fate chooses.
     pub(crate) color: Option<Rgb>,
 }
 
@@ -32,13 +32,14 @@ pub(crate) struct Orbit {
 #[derive(Component, Default)]
 pub(crate) struct Tracing {
     pub(crate) trace: Option<Result<Trace, Error>>,
-    /// It is there once the search is over.
+    /// The cycle that the orbit falls into, if any, once the search is over.
     pub(crate) cycle: Option<Result<Option<Cycle>, Error>>,
     origin: Option<Point>,
     points: Latest<Request, Trace>,
     search: Latest<Trace, Option<Cycle>>,
 }
 
+/// A computed orbit. Two are equal only if they are the same one.
 #[derive(Clone, Deref)]
 pub(crate) struct Trace(Arc<Traced>);
 
@@ -65,9 +66,10 @@ impl PartialEq for Trace {
 }
 
 impl Traced {
-    /// Where its points are in `view`. Those very far off are brought nearer, to stay finite.
+    /// Where the orbit's points are in `view`. Those very far off are brought nearer, to stay finite.
     pub(crate) fn spots(&self, view: &scene::View) -> impl Iterator<Item = num_complex::Complex64> {
-        let (origin, spot_of) = (&self.request.origin - &view.center, view.spot_of_offset());
+        let origin = &self.request.origin - &view.center;
+        let spot_of = view.spot_of_offset();
         let horizon = view.height() * 1e100;
         self.offsets.iter().map(move |offset| {
             let offset = Offset { re: offset.re + origin.re, im: offset.im + origin.im };
@@ -102,11 +104,17 @@ pub(super) fn follow(
             continue;
         };
         if let Some((Request { point, .. }, answer)) = points.take() {
-            answer.iter().for_each(|trace| debug!("orbit re={} im={} {}", point.re, point.im, trace.orbit));
-            (*trace, *cycle, *search) = (Some(answer), None, default());
+            if let Ok(trace) = &answer {
+                debug!("orbit re={} im={} {}", point.re, point.im, trace.orbit);
+            }
+            *trace = Some(answer);
+            *cycle = None;
+            *search = default();
         }
         if let Some((_, answer)) = search.take() {
-            answer.iter().flatten().for_each(|cycle| debug!("cycle period={}", cycle.period));
+            if let Ok(Some(cycle)) = &answer {
+                debug!("cycle period={}", cycle.period);
+            }
             *cycle = Some(answer);
         }
 

@@ -15,12 +15,13 @@ use crate::watch::{FileChanged, Watch};
 const FIRST_FAVORITES: [&str; 9] =
     ["cardioid", "ember", "aurora", "dusk", "copper", "neon", "forest", "viridis", "ink"];
 
+/// The palettes on offer, besides the built-in ones.
 #[derive(Resource)]
 pub(crate) struct Collection {
     pub(crate) own: Vec<scene::Palette>,
-    /// From the last file that was opened.
+    /// The palettes of the last file that was imported.
     pub(crate) imported: Vec<scene::Palette>,
-    /// For the keys from 1 to 9.
+    /// The palettes on the keys from 1 to 9.
     pub(crate) favorites: Vec<scene::Palette>,
 }
 
@@ -56,11 +57,11 @@ impl Collection {
 }
 
 fn read(path: &Path, notices: &Notices) -> Vec<scene::Palette> {
-    palettes::read_all(path).map_err(|error| notices.post(error)).unwrap_or_default()
+    notices.report(palettes::read_all(path)).unwrap_or_default()
 }
 
 fn read_own(notices: &Notices) -> Vec<scene::Palette> {
-    let files = Folder::Palettes.files().map_err(|error| notices.post(error)).unwrap_or_default();
+    let files = notices.report(Folder::Palettes.files()).unwrap_or_default();
     files.iter().flat_map(|path| read(path, notices)).collect()
 }
 
@@ -74,7 +75,7 @@ pub(super) fn plugin(app: &mut App) {
 /// A folder that cannot be made has no palettes to watch, and saving one there will say why.
 fn watch_own(watch: Res<Watch>, notices: Res<Notices>) {
     if let Ok(folder) = Folder::Palettes.created() {
-        watch.add(&folder).unwrap_or_else(|reason| notices.post(reason));
+        notices.report(watch.add(&folder));
     }
 }
 
@@ -99,7 +100,7 @@ fn follow_actions(
             Action::SavePalette => palettes::keep(&mut palette),
             _ => continue,
         };
-        saved.unwrap_or_else(|error| notices.post(error));
+        notices.report(saved);
     }
 }
 
@@ -110,10 +111,12 @@ fn follow_files(
     mut collection: ResMut<Collection>,
     notices: Res<Notices>,
 ) {
-    for palettes in
-        imports.read().map(|ImportPalettes(path)| read(path, &notices)).filter(|palettes| !palettes.is_empty())
-    {
-        (palette.0, collection.imported) = (palettes[0].clone(), palettes);
+    for ImportPalettes(path) in imports.read() {
+        let palettes = read(path, &notices);
+        if let Some(first) = palettes.first() {
+            palette.0 = first.clone();
+            collection.imported = palettes;
+        }
     }
     if changes.read().filter(|FileChanged(path)| Folder::Palettes.holds(path)).count() > 0 {
         collection.own = read_own(&notices);

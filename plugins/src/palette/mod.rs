@@ -1,17 +1,15 @@
-//! A view's colours, and their rotation.
+//! Changes a view's palette, and rotates it.
 
 mod collection;
 
 use bevy::prelude::*;
 use cardioid_scene as scene;
 
-use crate::view::{Coloring, Palette, View};
+use crate::view::{Active, Coloring, Palette, View};
 
 pub(crate) use self::collection::{Collection, ImportPalettes};
-use crate::frame::Animation;
-use crate::frame::Phase;
+use crate::frame::{Animation, Phase};
 use crate::input::Action;
-use crate::view::Active;
 
 /// Rotates the palette by moving the colouring's offset.
 #[derive(Component, Clone, Copy, PartialEq)]

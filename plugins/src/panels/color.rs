@@ -30,7 +30,9 @@ pub(super) fn draw(
             coloring.offset = offset.rem_euclid(1.0);
         }
         // A number that is typed past its limits springs back.
-        coloring.0 = coloring.validate().map_or(before, |()| coloring.0);
+        if coloring.validate().is_err() {
+            coloring.0 = before;
+        }
     });
     edit(cycle, |cycle| {
         row(ui, "Rotate", |ui| {
@@ -57,9 +59,11 @@ fn draw_method(ui: &mut Ui, coloring: &mut Coloring) {
         Method::Buddhabrot | Method::Nebulabrot => return,
         Method::OrbitTrap => draw_trap(ui, &mut coloring.trap),
         Method::Stripes => {
-            _ = slider(ui, "Stripes", &mut coloring.stripes, |value| track(value, 1.0..=20.0).step_by(1.0))
+            slider(ui, "Stripes", &mut coloring.stripes, |value| track(value, 1.0..=20.0).step_by(1.0));
         }
-        Method::EscapeAngle => _ = row(ui, "", |ui| ui.checkbox(&mut coloring.quadrants, "By quadrant")),
+        Method::EscapeAngle => {
+            row(ui, "", |ui| ui.checkbox(&mut coloring.quadrants, "By quadrant"));
+        }
         method if method.follows_count() => {
             choice(ui, "Curve", &mut coloring.curve, Curve::ALL, |curve| curve.name().into())
         }
@@ -72,9 +76,9 @@ fn draw_method(ui: &mut Ui, coloring: &mut Coloring) {
     row(ui, "Interior", |ui| {
         ui.add_enabled_ui(!coloring.method.covers_interior(), |ui| {
             ComboBox::from_id_salt("interior").selected_text(coloring.interior.name()).width(110.0).show_ui(ui, |ui| {
-                Interior::ALL
-                    .iter()
-                    .for_each(|&interior| drop(ui.selectable_value(&mut coloring.interior, interior, interior.name())));
+                for &interior in Interior::ALL {
+                    ui.selectable_value(&mut coloring.interior, interior, interior.name());
+                }
             });
         });
         if coloring.method != Method::Distance {
@@ -90,10 +94,14 @@ fn draw_trap(ui: &mut Ui, trap: &mut Trap) {
         ui.add(drag(&mut trap.center[1]).speed(0.005).suffix(" i"));
     });
     match trap.shape {
-        TrapShape::Point => false,
-        TrapShape::Circle => slider(ui, "Radius", &mut trap.radius, |value| track(value, 0.0..=2.0)),
-        TrapShape::Line | TrapShape::Cross => slider(ui, "Angle", &mut trap.angle, |value| track(value, -90.0..=90.0)),
-    };
+        TrapShape::Point => {}
+        TrapShape::Circle => {
+            slider(ui, "Radius", &mut trap.radius, |value| track(value, 0.0..=2.0));
+        }
+        TrapShape::Line | TrapShape::Cross => {
+            slider(ui, "Angle", &mut trap.angle, |value| track(value, -90.0..=90.0));
+        }
+    }
 }
 
 fn draw_palette(ui: &mut Ui, palette: &mut Palette, collection: &Collection) -> Option<Action> {

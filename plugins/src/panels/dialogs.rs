@@ -37,7 +37,7 @@ impl Dialogs {
         self.open = Some((dialog, reply));
     }
 
-    /// The dialog itself asks before a file is replaced.
+    /// Asks for a name to save under. The dialog itself asks before a file is replaced.
     pub(super) fn ask_for_name(&mut self, title: &str, name: &str, kinds: Kinds, reply: Reply) {
         let dialog = kinds.iter().fold(self.dialog(title), |dialog, (kind, end)| dialog.add_save_extension(kind, end));
         let name = Path::new(name).with_extension(kinds[0].1);
@@ -76,15 +76,24 @@ impl Dialogs {
     pub(super) fn dialog(&self, title: &str) -> FileDialog {
         let dialog =
             FileDialog::new().title(title).anchor(Align2::CENTER_CENTER, [0.0, 0.0]).default_size([700.0, 420.0]);
-        self.folder.iter().fold(dialog, |dialog, folder| dialog.initial_directory(folder.clone()))
+        match &self.folder {
+            Some(folder) => dialog.initial_directory(folder.clone()),
+            None => dialog,
+        }
     }
 }
 
+/// A reply that sends a message.
 pub(super) fn send<M: Message>(message: impl FnOnce(PathBuf) -> M + Send + Sync + 'static) -> Reply {
-    Box::new(|path, world| _ = world.write_message(message(path)))
+    Box::new(|path, world| {
+        world.write_message(message(path));
+    })
 }
 
-/// Writes the file in the background, and tells the user how that went.
+/// A reply that writes the file in the background, and tells the user how that went.
 pub(super) fn write(write: impl FnOnce(&Path) -> Result<(), Error> + Send + Sync + 'static) -> Reply {
-    Box::new(|path, world| _ = world.spawn(Saving::begin(&path, world.resource::<Waker>(), |path, _, _| write(path))))
+    Box::new(|path, world| {
+        let saving = Saving::begin(&path, world.resource::<Waker>(), |path, _, _| write(path));
+        world.spawn(saving);
+    })
 }

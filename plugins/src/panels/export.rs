@@ -28,12 +28,47 @@ const SIZES: [(&str, u32, u32); 9] = [
     ("Wall", 20_000, 15_000),
 ];
 
-const FORMATS: [(Format, Kinds, &str); 4] = [
-    (Format::Png, &[("PNG", "png")], "It carries its scene, so Cardioid can open it again."),
-    (Format::Png16, &[("PNG, 16 bits", "png")], "Finer gradients, for editing. It carries its scene."),
-    (Format::Jpeg, &[("JPEG", "jpg")], "Small, for sharing. Cardioid cannot open it again."),
-    (Format::Exr, &[("OpenEXR", "exr")], "Linear light, and the counts that it was made from."),
+/// A format that the dialog offers.
+#[derive(Clone, Copy)]
+struct Offer {
+    format: Format,
+    kinds: Kinds,
+    description: &'static str,
+}
+
+const OFFERS: [Offer; 4] = [
+    Offer {
+        format: Format::Png,
+        kinds: &[("PNG", "png")],
+        description: "It carries its scene, so Cardioid can open it again.",
+    },
+    Offer {
+        format: Format::Png16,
+        kinds: &[("PNG, 16 bits", "png")],
+        description: "Finer gradients, for editing. It carries its scene.",
+    },
+    Offer {
+        format: Format::Jpeg,
+        kinds: &[("JPEG", "jpg")],
+        description: "Small, for sharing. Cardioid cannot open it again.",
+    },
+    Offer {
+        format: Format::Exr,
+        kinds: &[("OpenEXR", "exr")],
+        description: "Linear light, and the counts that it was made from.",
+    },
 ];
+
+impl Offer {
+    fn of(format: Format) -> Self {
+        OFFERS.into_iter().find(|offer| offer.format == format).unwrap_or(OFFERS[0])
+    }
+
+    fn name(self) -> String {
+        let (name, _extension) = self.kinds[0];
+        name.into()
+    }
+}
 
 pub(super) fn draw(
     root: Res<Root>,
@@ -46,7 +81,7 @@ pub(super) fn draw(
         return;
     }
     let options = &mut preferences.export;
-    let entry = |format| FORMATS.into_iter().find(|entry| entry.0 == format).unwrap_or(FORMATS[0]);
+
     // Enter in a field only ends the typing.
     let is_entered = !root.ctx().text_edit_focused() && root.input(|input| input.key_pressed(Key::Enter));
     let modal = egui::Modal::new("export".into()).frame(egui::Frame::window(root.style())).show(root.ctx(), |ui| {
@@ -57,8 +92,8 @@ pub(super) fn draw(
         if let Some(label) = PictureKind::of(&settings.subject).export_limit_label {
             edit(&mut settings.iteration, |iteration| steps_field(ui, label, &mut iteration.limit));
         }
-        choice(ui, "Format", &mut options.format, &FORMATS.map(|entry| entry.0), |format| entry(format).1[0].0.into());
-        row(ui, "", |ui| note(ui, RichText::new(entry(options.format).2).weak()));
+        choice(ui, "Format", &mut options.format, &OFFERS.map(|offer| offer.format), |format| Offer::of(format).name());
+        row(ui, "", |ui| note(ui, RichText::new(Offer::of(options.format).description).weak()));
         ui.separator();
         let buttons = |ui: &mut Ui| {
             let export = ui.add(Button::new("Export…").fill(theme::SELECTED)).on_hover_text("Choose the file (Enter)");
@@ -71,7 +106,8 @@ pub(super) fn draw(
     });
     showing.export = !modal.inner && !modal.should_close();
     if modal.inner {
-        let (kinds, options) = (entry(options.format).1, Some(*options));
+        let kinds = Offer::of(options.format).kinds;
+        let options = Some(*options);
         dialogs.ask_for_name(
             "Export a picture",
             &settings.subject.source.name,

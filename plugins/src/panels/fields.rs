@@ -6,7 +6,7 @@ use cardioid_scene::{self as scene, Error, Limit, limits};
 
 use super::widgets::number_field;
 
-/// A number that is typed in makes the limit a fixed one.
+/// A field for a limit. A number that is typed in makes the limit a fixed one.
 pub(super) fn steps_field(ui: &mut Ui, label: &str, limit: &mut Limit) {
     number_field(ui, label, limit.steps(), |typed| -> Result<(), Error> {
         let steps = typed.to_i64().and_then(|steps| u64::try_from(steps).ok());

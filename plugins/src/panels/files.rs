@@ -34,7 +34,7 @@ pub(super) fn draw(
         let name = &subject.source.name;
         match action {
             Action::SaveScript if let Some(file) = &document.file => {
-                _ = commands.write_message(SaveScript(file.clone()))
+                commands.write_message(SaveScript(file.clone()));
             }
             Action::SaveScript | Action::SaveScriptAs => ask_for_script_name(&mut dialogs, document, &notices),
             Action::Open => dialogs.ask_for_file("Open a script, scene, picture, flame or location", send(Load::Named)),

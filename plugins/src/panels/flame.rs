@@ -10,13 +10,17 @@ use crate::input::Action;
 use crate::text::sentence;
 use crate::view::SettingsItem;
 
-/// These are always on show, and the other parameters are folded away.
+/// The parameters that are always on show. The others are folded away.
 const FOREMOST: [&str; 4] = ["brightness", "gamma", "vibrancy", "color_by"];
 
 pub(super) fn draw(ui: &mut Ui, settings: &mut SettingsItem, commands: &mut Commands) {
     let fractal = settings.subject.clone();
-    fractal.declarations.description.iter().for_each(|text| note(ui, RichText::new(text).weak()));
-    fractal.warnings.iter().for_each(|warning| note(ui, RichText::new(sentence(warning)).color(theme::ACCENT)));
+    if let Some(text) = &fractal.declarations.description {
+        note(ui, RichText::new(text).weak());
+    }
+    for warning in &fractal.warnings {
+        note(ui, RichText::new(sentence(warning)).color(theme::ACCENT));
+    }
     ui.horizontal(|ui| {
         for (text, hint, action) in
             [("Edit transforms", "T", Action::ToggleTools), ("Random", "A new flame (N)", Action::RandomFlame)]
@@ -30,5 +34,7 @@ pub(super) fn draw(ui: &mut Ui, settings: &mut SettingsItem, commands: &mut Comm
     let is_foremost = |name: &str| FOREMOST.contains(&name) || !cardioid_scene::is_flame_setting(name);
     let foremost = parameters::draw(ui, &fractal, is_foremost);
     let others = ui.collapsing("More", |ui| parameters::draw(ui, &fractal, |name| !is_foremost(name))).body_returned;
-    foremost.or(others.flatten()).into_iter().for_each(|load| _ = commands.write_message(load));
+    if let Some(load) = foremost.or(others.flatten()) {
+        commands.write_message(load);
+    }
 }

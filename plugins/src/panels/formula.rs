@@ -51,12 +51,18 @@ impl FormulaBox {
                     RichText::new(format!("Interpreted, which is slow: {}", reason.headline())).color(theme::ACCENT),
                 );
             }
-            _ => fractal.declarations.description.iter().for_each(|text| note(ui, RichText::new(text).weak())),
+            _ => {
+                if let Some(text) = &fractal.declarations.description {
+                    note(ui, RichText::new(text).weak());
+                }
+            }
         }
-        fractal.warnings.iter().for_each(|warning| note(ui, RichText::new(sentence(warning)).color(theme::ACCENT)));
+        for warning in &fractal.warnings {
+            note(ui, RichText::new(sentence(warning)).color(theme::ACCENT));
+        }
     }
 
-    /// Gives a request if the user takes the start that is offered.
+    /// Warns of a start that makes a dull picture. Returns a request if the user takes the better one that is offered.
     pub(super) fn draw_start_advice(&mut self, ui: &mut Ui, settings: &SettingsItem) -> Option<Load> {
         let fractal = &settings.subject.0;
         if !self.examined.0.ptr_eq(&Arc::downgrade(fractal)) {
@@ -64,7 +70,8 @@ impl FormulaBox {
         }
         let dull = self.examined.1.as_ref().filter(|_| settings.iteration.julia.is_none())?;
         note(ui, RichText::new(sentence(dull)).color(theme::ACCENT));
-        let (better, mut source) = (dull.better.as_ref()?, fractal.source.clone());
+        let better = dull.better.as_ref()?;
+        let mut source = fractal.source.clone();
         if source.language != Language::Formula {
             note(ui, RichText::new(format!("Try {}", source.language.how_to_start(better))).color(theme::ACCENT));
             return None;

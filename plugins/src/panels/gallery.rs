@@ -99,11 +99,13 @@ fn draw_filter(ui: &mut Ui, filter: &mut Filter, entries: &[Entry]) {
             ui.selectable_value(&mut filter.category, Some(shelf[0].category.clone()), &shelf[0].category);
         }
     });
-    filter.category.take_if(|chosen| entries.iter().all(|entry| entry.category != *chosen));
+    if filter.category.as_ref().is_some_and(|chosen| entries.iter().all(|entry| entry.category != *chosen)) {
+        filter.category = None;
+    }
     ui.separator();
 }
 
-/// Says whether it was clicked.
+/// Draws an entry's thumbnail and title. Returns whether they were clicked.
 fn draw_card(ui: &mut Ui, entry: &mut Entry, width: f32, notices: &Notices) -> bool {
     let height = width / THUMBNAIL.aspect() as f32;
     let (card, response) = ui.allocate_exact_size(vec2(width, height + 24.0), Sense::click());
@@ -130,5 +132,6 @@ fn draw_card(ui: &mut Ui, entry: &mut Entry, width: f32, notices: &Notices) -> b
                 .unwrap_or_else(|error| notices.post(format!("cannot delete {}: {error}", entry.title)));
         }
     }
-    if hint.is_empty() { response } else { response.on_hover_text(hint) }.clicked()
+    let response = if hint.is_empty() { response } else { response.on_hover_text(hint) };
+    response.clicked()
 }

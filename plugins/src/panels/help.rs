@@ -1,3 +1,5 @@
+//! The window that lists the controls.
+
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Align2, RichText};
 
@@ -6,6 +8,9 @@ use super::showing::Showing;
 use super::theme;
 use crate::input::CONTROLS;
 
+/// In a narrower window, the groups stand in one column.
+const TWO_COLUMNS_WIDTH: f32 = 1150.0;
+
 pub(super) fn draw(root: Res<Root>, mut showing: ResMut<Showing>) {
     showing.help &= !root.input(|input| input.key_pressed(egui::Key::Escape));
     let window = egui::Window::new("Controls").open(&mut showing.help).collapsible(false).resizable(false);
@@ -13,11 +18,14 @@ pub(super) fn draw(root: Res<Root>, mut showing: ResMut<Showing>) {
         let (flying, others) = CONTROLS.split_at(2);
         let height = root.ctx().content_rect().height() - 110.0;
         egui::ScrollArea::vertical().max_height(height).min_scrolled_height(height).show(ui, |ui| {
-            if root.ctx().content_rect().width() < 1150.0 {
+            if root.ctx().content_rect().width() < TWO_COLUMNS_WIDTH {
                 return draw_groups(ui, &CONTROLS);
             }
             ui.spacing_mut().item_spacing.x = 36.0;
-            ui.horizontal_top(|ui| [flying, others].into_iter().for_each(|groups| draw_groups(ui, groups)));
+            ui.horizontal_top(|ui| {
+                draw_groups(ui, flying);
+                draw_groups(ui, others);
+            });
         });
     });
 }

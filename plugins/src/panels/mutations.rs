@@ -1,3 +1,5 @@
+//! The grid in which one of a flame's mutations is chosen.
+
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Align, ColorImage, Layout, RichText, Sense, Stroke, StrokeKind, TextureOptions, vec2};
 
@@ -6,17 +8,15 @@ use super::theme;
 use crate::flame::{Genome, MUTATION_SIZE, Mutations};
 use crate::view::Active;
 
-/// The flame itself is in the middle.
+/// The index of the mutation in each cell. The flame itself is in the middle.
 const PLACES: [[usize; 3]; 3] = [[1, 2, 3], [4, 0, 5], [6, 7, 8]];
 
 pub(super) fn draw(root: Res<Root>, mut mutations: ResMut<Mutations>, mut genome: Single<&mut Genome, With<Active>>) {
     if !mutations.is_open {
         return;
     }
-    let (whole, room) = (
-        vec2(MUTATION_SIZE.width as f32, MUTATION_SIZE.height as f32),
-        root.ctx().content_rect().size() - vec2(90.0, 130.0),
-    );
+    let whole = vec2(MUTATION_SIZE.width as f32, MUTATION_SIZE.height as f32);
+    let room = root.ctx().content_rect().size() - vec2(90.0, 130.0);
     let size = whole * (room / (3.0 * whole)).min_elem().clamp(0.2, 1.0);
     let modal = egui::Modal::new("mutations".into()).frame(egui::Frame::window(root.style())).show(root.ctx(), |ui| {
         ui.set_width(3.0 * size.x + 2.0 * ui.spacing().item_spacing.x);
@@ -55,7 +55,9 @@ pub(super) fn draw(root: Res<Root>, mut mutations: ResMut<Mutations>, mut genome
                         theme::CONTROL
                     };
                     ui.painter().rect_stroke(rect, 4.0, Stroke::new(1.5, edge), StrokeKind::Inside);
-                    chosen = response.clicked().then_some(index).or(chosen);
+                    if response.clicked() {
+                        chosen = Some(index);
+                    }
                 }
             });
         }

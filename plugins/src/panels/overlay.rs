@@ -51,7 +51,9 @@ pub(super) fn draw_notices(
         draw_hunt(ui, &mut hunt);
         loader.warnings.retain(|warning| !notice(ui, |ui| with_close_button(ui, sentence(warning))));
         notices.retain(|message| !notice(ui, |ui| with_close_button(ui, sentence(message))));
-        notices.flashing().into_iter().for_each(|message| _ = notice(ui, |ui| ui.label(message)));
+        if let Some(message) = notices.flashing() {
+            notice(ui, |ui| ui.label(message));
+        }
         typed_doubt(|doubt| notice(ui, |ui| with_close_button(ui, sentence(doubt))));
         if let Some(error) = canvas.failure().filter(|_| !(showing.editor && showing.panels)) {
             notice(ui, |ui| complaint(ui, error));
@@ -68,7 +70,10 @@ pub(super) fn draw_notices(
         }
         for (entity, saving) in &savings {
             let is_dismissed = match &saving.outcome {
-                None => notice(ui, |ui| draw_saving(ui, saving)),
+                None => {
+                    notice(ui, |ui| draw_saving(ui, saving));
+                    false
+                }
                 Some(Err(Error::Cancelled)) => true,
                 Some(Err(error)) => notice(ui, |ui| complaint_with_button(ui, error)),
                 Some(Ok(())) => {
@@ -81,19 +86,18 @@ pub(super) fn draw_notices(
             }
         }
     });
-    // It is placed by the size that it had in the frame before.
+    // The area is placed by the size that it had in the frame before.
     if std::mem::replace(&mut *last_size, shown.response.rect.size()) != *last_size {
         animation.keep_running();
     }
 }
 
-fn draw_saving(ui: &mut egui::Ui, saving: &Saving) -> bool {
+fn draw_saving(ui: &mut egui::Ui, saving: &Saving) {
     ui.label(format!("Saving {}", saving.path.display()));
     ui.add(ProgressBar::new(saving.fraction_done()).desired_width(240.0).desired_height(6.0).fill(theme::ACCENT));
     if ui.button("Cancel").clicked() {
         saving.cancel.cancel();
     }
-    false
 }
 
 fn draw_hunt(ui: &mut egui::Ui, hunt: &mut Hunt) {

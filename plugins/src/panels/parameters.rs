@@ -10,7 +10,7 @@ use crate::view::Load;
 
 const MAX_LABEL: usize = 13;
 
-/// Gives a request if one was changed.
+/// Draws the parameters for which `is_shown` holds. Returns a request to compile again if one was changed.
 pub(super) fn draw(ui: &mut Ui, fractal: &Fractal, is_shown: impl Fn(&str) -> bool) -> Option<Load> {
     let mut edited = None;
     for Parameter { name, value, range } in fractal.parameters.iter().filter(|parameter| is_shown(&parameter.name)) {
@@ -24,7 +24,9 @@ pub(super) fn draw(ui: &mut Ui, fractal: &Fractal, is_shown: impl Fn(&str) -> bo
             &label
         };
         let complaint = row(ui, label, |ui| draw_setting(ui, name, &mut new, *range));
-        complaint.into_iter().for_each(|reason| note(ui, RichText::new(format!("This {reason}")).color(theme::ERROR)));
+        if let Some(reason) = complaint {
+            note(ui, RichText::new(format!("This {reason}")).color(theme::ERROR));
+        }
         if new != *value {
             edited.get_or_insert_with(|| fractal.source.clone()).parameters.insert(name.clone(), new.to_string());
         }
@@ -32,7 +34,7 @@ pub(super) fn draw(ui: &mut Ui, fractal: &Fractal, is_shown: impl Fn(&str) -> bo
     edited.map(Load::Edited)
 }
 
-/// Says what is wrong with what was typed, if anything.
+/// Draws one parameter's widget. Returns what is wrong with what was typed, if anything.
 fn draw_setting(ui: &mut Ui, name: &str, setting: &mut Setting, range: Option<[f64; 2]>) -> Option<String> {
     match (&mut *setting, range) {
         (Setting::Formula { presets, .. }, _) => return draw_formula(ui, name, &presets.clone(), setting),
@@ -68,12 +70,20 @@ fn draw_formula(ui: &mut Ui, name: &str, presets: &[String], setting: &mut Setti
     if !presets.is_empty() {
         ui.spacing_mut().interact_size.x = 0.0;
         ui.menu_button("⏷", |ui| {
-            for preset in presets.iter().filter(|preset| ui.button(RichText::new(*preset).monospace()).clicked()) {
-                (text, is_changed) = (preset.clone(), true);
+            for preset in presets {
+                if ui.button(RichText::new(preset).monospace()).clicked() {
+                    text = preset.clone();
+                    is_changed = true;
+                }
             }
         });
     }
     let parsed = setting.parse_like(&text);
     ui.data_mut(|data| data.insert_temp(id, text));
-    parsed.map(|parsed| is_changed.then(|| *setting = parsed)).err()
+    match parsed {
+        Ok(parsed) if is_changed => *setting = parsed,
+        Ok(_) => {}
+        Err(reason) => return Some(reason),
+    }
+    None
 }

@@ -21,7 +21,7 @@ pub(super) fn begin(
     mut is_themed: Local<bool>,
 ) -> Result {
     busy.begin();
-    // Its page says so again if it is drawn.
+    // The flame editor's page sets this again if it is drawn.
     flame_editor.is_open = false;
     let context = contexts.ctx_mut()?;
     if !std::mem::replace(&mut is_themed, true) {

@@ -1,3 +1,5 @@
+//! The dialog that holds the window open while a file is being written.
+
 use bevy::prelude::*;
 use bevy_egui::egui::{self, RichText};
 
@@ -21,7 +23,10 @@ pub(super) fn draw(root: Res<Root>, mut quitting: ResMut<Quitting>) {
             ui.button("Stop and close").clicked()
         })
     });
-    if modal.inner.inner || modal.should_close() {
-        *quitting = if modal.inner.inner { Quitting::Now } else { Quitting::No };
+    let is_stopped = modal.inner.inner;
+    if is_stopped {
+        *quitting = Quitting::Now;
+    } else if modal.should_close() {
+        *quitting = Quitting::No;
     }
 }

@@ -10,9 +10,10 @@ use crate::frame::Waker;
 use crate::recorder::Filming;
 use crate::text::sentence;
 
-/// Says whether the user has dismissed it.
+/// Draws the notice, and returns whether the user has dismissed it.
 pub(super) fn draw(ui: &mut Ui, filming: &mut Filming, waker: &Waker) -> bool {
-    let (name, progress) = (filming.order.path.display().to_string(), filming.progress());
+    let name = filming.order.path.display().to_string();
+    let progress = filming.progress();
     for note in &progress.notes {
         ui.weak(sentence(note));
     }
@@ -29,7 +30,9 @@ pub(super) fn draw(ui: &mut Ui, filming: &mut Filming, waker: &Waker) -> bool {
                     .fill(theme::ACCENT),
             );
             ui.weak(format!("Frame {} of {}{}", progress.done, progress.frames, left.unwrap_or_default()));
-            progress.caveat.into_iter().for_each(|caveat| drop(ui.weak(sentence(caveat))));
+            if let Some(caveat) = progress.caveat {
+                ui.weak(sentence(caveat));
+            }
             if ui.button("Cancel").clicked() {
                 filming.cancel.cancel();
             }
@@ -53,8 +56,9 @@ pub(super) fn draw(ui: &mut Ui, filming: &mut Filming, waker: &Waker) -> bool {
         }
     };
     let buttons = ui.horizontal(|ui| (ui.button(again).clicked(), ui.button("Close").clicked()));
-    if buttons.inner.0 {
+    let (is_retried, is_closed) = buttons.inner;
+    if is_retried {
         *filming = Filming::begin(filming.order.clone(), restarts, waker);
     }
-    buttons.inner.1
+    is_closed
 }

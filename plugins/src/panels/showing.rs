@@ -14,7 +14,7 @@ pub(super) struct Showing {
     pub(super) recorder: bool,
     pub(super) editor: bool,
     pub(super) palette_editor: bool,
-    /// In the place of the side panel.
+    /// Whether the tools are on show, in the place of the side panel.
     pub(super) tools: bool,
 }
 
@@ -24,19 +24,27 @@ pub(super) fn follow_actions(
     mut gallery: ResMut<Gallery>,
 ) {
     for action in actions.read() {
-        gallery.is_open ^= *action == Action::ToggleGallery;
-        if let Action::ToggleEditor | Action::ShowEditor = action {
-            showing.editor = *action == Action::ShowEditor || !(showing.editor && showing.panels);
-            showing.panels = true;
+        match action {
+            Action::ToggleGallery => gallery.is_open = !gallery.is_open,
+            Action::TogglePanels => showing.panels = !showing.panels,
+            Action::ToggleEditor => {
+                showing.editor = !(showing.editor && showing.panels);
+                showing.panels = true;
+            }
+            Action::ShowEditor => {
+                showing.editor = true;
+                showing.panels = true;
+            }
+            Action::ToggleTools => {
+                showing.tools = !(showing.tools && showing.panels);
+                showing.panels = true;
+            }
+            Action::LoopFlame | Action::ShowRecorder => showing.recorder = true,
+            Action::ToggleRecorder => showing.recorder = !showing.recorder,
+            Action::TogglePaletteEditor => showing.palette_editor = !showing.palette_editor,
+            Action::Export => showing.export = true,
+            Action::ToggleHelp => showing.help = !showing.help,
+            _ => {}
         }
-        showing.panels ^= *action == Action::TogglePanels;
-        showing.recorder |= matches!(action, Action::LoopFlame | Action::ShowRecorder);
-        showing.recorder ^= *action == Action::ToggleRecorder;
-        showing.palette_editor ^= *action == Action::TogglePaletteEditor;
-        if *action == Action::ToggleTools {
-            (showing.tools, showing.panels) = (!(showing.tools && showing.panels), true);
-        }
-        showing.export |= *action == Action::Export;
-        showing.help ^= *action == Action::ToggleHelp;
     }
 }

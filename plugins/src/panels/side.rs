@@ -1,3 +1,5 @@
+//! The side panel, and the order of its sections.
+
 use bevy::prelude::*;
 use bevy_egui::egui::{self, ComboBox, Margin, RichText};
 use cardioid_formats::Pack;
@@ -51,13 +53,14 @@ pub(super) fn draw(
             section(ui, "View", |ui| view::draw(ui, &mut settings));
             ui.separator();
             section(ui, "Colour", |ui| {
-                _ = actions.write_batch(color::draw(ui, &mut settings, &mut cycle, &collection))
+                actions.write_batch(color::draw(ui, &mut settings, &mut cycle, &collection));
             });
             if settings.subject.has_field() {
                 ui.separator();
                 section(ui, "Machine", |ui| {
                     if let Some(choice) = device::draw(ui, devices.choice, canvas) {
-                        (devices.choice, preferences.device) = (choice, choice);
+                        devices.choice = choice;
+                        preferences.device = choice;
                     }
                 });
             }
@@ -70,8 +73,13 @@ fn section(ui: &mut egui::Ui, title: &str, draw: impl FnOnce(&mut egui::Ui)) {
     egui::CollapsingHeader::new(title).default_open(true).show_unindented(ui, draw);
 }
 
+/// A menu of the other entries in the file that the view came from.
 fn draw_siblings(ui: &mut egui::Ui, pack: &Pack) -> Option<Load> {
-    let (mut chosen, count) = (pack.index, Some(pack.names.len()).filter(|&count| count > 1)?);
+    let count = pack.names.len();
+    if count <= 1 {
+        return None;
+    }
+    let mut chosen = pack.index;
     let title = |index: usize| format!("{}. {:.24}", index + 1, pack.names[index]);
     let menu = ComboBox::from_id_salt("sibling").height(420.0);
     let response = row(ui, &format!("One of {count}"), |ui| menu.show_index(ui, &mut chosen, count, title));

@@ -1,3 +1,5 @@
+//! The bar at the bottom: the point under the cursor, the zoom, the limit and the progress.
+
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Align, Button, Label, Layout, Margin, ProgressBar, RichText};
 use cardioid_numbers::{Decimal, Point};
@@ -70,15 +72,17 @@ fn draw_progress(ui: &mut egui::Ui, progress: Progress) {
 }
 
 fn readout(point: &Point, places: i64) -> String {
-    let [re, im] = [&point.re, &point.im].map(|part| {
+    let signed = |part: &Decimal| {
         let text = part.to_fixed(places.max(0) as usize);
         let (sign, digits) = text.strip_prefix('-').map_or(('+', text.as_str()), |digits| ('−', digits));
         match digits.len() {
             ..=MAX_CHARACTERS => (sign, digits.to_owned()),
             length => (sign, format!("{}…{}", &digits[..MAX_CHARACTERS / 2], &digits[length - MAX_CHARACTERS / 2..])),
         }
-    });
-    format!("{}{} {} {} i", if re.0 == '+' { ' ' } else { re.0 }, re.1, im.0, im.1)
+    };
+    let (re_sign, re) = signed(&point.re);
+    let (im_sign, im) = signed(&point.im);
+    format!("{}{re} {im_sign} {im} i", if re_sign == '+' { ' ' } else { re_sign })
 }
 
 #[cfg(test)]

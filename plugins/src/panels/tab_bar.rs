@@ -26,9 +26,8 @@ pub(super) fn draw(
     egui::Panel::top("tab bar").frame(theme::panel_frame(Margin::symmetric(12, 4))).show(&mut root, |ui| {
         ui.horizontal_wrapped(|ui| {
             ui.spacing_mut().item_spacing.x = 1.0;
-            for (tab, (subject, iteration, view, document)) in
-                order.into_iter().filter_map(|tab| Some((tab, views.get(tab).ok()?)))
-            {
+            for tab in order {
+                let Ok((subject, iteration, view, document)) = views.get(tab) else { continue };
                 let title = match &iteration.julia {
                     Some(constant) => format!("Julia set at {}", complex_text(constant.to_complex(), 4)),
                     None if view.zoom.to_floatexp() >= 10.0.into() => {

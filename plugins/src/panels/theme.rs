@@ -9,6 +9,7 @@ pub(super) const MUTED: Color32 = Color32::from_rgb(150, 158, 176);
 pub(super) const GOOD: Color32 = Color32::from_rgb(140, 214, 160);
 pub(super) const TEXT: Color32 = Color32::from_rgb(226, 230, 238);
 const PANEL: Color32 = Color32::from_rgb(20, 23, 32);
+/// The ground of text fields, plots and thumbnails.
 pub(super) const WELL: Color32 = Color32::from_rgb(9, 11, 17);
 pub(super) const CONTROL: Color32 = Color32::from_rgb(42, 47, 62);
 const HOVERED: Color32 = Color32::from_rgb(60, 67, 88);
@@ -41,7 +42,9 @@ pub(super) fn apply(context: &egui::Context) {
         style.interaction.selectable_labels = false;
 
         let visuals = &mut style.visuals;
-        (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color) = (PANEL, PANEL, WELL);
+        visuals.panel_fill = PANEL;
+        visuals.window_fill = PANEL;
+        visuals.extreme_bg_color = WELL;
         visuals.window_stroke = Stroke::new(1.0, CONTROL);
         visuals.weak_text_color = Some(MUTED);
         visuals.selection.bg_fill = SELECTED;
@@ -58,7 +61,9 @@ pub(super) fn apply(context: &egui::Context) {
             (&mut widgets.active, HOVERED),
             (&mut widgets.open, HOVERED),
         ] {
-            (widget.bg_fill, widget.weak_bg_fill, widget.fg_stroke.color) = (fill, fill, TEXT);
+            widget.bg_fill = fill;
+            widget.weak_bg_fill = fill;
+            widget.fg_stroke.color = TEXT;
             widget.corner_radius = CornerRadius::same(4);
         }
     });

@@ -1,3 +1,5 @@
+//! The bar at the top: the menus, and the buttons that move the view and open the drawers.
+
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Align, Button, Layout, Margin};
 
@@ -58,7 +60,9 @@ pub(super) fn draw(
                 ("?", "The controls (?)", true, Action::ToggleHelp),
             ];
             let mut buttons = |ui: &mut egui::Ui, entries: &mut dyn Iterator<Item = (&str, &str, bool, Action)>| {
-                entries.for_each(|(text, hint, is_enabled, action)| button(ui, text, hint, is_enabled, action));
+                for (text, hint, is_enabled, action) in entries {
+                    button(ui, text, hint, is_enabled, action);
+                }
             };
             // In a narrow window the groups fold into menus.
             let room = ui.available_width();

@@ -58,7 +58,9 @@ fn draw_bounds(ui: &mut Ui, view: &mut View, aspect: f64) {
     match View::around(&bounds, aspect) {
         Ok(fitted) if bounds != before => *view = View { mirrored: view.mirrored, ..fitted },
         Ok(_) => {}
-        Err(error) => drop(ui.label(RichText::new(error.to_string()).small().color(theme::ERROR))),
+        Err(error) => {
+            ui.label(RichText::new(error.to_string()).small().color(theme::ERROR));
+        }
     }
     ui.data_mut(|data| data.insert_temp(id, (view.clone(), bounds)));
 }

@@ -44,7 +44,7 @@ pub(super) fn row<R>(ui: &mut Ui, label: &str, draw: impl FnOnce(&mut Ui) -> R) 
 #[derive(Clone)]
 struct Draft {
     text: String,
-    /// The value that it was typed over. Once that changes, the draft is out of date.
+    /// The value that the text was typed over. Once that changes, the text is out of date.
     over: String,
     complaint: Option<String>,
 }
@@ -57,7 +57,8 @@ pub(super) fn number_field<E: Display>(
     value: impl Display,
     accept: impl FnOnce(Decimal) -> Result<(), E>,
 ) {
-    let (id, value) = (ui.id().with(label), value.to_string());
+    let id = ui.id().with(label);
+    let value = value.to_string();
     let has_focus = ui.memory(|memory| memory.has_focus(id));
     let kept = ui.data(|data| data.get_temp::<Draft>(id)).filter(|draft| has_focus || draft.over == value);
     let mut draft = kept.unwrap_or_else(|| Draft { text: value.clone(), over: value.clone(), complaint: None });
@@ -114,9 +115,12 @@ fn parse_typed(text: &str) -> Option<f64> {
     number.ok().map(|number| number.to_f64()).filter(|number| number.is_finite())
 }
 
-/// `show` says whether the user has dismissed it.
+/// Shows why a typed number was not taken. `show` returns whether the user has dismissed that.
 pub(super) fn typed_doubt(show: impl FnOnce(&NumberError) -> bool) {
-    DOUBT.lock().unwrap_or_else(PoisonError::into_inner).take_if(|doubt| show(doubt));
+    let mut doubt = DOUBT.lock().unwrap_or_else(PoisonError::into_inner);
+    if doubt.as_ref().is_some_and(show) {
+        *doubt = None;
+    }
 }
 
 /// A field that takes numbers in all the forms that the others do, and on Enter. A parameter that took each
@@ -125,12 +129,12 @@ pub(super) fn drag<T: Numeric>(value: &mut T) -> DragValue<'_> {
     DragValue::new(value).custom_parser(parse_typed).update_while_editing(false)
 }
 
-/// The same for a slider.
+/// A slider whose number is typed as that of [`drag`] is.
 pub(super) fn track<T: Numeric>(value: &mut T, range: RangeInclusive<T>) -> Slider<'_> {
     Slider::new(value, range).custom_parser(parse_typed).update_while_editing(false)
 }
 
-/// Whether it was moved. Values beyond the slider's ends can be typed.
+/// A labelled slider. Returns whether it was moved. Values beyond its ends can be typed.
 pub(super) fn slider(ui: &mut Ui, label: &str, value: &mut f64, make: impl FnOnce(&mut f64) -> Slider) -> bool {
     let mut copy = *value;
     let slider = make(&mut copy).clamping(SliderClamping::Never).custom_formatter(|value, _| format!("{value:.2}"));
@@ -146,7 +150,8 @@ pub(super) fn swatch(ui: &Ui, rect: Rect, palette: &scene::Palette) {
     if !ui.is_rect_visible(rect) {
         return;
     }
-    let (mut mesh, steps) = (Mesh::default(), (rect.width() as usize / 2).max(1));
+    let mut mesh = Mesh::default();
+    let steps = (rect.width() as usize / 2).max(1);
     let left_of = |step: usize| rect.left() + rect.width() * step as f32 / steps as f32;
     for (step, Rgb([red, green, blue])) in palette.gradient(steps).into_iter().map(Rgb::from_levels).enumerate() {
         let band = Rect::from_min_max(pos2(left_of(step), rect.top()), pos2(left_of(step + 1), rect.bottom()));

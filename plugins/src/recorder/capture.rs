@@ -19,7 +19,9 @@ pub(super) fn plugin(app: &mut App) {
 
 fn capture(mut views: Query<(&mut Capture, Settings, &Shown)>, mut animation: ResMut<Animation>) {
     for (mut capture, mut settings, shown) in &mut views {
-        capture.0.take_if(|_| settings.path.keyframes.len() >= *limits::KEYFRAMES.end());
+        if settings.path.keyframes.len() >= *limits::KEYFRAMES.end() {
+            capture.0 = None;
+        }
         let Some(time) = &mut capture.0 else { continue };
         animation.keep_running();
         let last = settings.path.keyframes.last();

@@ -55,14 +55,18 @@ pub(crate) struct Progress {
     pub(crate) padded: Option<Size>,
     pub(crate) caveat: Option<Warning>,
     pub(crate) notes: Vec<String>,
+    /// The frames that an earlier run had already made.
     resumed: u64,
-    /// The last time that the app was woken for it, since it began.
+    /// When the app was last woken to show this, since the recording began.
     shown_at: Duration,
 }
 
 impl Filming {
+    /// Starts to record. With `restarts`, the frames of an earlier run are thrown away.
     pub(crate) fn begin(order: Arc<Order>, restarts: bool, waker: &Waker) -> Self {
-        let (cancel, progress, began) = (Cancel::default(), Arc::new(Mutex::default()), Instant::now());
+        let cancel = Cancel::default();
+        let progress = Arc::new(Mutex::default());
+        let began = Instant::now();
         let task = Background::spawn("recording", waker, {
             let (order, cancel, progress, waker) = (order.clone(), cancel.clone(), progress.clone(), waker.clone());
             move || {
@@ -100,10 +104,14 @@ fn lock(progress: &Mutex<Progress>) -> MutexGuard<'_, Progress> {
 }
 
 impl Progress {
-    /// Says whether it is time to show the news.
+    /// Takes in a report. Returns whether it is time to wake the app and show the progress.
     fn hear(&mut self, report: Report, elapsed: Duration) -> bool {
         match report {
-            Report::Began { frames, resumed } => (self.frames, self.resumed, self.done) = (frames, resumed, resumed),
+            Report::Began { frames, resumed } => {
+                self.frames = frames;
+                self.resumed = resumed;
+                self.done = resumed;
+            }
             Report::Padded(size) => self.padded = Some(size),
             Report::Warning(caveat) => self.caveat = Some(caveat),
             Report::Note(note) => self.notes.push(note),
@@ -115,7 +123,9 @@ impl Progress {
             }
         }
         let is_due = elapsed >= self.shown_at + WAKE_EVERY;
-        self.shown_at = if is_due { elapsed } else { self.shown_at };
+        if is_due {
+            self.shown_at = elapsed;
+        }
         is_due
     }
 }

@@ -7,14 +7,15 @@ use crate::frame::{Animation, Background, Phase, Waker};
 use crate::input::Action;
 use crate::view::{Flying, Load, Settings, Shown, View};
 
+/// The moment of its zoom path that a view previews.
 #[derive(Component, Default)]
 pub(crate) struct Playhead {
-    /// From 0 to 1.
+    /// The place on the path, from 0 to 1.
     pub(crate) fraction: f64,
     pub(crate) is_playing: bool,
     /// Whether the view has yet to be brought to `fraction`.
     is_moved: bool,
-    /// A script's animation may take any time to answer.
+    /// Works out the scene at `fraction`. A script's animation may take any time to answer.
     task: Option<Background<Scene>>,
     pub(crate) failure: Option<Error>,
 }
@@ -26,7 +27,8 @@ impl Playhead {
     }
 
     pub(crate) fn move_to(&mut self, fraction: f64) {
-        (self.fraction, self.is_moved) = (fraction.clamp(0.0, 1.0), true);
+        self.fraction = fraction.clamp(0.0, 1.0);
+        self.is_moved = true;
     }
 }
 
@@ -46,7 +48,8 @@ fn advance(
         if playhead.is_playing {
             let fraction = playhead.fraction + animation.seconds / settings.path.seconds(&settings.subject);
             playhead.move_to(fraction);
-            (playhead.is_playing, flying.0) = (fraction < 1.0 && !is_stopped, true);
+            playhead.is_playing = fraction < 1.0 && !is_stopped;
+            flying.0 = true;
             animation.keep_running();
         }
         if playhead.task.is_some() || !std::mem::take(&mut playhead.is_moved) {
@@ -54,7 +57,9 @@ fn advance(
         }
         // The preview is about to move the view, which is all that says where a plain dive goes.
         settings.make_keyframes_explicit();
-        let (mut scene, fractal, fraction) = (settings.scene(), settings.subject.0.clone(), playhead.fraction);
+        let mut scene = settings.scene();
+        let fractal = settings.subject.0.clone();
+        let fraction = playhead.fraction;
         scene.coloring.offset = fractal.declarations.color_offset.unwrap_or(0.0);
         playhead.task = Some(Background::spawn("preview", &waker, move || {
             Timeline::new(&scene, &fractal).at(fraction, &Cancel::default())
@@ -65,18 +70,23 @@ fn advance(
 fn show(mut views: Query<(&mut Playhead, Settings, &mut Shown)>, mut loads: MessageWriter<Load>) {
     for (mut playhead, mut settings, mut shown) in &mut views {
         let Some(result) = playhead.task.as_mut().and_then(Background::try_take) else { continue };
-        (playhead.task, playhead.failure) = (None, None);
+        playhead.task = None;
+        playhead.failure = None;
         match result {
             Ok(scene) => {
                 shown.move_to(&scene.view);
-                (settings.view.0, settings.coloring.0) = (scene.view, scene.coloring);
+                settings.view.0 = scene.view;
+                settings.coloring.0 = scene.coloring;
                 settings.palette.reborrow().map_unchanged(|palette| &mut palette.0).set_if_neq(scene.palette);
                 settings.iteration.0 = scene.iteration;
                 if scene.fractal != settings.subject.source {
                     loads.write(Load::Edited(scene.fractal));
                 }
             }
-            Err(error) => (playhead.failure, playhead.is_playing) = (Some(error), false),
+            Err(error) => {
+                playhead.failure = Some(error);
+                playhead.is_playing = false;
+            }
         }
     }
 }

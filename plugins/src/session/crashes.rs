@@ -25,7 +25,7 @@ pub(super) enum Trust {
     None,
 }
 
-/// It is there until this start has succeeded.
+/// The count of failed starts. This resource is there until the present start has succeeded.
 #[derive(Resource)]
 pub(super) struct StartLog {
     path: PathBuf,

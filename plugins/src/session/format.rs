@@ -22,16 +22,18 @@ pub(super) struct Session {
 pub(super) struct Tab {
     #[serde(with = "as_its_file")]
     pub(super) scene: Scene,
-    /// The scene's own format has no place for it.
+    /// Whether the limit is automatic. The scene's own format has no place for that.
     pub(super) has_automatic_limit: bool,
+    /// Whether this is the tab that the program started on, with nothing changed.
     pub(super) is_untouched: bool,
-    /// If it is one of many in a file.
+    /// The entry that the tab shows, if it is one of many in a file.
     pub(super) entry: Option<PathBuf>,
     pub(super) document: KeptText,
     #[serde(default)]
     pub(super) orbits: Vec<Pin>,
 }
 
+/// A pinned orbit.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Pin {

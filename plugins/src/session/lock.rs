@@ -15,7 +15,8 @@ pub(super) struct Claim {
 
 /// The first file that no other window is using.
 pub(super) fn claim() -> Result<(PathBuf, Claim), Error> {
-    let (folder, mut number) = (Folder::Sessions.created()?, 0);
+    let folder = Folder::Sessions.created()?;
+    let mut number = 0;
     loop {
         number += 1;
         let path = folder.join(format!("{number}.lock"));

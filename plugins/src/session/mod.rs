@@ -29,10 +29,15 @@ use crate::watch::FileChanged;
 #[derive(Component)]
 struct Initial;
 
+/// Brings back the last session, and opens the first tabs.
 pub(super) fn begin(app: &mut App, start: &Start) {
     let notices = app.world().resource::<Notices>().clone();
-    let complain = |error| notices.post(format!("the session will not be remembered: {error}"));
-    let (path, claim) = (!start.is_fresh).then(claim).and_then(|claimed| claimed.map_err(complain).ok()).unzip();
+    let claimed = if start.is_fresh {
+        None
+    } else {
+        notices.report(claim().map_err(|error| format!("the session will not be remembered: {error}")))
+    };
+    let (path, claim) = claimed.unzip();
     let (start_log, trust) = path.as_deref().map(StartLog::begin).unzip();
     let (mut keeper, mut session) = Keeper::<Session>::open(path.clone(), &notices);
     if trust == Some(Trust::None) && session.take().is_some() {
@@ -48,12 +53,15 @@ pub(super) fn begin(app: &mut App, start: &Start) {
     }
     let adds_tab = start.is_asked_for || hides_tabs;
     tabs.retain(|tab| !(start.is_asked_for && tab.is_untouched));
-    if let (Some(path), true) = (&path, tabs.len() + usize::from(adds_tab) > MAX_TABS) {
+    if let Some(path) = &path
+        && tabs.len() + usize::from(adds_tab) > MAX_TABS
+    {
         keeper.set_aside(&Error::read(path, format!("there is room for {MAX_TABS} tabs, so the first are left out")));
         tabs.drain(..tabs.len() + 1 - MAX_TABS);
     }
 
-    let (world, mut order) = (app.world_mut(), Vec::new());
+    let world = app.world_mut();
+    let mut order = Vec::new();
     let reopened: Vec<_> = tabs.par_iter().map(|tab| catch_panic("restoring", || reopen(tab))).collect();
     for (opened, tab) in reopened.into_iter().zip(tabs) {
         match opened {
@@ -68,11 +76,16 @@ pub(super) fn begin(app: &mut App, start: &Start) {
         order.push(world.spawn((view::bundle(start.opened.clone()), Initial)).id());
     }
     let current = order[current.min(order.len() - 1)];
-    if world.entity_mut(current).insert(Active).get::<Document>().is_some_and(Document::is_unsaved_script) {
+    world.entity_mut(current).insert(Active);
+    if world.get::<Document>(current).is_some_and(Document::is_unsaved_script) {
         world.write_message(Action::ShowEditor);
     }
-    claim.into_iter().for_each(|claim| world.insert_resource(claim));
-    start_log.into_iter().for_each(|log| world.insert_resource(log));
+    if let Some(claim) = claim {
+        world.insert_resource(claim);
+    }
+    if let Some(log) = start_log {
+        world.insert_resource(log);
+    }
     app.insert_resource(Tabs::new(order, current)).insert_resource(keeper).add_systems(Last, (keep, crashes::follow));
 }
 

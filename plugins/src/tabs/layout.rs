@@ -15,7 +15,8 @@ pub(super) fn fit(
     (tabs, cover): (Res<Tabs>, Res<PanelCover>),
     mut views: Query<(Entity, Settings, &mut Easel)>,
 ) {
-    let (whole, scale) = (Rect::from_corners(Vec2::ZERO, window.size()), window.scale_factor());
+    let whole = Rect::from_corners(Vec2::ZERO, window.size());
+    let scale = window.scale_factor();
     let free = whole.intersect(Rect::new(cover.free.min.x, cover.free.min.y, cover.free.max.x, cover.free.max.y));
     for (tab, mut settings, mut easel) in &mut views {
         let side = tabs.pair_on_screen().and_then(|pair| pair.iter().position(|&half| half == tab));

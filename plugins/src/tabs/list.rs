@@ -7,13 +7,13 @@ use cardioid_formats::Opened;
 use crate::frame::Notices;
 use crate::view;
 
-/// Each keeps its picture.
+/// The most tabs that can be open. Each keeps its picture in memory.
 pub(crate) const MAX_TABS: usize = 24;
 
-/// Edit this to change which views are on screen.
+/// The open tabs. Edit this to change which views are on screen.
 #[derive(Resource)]
 pub(crate) struct Tabs {
-    /// From left to right.
+    /// The tabs from left to right.
     order: Vec<Entity>,
     pub(crate) current: Entity,
     /// A parameter plane and a Julia set, which share the window whenever either is current.
@@ -37,20 +37,25 @@ impl Tabs {
         tab == self.current || self.pair_on_screen().is_some_and(|pair| pair.contains(&tab))
     }
 
-    /// The last one stays open.
+    /// Closes a tab, unless it is the only one.
     pub(crate) fn close(&mut self, tab: Entity) {
         if self.order.len() > 1 {
-            self.current =
-                if tab == self.current { self.beside(if tab == self.order[0] { 1 } else { -1 }) } else { self.current };
+            if tab == self.current {
+                self.current = self.beside(if tab == self.order[0] { 1 } else { -1 });
+            }
             self.order.retain(|&other| other != tab);
-            self.pair.take_if(|pair| pair.contains(&tab));
+            if self.pair.is_some_and(|pair| pair.contains(&tab)) {
+                self.pair = None;
+            }
         }
     }
 
+    /// The index of the current tab.
     pub(crate) fn place(&self) -> usize {
         self.order.iter().position(|&tab| tab == self.current).unwrap_or(0)
     }
 
+    /// The tab so many steps to the right of the current one, going round at the ends.
     pub(super) fn beside(&self, steps: isize) -> Entity {
         self.order[(self.place() as isize + steps).rem_euclid(self.order.len() as isize) as usize]
     }
@@ -70,7 +75,8 @@ impl TabOpener<'_, '_> {
             self.notices.post(format!("there can be {MAX_TABS} tabs; close one first"));
             return None;
         }
-        let (tab, place) = (self.commands.spawn(view::bundle(opened)).id(), self.tabs.place() + 1);
+        let tab = self.commands.spawn(view::bundle(opened)).id();
+        let place = self.tabs.place() + 1;
         self.tabs.order.insert(place, tab);
         self.tabs.current = tab;
         Some(tab)

@@ -8,16 +8,11 @@ use bevy::ecs::entity_disabling::Disabled;
 use bevy::prelude::*;
 
 pub(crate) use self::list::{MAX_TABS, TabOpener, Tabs};
-use crate::camera::Autopilot;
-use crate::camera::Hunt;
+use crate::camera::{Autopilot, Hunt};
 use crate::canvas::Canvas;
 use crate::frame::Phase;
-use crate::input::Action;
-use crate::input::Pointer;
-use crate::view::Active;
-use crate::view::Settings;
-use crate::view::Viewport;
-use crate::view::{self};
+use crate::input::{Action, Pointer};
+use crate::view::{Active, Settings, Viewport};
 
 /// The system that makes the view under the cursor current. Whatever opens a tab comes after.
 #[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
@@ -47,7 +42,9 @@ fn follow_input(
     for action in actions.read() {
         let current = opener.tabs.current;
         match action {
-            Action::CopyTab if let Ok((_, view)) = views.get(current) => _ = opener.open(view.reopened(view.scene())),
+            Action::CopyTab if let Ok((_, view)) = views.get(current) => {
+                opener.open(view.reopened(view.scene()));
+            }
             Action::CloseTab => opener.tabs.close(current),
             Action::NextTab => opener.tabs.current = opener.tabs.beside(1),
             Action::PreviousTab => opener.tabs.current = opener.tabs.beside(-1),
@@ -56,6 +53,7 @@ fn follow_input(
     }
 }
 
+/// All views, since `Has<Disabled>` lets in those out of sight.
 type Views<'w, 's> = Query<
     'w,
     's,
@@ -74,7 +72,8 @@ fn switch(tabs: Res<Tabs>, mut views: Views, mut commands: Commands) {
             commands.entity(tab).remove::<Disabled>();
         } else if !is_hidden && !tabs.is_on_screen(tab) {
             canvas.suspend(&mut commands);
-            (*hunt, *autopilot) = default();
+            *hunt = Hunt::Idle;
+            *autopilot = Autopilot::default();
             commands.entity(tab).insert(Disabled);
         }
         if is_active && tab != tabs.current {

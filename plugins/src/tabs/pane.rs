@@ -18,7 +18,7 @@ pub(super) const RENDER_LAYER: usize = 1;
 /// The camera and the sprite that show this viewport.
 pub(super) struct Pane(Viewport, [Entity; 2]);
 
-/// Right and up from the middle of the window.
+/// The middle of a viewport, right and up from the middle of the window.
 pub(super) fn middle(viewport: &Viewport, window: &Window) -> Vec2 {
     (viewport.area.center() - window.size() / 2.0) * Vec2::new(1.0, -1.0)
 }
@@ -34,7 +34,9 @@ pub(super) fn follow(
 ) {
     let wanted = tabs.pair_on_screen().and_then(|[_, right]| viewports.get(right).ok());
     if let Some(Pane(_, entities)) = pane.take_if(|Pane(shown, _)| Some(&*shown) != wanted) {
-        entities.into_iter().for_each(|entity| commands.entity(entity).despawn());
+        for entity in entities {
+            commands.entity(entity).despawn();
+        }
     }
     let Some(viewport) = wanted.filter(|_| pane.is_none()) else { return };
     let Size { width, height } = viewport.pixels;

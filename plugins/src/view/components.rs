@@ -25,6 +25,7 @@ impl PartialEq for Subject {
 #[derive(Component, Clone, PartialEq, Deref, DerefMut)]
 pub(crate) struct View(pub(crate) scene::View);
 
+/// The limit, the bailout and any Julia constant.
 #[derive(Component, Clone, PartialEq, Deref, DerefMut)]
 pub(crate) struct Iteration(pub(crate) scene::Iteration);
 
@@ -46,6 +47,7 @@ pub(crate) struct Palette(pub(crate) scene::Palette);
 #[derive(Component, Clone, Copy, PartialEq, Deref, DerefMut)]
 pub(crate) struct Coloring(pub(crate) scene::Coloring);
 
+/// The keyframes and pace of the view's video.
 #[derive(Component, Clone, PartialEq, Deref, DerefMut)]
 pub(crate) struct ZoomPath(pub(crate) scene::ZoomPath);
 

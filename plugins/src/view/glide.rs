@@ -13,12 +13,14 @@ const EASE_SECONDS: f64 = 0.07;
 /// A view further off than these is cut to, since the way there would be only a blur.
 const MAX_DOUBLINGS: f64 = 12.0;
 const MAX_HEIGHTS: f64 = 6.0;
+/// The glide ends once less than this is left, in doublings, heights and radians.
+const CLOSE_ENOUGH: f64 = 3e-4;
 
 /// The view on screen in this frame.
 #[derive(Component)]
 pub(crate) struct Shown {
     pub(crate) view: scene::View,
-    /// How many times it has jumped rather than moved.
+    /// How many times the view has jumped rather than moved.
     pub(crate) cuts: u64,
 }
 
@@ -31,7 +33,7 @@ impl Shown {
         *self = Self { view: view.clone(), cuts: self.cuts + 1 };
     }
 
-    /// Goes there at once, keeping the pictures on screen if they are near enough to help.
+    /// Goes to `target` at once, keeping the pictures on screen if they are near enough to help.
     pub(crate) fn move_to(&mut self, target: &scene::View) {
         self.approach(target, 0.0);
     }
@@ -45,7 +47,7 @@ impl Shown {
         if !is_near || self.view.mirrored != target.mirrored {
             return self.cut_to(target);
         }
-        if doublings.abs().max(spot.norm()).max(turn.to_radians().abs()) * remaining < 3e-4 {
+        if doublings.abs().max(spot.norm()).max(turn.to_radians().abs()) * remaining < CLOSE_ENOUGH {
             return self.view.clone_from(target);
         }
         // The centre keeps pace with the height, so that the point being zoomed into holds still.

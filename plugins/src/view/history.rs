@@ -22,10 +22,11 @@ pub(crate) struct History {
 
 #[derive(Clone, Copy)]
 enum Motion {
+    /// The next change begins a new move.
     Ended,
     /// The view changed in the last frame, however long ago that was.
     Moving,
-    /// In seconds.
+    /// The view has been still since this time, in seconds.
     StillSince(f64),
 }
 
@@ -42,7 +43,7 @@ impl History {
         !self.later.is_empty()
     }
 
-    /// From the first to the present.
+    /// The places where the view has rested, from the first to the present.
     pub(crate) fn places(&self) -> impl Iterator<Item = &scene::View> {
         self.earlier.iter().chain([&self.current])
     }

@@ -32,6 +32,7 @@ macro_rules! impl_reading {
                 Scene { path: self.path.0.clone(), ..self.still_scene() }
             }
 
+            /// The scene without its zoom path.
             pub(crate) fn still_scene(&self) -> Scene {
                 Scene {
                     path: scene::ZoomPath::default(),
@@ -58,12 +59,12 @@ macro_rules! impl_reading {
 impl_reading!(SettingsItem, SettingsReadOnlyItem);
 
 impl SettingsReadOnlyItem<'_, '_> {
-    /// For a new tab on `scene`, with this fractal.
+    /// What a new tab needs to show `scene`, with this fractal.
     pub(crate) fn reopened(&self, scene: Scene) -> Opened {
         Opened::of(scene, Fractal::clone(self.subject))
     }
 
-    /// Why its points have no Julia sets, if they have none.
+    /// Why the view's points have no Julia sets, if they have none.
     pub(crate) fn lack_of_julia_sets(&self) -> Option<String> {
         if !self.subject.has_julia_sets() {
             return Some(format!("{} has no c, and so no Julia sets", self.subject.title()));

@@ -1,3 +1,5 @@
+//! Converts between positions on screen and points of a view.
+
 use bevy::prelude::*;
 use cardioid_numbers::Point;
 use cardioid_scene::{Size, View};
@@ -8,7 +10,7 @@ use num_complex::Complex64;
 pub(crate) struct Viewport {
     pub(crate) pixels: Size,
     pub(crate) area: Rect,
-    /// Whether it shares the window with another view.
+    /// Whether the view shares the window with another.
     pub(crate) is_pane: bool,
 }
 
@@ -17,7 +19,7 @@ impl Viewport {
         Self { pixels, area: Rect::new(0.0, 0.0, pixels.width as f32, pixels.height as f32), is_pane: false }
     }
 
-    /// A position as a spot of a [`View`].
+    /// A position as a spot of a [`View`]: its offset right and up from the middle, in heights.
     pub(crate) fn spot(&self, position: Vec2) -> Complex64 {
         let from_middle = (position - self.area.center()).as_dvec2() / f64::from(self.area.height());
         Complex64::new(from_middle.x, -from_middle.y)
@@ -32,7 +34,7 @@ impl Viewport {
         view.places_for(1.0 / f64::from(self.pixels.height))
     }
 
-    /// With no more digits than it needs.
+    /// The point of the plane at `position`, with no more digits than it needs.
     pub(crate) fn point_at(&self, view: &View, position: Vec2) -> Point {
         view.point_at(self.spot(position)).rounded(self.places(view) + 1)
     }

@@ -10,20 +10,21 @@ use cardioid_scene::{Cancel, Error, Scene, Size};
 
 use crate::view::Subject;
 
-/// A sketch has pixels this many times as wide, and so many samples for each.
+/// A preview has pixels this many times as wide, and so many samples for each.
 const SKETCH_STRIDE: u32 = 4;
 const SKETCH_QUALITY: u64 = 12;
 /// The quality after the first pass, and how many times that of the pass before each later one has.
 const FIRST_QUALITY: u64 = 10;
 const GROWTH: u64 = 3;
 
+/// The points of one flame in one view. Two accumulations are equal only if they are the same one.
 pub(super) struct Take {
     subject: Subject,
     scene: Scene,
     pub(super) inks: Inks,
     pub(super) began: Instant,
     samples: AtomicU64,
-    /// Made by the first pass after the sketch.
+    /// The histogram, and the chaos game that fills it. The first pass after the preview makes them.
     histogram: Mutex<Option<(Histogram, ChaosGame)>>,
 }
 
@@ -31,26 +32,29 @@ pub(super) struct Take {
 #[derive(PartialEq)]
 pub(super) enum Inks {
     Colors(Box<Colors>),
-    /// While the palette rotates. It is gone through so many times.
+    /// Each point's place in the palette, while that rotates. The palette is gone through so many times.
     Phases(f32),
+    /// Nothing, since the flame is coloured by its density.
     None,
 }
 
+/// A request to bring an accumulation up to some quality, and to estimate its density.
 #[derive(Clone, PartialEq)]
 pub(super) struct Order {
     pub(super) take: Arc<Take>,
     pass: u32,
     quality: u64,
-    /// Only what developing reads is kept, so that a change of tone needs no more than a new print.
+    /// Only what density estimation reads is kept, so that a change of tone needs no new pass.
     tone: ToneSettings,
 }
 
+/// A histogram after density estimation, ready for tone mapping.
 pub(super) struct Negative {
     pub(super) take: Arc<Take>,
     pub(super) pass: u32,
     pub(super) grid: Grid,
     pub(super) densities: Densities,
-    /// Since the take began.
+    /// The time since the accumulation began.
     pub(super) took: Duration,
 }
 
@@ -76,6 +80,7 @@ impl Take {
         Self { subject, scene, inks, began: Instant::now(), samples: 0.into(), histogram: Mutex::default() }
     }
 
+    /// Whether `other` would gather the very same histogram.
     pub(super) fn serves_for(&self, other: &Self) -> bool {
         let (ours, theirs) = (&self.scene, &other.scene);
         self.has_points_of(other)
@@ -83,6 +88,7 @@ impl Take {
                 == (&theirs.view, theirs.size, theirs.samples, theirs.seed)
     }
 
+    /// Whether `other` is of the same points, and zoomed in by less than a doubling.
     pub(super) fn has_moved_a_little_to(&self, other: &Self) -> bool {
         self.has_points_of(other) && (self.scene.view.height() / other.scene.view.height()).log2() < 1.0
     }
@@ -139,7 +145,10 @@ impl Order {
             self.sketch(&grid, cancel)?
         } else {
             let mut kept = self.take.histogram.lock().unwrap_or_else(PoisonError::into_inner);
-            let begun = kept.take().map_or_else(|| self.take.begin(scene, &self.tone), Ok)?;
+            let begun = match kept.take() {
+                Some(begun) => begun,
+                None => self.take.begin(scene, &self.tone)?,
+            };
             let (histogram, game) = kept.insert(begun);
             let wanted = self.quality.saturating_mul(pixels(scene.size)).saturating_sub(samples.load(Relaxed));
             if wanted > 0 {

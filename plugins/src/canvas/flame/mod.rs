@@ -1,13 +1,13 @@
-//! A flame's picture. It has no tiles: a quick sketch comes first, and then one histogram gathers
-//! ever more points, and is developed again after each pass.
+//! The backend for flames, which have no tiles.
+//!
+//! A quick preview comes first, and then one histogram accumulates ever more points. After each pass, density
+//! estimation smooths it, and tone mapping turns that into an image. A change of tone repeats only the last step.
 
 mod accumulation;
 
 use std::sync::Arc;
 
-use bevy::asset::RenderAssetUsages;
 use bevy::prelude::*;
-use bevy::render::render_resource::{Extent3d, TextureDimension, TextureFormat};
 use cardioid_flame::{Paint, ToneSettings};
 use cardioid_render::flatten;
 use cardioid_scene::{self as scene, Cancel, Error, Rgb};
@@ -17,7 +17,7 @@ use super::backend::{Backend, Progress, Revision};
 use super::component::Canvas;
 use super::paint_pool::on_own_threads;
 use super::placement::Placement;
-use super::sprites::{Easel, Sprites, place_sprite, spawn_sprite};
+use super::sprites::{Easel, Sprites, place_sprite, spawn_sprite, texture};
 use crate::frame::{Animation, Latest, Notices, Waker};
 use crate::palette::Cycle;
 use crate::view::{Settings, SettingsItem, Shown, Viewport};
@@ -30,13 +30,14 @@ const FINE_PASS: u32 = 2;
 #[derive(Default)]
 pub(super) struct ProgressiveFlame {
     take: Option<Arc<Take>>,
-    /// The pass that is wanted of it.
+    /// The pass that is wanted of the accumulation. Pass 0 is the preview.
     pass: u32,
     work: Latest<Order, Arc<Negative>>,
+    /// The result of the last pass, which may be of an earlier accumulation.
     negative: Option<Arc<Negative>>,
     printing: Latest<PrintOrder, Image>,
     print: Option<Print>,
-    /// A finer print of the same flame, from before the view moved.
+    /// A finer picture of the same flame, from before the view moved.
     keepsake: Option<Print>,
     prints_made: u64,
     is_stopped: bool,
@@ -51,6 +52,7 @@ struct PrintOrder {
     colors: Box<cardioid_flame::Colors>,
 }
 
+/// A tone-mapped density estimate on screen.
 struct Print {
     sprite: Entity,
     negative: Arc<Negative>,
@@ -106,24 +108,27 @@ impl ProgressiveFlame {
         self.negative.as_deref().filter(|negative| Some(&negative.take) == self.take.as_ref())
     }
 
-    /// Says whether it has to be asked again.
+    /// Takes a finished pass and begins the next. Returns whether that must wait for a later frame.
     fn accumulate(&mut self, wanted: Take, tone: ToneSettings, quality: u64, waker: &Waker) -> bool {
         if let Some((order, outcome)) = self.work.take() {
             match outcome {
                 Ok(negative) => self.negative = Some(negative),
-                Err(error) => self.failure = Some(error).filter(|_| Some(&order.take) == self.take.as_ref()),
+                Err(error) => self.failure = (Some(&order.take) == self.take.as_ref()).then_some(error),
             }
         }
-        let take = self.take.take().filter(|take| take.serves_for(&wanted)).unwrap_or_else(|| {
-            debug!("job began passes=0");
-            (self.pass, self.failure, self.is_stopped) = (0, None, false);
-            Arc::new(wanted)
-        });
+        let take = match self.take.take() {
+            Some(take) if take.serves_for(&wanted) => take,
+            _ => {
+                debug!("job began passes=0");
+                self.pass = 0;
+                self.failure = None;
+                self.is_stopped = false;
+                Arc::new(wanted)
+            }
+        };
         self.take = Some(take.clone());
-        if self
-            .current()
-            .is_some_and(|negative| negative.pass == self.pass && (self.pass == 0 || Order::goal(self.pass) < quality))
-        {
+        let is_pass_done = self.current().is_some_and(|negative| negative.pass == self.pass);
+        if is_pass_done && (self.pass == 0 || Order::goal(self.pass) < quality) {
             self.pass += 1;
         }
         !self.is_stopped
@@ -131,6 +136,7 @@ impl ProgressiveFlame {
             && !self.work.follow("render", Order::new(take, self.pass, tone, quality), waker, Order::carry_out)
     }
 
+    /// Puts a new picture in the place of the old ones.
     fn hang(&mut self, negative: Arc<Negative>, sprite: Entity, commands: &mut Commands) {
         let is_worth_keeping = |old: &Print| {
             negative.pass < FINE_PASS
@@ -144,7 +150,8 @@ impl ProgressiveFlame {
                 commands.entity(old.sprite).despawn();
             }
         }
-        (self.print, self.prints_made) = (Some(Print { sprite, negative }), self.prints_made + 1);
+        self.print = Some(Print { sprite, negative });
+        self.prints_made += 1;
     }
 }
 
@@ -157,14 +164,7 @@ impl PrintOrder {
             Inks::None => Paint::Density(self.colors.clone()),
         };
         let pixels = on_own_threads(|| flatten(&densities.toned(&self.tone, &paint), Some(self.background)));
-        let extent = Extent3d { width: grid.size.width, height: grid.size.height, depth_or_array_layers: 1 };
-        Ok(Image::new(
-            extent,
-            TextureDimension::D2,
-            pixels.into_flattened(),
-            TextureFormat::Rgba8UnormSrgb,
-            RenderAssetUsages::RENDER_WORLD,
-        ))
+        Ok(texture(grid.size.width, grid.size.height, pixels))
     }
 }
 
@@ -212,6 +212,7 @@ pub(super) fn render(
     }
 }
 
+/// Sets an automatic limit from the quality that the flame itself names.
 fn choose_quality(settings: &mut SettingsItem, own: f64) {
     let automatic = AUTOMATIC_QUALITY.max(own.ceil() as u64).min(*scene::limits::ITERATIONS.end());
     if settings.iteration.limit.is_automatic() && settings.iteration.limit.steps() != automatic {
@@ -223,7 +224,8 @@ pub(super) fn arrange(views: Query<(&Canvas, &Shown, &Viewport, &Easel)>, mut sp
     for (canvas, shown, viewport, easel) in &views {
         let Some(room) = canvas.backend_as::<ProgressiveFlame>() else { continue };
         for (Print { sprite, negative }, z) in room.print.iter().chain(&room.keepsake).zip([-1.0, 0.0]) {
-            let (placement, size) = (Placement::new(&negative.grid, &shown.view, viewport.pixels), negative.grid.size);
+            let placement = Placement::new(&negative.grid, &shown.view, viewport.pixels);
+            let size = negative.grid.size;
             let corners = [default(), UVec2::new(size.width, size.height).as_dvec2()];
             place_sprite(*sprite, corners, &placement, (viewport, easel), Some(z), &mut sprites);
         }

@@ -10,6 +10,7 @@ use crate::frame::Animation;
 
 const EASING_SECONDS: f64 = 0.5;
 
+/// The scale from a pixel's numbers to the palette, on its way from one fit to the next.
 #[derive(Default)]
 pub(super) struct Fitting {
     pub(super) scale: Scale,

@@ -24,7 +24,7 @@ const TURN: Duration = Duration::from_millis(180);
 /// Devices are raced once a picture has been still for this long, so that nothing else has the cores.
 const CALM: Duration = Duration::from_millis(400);
 
-/// One sample of some of a sheet's tiles.
+/// One sample of some of a level's tiles.
 pub(super) struct Pass {
     pub(super) sheet: Arc<Sheet>,
     pub(super) span: TileSpan,
@@ -38,16 +38,17 @@ pub(super) struct Job {
     pub(super) began: Instant,
     shared: Arc<Shared>,
     task: Background<Duration>,
-    /// The time that it took, or why it ended early.
+    /// The time that the job took, or why it ended early.
     outcome: Option<Result<Duration, Error>>,
 }
 
+/// What the frame and the job's threads both see.
 struct Shared {
     passes: Vec<Pass>,
-    /// The full picture's.
+    /// The grid of the full picture.
     grid: Grid,
     reference_steps: AtomicU64,
-    /// The iteration limit that the view wants. The sheets may have been begun with another.
+    /// The iteration limit that the view wants. The tile caches may have been begun with another.
     limit: OnceLock<u64>,
     caveat: OnceLock<Warning>,
     drawn_by: OnceLock<DrawnBy>,
@@ -62,7 +63,7 @@ struct Shared {
     rendered: AtomicUsize,
     /// The tiles of the first pass that are still to come.
     first_pass_left: AtomicUsize,
-    /// In units of [`WAKE_EVERY`] since the job began.
+    /// When the app was last woken, in units of [`WAKE_EVERY`] since the job began.
     last_wake: AtomicU64,
 }
 
@@ -134,7 +135,7 @@ impl Job {
         matches!(self.progress(), Progress::Smoothing(_) | Progress::Done(_))
     }
 
-    /// Whether its whole picture came so soon that the next one of its kind needs no coarse ones.
+    /// Whether the whole picture came so soon that the next one of its kind needs no coarse levels.
     pub(super) fn is_quick(&self) -> bool {
         self.shared.sharp_after.get().is_some_and(|&time| time < TURN)
     }
@@ -172,7 +173,7 @@ impl Job {
         self.shared.drawn_by.get()
     }
 
-    /// It is there before any tile is.
+    /// The pre-pass, which is there before any tile is.
     pub(super) fn prepass(&self) -> Option<&Prepass> {
         self.shared.prepass.get()
     }
@@ -188,18 +189,24 @@ impl Job {
     }
 
     pub(super) fn progress(&self) -> Progress {
-        match (&self.outcome, self.shared.reference_steps.load(Relaxed)) {
-            _ if self.is_cancelled() => return Progress::Stopped,
-            (Some(Ok(duration)), _) => return Progress::Done(*duration),
-            (Some(Err(_)), _) => return Progress::Stopped,
-            (None, steps @ 1..) => return Progress::Reference(steps),
-            (None, 0) => {}
+        if self.is_cancelled() {
+            return Progress::Stopped;
         }
+        match (&self.outcome, self.shared.reference_steps.load(Relaxed)) {
+            (Some(Ok(duration)), _) => Progress::Done(*duration),
+            (Some(Err(_)), _) => Progress::Stopped,
+            (None, 0) => self.tile_progress(),
+            (None, steps) => Progress::Reference(steps),
+        }
+    }
+
+    fn tile_progress(&self) -> Progress {
         let tiles = |smoothing: bool| {
             let passes = self.shared.passes.iter().filter(|pass| (pass.sample > 0) == smoothing);
             passes.map(|pass| (pass.span.last - pass.span.first + 1).element_product()).sum::<i64>() as f32
         };
-        let (visited, sharp, smooth) = (self.shared.visited.load(Relaxed) as f32, tiles(false), tiles(true));
+        let visited = self.shared.visited.load(Relaxed) as f32;
+        let (sharp, smooth) = (tiles(false), tiles(true));
         if visited > sharp {
             Progress::Smoothing((visited - sharp) / smooth)
         } else {
@@ -224,7 +231,8 @@ impl Shared {
             self.reference_steps.store(steps, Relaxed);
             wake_if_due();
         };
-        let (renderer, mut limit) = (recipe.renderer()?, recipe.iteration.limit.steps());
+        let renderer = recipe.renderer()?;
+        let mut limit = recipe.iteration.limit.steps();
         if recipe.iteration.limit.is_automatic() {
             limit = renderer.automatic_limit(&self.grid, last_limit..=u64::MAX, &self.cancel, &progress)?;
         }
@@ -267,6 +275,7 @@ impl Shared {
         errors.min_by_key(|error| matches!(error, Error::Cancelled)).map_or(Ok(()), Err)
     }
 
+    /// Times the CPU against the GPU on this view, for the automatic choice of device.
     fn race(&self, recipe: &Recipe) -> Result<(), Error> {
         std::thread::sleep(CALM);
         let Some(&limit) = self.limit.get().filter(|_| !self.race_cancel.is_cancelled()) else { return Ok(()) };
@@ -276,6 +285,7 @@ impl Shared {
         Ok(())
     }
 
+    /// Renders one sample of a tile, unless another job has claimed it.
     fn visit(&self, stage: &PreparedView, pass: &Pass, tile: I64Vec2) -> Result<(), Error> {
         if pass.sheet.claim(tile, pass.sample) {
             let rect = Rect::new(tile.x * TILE, tile.y * TILE, Rect::TILE, Rect::TILE);
@@ -290,6 +300,7 @@ impl Shared {
     }
 }
 
+/// The tiles of `span`, nearest to its middle first.
 fn from_the_middle(span: TileSpan) -> Vec<I64Vec2> {
     let mut tiles: Vec<I64Vec2> = span.tiles().collect();
     tiles.sort_by_key(|&tile| (2 * tile - span.first - span.last).length_squared());

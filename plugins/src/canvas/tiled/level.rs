@@ -1,3 +1,5 @@
+//! One level of a tiled picture: its tiles, and the sprites that show them.
+
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -8,18 +10,18 @@ use cardioid_scene::View;
 use super::tile_cache::{CHUNK_TILES, Sheet, chunk_of};
 use crate::canvas::placement::TileSpan;
 
-/// A sheet and the sprites that show it.
+/// A tile cache, and a sprite for each of its chunks.
 pub(super) struct Layer {
     pub(super) sheet: Arc<Sheet>,
     pub(super) generation: u64,
-    /// Whether it reaches far beyond the screen, to be seen in a pan or a zoom out.
+    /// Whether the level reaches far beyond the screen, to be seen in a pan or a zoom out.
     pub(super) is_backdrop: bool,
-    /// Whether a later job may add to it.
+    /// Whether a later job may add tiles to the level.
     pub(super) is_reusable: bool,
-    /// The view that it stays in, once it has no place in the current one.
+    /// The view that the level stays in, once it has no place in the current one.
     pub(super) frozen_in: Option<View>,
     pub(super) sprites: HashMap<I64Vec2, ChunkSprite>,
-    /// The style that its sprites were last painted in.
+    /// The style that the sprites were last painted in.
     pub(super) style_serial: u64,
 }
 
@@ -32,6 +34,7 @@ pub(super) struct ChunkSprite {
     pub(super) painted: u64,
 }
 
+/// A tile's bit in the mask of its chunk.
 pub(super) fn bit_of(tile: I64Vec2) -> u64 {
     let within = tile.rem_euclid(I64Vec2::splat(CHUNK_TILES));
     1 << (within.y * CHUNK_TILES + within.x)
@@ -50,6 +53,7 @@ impl Layer {
         }
     }
 
+    /// Whether every tile of `span` is painted.
     pub(super) fn covers(&self, span: TileSpan) -> bool {
         span.tiles()
             .all(|tile| self.sprites.get(&chunk_of(tile)).is_some_and(|sprite| sprite.painted & bit_of(tile) != 0))
@@ -66,7 +70,9 @@ impl Layer {
     }
 
     pub(super) fn despawn(self, commands: &mut Commands) {
-        self.sprites.values().for_each(|sprite| commands.entity(sprite.entity).despawn());
+        for sprite in self.sprites.values() {
+            commands.entity(sprite.entity).despawn();
+        }
         // Freeing thousands of tiles takes long enough to cost a frame.
         bevy::tasks::AsyncComputeTaskPool::get().spawn(async move { drop(self.sheet) }).detach();
     }

@@ -18,11 +18,8 @@ pub(super) use self::schedule::{publish_limits, start_jobs};
 pub(super) use self::stack::arrange;
 pub(super) use self::state::Tiled;
 use super::component::Canvas;
-use crate::frame::Animation;
-use crate::frame::Notices;
-use crate::frame::Waker;
-use crate::view::Coloring;
-use crate::view::Palette;
+use crate::frame::{Animation, Notices, Waker};
+use crate::view::{Coloring, Palette};
 
 pub(super) fn receive_images(
     mut canvases: Query<&mut Canvas>,

@@ -2,10 +2,8 @@
 
 use std::sync::{Arc, OnceLock};
 
-use bevy::asset::RenderAssetUsages;
 use bevy::math::I64Vec2;
 use bevy::prelude::*;
-use bevy::render::render_resource::{Extent3d, TextureDimension, TextureFormat};
 use cardioid_render::{Painter, Rect, Scale};
 use cardioid_scene as scene;
 use rayon::prelude::*;
@@ -14,7 +12,7 @@ use super::level::{ChunkSprite, Layer, bit_of};
 use super::tile_cache::{Sheet, Tile};
 use crate::canvas::paint_pool::on_own_threads;
 use crate::canvas::placement::{TILE, TileSpan};
-use crate::canvas::sprites::spawn_sprite;
+use crate::canvas::sprites::{spawn_sprite, texture};
 use crate::frame::{Background, Notices, Waker};
 use crate::view::{Coloring, Palette};
 
@@ -23,10 +21,11 @@ pub(super) struct Painting {
     /// Grows with each change of palette, colouring or scale.
     style_serial: u64,
     scale: Scale,
-    /// Made by the first task that needs it.
+    /// The painter for the present palette, made by the first task that needs it.
     painter: Arc<OnceLock<Painter>>,
-    /// One at a time, so that all sprites change colour in the same frame.
+    /// The running task. There is one at a time, so that all sprites change colour in the same frame.
     task: Option<Background<Vec<PaintedChunk>>>,
+    /// The tile caches that the task paints from.
     in_task: Vec<Arc<Sheet>>,
 }
 
@@ -47,7 +46,7 @@ impl Painting {
         self.style_serial
     }
 
-    /// Whether images of this sheet are on their way.
+    /// Whether images of this tile cache are on their way.
     pub(super) fn has(&self, sheet: &Arc<Sheet>) -> bool {
         self.in_task.iter().any(|other| Arc::ptr_eq(other, sheet))
     }
@@ -136,25 +135,26 @@ fn paint_chunk(
     let corner_of = |tile: I64Vec2| ((tile - span.first) * TILE).as_usizevec2();
     let mut pixels = vec![[0; 4]; size.x * size.y];
     for (tile, samples) in tiles {
-        let (corner, shades) =
-            (corner_of(*tile), samples.iter().map(|sample| sample.shades(coloring, scale)).collect::<Vec<_>>());
+        let corner = corner_of(*tile);
+        let shades: Vec<_> = samples.iter().map(|sample| sample.shades(coloring, scale)).collect();
         for (row, colors) in painter.paint(&shades).chunks(Rect::TILE).enumerate() {
             pixels[(corner.y + row) * size.x + corner.x..][..Rect::TILE].copy_from_slice(colors);
         }
     }
     if tiles.len() < span.tiles().count() {
-        places().for_each(|tile| bleed(&mut pixels, size.x, corner_of(tile).to_array()));
+        for tile in places() {
+            bleed(&mut pixels, size.x, corner_of(tile).to_array());
+        }
     }
-    let extent = Extent3d { width: size.x as u32, height: size.y as u32, depth_or_array_layers: 1 };
-    let (format, usage) = (TextureFormat::Rgba8UnormSrgb, RenderAssetUsages::RENDER_WORLD);
-    let image = Image::new(extent, TextureDimension::D2, pixels.into_flattened(), format, usage);
+    let image = texture(size.x as u32, size.y as u32, pixels);
     PaintedChunk { sheet, place, span, painted: places().map(bit_of).sum(), image }
 }
 
 /// Lends a tile's edge colours to the transparent pixels around it. Filtering would otherwise
 /// blend the edge with black.
 fn bleed(pixels: &mut [[u8; 4]], width: usize, [left, top]: [usize; 2]) {
-    let (right, bottom, height) = (left + Rect::TILE - 1, top + Rect::TILE - 1, pixels.len() / width);
+    let (right, bottom) = (left + Rect::TILE - 1, top + Rect::TILE - 1);
+    let height = pixels.len() / width;
     let beside = (top..=bottom).flat_map(|y| [(left.wrapping_sub(1), y, left, y), (right + 1, y, right, y)]);
     let over = (left..=right).flat_map(|x| [(x, top.wrapping_sub(1), x, top), (x, bottom + 1, x, bottom)]);
     for (x, y, from_x, from_y) in beside.chain(over).filter(|&(x, y, ..)| x < width && y < height) {

@@ -20,11 +20,12 @@ use crate::device::Devices;
 use crate::frame::{Notices, Waker};
 use crate::view::{Coloring, Flying, Iteration, Samples, Shown, Subject, View, Viewport};
 
+/// How fine a level is, and how far it reaches.
 #[derive(Clone, Copy)]
 struct Resolution {
-    /// The size of its pixels, in the screen's.
+    /// The size of the level's pixels, in the screen's.
     stride: u32,
-    /// Its width and height, in screens.
+    /// The level's width and height, in screens.
     reach: f64,
 }
 
@@ -34,6 +35,7 @@ const BACKDROP: Resolution = Resolution { stride: 32, reach: 4.0 };
 const HALF: Resolution = Resolution { stride: 2, reach: 1.0 };
 const FULL: Resolution = Resolution { stride: 1, reach: 1.0 };
 
+/// The components that say what a view's picture should be.
 #[derive(QueryData)]
 pub(in crate::canvas) struct Wanted {
     subject: Ref<'static, Subject>,
@@ -53,12 +55,18 @@ pub(in crate::canvas) fn start_jobs(
 ) {
     for (mut canvas, wanted) in &mut views {
         let Some(tiled) = canvas.backend_as_mut::<Tiled>() else { continue };
-        tiled.job.iter_mut().chain(&mut tiled.draining).for_each(Job::poll);
-        tiled.draining.take_if(|job| job.is_over());
+        for job in tiled.job.iter_mut().chain(&mut tiled.draining) {
+            job.poll();
+        }
+        if tiled.draining.as_ref().is_some_and(Job::is_over) {
+            tiled.draining = None;
+        }
         let recipe = tiled.follow(&wanted, &devices);
-        let (view, size) = (&wanted.view.0, wanted.viewport.pixels);
+        let view = &wanted.view.0;
+        let size = wanted.viewport.pixels;
 
         let focus = tiled.job.as_ref().map_or(Complex64::ZERO, |job| fixed_spot(&job.view, view));
+        // A quick Julia set whose constant is moving goes straight to full resolution.
         let is_morphing = tiled.job.as_ref().is_some_and(|job| {
             let has_other_constant = job.recipe.iteration.julia != recipe.iteration.julia;
             has_other_constant
@@ -121,7 +129,7 @@ pub(in crate::canvas) fn publish_limits(mut views: Query<(&Canvas, &mut Iteratio
 }
 
 impl Tiled {
-    /// Brings the recipe and the generation up to date.
+    /// Brings the render parameters and the generation up to date.
     fn follow(&mut self, wanted: &WantedItem, devices: &Devices) -> Arc<Recipe> {
         let needs = ChannelSet::of(&wanted.subject, wanted.coloring);
         let has_other_needs = self.recipe.as_ref().is_some_and(|recipe| recipe.needs != needs);
@@ -155,21 +163,25 @@ impl Tiled {
         if let Some(old) = self.recipe.as_ref().filter(|old| old.has_orbits_of(&new)) {
             new.renderer = old.renderer.clone();
         }
-        self.recipe.take_if(|old| !old.draws_as(&new));
+        if self.recipe.as_ref().is_some_and(|old| !old.draws_as(&new)) {
+            self.recipe = None;
+        }
         self.recipe.get_or_insert_with(|| Arc::new(new)).clone()
     }
 
-    /// The layer whose pixels are those that `resolution` needs, if there is one.
+    /// The index of the level whose pixels are those that `resolution` needs, if there is one.
     fn reusable(&self, recipe: &Arc<Recipe>, view: &scene::View, size: Size, resolution: Resolution) -> Option<usize> {
         self.layers.iter().rposition(|layer| {
             let is_live = layer.is_reusable && layer.frozen_in.is_none() && Arc::ptr_eq(&layer.sheet.recipe, recipe);
-            is_live && recipe.needs.is_pointwise() && {
-                let placement = Placement::new(&layer.sheet.grid, view, size);
-                placement.has_stride(resolution.stride) && (resolution.stride > 1 || placement.is_aligned())
+            if !is_live || !recipe.needs.is_pointwise() {
+                return false;
             }
+            let placement = Placement::new(&layer.sheet.grid, view, size);
+            placement.has_stride(resolution.stride) && (resolution.stride > 1 || placement.is_aligned())
         })
     }
 
+    /// The first sample of a level at `resolution`, which is added if there is none to reuse.
     fn pass(
         &mut self,
         recipe: &Arc<Recipe>,

@@ -1,4 +1,4 @@
-//! Places the layers' sprites, sharpest on top, and drops the layers that no longer help.
+//! Places the levels' sprites, sharpest on top, and drops the levels that no longer help.
 
 use std::cmp::Reverse;
 
@@ -11,10 +11,12 @@ use crate::canvas::placement::{Placement, TILE};
 use crate::canvas::sprites::{Easel, Sprites, place_sprite};
 use crate::view::{Shown, Viewport};
 
-/// The most layers of earlier jobs that are kept for their detail. This is what bounds memory.
+/// The most levels of earlier jobs that are kept for their detail. This is what bounds memory.
 const MAX_OLD_LAYERS: usize = 5;
-/// A layer that has shrunk below this scale is a speck.
+/// A level that has shrunk below this scale is a speck.
 const MIN_SCALE: f64 = 1.0 / 16.0;
+/// A backdrop is kept while it covers this many screens each way.
+const BACKDROP_REACH: f64 = 1.5;
 
 pub(in crate::canvas) fn arrange(
     mut views: Query<(&mut Canvas, &Shown, &Viewport, &Easel)>,
@@ -29,14 +31,17 @@ pub(in crate::canvas) fn arrange(
         let placements: Vec<Placement> = tiled.layers.iter().map(place).collect();
         let fills_screen = |index: usize| tiled.layers[index].covers(placements[index].tiles_under(1.0));
 
-        // Among layers at least as sharp as the screen, the newest wins.
+        // Among levels at least as sharp as the screen, the newest wins.
         let blur = |index: usize| (placements[index].scale().log2().max(0.0) * 1e3).round() as i64;
         let mut top_down: Vec<usize> = (0..placements.len()).collect();
         top_down.sort_by_key(|&index| (Reverse(tiled.layers[index].generation), blur(index), Reverse(index)));
+        // Nothing beneath the first level that fills the screen can be seen.
         let floor = top_down.iter().position(|&index| fills_screen(index)).unwrap_or(top_down.len());
         let backdrop = (0..placements.len()).rfind(|&index| {
             let layer = &tiled.layers[index];
-            layer.is_backdrop && layer.frozen_in.is_none() && layer.covers(placements[index].tiles_under(1.5))
+            layer.is_backdrop
+                && layer.frozen_in.is_none()
+                && layer.covers(placements[index].tiles_under(BACKDROP_REACH))
         });
 
         let mut is_kept = vec![false; placements.len()];

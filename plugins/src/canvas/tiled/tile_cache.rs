@@ -1,4 +1,4 @@
-//! The numbers of a layer, shared between the frame, the render job and the painter.
+//! The rendered tiles of a level, shared between the frame, the render job and the painter.
 
 use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
@@ -17,7 +17,7 @@ pub(super) type Tile = (I64Vec2, Vec<Arc<Sample>>);
 pub(super) struct Sheet {
     pub(super) recipe: Arc<Recipe>,
     pub(super) grid: Grid,
-    /// The iteration limit of its tiles, which the first job to fill it sets.
+    /// The iteration limit of the tiles, which the first job to fill the cache sets.
     pub(super) limit: OnceLock<u64>,
     chunks: Mutex<HashMap<I64Vec2, Chunk>>,
 }
@@ -53,13 +53,14 @@ impl Sheet {
 
     /// The tiles of each chunk that has changed since the last call, or of `every` chunk.
     pub(super) fn take_unpainted(&self, every: bool) -> Vec<(I64Vec2, Vec<Tile>)> {
-        let mut chunks = self.chunks();
-        let wanted = chunks.iter_mut().filter(|(_, chunk)| (chunk.is_unpainted || every) && !chunk.tiles.is_empty());
-        let take = |(&place, chunk): (&I64Vec2, &mut Chunk)| {
-            chunk.is_unpainted = false;
-            (place, chunk.tiles.iter().map(|(&tile, samples)| (tile, samples.clone())).collect())
-        };
-        wanted.map(take).collect()
+        let mut taken = Vec::new();
+        for (&place, chunk) in self.chunks().iter_mut() {
+            if (chunk.is_unpainted || every) && !chunk.tiles.is_empty() {
+                chunk.is_unpainted = false;
+                taken.push((place, chunk.tiles.iter().map(|(&tile, samples)| (tile, samples.clone())).collect()));
+            }
+        }
+        taken
     }
 
     pub(super) fn has_unpainted(&self) -> bool {

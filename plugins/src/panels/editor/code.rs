@@ -37,8 +37,10 @@ pub(in crate::panels) fn marked(text: &str, fault: Option<(&Source, &Error)>) ->
     Some((start..span.end, theme::ERROR))
 }
 
+/// `text` with its syntax highlighted, and `mark` underlined.
 pub(in crate::panels) fn colored(text: &str, language: Language, mark: Mark, size: f32) -> LayoutJob {
-    let (spans, mark) = (language.highlight(text), mark.filter(|(span, _)| text.get(span.clone()).is_some()));
+    let spans = language.highlight(text);
+    let mark = mark.filter(|(span, _)| text.get(span.clone()).is_some());
     let ends = spans.iter().map(|(span, _)| span).chain(mark.iter().map(|(span, _)| span));
     let mut cuts: Vec<usize> = ends.flat_map(|span| [span.start, span.end]).chain([0, text.len()]).collect();
     cuts.sort_unstable();
@@ -51,7 +53,8 @@ pub(in crate::panels) fn colored(text: &str, language: Language, mark: Mark, siz
             highlight.map_or(theme::TEXT, |&(_, kind)| theme::code_color(kind)),
         );
         if let Some(&(_, color)) = mark.as_ref().filter(|(span, _)| span.contains(&start)) {
-            (format.underline, format.background) = (Stroke::new(1.5, color), color.gamma_multiply(0.15));
+            format.underline = Stroke::new(1.5, color);
+            format.background = color.gamma_multiply(0.15);
         }
         job.append(&text[start..end], 0.0, format);
     }
@@ -59,14 +62,16 @@ pub(in crate::panels) fn colored(text: &str, language: Language, mark: Mark, siz
 }
 
 pub(super) fn draw(ui: &mut Ui, document: &mut Mut<Document>, mark: Mark, takes_focus: bool) {
-    let (mut text, language) = (document.source.text.clone(), document.source.language);
+    let mut text = document.source.text.clone();
+    let language = document.source.language;
     let marked_line = mark.as_ref().map(|(span, color)| (text[..span.start].matches('\n').count() + 1, *color));
     let mut layouter = |ui: &Ui, text: &dyn TextBuffer, width: f32| {
         let mut job = colored(text.as_str(), language, mark.clone(), FONT_SIZE);
         job.wrap.max_width = width;
         ui.fonts_mut(|fonts| fonts.layout_job(job))
     };
-    let (size, frame) = (ui.available_size(), Frame::new().inner_margin(Margin { left: GUTTER, ..Margin::same(6) }));
+    let size = ui.available_size();
+    let frame = Frame::new().inner_margin(Margin { left: GUTTER, ..Margin::same(6) });
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         let field = TextEdit::multiline(&mut text).id(id()).code_editor().frame(frame).desired_width(f32::INFINITY);
         let output = field.min_size(size).layouter(&mut layouter).show(ui);

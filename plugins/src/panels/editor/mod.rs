@@ -16,10 +16,8 @@ use crate::canvas::Canvas;
 use crate::editor::Document;
 use crate::input::Action;
 use crate::loading::Loader;
-use crate::text::capitalized;
-use crate::text::sentence;
-use crate::view::Active;
-use crate::view::Subject;
+use crate::text::{capitalized, sentence};
+use crate::view::{Active, Subject};
 
 pub(super) fn draw(
     mut root: ResMut<Root>,
@@ -59,15 +57,17 @@ fn draw_bar(ui: &mut Ui, document: &mut Mut<Document>) -> Option<Action> {
     ui.horizontal(|ui| {
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             let mut button = |ui: &mut Ui, text: &str, hint: &str, asked| {
-                action = ui.button(text).on_hover_text(hint).clicked().then_some(asked).or(action);
+                if ui.button(text).on_hover_text(hint).clicked() {
+                    action = Some(asked);
+                }
             };
             button(ui, "×", "Close the editor (Ctrl + E)", Action::ToggleEditor);
             button(ui, "Save", "Save the script (Ctrl + S)", Action::SaveScript);
             ui.menu_button("Script", |ui| {
-                for language in
-                    Language::ALL.into_iter().filter(|language| ui.button(format!("New {}", language.name())).clicked())
-                {
-                    **document = Document::from_template(language);
+                for language in Language::ALL {
+                    if ui.button(format!("New {}", language.name())).clicked() {
+                        **document = Document::from_template(language);
+                    }
                 }
                 ui.separator();
                 button(
@@ -84,7 +84,9 @@ fn draw_bar(ui: &mut Ui, document: &mut Mut<Document>) -> Option<Action> {
             ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
                 let title = format!("{}{}", document.source.name, if document.has_edits() { " *" } else { "" });
                 let title = ui.add(Label::new(RichText::new(title).heading().color(theme::ACCENT)).truncate());
-                document.file.iter().for_each(|file| drop(title.clone().on_hover_text(file.display().to_string())));
+                if let Some(file) = &document.file {
+                    title.on_hover_text(file.display().to_string());
+                }
             });
         });
     });
@@ -106,6 +108,7 @@ fn draw_conflict(ui: &mut Ui, document: &mut Mut<Document>) {
     });
 }
 
+/// One line on how the fractal is computed, or on its fault.
 fn draw_verdict(ui: &mut Ui, fractal: &Fractal, fault: Option<(&Source, &Error)>, is_busy: bool) {
     let (text, color) = match &fractal.rule {
         _ if fault.is_some() => ("There is a fault. The picture is the last good one.", theme::ERROR),
@@ -124,7 +127,9 @@ fn draw_console(ui: &mut Ui, fractal: &Fractal, fault: Option<(&Source, &Error)>
         let mut printed = fractal.console.lines();
         if let Some((source, error)) = fault {
             note(ui, RichText::new(headline(error)).color(theme::ERROR));
-            if let (Error::Source { diagnostic, .. }, true) = (error, *source != fractal.source) {
+            if let Error::Source { diagnostic, .. } = error
+                && *source != fractal.source
+            {
                 printed.clone_from(&diagnostic.printed);
             }
         } else {

@@ -1,3 +1,5 @@
+//! The small picture of the Julia set under the cursor.
+
 use bevy::prelude::*;
 use bevy_egui::egui::{
     self, Align2, Color32, ColorImage, FontId, Stroke, StrokeKind, TextureHandle, TextureOptions, vec2,
@@ -13,7 +15,7 @@ use crate::text::sentence;
 
 const MARGIN: f32 = 12.0;
 
-/// It sits in the top left corner, and makes way for the cursor.
+/// Draws the inset in the top left corner, or in the top right to make way for the cursor.
 pub(in crate::panels) fn draw(
     root: Res<Root>,
     mut inset: ResMut<Inset>,
@@ -27,7 +29,9 @@ pub(in crate::panels) fn draw(
             root.ctx().load_texture("inset", image, TextureOptions::LINEAR)
         }));
     }
-    shown.take_if(|_| !inset.is_on);
+    if !inset.is_on {
+        *shown = None;
+    }
     let Some(shown) = shown.as_ref().filter(|_| inset.has_point) else { return };
     let free = root.available_rect_before_wrap();
     let size = vec2(INSET_SIZE.width as f32, INSET_SIZE.height as f32);
@@ -40,7 +44,7 @@ pub(in crate::panels) fn draw(
     painter.rect(rect, 0.0, theme::WELL, Stroke::new(2.0, theme::CONTROL), StrokeKind::Outside);
     match shown {
         Ok(texture) => {
-            _ = painter.image(texture.id(), rect, egui::Rect::from_x_y_ranges(0.0..=1.0, 0.0..=1.0), Color32::WHITE)
+            painter.image(texture.id(), rect, egui::Rect::from_x_y_ranges(0.0..=1.0, 0.0..=1.0), Color32::WHITE);
         }
         Err(complaint) => {
             let galley =

@@ -28,7 +28,9 @@ pub(in crate::panels) fn draw(
         if let Some(Gesture::Line(start)) = pointer.gesture {
             draw_line(&glass, [start, pointer.position].map(pos));
         } else if let Some((line, Ok(ends))) = line.map(|line| (line, markers.get_many(line.ends))) {
-            glass.segment(ends.map(|end| glass.view.spot_of(end))).into_iter().for_each(|ends| draw_line(&glass, ends));
+            if let Some(segment) = glass.segment(ends.map(|end| glass.view.spot_of(end))) {
+                draw_line(&glass, segment);
+            }
             glass.ring(ends[0], Color32::WHITE, is_lit(line.ends[0]));
             glass.ring(ends[1], theme::ACCENT, is_lit(line.ends[1]));
         }

@@ -1,3 +1,5 @@
+//! The lines, dots and captions of orbits.
+
 use std::collections::HashSet;
 
 use bevy::prelude::*;
@@ -8,7 +10,7 @@ use cardioid_scene::Rgb;
 use num_complex::Complex64;
 
 use super::painter::{Glass, SHADOW};
-use crate::input::{Gesture, Pointer};
+use crate::input::Pointer;
 use crate::marker::{Draggable, Marker};
 use crate::orbit::{Orbit, Orbits, Trace, Tracing};
 use crate::panels::root::Root;
@@ -37,13 +39,17 @@ pub(in crate::panels) fn draw(
     views: Query<(&Shown, &Viewport)>,
     (orbits, pointer): (Res<Orbits>, Res<Pointer>),
 ) {
-    let held = if let Some(Gesture::Drag(marker)) = pointer.gesture { Some(marker) } else { None };
+    let held = pointer.dragged_marker();
     let in_reach = held.or(pointer.marker_in_reach().filter(|_| pointer.is_on_picture && pointer.gesture.is_none()));
     if in_reach.is_some() {
         root.ctx().set_cursor_icon(if held.is_some() { CursorIcon::Grabbing } else { CursorIcon::Grab });
     }
-    if let Some((.., parent, _)) = held.filter(|_| orbits.hides_fractal_in_drag).and_then(|held| all.get(held).ok()) {
-        views.get(parent.parent()).into_iter().for_each(|view| draw_bare_plane(&Glass::new(&root, view)));
+    if orbits.hides_fractal_in_drag
+        && let Some(held) = held
+        && let Ok((.., parent, _)) = all.get(held)
+        && let Ok(view) = views.get(parent.parent())
+    {
+        draw_bare_plane(&Glass::new(&root, view));
     }
     for (entity, orbit, tracing, marker, parent, is_pinned) in &all {
         let is_shown = is_pinned || (pointer.is_on_picture && in_reach.is_none());
@@ -52,7 +58,9 @@ pub(in crate::panels) fn draw(
             continue;
         };
         let color = color_of(orbit, tracing);
-        tracing.trace.iter().flatten().for_each(|trace| draw_path(&glass, trace, color));
+        if let Some(Ok(trace)) = &tracing.trace {
+            draw_path(&glass, trace, color);
+        }
         if is_pinned {
             glass.ring(marker, color, in_reach == Some(entity));
         }
@@ -77,10 +85,14 @@ fn draw_path(glass: &Glass, trace: &Trace, color: Color32) {
     for stroke in
         [Stroke::new(3.0, SHADOW.gamma_multiply(strength * strength)), Stroke::new(1.3, color.gamma_multiply(strength))]
     {
-        lines.iter().for_each(|&ends| _ = glass.painter.line_segment(ends, stroke));
+        for &ends in &lines {
+            glass.painter.line_segment(ends, stroke);
+        }
     }
     for (radius, fill) in [(2.2 + 1.4 * strength, SHADOW), (1.2 + 1.4 * strength, color)] {
-        dots.iter().for_each(|&dot| _ = glass.painter.circle_filled(dot, radius, fill));
+        for &dot in &dots {
+            glass.painter.circle_filled(dot, radius, fill);
+        }
     }
 }
 
@@ -100,7 +112,8 @@ fn draw_caption(glass: &Glass, point: &Point, tracing: &Tracing) {
 /// The axes and the unit circle, in place of the fractal.
 fn draw_bare_plane(glass: &Glass) {
     glass.painter.rect_filled(glass.painter.clip_rect(), 0.0, theme::WELL);
-    let (origin, spot_of) = (&Point::default() - &glass.view.center, glass.view.spot_of_offset());
+    let origin = &Point::default() - &glass.view.center;
+    let spot_of = glass.view.spot_of_offset();
     let spot =
         |z: Complex64| spot_of(cardioid_numbers::Offset { re: origin.re + z.re.into(), im: origin.im + z.im.into() });
     let axes = (0..4).map(|quarter| [Complex64::ZERO, Complex64::I.powi(quarter) * 1e3]);

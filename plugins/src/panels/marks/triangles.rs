@@ -1,3 +1,5 @@
+//! The triangles of a flame's transforms.
+
 use bevy::prelude::*;
 use bevy_egui::egui::ecolor::Hsva;
 use bevy_egui::egui::{Align2, Color32, FontId, Stroke, vec2};
@@ -9,7 +11,7 @@ use crate::marker::Marker;
 use crate::panels::root::Root;
 use crate::view::{Active, Shown, Viewport};
 
-/// The final transform's is white.
+/// The colour of a transform's triangle. Hues are a golden angle apart, and the final transform is white.
 pub(in crate::panels) fn triangle_color(index: usize, is_final: bool) -> Color32 {
     if is_final { Color32::WHITE } else { Hsva::new((0.02 + 0.382 * index as f32).fract(), 0.8, 1.0, 1.0).into() }
 }
@@ -21,12 +23,14 @@ pub(in crate::panels) fn draw(
     (editor, pointer): (Res<FlameEditor>, Res<Pointer>),
 ) {
     let (shown, viewport, genome) = *active;
-    let (glass, mut corners) = (Glass::new(&root, (shown, viewport)), corners.iter().collect::<Vec<_>>());
+    let glass = Glass::new(&root, (shown, viewport));
+    let mut corners: Vec<_> = corners.iter().collect();
     corners.sort_by_key(|(_, corner, _)| (corner.transform == editor.selected, corner.transform, corner.index));
     for triangle in corners.as_chunks::<3>().0 {
         let index = triangle[0].1.transform;
         let color = triangle_color(index, genome.flame.as_ref().is_some_and(|flame| index == flame.transforms.len()));
-        let (is_selected, spots) = (index == editor.selected, triangle.map(|(.., marker)| glass.view.spot_of(marker)));
+        let is_selected = index == editor.selected;
+        let spots = triangle.map(|(.., marker)| glass.view.spot_of(marker));
         for ends in (0..3).filter_map(|side| glass.segment([spots[side], spots[(side + 1) % 3]])) {
             glass.painter.line_segment(ends, Stroke::new(3.0, SHADOW));
             glass.painter.line_segment(

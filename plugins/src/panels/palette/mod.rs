@@ -64,34 +64,38 @@ fn draw_tools(ui: &mut Ui, palette: &mut scene::Palette, undo: &Undo, collection
         ("Redo", "Ctrl + Shift + Z", undo.can_redo(), Action::Redo),
         ("Random", "Shift + C", true, Action::RandomPalette),
     ];
-    let clicked = buttons.map(|(text, hint, is_enabled, action)| {
-        ui.add_enabled(is_enabled, Button::new(text)).on_hover_text(hint).clicked().then_some(action)
-    });
+    let mut clicked = None;
+    for (text, hint, is_enabled, action) in buttons {
+        if ui.add_enabled(is_enabled, Button::new(text)).on_hover_text(hint).clicked() {
+            clicked.get_or_insert(action);
+        }
+    }
     if ui.button("Reverse").clicked() {
         palette.reverse();
     }
-    clicked.into_iter().flatten().next()
+    clicked
 }
 
 fn draw_kind(ui: &mut Ui, palette: &mut scene::Palette) {
     let kind = if palette.bells.is_some() { "gaussian" } else { palette.blend.name() };
     ComboBox::from_id_salt("blend").selected_text(kind).width(90.0).show_ui(ui, |ui| {
-        for &blend in Blend::ALL
-            .iter()
-            .filter(|blend| ui.selectable_label(kind == blend.name(), blend.name()).clicked())
-            .collect::<Vec<_>>()
-        {
+        for &blend in Blend::ALL {
+            if !ui.selectable_label(kind == blend.name(), blend.name()).clicked() {
+                continue;
+            }
             if palette.stops.is_empty() {
                 let colors: Vec<Rgb> = palette.gradient(8).into_iter().map(Rgb::from_levels).collect();
                 palette.stops = scene::Palette::even("", blend, &colors).stops;
             }
-            (palette.blend, palette.bells) = (blend, None);
+            palette.blend = blend;
+            palette.bells = None;
         }
         if ui.selectable_label(palette.bells.is_some(), "gaussian").clicked() {
             palette.bells.get_or_insert(bells::FIRST);
         }
     });
-    let (mut is_cut, mut colors) = (palette.colors.is_some(), palette.colors.unwrap_or(8));
+    let mut is_cut = palette.colors.is_some();
+    let mut colors = palette.colors.unwrap_or(8);
     ui.checkbox(&mut is_cut, "Only").on_hover_text("Cut the palette down to so many colours");
     ui.add_enabled(
         is_cut,

@@ -25,7 +25,9 @@ pub(super) fn draw(
         return;
     }
     let (mut settings, mut playhead, mut capture, mut size, history) = active.into_inner();
-    selected.take_if(|&mut index| index >= settings.path.keyframes.len());
+    if selected.is_some_and(|index| index >= settings.path.keyframes.len()) {
+        *selected = None;
+    }
     egui::Panel::bottom("recorder").frame(theme::panel_frame(Margin::symmetric(12, 8))).show(&mut root, |ui| {
         ui.horizontal_wrapped(|ui| {
             draw_transport(ui, &mut playhead);
@@ -75,7 +77,9 @@ fn draw_keyframe_buttons(
     }
     if ui.button("From history").on_hover_text("Add a keyframe for each place where the view has rested").clicked() {
         let here = now(settings);
-        history.places().for_each(|view| settings.path.append(Keyframe { view: view.clone(), ..here.clone() }));
+        for view in history.places() {
+            settings.path.append(Keyframe { view: view.clone(), ..here.clone() });
+        }
     }
     let mut is_capturing = capture.0.is_some();
     if ui
@@ -84,10 +88,13 @@ fn draw_keyframe_buttons(
         .clicked()
     {
         is_capturing = !is_capturing;
-        (capture.0, settings.path.seconds) = (is_capturing.then_some(0.0), None);
+        capture.0 = is_capturing.then_some(0.0);
+        settings.path.seconds = None;
     }
     if ui.add_enabled(!settings.path.keyframes.is_empty(), Button::new("Clear")).clicked() {
-        (*selected, settings.path.seconds, settings.path.keyframes) = (None, None, Vec::new());
+        *selected = None;
+        settings.path.seconds = None;
+        settings.path.keyframes = Vec::new();
         settings.path.is_loop = false;
     }
     let Some(index) = *selected else { return };
@@ -112,7 +119,8 @@ fn draw_keyframe_buttons(
 /// Duration and speed are two ways to say one thing.
 fn draw_pace(ui: &mut Ui, settings: &mut SettingsItem) {
     let path = settings.explicit_path();
-    let (mut seconds, doublings) = (path.seconds(&settings.subject), path.doublings());
+    let mut seconds = path.seconds(&settings.subject);
+    let doublings = path.doublings();
     ui.weak("Length");
     if ui.add(drag(&mut seconds).range(limits::SECONDS).speed(0.1).fixed_decimals(1).suffix(" s")).changed() {
         settings.path.seconds = Some(seconds);

@@ -8,10 +8,14 @@ use crate::view::SettingsItem;
 
 const HEIGHT: f32 = 44.0;
 const DIAMOND: f32 = 7.0;
+/// The seconds between labels: the first of these that leaves [`MIN_LABEL_GAP`] pixels between them.
+const TICKS: [f64; 9] = [1.0, 2.0, 5.0, 10.0, 30.0, 60.0, 300.0, 3600.0, 86_400.0];
+const MIN_LABEL_GAP: f32 = 48.0;
 
 pub(super) fn draw(ui: &mut Ui, settings: &mut SettingsItem, playhead: &mut Playhead, selected: &mut Option<usize>) {
     let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), HEIGHT), Sense::click_and_drag());
-    let (track, painter) = (rect.shrink2(vec2(2.0 * DIAMOND, 0.0)), ui.painter().clone());
+    let track = rect.shrink2(vec2(2.0 * DIAMOND, 0.0));
+    let painter = ui.painter().clone();
     let x_of = |fraction: f64| track.left() + track.width() * fraction as f32;
     let fraction_at = |x: f32| f64::from((x - track.left()) / track.width());
     painter.rect_filled(rect, 4.0, theme::WELL);
@@ -21,16 +25,15 @@ pub(super) fn draw(ui: &mut Ui, settings: &mut SettingsItem, playhead: &mut Play
     }
 
     let seconds = settings.explicit_path().seconds(&settings.subject);
-    let tick = [1.0, 2.0, 5.0, 10.0, 30.0, 60.0, 300.0, 3600.0, 86_400.0]
-        .into_iter()
-        .find(|tick| x_of(tick / seconds) - track.left() > 48.0);
-    for time in
-        tick.into_iter().flat_map(|tick| (0..=(seconds / tick) as u32).map(move |index| f64::from(index) * tick))
-    {
-        let top = pos2(x_of(time / seconds), rect.top() + 3.0);
-        painter.text(top, Align2::CENTER_TOP, format!("{time} s"), FontId::proportional(11.0), theme::MUTED);
+    if let Some(tick) = TICKS.into_iter().find(|tick| x_of(tick / seconds) - track.left() > MIN_LABEL_GAP) {
+        for index in 0..=(seconds / tick) as u32 {
+            let time = f64::from(index) * tick;
+            let top = pos2(x_of(time / seconds), rect.top() + 3.0);
+            painter.text(top, Align2::CENTER_TOP, format!("{time} s"), FontId::proportional(11.0), theme::MUTED);
+        }
     }
-    let (y, keyframes) = (rect.bottom() - 2.0 * DIAMOND, &settings.path.keyframes);
+    let y = rect.bottom() - 2.0 * DIAMOND;
+    let keyframes = &settings.path.keyframes;
     if keyframes.is_empty() {
         let text = if settings.subject.is_animated() {
             "The script's animation"
@@ -41,9 +44,12 @@ pub(super) fn draw(ui: &mut Ui, settings: &mut SettingsItem, playhead: &mut Play
     }
     painter.vline(x_of(playhead.fraction), rect.y_range(), Stroke::new(1.5, Color32::WHITE));
 
-    let (end, mut moved, mut last_x) = (keyframes.last().map_or(0.0, |last| last.time).max(1e-9), None, f32::MIN);
+    let end = keyframes.last().map_or(0.0, |last| last.time).max(1e-9);
+    let mut moved = None;
+    let mut last_x = f32::MIN;
     for (index, keyframe) in keyframes.iter().enumerate() {
-        let (middle, is_selected) = (pos2(x_of(keyframe.time / end), y), *selected == Some(index));
+        let middle = pos2(x_of(keyframe.time / end), y);
+        let is_selected = *selected == Some(index);
         // A captured flight has more keyframes than there is room for.
         if middle.x - last_x < DIAMOND && !is_selected {
             continue;

@@ -1,3 +1,5 @@
+//! The page that measures a box-counting dimension.
+
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 use bevy_egui::egui::{RichText, TextEdit, TextStyle, Ui, vec2};
@@ -53,7 +55,9 @@ impl DimensionPage<'_, '_> {
             Err(error) => note(ui, RichText::new(editor::headline(&error)).color(theme::ERROR)),
         }
         ui.horizontal(|ui| {
-            if let (true, Ok(view)) = (ui.button("Measure this view").clicked(), self.active.single()) {
+            if ui.button("Measure this view").clicked()
+                && let Ok(view) = self.active.single()
+            {
                 let mut scene = Scene { size: Silhouette::size_for(view.viewport.pixels), ..view.still_scene() };
                 scene.iteration.limit = scene.iteration.limit.fixed();
                 survey.specimen = Some(Specimen::View { subject: view.subject.clone(), scene: scene.into() });
@@ -61,7 +65,8 @@ impl DimensionPage<'_, '_> {
             if ui.button("A picture file…").clicked() {
                 let measure = |path, world: &mut World| {
                     let mut survey = world.resource_mut::<Survey>();
-                    (survey.specimen, survey.foreground) = (Some(Specimen::Picture(path)), None);
+                    survey.specimen = Some(Specimen::Picture(path));
+                    survey.foreground = None;
                 };
                 dialogs.ask_for_file("Measure a PNG, JPEG or GIF", Box::new(measure));
             }
@@ -73,20 +78,27 @@ impl DimensionPage<'_, '_> {
         };
         ui.separator();
         note(ui, RichText::new(name).weak());
-        match &self.measurement.outcome {
-            _ if self.measurement.is_busy() => {
-                ui.weak("Counting…");
-                survey.specimen.take_if(|_| ui.button("Cancel").clicked());
+        if self.measurement.is_busy() {
+            ui.weak("Counting…");
+            if ui.button("Cancel").clicked() {
+                survey.specimen = None;
             }
+            return;
+        }
+        match &self.measurement.outcome {
             Some(Ok((dimension, foreground))) => {
                 if let &Some(before) = foreground {
                     let mut chosen = before;
                     choice(ui, "Figure", &mut chosen, &Foreground::ALL, |side| format!("The {} pixels", side.name()));
-                    survey.foreground = if chosen == before { survey.foreground } else { Some(chosen) };
+                    if chosen != before {
+                        survey.foreground = Some(chosen);
+                    }
                 }
                 draw_result(ui, dimension, dialogs);
             }
-            Some(Err(error)) => _ = ui.label(RichText::new(sentence(error)).color(theme::ACCENT)),
+            Some(Err(error)) => {
+                ui.label(RichText::new(sentence(error)).color(theme::ACCENT));
+            }
             None => {}
         }
     }
@@ -115,7 +127,11 @@ impl Sizes {
             }
             Way::Function => {
                 field(ui, &mut self.function);
-                row(ui, "x from, to", |ui| self.range.each_mut().map(|end| ui.add(drag(end).speed(0.1))));
+                row(ui, "x from, to", |ui| {
+                    for end in &mut self.range {
+                        ui.add(drag(end).speed(0.1));
+                    }
+                });
                 Boxes::of_function(&self.function, self.range[0]..=self.range[1])
             }
         }
@@ -144,7 +160,10 @@ fn draw_result(ui: &mut Ui, dimension: &Dimension, dialogs: &mut Dialogs) {
         }
         let files: [(&str, Kinds); 2] =
             [("Save counts…", &[("CSV table", "csv")]), ("Save plot…", &[("SVG drawing", "svg")])];
-        for (label, kinds) in files.into_iter().filter(|(label, _)| ui.button(*label).clicked()) {
+        for (label, kinds) in files {
+            if !ui.button(label).clicked() {
+                continue;
+            }
             let copy = dimension.clone();
             dialogs.ask_for_name(
                 label.trim_end_matches('…'),

@@ -54,20 +54,16 @@ impl FlamePage<'_, '_> {
             let symmetry = drag(&mut flame.symmetry).range(-Flame::MAX_SYMMETRY..=Flame::MAX_SYMMETRY).speed(0.05);
             ui.add(symmetry.prefix("Symmetry ")).on_hover_text("So many turns. Below zero there is a mirror too.");
         });
-        loader
-            .fault()
-            .into_iter()
-            .for_each(|(_, error)| note(ui, RichText::new(editor::headline(error)).color(theme::ERROR)));
+        if let Some((_, error)) = loader.fault() {
+            note(ui, RichText::new(editor::headline(error)).color(theme::ERROR));
+        }
         ui.separator();
         draw_list(ui, flame, &mut self.editor.selected);
 
-        let (count, custom) =
-            (flame.transforms.len(), flame.custom.iter().map(|custom| custom.name.clone()).collect::<Vec<_>>());
-        let (is_final, Some(transform)) =
-            (self.editor.selected == count, flame.all_transforms_mut().nth(self.editor.selected))
-        else {
-            return;
-        };
+        let count = flame.transforms.len();
+        let custom: Vec<String> = flame.custom.iter().map(|custom| custom.name.clone()).collect();
+        let is_final = self.editor.selected == count;
+        let Some(transform) = flame.all_transforms_mut().nth(self.editor.selected) else { return };
         draw_transform(ui, transform, is_final);
         ui.separator();
         draw_triangle(ui, transform, &mut self.editor);
@@ -108,7 +104,8 @@ fn draw_list(ui: &mut Ui, flame: &mut Flame, selected: &mut usize) {
         if flame.final_transform.is_none()
             && ui.button("Add a final").on_hover_text("It bends the whole picture").clicked()
         {
-            (flame.final_transform, *selected) = (Some(Transform::neutral()), count);
+            flame.final_transform = Some(Transform::neutral());
+            *selected = count;
         }
     });
 }
@@ -139,7 +136,11 @@ fn draw_triangle(ui: &mut Ui, transform: &mut Transform, editor: &mut FlameEdito
     });
     let Affine([a, b, c, d, e, f]) = editor.affine_of(transform);
     for (label, pair) in [("X", [a, c]), ("Y", [b, d]), ("O", [e, f])] {
-        row(ui, label, |ui| pair.map(|part| ui.add_sized([92.0, 22.0], number(part))));
+        row(ui, label, |ui| {
+            for part in pair {
+                ui.add_sized([92.0, 22.0], number(part));
+            }
+        });
     }
 }
 
@@ -170,9 +171,9 @@ fn draw_terms(ui: &mut Ui, terms: &mut Vec<Term>, custom: &[String]) {
             }
             ui.add(Button::new("×").frame_when_inactive(false)).on_hover_text("Remove").clicked()
         });
-        term.parameters
-            .iter_mut()
-            .for_each(|(name, value)| _ = row(ui, &format!("   {name}"), |ui| ui.add(number(value))));
+        for (name, value) in &mut term.parameters {
+            row(ui, &format!("   {name}"), |ui| ui.add(number(value)));
+        }
         !is_removed.inner
     });
     ComboBox::from_id_salt("variation").selected_text("Add a variation").height(360.0).width(180.0).show_ui(ui, |ui| {
@@ -180,12 +181,11 @@ fn draw_terms(ui: &mut Ui, terms: &mut Vec<Term>, custom: &[String]) {
             Variation::all().map(|variation| variation.name).chain(custom.iter().map(String::as_str)).collect();
         names.sort_unstable();
         names.retain(|name| terms.iter().all(|term| term.name != *name));
-        terms.extend(
-            names
-                .into_iter()
-                .filter(|name| ui.selectable_label(false, *name).clicked())
-                .map(|name| Term::new(name, 0.5)),
-        );
+        for name in names {
+            if ui.selectable_label(false, name).clicked() {
+                terms.push(Term::new(name, 0.5));
+            }
+        }
     });
 }
 

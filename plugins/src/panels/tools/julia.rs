@@ -1,3 +1,5 @@
+//! The page for Julia sets: the inset, the pair of planes, and the line.
+
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 use bevy_egui::egui::{Button, DragValue, RichText, Ui};
@@ -61,17 +63,20 @@ impl JuliaPage<'_, '_> {
         let Ok((_, _, line)) = self.views.get_mut(plane) else { return };
         ui.horizontal(|ui| {
             self.pointer.draws_line ^= ui.add(Button::new("Draw a line").selected(self.pointer.draws_line)).clicked();
-            line.iter().filter(|_| ui.button("Remove").clicked()).for_each(|line| line.remove(plane, commands));
+            if let Some(line) = &line
+                && ui.button("Remove").clicked()
+            {
+                line.remove(plane, commands);
+            }
         });
         if self.pointer.draws_line {
             note(ui, RichText::new("Drag across the picture.").color(theme::ACCENT));
         }
         let Some(mut line) = line else { return };
         for (end, labels) in line.ends.into_iter().zip([["From, real", "From, imag."], ["To, real", "To, imag."]]) {
-            self.markers
-                .get_mut(end)
-                .iter_mut()
-                .for_each(|marker| edit(marker, |marker| point_fields(ui, labels, marker)));
+            if let Ok(mut marker) = self.markers.get_mut(end) {
+                edit(&mut marker, |marker| point_fields(ui, labels, marker));
+            }
         }
         ui.add_space(6.0);
         let mut output = |ui: &mut Ui, label: &str, kinds: Kinds, setting: DragValue| {

@@ -1,3 +1,5 @@
+//! The page that lists orbits, and the points of the selected one.
+
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 use bevy_egui::egui::{self, Button, Label, RichText, TextStyle, Ui};
@@ -86,7 +88,9 @@ impl OrbitsPage<'_, '_> {
                 draw_table(ui, trace, dialogs);
             }
             Some(Err(error)) => complaint(ui, error),
-            None => _ = ui.weak("Computing…"),
+            None => {
+                ui.weak("Computing…");
+            }
         }
     }
 }
@@ -102,7 +106,8 @@ fn draw_settings(ui: &mut Ui, orbit: &mut Orbit, view_limit: u64, shown: egui::C
         }
     });
     row(ui, "Colour", |ui| {
-        let (mut color, mut is_by_fate) = ([shown.r(), shown.g(), shown.b()], orbit.color.is_none());
+        let mut color = [shown.r(), shown.g(), shown.b()];
+        let mut is_by_fate = orbit.color.is_none();
         is_by_fate &= !ui.color_edit_button_srgb(&mut color).changed();
         ui.checkbox(&mut is_by_fate, "By its fate").on_hover_text("Green if it is bounded, and red if it escapes");
         orbit.color = (!is_by_fate).then_some(Rgb(color));
@@ -111,14 +116,23 @@ fn draw_settings(ui: &mut Ui, orbit: &mut Orbit, view_limit: u64, shown: egui::C
 
 fn draw_findings(ui: &mut Ui, trace: &Trace, tracing: &Tracing) {
     ui.label(sentence(format_args!("it {}", trace.orbit)));
-    match &tracing.cycle {
-        _ if trace.orbit.fate == Fate::Escaped => {}
-        Some(Ok(Some(cycle))) => _ = ui.label(sentence(cycle)),
-        Some(Ok(None)) => _ = ui.weak("No cycle was found."),
-        Some(Err(error)) => complaint(ui, error),
-        None => _ = ui.weak("Looking for a cycle…"),
+    if trace.orbit.fate != Fate::Escaped {
+        match &tracing.cycle {
+            Some(Ok(Some(cycle))) => {
+                ui.label(sentence(cycle));
+            }
+            Some(Ok(None)) => {
+                ui.weak("No cycle was found.");
+            }
+            Some(Err(error)) => complaint(ui, error),
+            None => {
+                ui.weak("Looking for a cycle…");
+            }
+        }
     }
-    trace.orbit.warnings().for_each(|caveat| note(ui, RichText::new(sentence(caveat)).color(theme::ACCENT)));
+    for caveat in trace.orbit.warnings() {
+        note(ui, RichText::new(sentence(caveat)).color(theme::ACCENT));
+    }
 }
 
 fn draw_table(ui: &mut Ui, trace: &Trace, dialogs: &mut Dialogs) {
@@ -137,15 +151,15 @@ fn draw_table(ui: &mut Ui, trace: &Trace, dialogs: &mut Dialogs) {
     };
     ui.label(line(&"n", ["real", "imaginary"]).weak());
     ui.spacing_mut().item_spacing.y = 1.0;
-    let (rows, height) = (
-        egui::ScrollArea::vertical().auto_shrink(false).min_scrolled_height(120.0),
-        ui.text_style_height(&TextStyle::Monospace),
-    );
+    let rows = egui::ScrollArea::vertical().auto_shrink(false).min_scrolled_height(120.0);
+    let height = ui.text_style_height(&TextStyle::Monospace);
     rows.show_rows(ui, height, trace.orbit.listed(), |ui, steps| {
         for step in steps {
             let Point { re, im } = trace.orbit.point(step);
             let text = line(&step, [&shortened(&re), &shortened(&im)]);
-            ui.add(Label::new(text).truncate()).on_hover_ui(|ui| _ = ui.monospace(format!("{re}\n{im}")));
+            ui.add(Label::new(text).truncate()).on_hover_ui(|ui| {
+                ui.monospace(format!("{re}\n{im}"));
+            });
         }
     });
 }
