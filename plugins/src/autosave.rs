@@ -16,7 +16,7 @@ const PAUSE: Duration = Duration::from_millis(500);
 
 /// Has a file follow a value, in the background.
 #[derive(Resource)]
-pub(crate) struct Keeper<T: Send + Sync + 'static> {
+pub(crate) struct Autosave<T: Send + Sync + 'static> {
     /// The file to write. With none, nothing is written.
     file: Arc<Mutex<Option<File>>>,
     /// The value that was last read, or sent to be written.
@@ -33,23 +33,23 @@ struct File {
 
 /// What an autosave needs to know in each frame.
 #[derive(SystemParam)]
-pub(crate) struct Moment<'w, 's> {
+pub(crate) struct AutosaveContext<'w, 's> {
     exits: MessageReader<'w, 's, AppExit>,
     waker: Res<'w, Waker>,
 }
 
-impl<T: Kept + Clone + PartialEq + Send + Sync> Keeper<T> {
+impl<T: Kept + Clone + PartialEq + Send + Sync> Autosave<T> {
     /// Opens the file, and also returns the value that it holds.
     pub(crate) fn open(path: Option<PathBuf>, notices: &Notices) -> (Self, Option<T>) {
         let read = path.as_deref().map_or(Ok(None), T::read);
         let file = Arc::new(Mutex::new(path.map(|path| File { path, has_failed: false })));
-        let mut keeper = Self { file, kept: None, writing: None, notices: notices.clone() };
+        let mut autosave = Self { file, kept: None, writing: None, notices: notices.clone() };
         match read {
-            Ok(value) => keeper.kept = value,
-            Err(fault) => keeper.set_aside(&fault),
+            Ok(value) => autosave.kept = value,
+            Err(fault) => autosave.set_aside(&fault),
         }
-        let kept = keeper.kept.clone();
-        (keeper, kept)
+        let kept = autosave.kept.clone();
+        (autosave, kept)
     }
 
     /// Moves a faulty file out of the way, and tells the user. If that fails, the file is never written.
@@ -64,8 +64,8 @@ impl<T: Kept + Clone + PartialEq + Send + Sync> Keeper<T> {
     }
 
     /// Writes the value if it has changed. Call this in every frame: `value` runs only when a write could begin.
-    pub(crate) fn follow(&mut self, moment: &mut Moment, value: impl FnOnce() -> T) {
-        let is_last = moment.exits.read().count() > 0;
+    pub(crate) fn follow(&mut self, context: &mut AutosaveContext, value: impl FnOnce() -> T) {
+        let is_last = context.exits.read().count() > 0;
         if let Some(outcome) = self.writing.as_mut().and_then(Background::try_take) {
             self.writing = None;
             self.notices.report(outcome);
@@ -83,7 +83,7 @@ impl<T: Kept + Clone + PartialEq + Send + Sync> Keeper<T> {
             }
             self.kept = Some(value.clone());
             let (file, notices) = (self.file.clone(), self.notices.clone());
-            self.writing = Some(Background::spawn("autosave", &moment.waker, move || {
+            self.writing = Some(Background::spawn("autosave", &context.waker, move || {
                 if let Some(file) = &mut *file.lock().unwrap_or_else(PoisonError::into_inner) {
                     let outcome = value.write(&file.path);
                     let had_failed = std::mem::replace(&mut file.has_failed, outcome.is_err());

@@ -6,7 +6,7 @@ use cardioid_formats::Location;
 
 use crate::frame::{Notices, Phase};
 use crate::input::Action;
-use crate::view::{Active, History, Load, Loading, Settings, Shown};
+use crate::view::{Active, History, Load, Loading, SceneParts, Shown};
 
 pub(super) fn plugin(app: &mut App) {
     app.add_systems(Update, follow_actions.before(Loading).in_set(Phase::Edit));
@@ -14,28 +14,28 @@ pub(super) fn plugin(app: &mut App) {
 
 fn follow_actions(
     mut actions: MessageReader<Action>,
-    active: Single<(Settings, &mut History, &mut Shown), With<Active>>,
+    active: Single<(SceneParts, &mut History, &mut Shown), With<Active>>,
     mut clipboard: ResMut<EguiClipboard>,
     notices: Res<Notices>,
     mut loads: MessageWriter<Load>,
 ) {
-    let (mut settings, mut history, mut shown) = active.into_inner();
+    let (mut parts, mut history, mut shown) = active.into_inner();
     for action in actions.read() {
         match action {
             Action::CopyLocation => {
-                let location = Location::of(&settings.still_scene());
+                let location = Location::of(&parts.still_scene());
                 clipboard.set_text(&location.to_string());
                 notices.flash("The location is copied.");
             }
             Action::PasteLocation => match Location::parse(&clipboard.get_text().unwrap_or_default()) {
-                Ok(location) => match location.fractal.clone().filter(|named| *named != settings.subject.source) {
+                Ok(location) => match location.fractal.clone().filter(|named| *named != parts.fractal.source) {
                     Some(fractal) => {
                         loads.write(Load::Pasted(Box::new(location), fractal));
                     }
                     None => {
                         history.end_move();
-                        settings.adopt(location.applied(settings.still_scene()));
-                        shown.cut_to(&settings.view);
+                        parts.adopt(location.applied(parts.still_scene()));
+                        shown.cut_to(&parts.view);
                     }
                 },
                 Err(error) => notices.post(format!("cannot paste: {error}")),

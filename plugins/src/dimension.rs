@@ -6,20 +6,20 @@ use bevy::prelude::*;
 use cardioid_dynamics::{Boxes, Dimension, Foreground, Part, Silhouette};
 use cardioid_scene::{Cancel, Error, Scene};
 
-use crate::frame::{Animation, Latest, Phase, Waker};
-use crate::view::Subject;
+use crate::frame::{Animation, LatestTask, Phase, Waker};
+use crate::view::CompiledFractal;
 
 /// What the boxes are counted on.
 #[derive(Clone, PartialEq)]
-pub(crate) enum Specimen {
-    View { subject: Subject, scene: Box<Scene> },
+pub(crate) enum BoxCountSource {
+    View { fractal: CompiledFractal, scene: Box<Scene> },
     Picture(PathBuf),
 }
 
 /// What to measure, and how. It is measured again whenever any of this changes.
 #[derive(Resource, Clone, Default, PartialEq)]
-pub(crate) struct Survey {
-    pub(crate) specimen: Option<Specimen>,
+pub(crate) struct BoxCountRequest {
+    pub(crate) source: Option<BoxCountSource>,
     pub(crate) part: Part,
     pub(crate) boxes: Boxes,
     pub(crate) foreground: Option<Foreground>,
@@ -29,7 +29,7 @@ pub(crate) struct Survey {
 pub(crate) struct Measurement {
     /// The dimension, and the foreground that a picture was taken to have.
     pub(crate) outcome: Option<Result<(Dimension, Option<Foreground>), Error>>,
-    work: Latest<Survey, (Dimension, Option<Foreground>)>,
+    work: LatestTask<BoxCountRequest, (Dimension, Option<Foreground>)>,
 }
 
 impl Measurement {
@@ -38,11 +38,11 @@ impl Measurement {
     }
 }
 
-impl Survey {
+impl BoxCountRequest {
     fn measure(&self, cancel: &Cancel) -> Result<(Dimension, Option<Foreground>), Error> {
-        let (silhouette, foreground) = match self.specimen.as_ref().ok_or(Error::Cancelled)? {
-            Specimen::View { subject, scene } => (Silhouette::of_scene(scene, subject, self.part, cancel)?, None),
-            Specimen::Picture(path) => {
+        let (silhouette, foreground) = match self.source.as_ref().ok_or(Error::Cancelled)? {
+            BoxCountSource::View { fractal, scene } => (Silhouette::of_scene(scene, fractal, self.part, cancel)?, None),
+            BoxCountSource::Picture(path) => {
                 let (silhouette, foreground) = Silhouette::of_picture(path, self.foreground, self.part)?;
                 (silhouette, Some(foreground))
             }
@@ -52,11 +52,13 @@ impl Survey {
 }
 
 pub(super) fn plugin(app: &mut App) {
-    app.init_resource::<Survey>().init_resource::<Measurement>().add_systems(Update, follow.in_set(Phase::Render));
+    app.init_resource::<BoxCountRequest>()
+        .init_resource::<Measurement>()
+        .add_systems(Update, follow.in_set(Phase::Render));
 }
 
 fn follow(
-    survey: Res<Survey>,
+    request: Res<BoxCountRequest>,
     mut measurement: ResMut<Measurement>,
     waker: Res<Waker>,
     mut animation: ResMut<Animation>,
@@ -67,9 +69,9 @@ fn follow(
         }
         measurement.outcome = Some(outcome);
     }
-    if survey.specimen.is_none() {
+    if request.source.is_none() {
         *measurement = default();
-    } else if !measurement.work.follow("box count", survey.clone(), &waker, Survey::measure) {
+    } else if !measurement.work.follow("box count", request.clone(), &waker, BoxCountRequest::measure) {
         animation.keep_running();
     }
 }

@@ -11,7 +11,7 @@ use crate::frame::{Background, Phase, Waker};
 use crate::input::Action;
 use crate::palette::ImportPalettes;
 use crate::preferences::Preferences;
-use crate::view::{Active, History, Load, Loading, Origin, Settings, Shown, Siblings, Subject};
+use crate::view::{Active, CompiledFractal, History, Load, Loading, Origin, SceneParts, Shown, Siblings};
 
 /// The load that a view is waiting for, and what came of the last.
 #[derive(Component)]
@@ -64,7 +64,7 @@ fn open_dropped_files(mut drops: MessageReader<FileDragAndDrop>, mut loads: Mess
 
 fn begin(
     mut loads: MessageReader<Load>,
-    active: Single<(&mut Loader, &Subject), With<Active>>,
+    active: Single<(&mut Loader, &CompiledFractal), With<Active>>,
     waker: Res<Waker>,
     mut imports: MessageWriter<ImportPalettes>,
 ) {
@@ -76,9 +76,9 @@ fn begin(
         Some(request) => request,
         None => return,
     };
-    let (mut loader, subject) = active.into_inner();
+    let (mut loader, fractal) = active.into_inner();
     let cancel = Cancel::default();
-    let seed = subject.seed;
+    let seed = fractal.seed;
     let task = Background::spawn("loading", &waker, {
         let (request, cancel) = (request.clone(), cancel.clone());
         move || match request {
@@ -92,17 +92,17 @@ fn begin(
     }
 }
 
-type Parts = (
+type ViewData = (
     &'static mut Loader,
-    Settings,
+    SceneParts,
     &'static mut Document,
     &'static mut Shown,
     &'static mut History,
     &'static mut Siblings,
 );
 
-fn finish(mut views: Query<Parts>, mut preferences: ResMut<Preferences>, mut actions: MessageWriter<Action>) {
-    for (mut loader, mut settings, mut document, mut shown, mut history, mut siblings) in &mut views {
+fn finish(mut views: Query<ViewData>, mut preferences: ResMut<Preferences>, mut actions: MessageWriter<Action>) {
+    for (mut loader, mut parts, mut document, mut shown, mut history, mut siblings) in &mut views {
         let Some(result) = loader.running.as_mut().and_then(|running| running.task.try_take()) else { continue };
         let Some(Running { mut request, .. }) = loader.running.take() else { continue };
         let outcome = result.and_then(|Opened { mut scene, fractal, warnings, script, pack }| {
@@ -116,14 +116,14 @@ fn finish(mut views: Query<Parts>, mut preferences: ResMut<Preferences>, mut act
                 *history = History::new(scene.view.clone());
                 *document = Document::opened(&fractal.source, script);
                 siblings.0 = pack.map(Arc::new);
-                settings.path.0 = std::mem::take(&mut scene.path);
+                parts.path.0 = std::mem::take(&mut scene.path);
             } else {
-                scene = settings.still_scene();
-                scene.follow_edit(&settings.subject, &fractal)?;
+                scene = parts.still_scene();
+                scene.follow_edit(&parts.fractal, &fractal)?;
             }
             debug!("loaded {}", fractal.title());
-            settings.adopt(scene);
-            settings.subject.0 = Arc::new(fractal);
+            parts.adopt(scene);
+            parts.fractal.0 = Arc::new(fractal);
             *loader = Loader::new(warnings);
             Ok(())
         });

@@ -24,11 +24,11 @@ pub(crate) struct Draggable {
 pub(crate) struct Dragging;
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_systems(Update, (drag.in_set(Dragging).in_set(Phase::Edit), offer_grips.in_set(Phase::Present)));
+    app.add_systems(Update, (drag.in_set(Dragging).in_set(Phase::Edit), offer_handles.in_set(Phase::Present)));
 }
 
 fn drag(pointer: Res<Pointer>, mut markers: Query<(&mut Marker, &ChildOf)>, views: Query<(&Shown, &Viewport)>) {
-    if let Some((marker, position)) = pointer.did.moved_marker
+    if let Some((marker, position)) = pointer.events.moved_marker
         && let Ok((mut marker, parent)) = markers.get_mut(marker)
         && let Ok((shown, viewport)) = views.get(parent.parent())
     {
@@ -40,17 +40,17 @@ fn drag(pointer: Res<Pointer>, mut markers: Query<(&mut Marker, &ChildOf)>, view
 }
 
 /// Tells the pointer where the markers that it can drag are on screen.
-fn offer_grips(
+fn offer_handles(
     mut pointer: ResMut<Pointer>,
     markers: Query<(Entity, &Marker, &ChildOf, &Draggable)>,
     views: Query<(&Shown, &Viewport)>,
 ) {
-    let grip = |(entity, marker, parent, _): (Entity, &Marker, &ChildOf, &Draggable)| {
+    let handle = |(entity, marker, parent, _): (Entity, &Marker, &ChildOf, &Draggable)| {
         let (shown, viewport) = views.get(parent.parent()).ok()?;
         let position = viewport.position(shown.view.spot_of(marker));
         viewport.area.contains(position).then_some((entity, position))
     };
     let mut markers: Vec<_> = markers.iter().collect();
     markers.sort_by_key(|(.., draggable)| !draggable.is_on_top);
-    pointer.grips = markers.into_iter().filter_map(grip).collect();
+    pointer.handles = markers.into_iter().filter_map(handle).collect();
 }

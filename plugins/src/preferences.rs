@@ -1,4 +1,4 @@
-//! The user's preferences, which are kept in `settings.toml`.
+//! The user's preferences, which are kept in `parts.toml`.
 
 use std::path::{Path, PathBuf};
 
@@ -11,7 +11,7 @@ use cardioid_render::DeviceChoice;
 use cardioid_scene::Size;
 use serde::{Deserialize, Serialize};
 
-use crate::autosave::{Keeper, Moment};
+use crate::autosave::{Autosave, AutosaveContext};
 use crate::device::Devices;
 use crate::frame::Notices;
 use crate::start::Start;
@@ -75,7 +75,8 @@ impl Preferences {
 pub(crate) fn begin(app: &mut App, start: &Start) {
     let notices = app.world().resource::<Notices>();
     let folder = notices.report(Folder::Settings.path());
-    let (keeper, preferences) = Keeper::<Preferences>::open(folder.map(|folder| folder.join("settings.toml")), notices);
+    let (autosave, preferences) =
+        Autosave::<Preferences>::open(folder.map(|folder| folder.join("settings.toml")), notices);
     let mut preferences = preferences.unwrap_or_default();
     if let Some(file) = &start.file {
         preferences.note_file(file);
@@ -89,7 +90,7 @@ pub(crate) fn begin(app: &mut App, start: &Start) {
         app.add_systems(Startup, fit_screen).add_systems(Update, note_size);
     }
     app.insert_resource(Devices::new(start.device.unwrap_or(preferences.device)));
-    app.insert_resource(keeper).insert_resource(preferences).add_systems(Last, keep);
+    app.insert_resource(autosave).insert_resource(preferences).add_systems(Last, keep);
 }
 
 fn fit_screen(mut window: Single<&mut Window, With<PrimaryWindow>>, monitors: Query<&Monitor>) {
@@ -108,6 +109,6 @@ fn note_size(window: Single<&Window, With<PrimaryWindow>>, mut preferences: ResM
     }
 }
 
-fn keep(mut keeper: ResMut<Keeper<Preferences>>, preferences: Res<Preferences>, mut moment: Moment) {
-    keeper.follow(&mut moment, || preferences.clone());
+fn keep(mut autosave: ResMut<Autosave<Preferences>>, preferences: Res<Preferences>, mut context: AutosaveContext) {
+    autosave.follow(&mut context, || preferences.clone());
 }

@@ -6,9 +6,9 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use bevy::prelude::*;
 use bevy::window::WindowCloseRequested;
 
-use crate::export::Saving;
+use crate::export::SaveJob;
 use crate::frame::{Phase, Waker};
-use crate::recorder::Filming;
+use crate::recorder::RecordingJob;
 
 /// Whether the window is to close, and when.
 #[derive(Resource, Clone, Copy, Default, PartialEq)]
@@ -49,7 +49,7 @@ fn follow(
     mut requests: MessageReader<WindowCloseRequested>,
     outside: Res<QuitRequest>,
     mut quitting: ResMut<Quitting>,
-    (savings, filmings): (Query<&Saving>, Query<&Filming>),
+    (save_jobs, recordings): (Query<&SaveJob>, Query<&RecordingJob>),
     mut exits: MessageWriter<AppExit>,
 ) {
     if outside.is_sent.load(Relaxed) {
@@ -58,11 +58,12 @@ fn follow(
     if requests.read().count() > 0 && *quitting == Quitting::No {
         *quitting = Quitting::WhenDone;
     }
-    let saving = savings.iter().filter(|saving| saving.outcome.is_none()).map(|saving| &saving.cancel);
-    let filming = filmings.iter().filter(|filming| filming.outcome.is_none()).map(|filming| &filming.cancel);
-    let running: Vec<_> = saving.chain(filming).collect();
-    let has_failed = savings.iter().any(|saving| matches!(saving.outcome, Some(Err(_))))
-        || filmings.iter().any(|filming| matches!(filming.outcome, Some(Err(_))));
+    let saving = save_jobs.iter().filter(|saving| saving.outcome.is_none()).map(|saving| &saving.cancel);
+    let recording =
+        recordings.iter().filter(|recording| recording.outcome.is_none()).map(|recording| &recording.cancel);
+    let running: Vec<_> = saving.chain(recording).collect();
+    let has_failed = save_jobs.iter().any(|saving| matches!(saving.outcome, Some(Err(_))))
+        || recordings.iter().any(|recording| matches!(recording.outcome, Some(Err(_))));
     match *quitting {
         Quitting::No => {}
         // The window stays to say what went wrong.

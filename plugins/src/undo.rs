@@ -10,8 +10,8 @@ use crate::editor::Document;
 use crate::frame::Phase;
 use crate::input::{Action, PanelCover};
 use crate::loading::Loader;
-use crate::palette::Cycle;
-use crate::view::{Active, Flying, Samples, Settings, SettingsItem, Siblings, Subject, View, ZoomPath};
+use crate::palette::PaletteCycle;
+use crate::view::{Active, CompiledFractal, Flying, Samples, SceneParts, ScenePartsItem, Siblings, View, ZoomPath};
 
 const MAX_STEPS: usize = 200;
 /// Turns of the wheel, or keys typed, that come closer together than this are one step.
@@ -24,18 +24,18 @@ pub(crate) struct Undo {
     past: Vec<Step>,
     undone: Vec<Step>,
     /// What the last step changed, and when, if more of the same may join it.
-    run: Option<(Run, f64)>,
+    run: Option<(EditRun, f64)>,
 }
 
 struct Step {
     scene: Scene,
-    subject: Subject,
+    fractal: CompiledFractal,
     pack: Option<Arc<Pack>>,
 }
 
 /// A kind of change that joins the step before, if it follows soon enough.
 #[derive(Clone, Copy, PartialEq)]
-enum Run {
+enum EditRun {
     Moving,
     Typing,
 }
@@ -63,7 +63,7 @@ impl Undo {
                 return;
             }
             let view = std::mem::replace(&mut step.scene.view, last.scene.view.clone());
-            run = if step.scene == last.scene { Some(Run::Moving) } else { is_typing.then_some(Run::Typing) };
+            run = if step.scene == last.scene { Some(EditRun::Moving) } else { is_typing.then_some(EditRun::Typing) };
             step.scene.view = view;
         }
         let goes_on = self.run.is_some_and(|(was, then)| Some(was) == run && now - then < PAUSE_SECONDS);
@@ -79,21 +79,21 @@ impl Undo {
 }
 
 impl Step {
-    fn of(settings: &SettingsItem, siblings: &Siblings) -> Self {
+    fn of(parts: &ScenePartsItem, siblings: &Siblings) -> Self {
         // Resizing the window is no step.
-        let scene = Scene { size: Size { width: 1, height: 1 }, ..settings.scene() };
-        Self { scene, subject: settings.subject.clone(), pack: siblings.0.clone() }
+        let scene = Scene { size: Size { width: 1, height: 1 }, ..parts.scene() };
+        Self { scene, fractal: parts.fractal.clone(), pack: siblings.0.clone() }
     }
 
-    fn restore(&self, settings: &mut SettingsItem, document: &mut Document, siblings: &mut Siblings) {
+    fn restore(&self, parts: &mut ScenePartsItem, document: &mut Document, siblings: &mut Siblings) {
         siblings.0.clone_from(&self.pack);
-        if settings.subject.source != self.subject.source {
-            document.go_back_to(&self.subject.source);
-            *settings.subject = self.subject.clone();
+        if parts.fractal.source != self.fractal.source {
+            document.go_back_to(&self.fractal.source);
+            *parts.fractal = self.fractal.clone();
         }
-        settings.adopt(self.scene.clone());
-        settings.samples.set_if_neq(Samples(self.scene.samples));
-        settings.path.set_if_neq(ZoomPath(self.scene.path.clone()));
+        parts.adopt(self.scene.clone());
+        parts.samples.set_if_neq(Samples(self.scene.samples));
+        parts.path.set_if_neq(ZoomPath(self.scene.path.clone()));
     }
 }
 
@@ -102,28 +102,28 @@ pub(super) fn plugin(app: &mut App) {
     app.add_systems(Update, follow.in_set(Phase::Animate));
 }
 
-type Parts = (
+type ViewData = (
     &'static mut Undo,
-    Settings,
+    SceneParts,
     &'static mut Document,
     &'static mut Siblings,
     &'static Loader,
     &'static Flying,
-    &'static Cycle,
+    &'static PaletteCycle,
 );
 
 fn follow(
     mut actions: MessageReader<Action>,
-    active: Single<Parts, With<Active>>,
+    active: Single<ViewData, With<Active>>,
     (buttons, cover): (Res<ButtonInput<MouseButton>>, Res<PanelCover>),
     time: Res<Time<Real>>,
     mut was_rotating: Local<bool>,
 ) {
-    let (mut undo, mut settings, mut document, mut siblings, loader, flying, cycle) = active.into_inner();
+    let (mut undo, mut parts, mut document, mut siblings, loader, flying, cycle) = active.into_inner();
     // A drag or a flight is one step, taken when it ends.
     if buttons.get_pressed().len() == 0 && !flying.0 && !loader.is_busy() {
         let is_rotating = std::mem::replace(&mut *was_rotating, cycle.is_running) || cycle.is_running;
-        undo.note(Step::of(&settings, &siblings), is_rotating, cover.is_typing, time.elapsed_secs_f64());
+        undo.note(Step::of(&parts, &siblings), is_rotating, cover.is_typing, time.elapsed_secs_f64());
     }
     for action in actions.read() {
         let Undo { past, undone, run } = &mut *undo;
@@ -134,7 +134,7 @@ fn follow(
         }
         *run = None;
         if let Some(present) = past.last() {
-            present.restore(&mut settings, &mut document, &mut siblings);
+            present.restore(&mut parts, &mut document, &mut siblings);
         }
     }
 }

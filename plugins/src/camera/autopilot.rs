@@ -10,11 +10,11 @@ use super::steering::Steered;
 use crate::canvas::Canvas;
 use crate::frame::{Animation, Background, Notices, Phase, Waker};
 use crate::input::Action;
-use crate::view::{Active, Flying, Iteration, Subject, View};
+use crate::view::{Active, CompiledFractal, Flying, Iteration, View};
 
 const DOUBLINGS_PER_SECOND: f64 = 0.9;
 /// The autopilot looks again after this many doublings.
-const LOOK_EVERY: f64 = 0.4;
+const SEARCH_EVERY: f64 = 0.4;
 /// If the answer is late, the flight slows to a halt by this many doublings.
 const SIGHT: f64 = 1.6;
 /// The time that a change of course or speed takes.
@@ -30,7 +30,7 @@ struct Flight {
     at: scene::View,
     /// The view that was last searched, and the point chosen there. With no point, the flight backs out.
     plan: Option<(scene::View, Option<Point>)>,
-    looking: Option<(scene::View, Background<Option<Complex64>>)>,
+    search: Option<(scene::View, Background<Option<Complex64>>)>,
     cancel: Cancel,
     /// The spot that is being zoomed at.
     spot: Complex64,
@@ -52,21 +52,21 @@ impl Autopilot {
 
 pub(super) fn plugin(app: &mut App) {
     app.register_required_components::<View, Autopilot>();
-    app.add_systems(Update, (switch, look, steer).chain().after(Steered).in_set(Phase::Edit));
+    app.add_systems(Update, (switch, search_for_detail, steer).chain().after(Steered).in_set(Phase::Edit));
 }
 
-fn switch(mut actions: MessageReader<Action>, active: Single<(&mut Autopilot, &View, &Subject), With<Active>>) {
-    let (mut autopilot, view, subject) = active.into_inner();
+fn switch(mut actions: MessageReader<Action>, active: Single<(&mut Autopilot, &View, &CompiledFractal), With<Active>>) {
+    let (mut autopilot, view, fractal) = active.into_inner();
     if autopilot.0.as_ref().is_some_and(|flight| flight.at != view.0) {
         autopilot.0 = None;
     }
     for action in actions.read() {
         match action {
-            Action::Autopilot if !autopilot.is_on() && subject.has_field() => {
+            Action::Autopilot if !autopilot.is_on() && fractal.has_field() => {
                 autopilot.0 = Some(Flight {
                     at: view.0.clone(),
                     plan: None,
-                    looking: None,
+                    search: None,
                     cancel: Cancel::default(),
                     spot: Complex64::ZERO,
                     speed: 0.0,
@@ -78,10 +78,14 @@ fn switch(mut actions: MessageReader<Action>, active: Single<(&mut Autopilot, &V
     }
 }
 
-fn look(mut views: Query<(&mut Autopilot, &View, &Iteration, &Canvas)>, waker: Res<Waker>, notices: Res<Notices>) {
+fn search_for_detail(
+    mut views: Query<(&mut Autopilot, &View, &Iteration, &Canvas)>,
+    waker: Res<Waker>,
+    notices: Res<Notices>,
+) {
     for (mut autopilot, view, iteration, canvas) in &mut views {
-        let (Some(flight), Some(recipe)) = (&mut autopilot.0, canvas.recipe()) else { continue };
-        if let Some((seen, task)) = &mut flight.looking {
+        let (Some(flight), Some(params)) = (&mut autopilot.0, canvas.params()) else { continue };
+        if let Some((seen, task)) = &mut flight.search {
             match task.try_take() {
                 Some(Ok(spot)) => flight.plan = Some((seen.clone(), spot.map(|spot| seen.point_at(spot)))),
                 Some(Err(error)) => {
@@ -94,17 +98,17 @@ fn look(mut views: Query<(&mut Autopilot, &View, &Iteration, &Canvas)>, waker: R
                 }
                 None => continue,
             }
-            flight.looking = None;
+            flight.search = None;
         }
-        if flight.plan.as_ref().is_none_or(|(seen, _)| doublings_since(seen, view) > LOOK_EVERY) {
+        if flight.plan.as_ref().is_none_or(|(seen, _)| doublings_since(seen, view) > SEARCH_EVERY) {
             let seen = view.0.clone();
             let limit = iteration.limit.steps();
             let heading = flight.target_spot().unwrap_or_default();
             let cancel = flight.cancel.clone();
             let task = Background::spawn("autopilot", &waker, move || {
-                find_detail(recipe.renderer()?, &seen, limit, heading, &cancel)
+                find_detail(params.renderer()?, &seen, limit, heading, &cancel)
             });
-            flight.looking = Some((view.0.clone(), task));
+            flight.search = Some((view.0.clone(), task));
         }
     }
 }

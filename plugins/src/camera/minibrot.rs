@@ -11,7 +11,7 @@ use num_complex::Complex64;
 use super::steering::Steered;
 use crate::frame::{Animation, Background, Phase, Waker};
 use crate::input::Action;
-use crate::view::{Active, Flying, History, Iteration, Shown, Subject, View};
+use crate::view::{Active, CompiledFractal, Flying, History, Iteration, Shown, View};
 
 const DOUBLINGS_PER_SECOND: f64 = 5.0;
 /// A longer flight begins this far above its end.
@@ -23,7 +23,7 @@ const CENTERING_DOUBLINGS: f64 = 4.0;
 
 /// A view's search for a minibrot, from the asking to the arrival.
 #[derive(Component, Default)]
-pub(crate) enum Hunt {
+pub(crate) enum NewtonZoom {
     #[default]
     Idle,
     Searching(Search),
@@ -59,26 +59,26 @@ impl Drop for Search {
 }
 
 pub(super) fn plugin(app: &mut App) {
-    app.register_required_components::<View, Hunt>();
+    app.register_required_components::<View, NewtonZoom>();
     app.add_systems(Update, (begin, arrive, fly).chain().after(Steered).in_set(Phase::Edit));
 }
 
 fn begin(
     mut actions: MessageReader<Action>,
-    active: Single<(&mut Hunt, Ref<Subject>, &Iteration, &View), With<Active>>,
+    active: Single<(&mut NewtonZoom, Ref<CompiledFractal>, &Iteration, &View), With<Active>>,
     waker: Res<Waker>,
 ) {
-    let (mut hunt, subject, iteration, view) = active.into_inner();
-    if subject.is_changed() {
-        *hunt = Hunt::Idle;
+    let (mut newton_zoom, fractal, iteration, view) = active.into_inner();
+    if fractal.is_changed() {
+        *newton_zoom = NewtonZoom::Idle;
     }
     for action in actions.read() {
         match action {
-            Action::Stop => *hunt = Hunt::Idle,
+            Action::Stop => *newton_zoom = NewtonZoom::Idle,
             Action::FindMinibrot => {
                 let cancel = Cancel::default();
                 let progress = Arc::new(Mutex::new(None));
-                let (fractal, iteration, view) = (subject.0.clone(), iteration.0.clone(), view.0.clone());
+                let (fractal, iteration, view) = (fractal.0.clone(), iteration.0.clone(), view.0.clone());
                 let task = Background::spawn("minibrot search", &waker, {
                     let (cancel, progress, waker) = (cancel.clone(), progress.clone(), waker.clone());
                     move || {
@@ -88,16 +88,16 @@ fn begin(
                         })
                     }
                 });
-                *hunt = Hunt::Searching(Search { cancel, progress, task });
+                *newton_zoom = NewtonZoom::Searching(Search { cancel, progress, task });
             }
             _ => {}
         }
     }
 }
 
-fn arrive(mut views: Query<(&mut Hunt, &mut View, &mut Shown, &mut History)>) {
-    for (mut hunt, mut view, mut shown, mut history) in &mut views {
-        let Hunt::Searching(search) = &mut *hunt else { continue };
+fn arrive(mut views: Query<(&mut NewtonZoom, &mut View, &mut Shown, &mut History)>) {
+    for (mut newton_zoom, mut view, mut shown, mut history) in &mut views {
+        let NewtonZoom::Searching(search) = &mut *newton_zoom else { continue };
         match search.task.try_take() {
             Some(Ok(minibrot)) => {
                 debug!("minibrot period={}", minibrot.period);
@@ -107,25 +107,27 @@ fn arrive(mut views: Query<(&mut Hunt, &mut View, &mut Shown, &mut History)>) {
                     view.0 = minibrot.view.zoomed(FloatExp::exp2(-MAX_DOUBLINGS / 2.0), Complex64::ZERO);
                     shown.cut_to(&view);
                 }
-                *hunt = Hunt::Flying { minibrot, at: view.0.clone() };
+                *newton_zoom = NewtonZoom::Flying { minibrot, at: view.0.clone() };
             }
-            Some(Err(error)) => *hunt = Hunt::Over { outcome: Err(error), at: view.0.clone() },
+            Some(Err(error)) => *newton_zoom = NewtonZoom::Over { outcome: Err(error), at: view.0.clone() },
             None => {}
         }
     }
 }
 
-fn fly(mut views: Query<(&mut Hunt, &mut View, &mut Flying)>, mut animation: ResMut<Animation>) {
-    for (mut hunt, mut view, mut flying) in &mut views {
-        match &mut *hunt {
-            Hunt::Flying { at, .. } | Hunt::Over { at, .. } if *at != view.0 => *hunt = Hunt::Idle,
-            Hunt::Flying { minibrot, at } => {
+fn fly(mut views: Query<(&mut NewtonZoom, &mut View, &mut Flying)>, mut animation: ResMut<Animation>) {
+    for (mut newton_zoom, mut view, mut flying) in &mut views {
+        match &mut *newton_zoom {
+            NewtonZoom::Flying { at, .. } | NewtonZoom::Over { at, .. } if *at != view.0 => {
+                *newton_zoom = NewtonZoom::Idle
+            }
+            NewtonZoom::Flying { minibrot, at } => {
                 let left = doublings_between(&view, &minibrot.view);
                 let step = DOUBLINGS_PER_SECOND * animation.seconds;
                 animation.keep_running();
                 if left <= step {
                     view.0 = minibrot.view.clone();
-                    *hunt = Hunt::Over { outcome: Ok(minibrot.period), at: view.0.clone() };
+                    *newton_zoom = NewtonZoom::Over { outcome: Ok(minibrot.period), at: view.0.clone() };
                     continue;
                 }
                 // The nucleus drifts to the middle as the picture grows around it.

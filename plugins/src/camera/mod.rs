@@ -10,7 +10,7 @@ mod target;
 use bevy::prelude::*;
 
 pub(crate) use autopilot::Autopilot;
-pub(crate) use minibrot::Hunt;
+pub(crate) use minibrot::NewtonZoom;
 pub(crate) use steering::Steered;
 
 use crate::frame::Phase;

@@ -53,7 +53,7 @@ fn fold_into_view(
 
     let moved = std::mem::take(&mut transform.translation);
     // PanCam skips the frames in which the button goes down or up, and the picture would slip.
-    let dragged = pointer.did.drag_at_edge.unwrap_or(Vec2::new(-moved.x, moved.y));
+    let dragged = pointer.events.drag_at_edge.unwrap_or(Vec2::new(-moved.x, moved.y));
     if dragged != Vec2::ZERO {
         let spot = whole_pixels.take(viewport.spot(viewport.area.center() - dragged), viewport);
         // The picture sticks to the cursor, so this is not eased.

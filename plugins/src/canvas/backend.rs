@@ -8,7 +8,7 @@ use bevy::prelude::*;
 use cardioid_render::{DrawnBy, Warning};
 use cardioid_scene::{Error, View};
 
-use super::params::Recipe;
+use super::params::RenderParams;
 
 /// How far a picture has come. Fractions are from 0 to 1.
 #[derive(Clone, Copy, PartialEq)]
@@ -73,7 +73,7 @@ pub(super) trait Backend: Any + Send + Sync {
     }
 
     /// The parameters that pixels are iterated with, if they are iterated.
-    fn recipe(&self) -> Option<Arc<Recipe>> {
+    fn params(&self) -> Option<Arc<RenderParams>> {
         None
     }
 }

@@ -8,12 +8,12 @@ use cardioid_render::{DrawnBy, Warning};
 use cardioid_scene::Error;
 
 use super::backend::{Backend, Progress};
-use super::params::Recipe;
-use super::sprites::Easel;
+use super::params::RenderParams;
+use super::sprites::SpriteTarget;
 
 /// A view's picture, whichever [`Backend`] draws it.
 #[derive(Component)]
-#[require(Easel)]
+#[require(SpriteTarget)]
 pub(crate) struct Canvas {
     pub(super) backend: Box<dyn Backend>,
 }
@@ -42,8 +42,8 @@ impl Canvas {
     }
 
     /// The render parameters. Their renderer holds the reference orbit, which is worth sharing.
-    pub(crate) fn recipe(&self) -> Option<Arc<Recipe>> {
-        self.backend.recipe()
+    pub(crate) fn params(&self) -> Option<Arc<RenderParams>> {
+        self.backend.params()
     }
 
     /// Stops the work and hides the sprites. They show again once the view is enabled.

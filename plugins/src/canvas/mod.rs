@@ -19,11 +19,11 @@ pub(crate) use self::backend::Progress;
 use self::backend::Revision;
 pub(crate) use self::component::Canvas;
 use self::flame::ProgressiveFlame;
-pub(crate) use self::sprites::Easel;
+pub(crate) use self::sprites::SpriteTarget;
 use self::tiled::Tiled;
 use crate::frame::Phase;
 use crate::input::Action;
-use crate::view::{Active, Shown, Subject, View};
+use crate::view::{Active, CompiledFractal, Shown, View};
 
 pub(super) fn plugin(app: &mut App) {
     app.register_required_components_with::<View, Canvas>(|| Canvas { backend: Box::new(Tiled::default()) });
@@ -37,9 +37,9 @@ pub(super) fn plugin(app: &mut App) {
         .add_systems(Update, present.chain().in_set(Phase::Present));
 }
 
-fn choose_backend(mut views: Query<(&mut Canvas, &Subject)>, mut commands: Commands) {
-    for (mut canvas, subject) in &mut views {
-        if subject.has_field() {
+fn choose_backend(mut views: Query<(&mut Canvas, &CompiledFractal)>, mut commands: Commands) {
+    for (mut canvas, fractal) in &mut views {
+        if fractal.has_field() {
             canvas.switch_to::<Tiled>(&mut commands);
         } else {
             canvas.switch_to::<ProgressiveFlame>(&mut commands);

@@ -6,10 +6,10 @@ use cardioid_render::{ChannelSet, Device, DeviceChoice, Renderer};
 use cardioid_scene::{Error, Fractal, Iteration};
 
 /// Everything but the view that decides a pixel's numbers.
-pub(crate) struct Recipe {
+pub(crate) struct RenderParams {
     pub(super) fractal: Arc<Fractal>,
     pub(super) iteration: Iteration,
-    pub(super) needs: ChannelSet,
+    pub(super) channels: ChannelSet,
     pub(super) samples: u32,
     pub(super) device: (DeviceChoice, Device),
     /// The renderer. For the sake of its reference orbit, it is shared by parameters that differ only in their
@@ -17,18 +17,18 @@ pub(crate) struct Recipe {
     pub(super) renderer: Arc<OnceLock<Renderer>>,
 }
 
-impl Recipe {
+impl RenderParams {
     /// Whether the two follow the same orbits, if perhaps not as far.
     pub(super) fn has_orbits_of(&self, other: &Self) -> bool {
         let (ours, theirs) = (&self.iteration, &other.iteration);
         Arc::ptr_eq(&self.fractal, &other.fractal)
             && self.device.0 == other.device.0
-            && (ours.bailout, &ours.julia, &self.needs) == (theirs.bailout, &theirs.julia, &other.needs)
+            && (ours.bailout, &ours.julia, &self.channels) == (theirs.bailout, &theirs.julia, &other.channels)
     }
 
     /// Whether the two give the same tiles. One automatic limit counts as any other.
     pub(super) fn draws_as(&self, other: &Self) -> bool {
-        let limit = |recipe: &Self| Some(recipe.iteration.limit).filter(|limit| !limit.is_automatic());
+        let limit = |params: &Self| Some(params.iteration.limit).filter(|limit| !limit.is_automatic());
         self.has_orbits_of(other) && (self.samples, limit(self)) == (other.samples, limit(other))
     }
 
@@ -37,7 +37,8 @@ impl Recipe {
         if let Some(renderer) = self.renderer.get() {
             return Ok(renderer);
         }
-        let renderer = Renderer::with_channels(&self.fractal, &self.iteration, &self.needs)?.on(self.device.1.clone());
+        let renderer =
+            Renderer::with_channels(&self.fractal, &self.iteration, &self.channels)?.on(self.device.1.clone());
         Ok(self.renderer.get_or_init(|| renderer))
     }
 }

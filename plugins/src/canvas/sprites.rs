@@ -11,7 +11,7 @@ use crate::view::Viewport;
 
 /// Where a canvas puts its sprites.
 #[derive(Component, Default, PartialEq)]
-pub(crate) struct Easel {
+pub(crate) struct SpriteTarget {
     /// The view's middle, right and up from the camera's.
     pub(crate) middle: Vec2,
     pub(crate) render_layer: usize,
@@ -26,16 +26,16 @@ pub(super) fn place_sprite(
     sprite: Entity,
     [start, end]: [DVec2; 2],
     placement: &Placement,
-    (viewport, easel): (&Viewport, &Easel),
+    (viewport, target): (&Viewport, &SpriteTarget),
     z: Option<f32>,
     sprites: &mut Sprites,
 ) {
     let Ok((mut transform, mut visibility, mut render_layers)) = sprites.get_mut(sprite) else { return };
     let to_logical = f64::from(viewport.area.height()) / f64::from(viewport.pixels.height);
     visibility.set_if_neq(if z.is_some() { Visibility::Visible } else { Visibility::Hidden });
-    render_layers.set_if_neq(RenderLayers::layer(easel.render_layer));
+    render_layers.set_if_neq(RenderLayers::layer(target.render_layer));
     transform.set_if_neq(Transform {
-        translation: (easel.middle + (placement.offset_of(start.midpoint(end)) * to_logical).as_vec2())
+        translation: (target.middle + (placement.offset_of(start.midpoint(end)) * to_logical).as_vec2())
             .extend(z.unwrap_or(0.0)),
         rotation: Quat::from_rotation_z(placement.angle() as f32),
         scale: ((end - start) * placement.scale() * to_logical).as_vec2().extend(1.0),

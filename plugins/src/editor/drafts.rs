@@ -14,23 +14,23 @@ use crate::frame::{Notices, catch_panic};
 #[derive(Resource)]
 pub(super) struct Drafts {
     /// A file and its text, or no text to remove it. One thread takes them in order.
-    orders: Sender<(PathBuf, Option<String>)>,
+    writes: Sender<(PathBuf, Option<String>)>,
     notices: Notices,
 }
 
 impl FromWorld for Drafts {
     fn from_world(world: &mut World) -> Self {
         let notices = world.resource::<Notices>().clone();
-        let (orders, queue) = channel();
+        let (writes, queue) = channel();
         let theirs = notices.clone();
         std::thread::spawn(move || {
             for (path, text) in queue {
-                if let Err(error) = catch_panic("draft", || carry_out(path, text)) {
+                if let Err(error) = catch_panic("draft", || write_or_remove(path, text)) {
                     theirs.post(format!("unsaved text is not safe: {error}"));
                 }
             }
         });
-        Self { orders, notices }
+        Self { writes, notices }
     }
 }
 
@@ -43,19 +43,19 @@ impl Drafts {
     }
 
     pub(super) fn keep(&self, draft: PathBuf, text: String) {
-        self.order(draft, Some(text));
+        self.enqueue(draft, Some(text));
     }
 
     pub(super) fn discard(&self, draft: PathBuf) {
-        self.order(draft, None);
+        self.enqueue(draft, None);
     }
 
-    fn order(&self, draft: PathBuf, text: Option<String>) {
-        self.orders.send((draft, text)).expect("the thread lasts as long as the sender");
+    fn enqueue(&self, draft: PathBuf, text: Option<String>) {
+        self.writes.send((draft, text)).expect("the thread lasts as long as the sender");
     }
 }
 
-fn carry_out(path: PathBuf, text: Option<String>) -> Result<(), Error> {
+fn write_or_remove(path: PathBuf, text: Option<String>) -> Result<(), Error> {
     match text {
         Some(text) => Folder::Drafts.created().and_then(|_| write_text(&path, &text)),
         None if !path.exists() => Ok(()),

@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 use self::drafts::Drafts;
 use crate::frame::{Animation, Notices, Phase};
 use crate::preferences::Preferences;
-use crate::view::{Active, Load, Loading, Origin, Subject};
+use crate::view::{Active, CompiledFractal, Load, Loading, Origin};
 use crate::watch::{FileChanged, Watch};
 
 const LUA_TEMPLATE: &str = "return {\n  step = function(z, c)\n    return z^2 + c\n  end,\n}\n";
@@ -153,9 +153,9 @@ pub(super) fn plugin(app: &mut App) {
 }
 
 /// A restored tab brings its own document, which is left in place.
-fn add_document(added: On<Add, Origin>, views: Query<(&Origin, &Subject)>, mut commands: Commands) -> Result {
-    let (origin, subject) = views.get(added.entity)?;
-    commands.entity(added.entity).insert_if_new(Document::opened(&subject.source, origin.script.clone()));
+fn add_document(added: On<Add, Origin>, views: Query<(&Origin, &CompiledFractal)>, mut commands: Commands) -> Result {
+    let (origin, fractal) = views.get(added.entity)?;
+    commands.entity(added.entity).insert_if_new(Document::opened(&fractal.source, origin.script.clone()));
     Ok(())
 }
 
@@ -217,18 +217,18 @@ fn follow_file(
 }
 
 fn send_edits(
-    active: Single<(&mut Document, &Subject), With<Active>>,
+    active: Single<(&mut Document, &CompiledFractal), With<Active>>,
     drafts: Res<Drafts>,
     mut loads: MessageWriter<Load>,
 ) {
-    let (mut document, subject) = active.into_inner();
+    let (mut document, fractal) = active.into_inner();
     if document.sent.as_ref() == Some(&document.source.text) {
         return;
     }
     document.sent = Some(document.source.text.clone());
-    let is_same_language = subject.source.language == document.source.language;
+    let is_same_language = fractal.source.language == document.source.language;
     let has_settings_within = std::mem::take(&mut document.has_settings_within);
-    let mut parameters = subject.source.parameters.clone();
+    let mut parameters = fractal.source.parameters.clone();
     parameters.retain(|name, _| if has_settings_within { !is_flame_setting(name) } else { is_same_language });
     loads.write(Load::Edited(Source { parameters, ..document.source.clone() }));
 

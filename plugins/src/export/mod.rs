@@ -12,13 +12,13 @@ use cardioid_formats::{can_save, save};
 use cardioid_numbers::Decimal;
 use cardioid_render::picture::Report;
 
-pub(crate) use self::saving::Saving;
+pub(crate) use self::saving::SaveJob;
 use crate::device::Devices;
 use crate::frame::{Notices, Phase, Waker};
 use crate::gallery::THUMBNAIL;
 use crate::input::Action;
 use crate::preferences::ExportOptions;
-use crate::view::{Active, Settings};
+use crate::view::{Active, SceneParts};
 
 /// Asks for the active view to be saved to a file.
 #[derive(Message)]
@@ -42,16 +42,13 @@ pub(super) fn plugin(app: &mut App) {
 /// A bookmark is a thumbnail that carries its scene.
 fn bookmark(
     mut actions: MessageReader<Action>,
-    settings: Single<Settings, With<Active>>,
+    parts: Single<SceneParts, With<Active>>,
     notices: Res<Notices>,
     mut saves: MessageWriter<SavePicture>,
 ) {
     if Action::Bookmark.is_among(&mut actions) {
-        let name = format!(
-            "{:.30} at {}",
-            settings.subject.title(),
-            Decimal::from_floatexp(settings.view.zoom.to_floatexp(), 2)
-        );
+        let name =
+            format!("{:.30} at {}", parts.fractal.title(), Decimal::from_floatexp(parts.view.zoom.to_floatexp(), 2));
         if let Some(path) = notices.report(Folder::Bookmarks.path_for(&name, "png")) {
             saves.write(SavePicture::as_shown(unused_name(&path)));
         }
@@ -60,13 +57,13 @@ fn bookmark(
 
 fn begin(
     mut requests: MessageReader<SavePicture>,
-    settings: Single<Settings, With<Active>>,
+    parts: Single<SceneParts, With<Active>>,
     (waker, notices, devices): (Res<Waker>, Res<Notices>, Res<Devices>),
     mut commands: Commands,
 ) {
     for &SavePicture { ref path, options } in requests.read() {
-        let mut scene = settings.scene();
-        let fractal = settings.subject.0.clone();
+        let mut scene = parts.scene();
+        let fractal = parts.fractal.0.clone();
         // The picture gets the limit that the window has chosen.
         scene.iteration.limit = scene.iteration.limit.fixed();
         if Folder::Bookmarks.holds(path) {
@@ -76,10 +73,10 @@ fn begin(
             scene.samples = samples;
         }
         let (notices, device) = (notices.clone(), devices.for_file());
-        commands.spawn(Saving::begin(path, &waker, move |path, cancel, progress| {
+        commands.spawn(SaveJob::begin(path, &waker, move |path, cancel, progress| {
             if can_save(path) {
-                if let Some(caveat) = save(path, &scene, &fractal)? {
-                    notices.post(caveat);
+                if let Some(warning) = save(path, &scene, &fractal)? {
+                    notices.post(warning);
                 }
                 return Ok(());
             }
@@ -87,7 +84,7 @@ fn begin(
             let done = AtomicU64::new(0);
             let report = |report| match report {
                 Report::Pixels(more) => progress((done.fetch_add(more, Ordering::Relaxed) + more) as f32 / pixels),
-                Report::Warning(caveat) => notices.post(caveat),
+                Report::Warning(warning) => notices.post(warning),
                 Report::Reference(_) => {}
             };
             // The name has the last word, as it may have been typed after the format was chosen.

@@ -14,16 +14,16 @@ use crate::preferences::Preferences;
 
 /// A file being made in the background. The entity stays until the user has seen how it ended.
 #[derive(Component)]
-pub(crate) struct Saving {
+pub(crate) struct SaveJob {
     pub(crate) path: PathBuf,
     pub(crate) cancel: Cancel,
     pub(crate) outcome: Option<Result<(), Error>>,
     /// How much is done. The app is woken each time that this grows.
-    stage: Arc<AtomicU32>,
+    percent: Arc<AtomicU32>,
     task: Background<()>,
 }
 
-impl Saving {
+impl SaveJob {
     /// Starts `write`, which is given a function to report the fraction that is done.
     pub(crate) fn begin(
         path: &Path,
@@ -32,32 +32,32 @@ impl Saving {
     ) -> Self {
         let path = path.to_owned();
         let cancel = Cancel::default();
-        let stage = Arc::<AtomicU32>::default();
+        let percent = Arc::<AtomicU32>::default();
         let task = Background::spawn("export", waker, {
-            let (path, cancel, stage, waker) = (path.clone(), cancel.clone(), stage.clone(), waker.clone());
+            let (path, cancel, percent, waker) = (path.clone(), cancel.clone(), percent.clone(), waker.clone());
             let progress = move |fraction: f32| {
                 let reached = (fraction * 100.0) as u32;
-                if stage.fetch_max(reached, Ordering::Relaxed) < reached {
+                if percent.fetch_max(reached, Ordering::Relaxed) < reached {
                     waker.wake();
                 }
             };
             move || write(&path, &cancel, &progress)
         });
-        Self { path, cancel, outcome: None, stage, task }
+        Self { path, cancel, outcome: None, percent, task }
     }
 
     pub(crate) fn fraction_done(&self) -> f32 {
-        self.stage.load(Ordering::Relaxed) as f32 / 100.0
+        self.percent.load(Ordering::Relaxed) as f32 / 100.0
     }
 }
 
 pub(super) fn finish(
-    mut savings: Query<(Entity, &mut Saving)>,
+    mut save_jobs: Query<(Entity, &mut SaveJob)>,
     mut preferences: ResMut<Preferences>,
     notices: Res<Notices>,
     mut commands: Commands,
 ) {
-    for (entity, mut saving) in savings.iter_mut().filter(|(_, saving)| saving.outcome.is_none()) {
+    for (entity, mut saving) in save_jobs.iter_mut().filter(|(_, saving)| saving.outcome.is_none()) {
         saving.outcome = saving.task.try_take();
         match saving.outcome {
             Some(Ok(())) if Folder::Bookmarks.holds(&saving.path) => {

@@ -9,7 +9,7 @@ use cardioid_flame::Flame;
 use cardioid_formats::{Opened, open};
 use cardioid_scene as scene;
 
-use crate::view::{Active, Loading, Settings, Subject, View};
+use crate::view::{Active, CompiledFractal, Loading, SceneParts, View};
 
 pub(crate) use self::genome::{FlameEditor, Genome};
 pub(crate) use self::mutations::{MUTATION_SIZE, Mutations};
@@ -37,26 +37,26 @@ pub(super) fn plugin(app: &mut App) {
                 .before(Sending)
                 .in_set(Phase::Edit),
         )
-        .add_systems(Update, (follow_subject, morph).after(Loading).in_set(Phase::Edit));
+        .add_systems(Update, (follow_fractal, morph).after(Loading).in_set(Phase::Edit));
 }
 
 fn follow_actions(
     mut actions: MessageReader<Action>,
-    active: Single<(&mut Genome, Settings, &mut Playhead), With<Active>>,
+    active: Single<(&mut Genome, SceneParts, &mut Playhead), With<Active>>,
 ) {
-    let (mut genome, mut settings, mut playhead) = active.into_inner();
+    let (mut genome, mut parts, mut playhead) = active.into_inner();
     for action in actions.read() {
         match action {
             Action::RandomFlame => {
                 let flame = Flame::random(fastrand::u64(..));
-                settings.view.0 = scene::View::of_flame(&flame);
-                settings.palette.0 = scene::Palette::random_for_flame(fastrand::u64(..));
-                settings.coloring.0 = default();
+                parts.view.0 = scene::View::of_flame(&flame);
+                parts.palette.0 = scene::Palette::random_for_flame(fastrand::u64(..));
+                parts.coloring.0 = default();
                 genome.flame = Some(flame);
             }
-            Action::LoopFlame if settings.subject.flame().is_some() => {
-                let (scene, fractal) = (settings.still_scene(), settings.subject.clone());
-                settings.path.make_loop(&scene, &fractal);
+            Action::LoopFlame if parts.fractal.flame().is_some() => {
+                let (scene, fractal) = (parts.still_scene(), parts.fractal.clone());
+                parts.path.make_loop(&scene, &fractal);
                 playhead.play_from_start();
             }
             _ => {}
@@ -75,15 +75,15 @@ fn send_edits(mut views: Query<(&mut Genome, &mut Document), Changed<Genome>>) {
     }
 }
 
-fn follow_subject(mut views: Query<(&mut Genome, &Subject, &Loader), Changed<Subject>>) {
-    for (mut genome, subject, _) in views.iter_mut().filter(|(.., loader)| !loader.is_busy()) {
-        *genome = Genome { flame: subject.flame().cloned(), known: subject.flame().cloned() };
+fn follow_fractal(mut views: Query<(&mut Genome, &CompiledFractal, &Loader), Changed<CompiledFractal>>) {
+    for (mut genome, fractal, _) in views.iter_mut().filter(|(.., loader)| !loader.is_busy()) {
+        *genome = Genome { flame: fractal.flame().cloned(), known: fractal.flame().cloned() };
     }
 }
 
 fn morph(
     mut requests: MessageReader<MorphInto>,
-    active: Single<(Settings, &mut Playhead), With<Active>>,
+    active: Single<(SceneParts, &mut Playhead), With<Active>>,
     mut opening: Local<Option<Background<Opened>>>,
     (waker, notices): (Res<Waker>, Res<Notices>),
     mut actions: MessageWriter<Action>,
@@ -93,9 +93,9 @@ fn morph(
     }
     let Some(goal) = opening.as_mut().and_then(Background::try_take) else { return };
     *opening = None;
-    let (mut settings, mut playhead) = active.into_inner();
-    let (scene, fractal) = (settings.still_scene(), settings.subject.clone());
-    match goal.and_then(|goal| settings.path.make_morph(&scene, &fractal, &goal.scene, &goal.fractal).map(|()| goal)) {
+    let (mut parts, mut playhead) = active.into_inner();
+    let (scene, fractal) = (parts.still_scene(), parts.fractal.clone());
+    match goal.and_then(|goal| parts.path.make_morph(&scene, &fractal, &goal.scene, &goal.fractal).map(|()| goal)) {
         Ok(goal) => {
             for warning in goal.warnings.iter().chain(&goal.fractal.warnings) {
                 notices.post(warning);

@@ -11,7 +11,7 @@ use cardioid_scene::{Cancel, Scene, Size};
 
 use super::genome::Genome;
 use crate::frame::{Notices, Phase, Waker};
-use crate::view::{Active, Settings};
+use crate::view::{Active, SceneParts};
 
 pub(crate) const MUTATION_SIZE: Size = Size { width: 300, height: 200 };
 const QUALITY: u64 = 40;
@@ -21,7 +21,7 @@ pub(crate) struct Mutations {
     pub(crate) is_open: bool,
     /// The mutations that have been drawn so far. The first is the flame itself.
     pub(crate) found: Vec<Mutation>,
-    brood: Option<Brood>,
+    task: Option<MutationTask>,
 }
 
 pub(crate) struct Mutation {
@@ -31,12 +31,12 @@ pub(crate) struct Mutation {
 }
 
 /// The task that makes and draws the mutations. Dropping this cancels it.
-struct Brood {
-    news: Mutex<Receiver<Mutation>>,
+struct MutationTask {
+    drawn: Mutex<Receiver<Mutation>>,
     cancel: Cancel,
 }
 
-impl Drop for Brood {
+impl Drop for MutationTask {
     fn drop(&mut self) {
         self.cancel.cancel();
     }
@@ -52,29 +52,27 @@ impl Mutations {
 }
 
 pub(super) fn plugin(app: &mut App) {
-    app.init_resource::<Mutations>().add_systems(Update, breed.in_set(Phase::Render));
+    app.init_resource::<Mutations>().add_systems(Update, mutate.in_set(Phase::Render));
 }
 
-fn breed(
+fn mutate(
     mut mutations: ResMut<Mutations>,
-    active: Query<(&Genome, Settings), With<Active>>,
+    active: Query<(&Genome, SceneParts), With<Active>>,
     waker: Res<Waker>,
     notices: Res<Notices>,
 ) {
-    let parent = active
-        .iter()
-        .find_map(|(genome, settings)| Some((genome.flame.as_ref()?, settings)))
-        .filter(|_| mutations.is_open);
-    let Some((parent, settings)) = parent else {
+    let parent =
+        active.iter().find_map(|(genome, parts)| Some((genome.flame.as_ref()?, parts))).filter(|_| mutations.is_open);
+    let Some((parent, parts)) = parent else {
         *mutations = default();
         return;
     };
-    let Mutations { found, brood, .. } = &mut *mutations;
-    let brood = brood.get_or_insert_with(|| {
+    let Mutations { found, task, .. } = &mut *mutations;
+    let task = task.get_or_insert_with(|| {
         let parent = parent.clone();
-        let mut scene = Scene { size: MUTATION_SIZE, samples: 1, ..settings.still_scene() };
+        let mut scene = Scene { size: MUTATION_SIZE, samples: 1, ..parts.still_scene() };
         scene.iteration.limit = QUALITY.into();
-        let (sender, news) = channel();
+        let (sender, drawn) = channel();
         let cancel = Cancel::default();
         let (their_cancel, their_waker) = (cancel.clone(), waker.clone());
         notices.spawn("mutations", move || {
@@ -89,7 +87,7 @@ fn breed(
             debug!("mutations bred");
             Ok(())
         });
-        Brood { news: news.into(), cancel }
+        MutationTask { drawn: drawn.into(), cancel }
     });
-    found.extend(brood.news.get_mut().unwrap_or_else(PoisonError::into_inner).try_iter());
+    found.extend(task.drawn.get_mut().unwrap_or_else(PoisonError::into_inner).try_iter());
 }

@@ -27,14 +27,14 @@ pub(super) fn follow(
     mut commands: Commands,
 ) {
     let (view, mut genome) = active.into_inner();
-    let held = pointer.did.moved_marker.map(|(marker, _)| marker).or(pointer.dragged_marker());
+    let held = pointer.events.moved_marker.map(|(marker, _)| marker).or(pointer.dragged_marker());
     if let Some((_, &Corner { transform, index }, marker, _)) = held.and_then(|held| corners.get(held).ok()) {
         editor.selected = transform;
         if let Some(transform) = genome
             .flame
             .as_mut()
             .and_then(|flame| flame.all_transforms_mut().nth(transform))
-            .filter(|_| pointer.did.moved_marker.is_some())
+            .filter(|_| pointer.events.moved_marker.is_some())
         {
             let affine = editor.affine_of(transform);
             *affine = dragged(affine, index, marker.to_complex(), editor.keeps_shape);

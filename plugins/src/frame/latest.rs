@@ -10,7 +10,7 @@ use super::background::{Background, Waker};
 const TURN: Duration = Duration::from_millis(100);
 
 /// A task for the latest of a series of requests. Dropping it cancels the task.
-pub(crate) struct Latest<Request, Answer> {
+pub(crate) struct LatestTask<Request, Answer> {
     asked: Option<Request>,
     running: Option<Running<Answer>>,
 }
@@ -27,13 +27,13 @@ impl<Answer> Drop for Running<Answer> {
     }
 }
 
-impl<Request, Answer> Default for Latest<Request, Answer> {
+impl<Request, Answer> Default for LatestTask<Request, Answer> {
     fn default() -> Self {
         Self { asked: None, running: None }
     }
 }
 
-impl<Request: Clone + PartialEq + Send + 'static, Answer: Send + 'static> Latest<Request, Answer> {
+impl<Request: Clone + PartialEq + Send + 'static, Answer: Send + 'static> LatestTask<Request, Answer> {
     /// Begins `work` if the request is new. Returns false while an earlier task still has its turn, and must then be
     /// called again in a later frame.
     pub(crate) fn follow(

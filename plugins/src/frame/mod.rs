@@ -18,11 +18,11 @@ use bevy_egui::EguiPrimaryContextPass;
 pub(crate) use animation::Animation;
 pub use background::BACKGROUND_THREADS;
 pub(crate) use background::{Background, Waker};
-pub(crate) use latest::Latest;
+pub(crate) use latest::LatestTask;
 pub(crate) use notices::Notices;
 pub(crate) use panics::catch_panic;
 pub(crate) use phase::Phase;
-pub(crate) use timing::Busy;
+pub(crate) use timing::SystemsTimer;
 
 pub(super) fn plugin(app: &mut App) {
     let asleep = UpdateMode::reactive_low_power(Duration::from_secs(3600));

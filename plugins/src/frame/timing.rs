@@ -9,12 +9,12 @@ use super::phase::Phase;
 
 /// The processor time of this frame so far. Our systems all run on the main thread, so its clock is theirs.
 #[derive(Resource, Default)]
-pub(crate) struct Busy {
+pub(crate) struct SystemsTimer {
     began: Duration,
     total: Duration,
 }
 
-impl Busy {
+impl SystemsTimer {
     pub(crate) fn begin(&mut self) {
         self.began = ThreadTime::now().as_duration();
     }
@@ -25,14 +25,14 @@ impl Busy {
 }
 
 pub(super) fn plugin(app: &mut App) {
-    let begin = |mut busy: ResMut<Busy>| busy.begin();
-    let end = |mut busy: ResMut<Busy>| busy.end();
-    app.init_resource::<Busy>()
+    let begin = |mut timer: ResMut<SystemsTimer>| timer.begin();
+    let end = |mut timer: ResMut<SystemsTimer>| timer.end();
+    app.init_resource::<SystemsTimer>()
         .add_systems(Update, (begin.before(Phase::Input), end.after(Phase::Present)))
         .add_systems(Last, report);
 }
 
-fn report(mut busy: ResMut<Busy>) {
-    let total = std::mem::take(&mut busy.total);
+fn report(mut timer: ResMut<SystemsTimer>) {
+    let total = std::mem::take(&mut timer.total);
     trace!("frame systems_ms={:.3}", total.as_secs_f64() * 1e3);
 }

@@ -24,43 +24,44 @@ pub(crate) struct Gallery {
     pub(crate) entries: Vec<Entry>,
     /// Whether the entries are those that the folders hold.
     is_current: bool,
-    stocking: Option<Stocking>,
+    task: Option<ThumbnailTask>,
 }
 
-enum News {
+enum Delivery {
     Entries(Vec<Entry>),
     Thumbnail(PathBuf, Thumbnail),
 }
 
 /// The task that lists the entries and draws their thumbnails. Dropping this cancels it.
-struct Stocking {
-    news: Mutex<Receiver<News>>,
+struct ThumbnailTask {
+    deliveries: Mutex<Receiver<Delivery>>,
     cancel: Cancel,
 }
 
-impl Drop for Stocking {
+impl Drop for ThumbnailTask {
     fn drop(&mut self) {
         self.cancel.cancel();
     }
 }
 
 pub(super) fn plugin(app: &mut App) {
-    app.init_resource::<Gallery>().add_systems(Update, (forget_changed, stock, receive).chain().in_set(Phase::Render));
+    app.init_resource::<Gallery>()
+        .add_systems(Update, (forget_changed, start_task, receive).chain().in_set(Phase::Render));
 }
 
 fn forget_changed(mut changes: MessageReader<FileChanged>, mut gallery: ResMut<Gallery>) {
     for FileChanged(path) in changes.read() {
         gallery.entries.retain(|entry| entry.target.file_name() != path.file_name());
         gallery.is_current = false;
-        gallery.stocking = None;
+        gallery.task = None;
     }
 }
 
-fn stock(mut gallery: ResMut<Gallery>, watch: Res<Watch>, waker: Res<Waker>, notices: Res<Notices>) {
+fn start_task(mut gallery: ResMut<Gallery>, watch: Res<Watch>, waker: Res<Waker>, notices: Res<Notices>) {
     if !gallery.is_open {
-        gallery.stocking = None;
+        gallery.task = None;
     }
-    if !gallery.is_open || gallery.stocking.is_some() {
+    if !gallery.is_open || gallery.task.is_some() {
         return;
     }
     for folder in [Folder::Scripts, Folder::Drafts, Folder::Bookmarks] {
@@ -73,18 +74,18 @@ fn stock(mut gallery: ResMut<Gallery>, watch: Res<Watch>, waker: Res<Waker>, not
     };
     let (mut wanted, drawn) = (targets(true), targets(false));
     let is_current = gallery.is_current;
-    let (sender, news) = channel();
+    let (sender, deliveries) = channel();
     let cancel = Cancel::default();
-    gallery.stocking = Some(Stocking { news: news.into(), cancel: cancel.clone() });
+    gallery.task = Some(ThumbnailTask { deliveries: deliveries.into(), cancel: cancel.clone() });
     let (their_notices, waker) = (notices.clone(), waker.clone());
     notices.spawn("gallery", move || {
         // The gallery stops listening when it is closed.
-        let tell = |news| sender.send(news).map(|()| waker.wake()).map_err(|_| Error::Cancelled);
+        let deliver = |delivery| sender.send(delivery).map(|()| waker.wake()).map_err(|_| Error::Cancelled);
         if !is_current {
             let entries = entries::list(&cancel, &their_notices);
             wanted =
                 entries.iter().map(|entry| entry.target.clone()).filter(|target| !drawn.contains(target)).collect();
-            tell(News::Entries(entries))?;
+            deliver(Delivery::Entries(entries))?;
         }
         for target in wanted {
             let thumbnail = match catch_panic("thumbnail", || draw_thumbnail(&target, &cancel)) {
@@ -92,7 +93,7 @@ fn stock(mut gallery: ResMut<Gallery>, watch: Res<Watch>, waker: Res<Waker>, not
                 Err(Error::Cancelled) => return Err(Error::Cancelled),
                 Err(error) => Thumbnail::Failed(error.to_string()),
             };
-            tell(News::Thumbnail(target, thumbnail))?;
+            deliver(Delivery::Thumbnail(target, thumbnail))?;
         }
         Ok(())
     });
@@ -108,19 +109,19 @@ fn draw_thumbnail(target: &Path, cancel: &Cancel) -> Result<Vec<[u8; 4]>, Error>
 }
 
 fn receive(mut gallery: ResMut<Gallery>) {
-    let Gallery { entries, is_current, stocking: Some(stocking), .. } = &mut *gallery else { return };
-    let hang = |entries: &mut Vec<Entry>, target: PathBuf, thumbnail| {
+    let Gallery { entries, is_current, task: Some(task), .. } = &mut *gallery else { return };
+    let set_thumbnail = |entries: &mut Vec<Entry>, target: PathBuf, thumbnail| {
         if let Some(entry) = entries.iter_mut().find(|entry| entry.target == target) {
             entry.thumbnail = thumbnail;
         }
     };
-    for news in stocking.news.get_mut().unwrap_or_else(PoisonError::into_inner).try_iter() {
-        match news {
-            News::Thumbnail(target, thumbnail) => hang(entries, target, thumbnail),
-            News::Entries(new) => {
+    for delivery in task.deliveries.get_mut().unwrap_or_else(PoisonError::into_inner).try_iter() {
+        match delivery {
+            Delivery::Thumbnail(target, thumbnail) => set_thumbnail(entries, target, thumbnail),
+            Delivery::Entries(new) => {
                 debug!("gallery entries={}", new.len());
                 for old in std::mem::replace(entries, new) {
-                    hang(entries, old.target, old.thumbnail);
+                    set_thumbnail(entries, old.target, old.thumbnail);
                 }
                 *is_current = true;
             }

@@ -13,7 +13,7 @@ const DOUBLE_CLICK_SECONDS: f64 = 0.35;
 /// How far the cursor may stray, in logical pixels, in what still counts as a click.
 const CLICK_SLOP: f32 = 4.0;
 /// How near a marker a press takes hold of it.
-const GRIP: f32 = 10.0;
+const HANDLE_RADIUS: f32 = 10.0;
 /// The right button dives once it has been down for this long.
 const HOLD_SECONDS: f64 = 0.22;
 
@@ -42,9 +42,9 @@ pub(crate) struct Pointer {
     pub(crate) is_on_picture: bool,
     pub(crate) gesture: Option<Gesture>,
     /// What the mouse did in this frame.
-    pub(crate) did: Deeds,
+    pub(crate) events: PointerEvents,
     /// Where each marker that can be dragged is, from the top down.
-    pub(crate) grips: Vec<(Entity, Vec2)>,
+    pub(crate) handles: Vec<(Entity, Vec2)>,
     /// Whether the next drag draws a line.
     pub(crate) draws_line: bool,
     /// Where the button that is down was pressed, until the cursor strays from there.
@@ -58,7 +58,7 @@ pub(crate) struct Pointer {
 
 /// What the mouse did in one frame.
 #[derive(Default)]
-pub(crate) struct Deeds {
+pub(crate) struct PointerEvents {
     /// How far the picture was dragged in this frame, if a pan began or ended in it.
     pub(crate) drag_at_edge: Option<Vec2>,
     /// The corners of a box that was let go, or the ends of a line.
@@ -75,8 +75,11 @@ pub(crate) struct Deeds {
 impl Pointer {
     /// The marker that a press would take hold of.
     pub(crate) fn marker_in_reach(&self) -> Option<Entity> {
-        let distances = self.grips.iter().map(|&(marker, position)| (marker, position.distance(self.position)));
-        distances.filter(|&(_, distance)| distance < GRIP).min_by(|a, b| a.1.total_cmp(&b.1)).map(|(marker, _)| marker)
+        let distances = self.handles.iter().map(|&(marker, position)| (marker, position.distance(self.position)));
+        distances
+            .filter(|&(_, distance)| distance < HANDLE_RADIUS)
+            .min_by(|a, b| a.1.total_cmp(&b.1))
+            .map(|(marker, _)| marker)
     }
 
     /// The marker that is being dragged.
@@ -90,7 +93,7 @@ impl Pointer {
     }
 
     fn press(&mut self, button: MouseButton, shift: bool, now: f64) {
-        self.did.touch = Some(self.position);
+        self.events.touch = Some(self.position);
         self.click = Some(self.position);
         self.gesture = match button {
             MouseButton::Left if shift => Some(Gesture::Box(self.position)),
@@ -102,10 +105,10 @@ impl Pointer {
             _ => None,
         };
         if button == MouseButton::Left && !shift {
-            self.did.double_click = self.last_press.is_some_and(|(position, time)| {
+            self.events.double_click = self.last_press.is_some_and(|(position, time)| {
                 position.distance(self.position) < CLICK_SLOP && now - time < DOUBLE_CLICK_SECONDS
             });
-            self.last_press = (!self.did.double_click).then_some((self.position, now));
+            self.last_press = (!self.events.double_click).then_some((self.position, now));
         }
     }
 
@@ -116,17 +119,17 @@ impl Pointer {
             self.click = None;
         }
         if let Some(Gesture::Drag(marker)) = self.gesture {
-            self.did.moved_marker = Some((marker, position));
+            self.events.moved_marker = Some((marker, position));
         }
     }
 
     fn release(&mut self) {
         let span = |start: Vec2| (start.distance(self.position) > 2.0 * CLICK_SLOP).then_some([start, self.position]);
         match (self.held.take(), self.gesture.take()) {
-            (_, Some(Gesture::Box(corner))) => self.did.finished_box = span(corner),
-            (_, Some(Gesture::Line(start))) => self.did.finished_line = span(start),
-            (_, Some(Gesture::Undecided(_))) => self.did.right_click = self.click,
-            (Some(MouseButton::Left), Some(Gesture::Pan)) => self.did.click = self.click,
+            (_, Some(Gesture::Box(corner))) => self.events.finished_box = span(corner),
+            (_, Some(Gesture::Line(start))) => self.events.finished_line = span(start),
+            (_, Some(Gesture::Undecided(_))) => self.events.right_click = self.click,
+            (Some(MouseButton::Left), Some(Gesture::Pan)) => self.events.click = self.click,
             _ => {}
         }
     }
@@ -145,7 +148,7 @@ fn follow(
     mut animation: ResMut<Animation>,
     mut actions: MessageWriter<Action>,
 ) {
-    pointer.did = Deeds::default();
+    pointer.events = PointerEvents::default();
     let mut dragged = Vec2::ZERO;
     let mut is_edge = false;
     for event in window_events.read() {
@@ -157,7 +160,9 @@ fn follow(
                 }
                 pointer.move_to(moved.position);
             }
-            WindowEvent::MouseWheel(_) if !cover.covers(pointer.position) => pointer.did.touch = Some(pointer.position),
+            WindowEvent::MouseWheel(_) if !cover.covers(pointer.position) => {
+                pointer.events.touch = Some(pointer.position)
+            }
             WindowEvent::CursorLeft(_) => pointer.is_in_window = false,
             WindowEvent::MouseButtonInput(input) => match (input.button, input.state.is_pressed()) {
                 (MouseButton::Back, true) => {
@@ -194,6 +199,6 @@ fn follow(
         }
         animation.keep_running();
     }
-    pointer.did.drag_at_edge = is_edge.then_some(dragged);
+    pointer.events.drag_at_edge = is_edge.then_some(dragged);
     pointer.is_on_picture = pointer.is_in_window && !cover.covers(pointer.position);
 }

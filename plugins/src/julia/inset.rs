@@ -4,9 +4,9 @@ use bevy::prelude::*;
 use cardioid_numbers::Point;
 use cardioid_scene::{Cancel, Error, Scene, Size};
 
-use crate::frame::{Animation, Latest, Notices, Phase, Waker};
+use crate::frame::{Animation, LatestTask, Notices, Phase, Waker};
 use crate::input::{Action, Pointer};
-use crate::view::{Active, Settings, Shown, Subject};
+use crate::view::{Active, CompiledFractal, SceneParts, Shown};
 
 type Picture = (Size, Vec<[u8; 4]>);
 
@@ -17,7 +17,7 @@ pub(crate) struct Inset {
     pub(crate) has_point: bool,
     /// A new picture, until the panel takes it.
     pub(crate) arrived: Option<Result<Picture, Error>>,
-    work: Latest<(Subject, Scene, Point), Picture>,
+    work: LatestTask<(CompiledFractal, Scene, Point), Picture>,
 }
 
 pub(super) fn plugin(app: &mut App) {
@@ -26,12 +26,12 @@ pub(super) fn plugin(app: &mut App) {
 
 fn toggle(
     mut actions: MessageReader<Action>,
-    active: Query<Settings, With<Active>>,
+    active: Query<SceneParts, With<Active>>,
     mut inset: ResMut<Inset>,
     notices: Res<Notices>,
 ) {
     for _ in actions.read().filter(|&&action| action == Action::ToggleInset) {
-        let lack = active.iter().find_map(|settings| settings.lack_of_julia_sets()).filter(|_| !inset.is_on);
+        let lack = active.iter().find_map(|parts| parts.lack_of_julia_sets()).filter(|_| !inset.is_on);
         *inset = Inset { is_on: !inset.is_on && lack.is_none(), ..default() };
         if let Some(reason) = lack {
             notices.post(reason);
@@ -41,26 +41,26 @@ fn toggle(
 
 fn follow_cursor(
     pointer: Res<Pointer>,
-    views: Query<(Settings, &Shown)>,
+    views: Query<(SceneParts, &Shown)>,
     mut inset: ResMut<Inset>,
     waker: Res<Waker>,
     mut animation: ResMut<Animation>,
 ) {
     let is_wanted = inset.is_on && pointer.is_on_picture;
-    let under_cursor = views.iter().find(|(settings, _)| {
-        is_wanted && settings.viewport.area.contains(pointer.position) && settings.lack_of_julia_sets().is_none()
+    let under_cursor = views.iter().find(|(parts, _)| {
+        is_wanted && parts.viewport.area.contains(pointer.position) && parts.lack_of_julia_sets().is_none()
     });
     inset.has_point = under_cursor.is_some();
-    let Some((settings, shown)) = under_cursor else { return inset.work.suspend() };
+    let Some((parts, shown)) = under_cursor else { return inset.work.suspend() };
     if let Some(((.., constant), answer)) = inset.work.take() {
         debug!("inset re={} im={}", constant.re, constant.im);
         inset.arrived = Some(answer);
     }
-    let constant = settings.viewport.point_at(&shown.view, pointer.position);
-    let draw = |(subject, scene, constant): &(Subject, Scene, Point), cancel: &Cancel| {
-        cardioid_dynamics::inset(scene, subject, constant.clone(), cancel)
+    let constant = parts.viewport.point_at(&shown.view, pointer.position);
+    let draw = |(fractal, scene, constant): &(CompiledFractal, Scene, Point), cancel: &Cancel| {
+        cardioid_dynamics::inset(scene, fractal, constant.clone(), cancel)
     };
-    if !inset.work.follow("inset", (settings.subject.clone(), settings.still_scene(), constant), &waker, draw) {
+    if !inset.work.follow("inset", (parts.fractal.clone(), parts.still_scene(), constant), &waker, draw) {
         animation.keep_running();
     }
 }

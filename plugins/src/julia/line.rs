@@ -8,13 +8,13 @@ use cardioid_dynamics::JuliaLine;
 use cardioid_scene::Scene;
 
 use crate::device::Devices;
-use crate::export::Saving;
+use crate::export::SaveJob;
 use crate::frame::{Notices, Phase, Waker};
 use crate::input::Pointer;
 use crate::marker::{Draggable, Marker};
-use crate::recorder::{Filming, Order, VideoSize};
+use crate::recorder::{RecordingJob, RecordingRequest, VideoSize};
 use crate::tabs::Tabs;
-use crate::view::{Active, Settings, Shown};
+use crate::view::{Active, SceneParts, Shown};
 
 /// A line, and the options of its files. It is a component of the view that it is drawn on.
 #[derive(Component, Clone, Copy, PartialEq)]
@@ -46,19 +46,19 @@ pub(super) fn plugin(app: &mut App) {
 
 fn draw(
     mut pointer: ResMut<Pointer>,
-    active: Query<(Entity, Settings, &Shown, Option<&Line>), With<Active>>,
+    active: Query<(Entity, SceneParts, &Shown, Option<&Line>), With<Active>>,
     notices: Res<Notices>,
     mut commands: Commands,
 ) {
-    let (Some(ends), Ok((view, settings, shown, old))) = (pointer.did.finished_line, active.single()) else { return };
+    let (Some(ends), Ok((view, parts, shown, old))) = (pointer.events.finished_line, active.single()) else { return };
     pointer.draws_line = false;
-    if let Some(reason) = settings.lack_of_julia_sets() {
+    if let Some(reason) = parts.lack_of_julia_sets() {
         return notices.post(reason);
     }
     if let Some(old) = old {
         old.remove(view, &mut commands);
     }
-    let marker = |end| Marker(settings.viewport.point_at(&shown.view, end));
+    let marker = |end| Marker(parts.viewport.point_at(&shown.view, end));
     let ends = ends.map(|end| commands.spawn((marker(end), Draggable::default(), ChildOf(view))).id());
     let first = Line {
         ends,
@@ -74,7 +74,7 @@ fn draw(
 fn save(
     mut requests: MessageReader<SaveLine>,
     lines: Query<(Entity, &Line, &VideoSize)>,
-    (views, markers): (Query<Settings>, Query<&Marker>),
+    (views, markers): (Query<SceneParts>, Query<&Marker>),
     (tabs, waker, notices): (Res<Tabs>, Res<Waker>, Res<Notices>),
     devices: Res<Devices>,
     mut commands: Commands,
@@ -82,15 +82,15 @@ fn save(
     for (SaveLine(path), (view, &line, video_size)) in requests.read().zip(lines.iter().cycle()) {
         let ends = markers.get_many(line.ends)?.map(|end| end.0.clone());
         let shown_julia = tabs.pair_on_screen().map(|[_, right]| right);
-        let settings = views.get(shown_julia.unwrap_or(view))?;
-        let fractal = settings.subject.0.clone();
-        let mut scene = Scene { size: Scene::DEFAULT_SIZE, ..settings.still_scene() };
-        if shown_julia.is_none() || settings.view.0 == settings.home_view() {
+        let parts = views.get(shown_julia.unwrap_or(view))?;
+        let fractal = parts.fractal.0.clone();
+        let mut scene = Scene { size: Scene::DEFAULT_SIZE, ..parts.still_scene() };
+        if shown_julia.is_none() || parts.view.0 == parts.home_view() {
             scene.view = fractal.home_view(true);
         }
         let slices = Some(if cardioid_dynamics::has_extension(path, "stl") { line.layers } else { line.pictures });
         if JuliaLine::can_save(path) {
-            commands.spawn(Saving::begin(path, &waker, move |path, cancel, progress| {
+            commands.spawn(SaveJob::begin(path, &waker, move |path, cancel, progress| {
                 JuliaLine { scene: &scene, fractal: &fractal, ends: &ends, slices, cells: line.cells }
                     .save(path, cancel, progress)
             }));
@@ -100,8 +100,8 @@ fn save(
         scene.path.seconds = Some(line.seconds);
         match (JuliaLine { scene: &scene, fractal: &fractal, ends: &ends, slices, cells: line.cells }).journey() {
             Ok(scene) => {
-                let order = Order { path: path.clone(), scene, fractal, device: devices.for_file() };
-                commands.spawn(Filming::begin(Arc::new(order), false, &waker));
+                let request = RecordingRequest { path: path.clone(), scene, fractal, device: devices.for_file() };
+                commands.spawn(RecordingJob::begin(Arc::new(request), false, &waker));
             }
             Err(error) => notices.post(error),
         }

@@ -13,7 +13,7 @@ pub(crate) use self::pair::Constant;
 use crate::frame::Phase;
 use crate::input::Pointer;
 use crate::tabs::{Switching, TabOpener};
-use crate::view::{Settings, Shown};
+use crate::view::{SceneParts, Shown};
 
 /// Asks for a tab with the Julia set of this constant.
 #[derive(Message)]
@@ -28,19 +28,19 @@ pub(super) fn plugin(app: &mut App) {
 fn open(
     mut requests: MessageReader<OpenJulia>,
     pointer: Res<Pointer>,
-    mut views: Query<(Settings, &Shown)>,
+    mut views: Query<(SceneParts, &Shown)>,
     mut opener: TabOpener,
 ) {
-    let Ok((settings, shown)) = views.get(opener.tabs.current) else { return };
-    let clicked = pointer.did.right_click.map(|click| settings.viewport.point_at(&shown.view, click));
+    let Ok((parts, shown)) = views.get(opener.tabs.current) else { return };
+    let clicked = pointer.events.right_click.map(|click| parts.viewport.point_at(&shown.view, click));
     let Some(constant) = requests.read().last().map(|request| request.0.clone()).or(clicked) else { return };
-    if let Some(reason) = settings.lack_of_julia_sets() {
+    if let Some(reason) = parts.lack_of_julia_sets() {
         opener.notices.post(reason);
     } else if let Some([_, right]) = opener.tabs.pair_on_screen() {
         if let Ok((mut julia, _)) = views.get_mut(right) {
             julia.iteration.julia = Some(constant);
         }
     } else {
-        opener.open(settings.reopened(settings.still_scene().julia_set(settings.subject, constant)));
+        opener.open(parts.reopened(parts.still_scene().julia_set(parts.fractal, constant)));
     }
 }

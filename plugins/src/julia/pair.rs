@@ -11,7 +11,7 @@ use crate::frame::{Animation, Phase};
 use crate::input::Action;
 use crate::marker::{Draggable, Marker};
 use crate::tabs::{Choosing, Switching, TabOpener, Tabs};
-use crate::view::{Iteration, Loading, Settings, Subject};
+use crate::view::{CompiledFractal, Iteration, Loading, SceneParts};
 
 /// The [`Marker`] for the constant. It holds the last value that it and the Julia set agreed on.
 #[derive(Component)]
@@ -21,7 +21,7 @@ pub(crate) struct Constant(Marker);
 #[derive(QueryData)]
 #[query_data(mutable)]
 struct Half {
-    subject: &'static mut Subject,
+    fractal: &'static mut CompiledFractal,
     iteration: &'static mut Iteration,
     document: &'static mut Document,
 }
@@ -34,34 +34,34 @@ pub(super) fn plugin(app: &mut App) {
 
 /// Pairs the current tab, or parts a pair. The partner is the nearest tab with the same fractal in the other plane,
 /// or else a new one.
-fn toggle(mut actions: MessageReader<Action>, views: Query<Settings, Allow<Disabled>>, mut opener: TabOpener) {
+fn toggle(mut actions: MessageReader<Action>, views: Query<SceneParts, Allow<Disabled>>, mut opener: TabOpener) {
     if !Action::ToggleSideBySide.is_among(&mut actions) {
         return;
     }
     let (current, order) = (opener.tabs.current, opener.tabs.order());
-    let Some(settings) = views.get(current).ok().filter(|_| opener.tabs.pair_on_screen().is_none()) else {
+    let Some(parts) = views.get(current).ok().filter(|_| opener.tabs.pair_on_screen().is_none()) else {
         opener.tabs.pair = None;
         return;
     };
-    if let Some(reason) = settings.lack_of_julia_sets().filter(|_| !settings.subject.has_julia_sets()) {
+    if let Some(reason) = parts.lack_of_julia_sets().filter(|_| !parts.fractal.has_julia_sets()) {
         return opener.notices.post(reason);
     }
-    let is_julia = settings.iteration.julia.is_some();
+    let is_julia = parts.iteration.julia.is_some();
     let here = opener.tabs.place();
     let suits = |tab: Entity| {
         views.get(tab).is_ok_and(|other| {
-            other.subject.source == settings.subject.source && other.iteration.julia.is_some() != is_julia
+            other.fractal.source == parts.fractal.source && other.iteration.julia.is_some() != is_julia
         })
     };
     let nearest =
         order.iter().enumerate().filter(|&(_, &tab)| suits(tab)).min_by_key(|(place, _)| place.abs_diff(here));
     let partner = nearest.map(|(_, &tab)| tab).or_else(|| {
-        let mut scene = settings.still_scene().julia_set(settings.subject, settings.view.center.clone());
+        let mut scene = parts.still_scene().julia_set(parts.fractal, parts.view.center.clone());
         if is_julia {
             scene.iteration.julia = None;
-            scene = Scene { view: settings.subject.home_view(false), ..scene };
+            scene = Scene { view: parts.fractal.home_view(false), ..scene };
         }
-        opener.open(settings.reopened(scene))
+        opener.open(parts.reopened(scene))
     });
     opener.tabs.pair = partner.map(|partner| if is_julia { [partner, current] } else { [current, partner] });
     opener.tabs.current = current;
@@ -71,14 +71,14 @@ fn toggle(mut actions: MessageReader<Action>, views: Query<Settings, Allow<Disab
 fn share_fractal(mut tabs: ResMut<Tabs>, mut views: Query<Half>) {
     let Some(Ok([left, right])) = tabs.pair_on_screen().map(|pair| views.get_many_mut(pair)) else { return };
     let has_both_planes = left.iteration.julia.is_none() && right.iteration.julia.is_some();
-    if !has_both_planes || !left.subject.has_julia_sets() || !right.subject.has_julia_sets() {
+    if !has_both_planes || !left.fractal.has_julia_sets() || !right.fractal.has_julia_sets() {
         tabs.pair = None;
-    } else if (left.subject.is_changed() || right.subject.is_changed()) && left.subject.source != right.subject.source {
-        let (edited, mut other) = if left.subject.is_changed() { (left, right) } else { (right, left) };
-        *other.subject = edited.subject.clone();
+    } else if (left.fractal.is_changed() || right.fractal.is_changed()) && left.fractal.source != right.fractal.source {
+        let (edited, mut other) = if left.fractal.is_changed() { (left, right) } else { (right, left) };
+        *other.fractal = edited.fractal.clone();
         other.iteration.bailout = edited.iteration.bailout;
-        if other.document.source.text != edited.subject.source.text {
-            *other.document = Document::opened(&edited.subject.source, None);
+        if other.document.source.text != edited.fractal.source.text {
+            *other.document = Document::opened(&edited.fractal.source, None);
         }
     }
 }

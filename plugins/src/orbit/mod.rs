@@ -9,7 +9,7 @@ pub(crate) use self::tracing::{Orbit, Trace, Tracing};
 use crate::frame::{Notices, Phase};
 use crate::input::{Action, Pointer};
 use crate::marker::{Draggable, Marker};
-use crate::view::{Active, Shown, Subject, View, Viewport};
+use crate::view::{Active, CompiledFractal, Shown, View, Viewport};
 
 /// The state of the orbit tool.
 #[derive(Resource, Default)]
@@ -35,23 +35,23 @@ pub(super) fn plugin(app: &mut App) {
 
 fn toggle(
     mut actions: MessageReader<Action>,
-    active: Single<(Entity, &Subject, &View, &Viewport), With<Active>>,
+    active: Single<(Entity, &CompiledFractal, &View, &Viewport), With<Active>>,
     (pointer, notices): (Res<Pointer>, Res<Notices>),
     mut orbits: ResMut<Orbits>,
     mut commands: Commands,
 ) {
-    let (entity, subject, view, viewport) = *active;
+    let (entity, fractal, view, viewport) = *active;
     for _ in actions.read().filter(|&&action| action == Action::ToggleOrbit) {
         if let Some(follower) = orbits.follower.take() {
             commands.entity(follower).try_despawn();
-        } else if subject.has_orbits() {
+        } else if fractal.has_orbits() {
             let point =
                 viewport.point_at(view, if pointer.is_on_picture { pointer.position } else { viewport.area.center() });
             let follower = commands.spawn((Orbit::default(), Marker(point), ChildOf(entity))).id();
             orbits.follower = Some(follower);
             orbits.selected = Some(follower);
         } else {
-            notices.post(format!("the points of {} have no orbits", subject.title()));
+            notices.post(format!("the points of {} have no orbits", fractal.title()));
         }
     }
 }
@@ -81,7 +81,7 @@ fn follow_cursor(
     if parent.parent() != view {
         commands.entity(follower).insert((ChildOf(view), Tracing::default()));
     }
-    if let Some(click) = pointer.did.click {
+    if let Some(click) = pointer.events.click {
         orbits.pin(orbit, viewport.point_at(&shown.view, click), view, &mut commands);
     }
 }

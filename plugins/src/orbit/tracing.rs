@@ -7,9 +7,9 @@ use cardioid_dynamics::{self as dynamics, Cycle, Seed};
 use cardioid_numbers::{Offset, Point};
 use cardioid_scene::{self as scene, Cancel, Error, Rgb};
 
-use crate::frame::{Animation, Latest, Waker};
+use crate::frame::{Animation, LatestTask, Waker};
 use crate::marker::Marker;
-use crate::view::{Iteration, Subject, View, Viewport};
+use crate::view::{CompiledFractal, Iteration, View, Viewport};
 
 /// Only so many of an orbit's points are drawn.
 const MAX_DRAWN: usize = 50_000;
@@ -35,8 +35,8 @@ pub(crate) struct Tracing {
     /// The cycle that the orbit falls into, if any, once the search is over.
     pub(crate) cycle: Option<Result<Option<Cycle>, Error>>,
     origin: Option<Point>,
-    points: Latest<Request, Trace>,
-    search: Latest<Trace, Option<Cycle>>,
+    points: LatestTask<Request, Trace>,
+    search: LatestTask<Trace, Option<Cycle>>,
 }
 
 /// A computed orbit. Two are equal only if they are the same one.
@@ -51,7 +51,7 @@ pub(crate) struct Traced {
 
 #[derive(Clone, PartialEq)]
 struct Request {
-    subject: Subject,
+    fractal: CompiledFractal,
     iteration: scene::Iteration,
     point: Point,
     places: i64,
@@ -80,7 +80,7 @@ impl Traced {
 
 impl Request {
     fn seed(&self) -> Seed<'_> {
-        Seed { fractal: &self.subject, iteration: &self.iteration, point: &self.point, places: self.places }
+        Seed { fractal: &self.fractal, iteration: &self.iteration, point: &self.point, places: self.places }
     }
 
     fn trace(&self, cancel: &Cancel) -> Result<Trace, Error> {
@@ -92,13 +92,13 @@ impl Request {
 
 pub(super) fn follow(
     mut orbits: Query<(&Orbit, &Marker, &ChildOf, &mut Tracing)>,
-    views: Query<(&Subject, &Iteration, &View, &Viewport)>,
+    views: Query<(&CompiledFractal, &Iteration, &View, &Viewport)>,
     waker: Res<Waker>,
     mut animation: ResMut<Animation>,
 ) {
     for (orbit, marker, parent, mut tracing) in &mut orbits {
         let Tracing { trace, cycle, origin, points, search } = &mut *tracing;
-        let Ok((subject, iteration, view, viewport)) = views.get(parent.parent()) else {
+        let Ok((fractal, iteration, view, viewport)) = views.get(parent.parent()) else {
             points.suspend();
             search.suspend();
             continue;
@@ -120,7 +120,7 @@ pub(super) fn follow(
 
         *origin = origin.take().filter(|origin| view.spot_of(origin).norm() < MAX_HEIGHTS);
         let request = Request {
-            subject: subject.clone(),
+            fractal: fractal.clone(),
             iteration: scene::Iteration {
                 limit: orbit.steps.unwrap_or(iteration.limit.steps()).into(),
                 ..iteration.0.clone()

@@ -17,7 +17,7 @@ const FIRST_FAVORITES: [&str; 9] =
 
 /// The palettes on offer, besides the built-in ones.
 #[derive(Resource)]
-pub(crate) struct Collection {
+pub(crate) struct PaletteCollection {
     pub(crate) own: Vec<scene::Palette>,
     /// The palettes of the last file that was imported.
     pub(crate) imported: Vec<scene::Palette>,
@@ -29,7 +29,7 @@ pub(crate) struct Collection {
 #[derive(Message)]
 pub(crate) struct ImportPalettes(pub(crate) PathBuf);
 
-impl FromWorld for Collection {
+impl FromWorld for PaletteCollection {
     fn from_world(world: &mut World) -> Self {
         let notices = world.resource::<Notices>();
         let favorite = |(index, first): (usize, &str)| {
@@ -50,7 +50,7 @@ impl FromWorld for Collection {
     }
 }
 
-impl Collection {
+impl PaletteCollection {
     pub(crate) fn all(&self) -> impl Iterator<Item = &scene::Palette> {
         self.imported.iter().chain(&self.own).chain(scene::Palette::all_built_in())
     }
@@ -67,7 +67,7 @@ fn read_own(notices: &Notices) -> Vec<scene::Palette> {
 
 pub(super) fn plugin(app: &mut App) {
     app.add_message::<ImportPalettes>()
-        .init_resource::<Collection>()
+        .init_resource::<PaletteCollection>()
         .add_systems(Startup, watch_own)
         .add_systems(Update, (follow_actions, follow_files).in_set(Phase::Edit));
 }
@@ -82,7 +82,7 @@ fn watch_own(watch: Res<Watch>, notices: Res<Notices>) {
 fn follow_actions(
     mut actions: MessageReader<Action>,
     mut palette: Single<&mut Palette, With<Active>>,
-    mut collection: ResMut<Collection>,
+    mut collection: ResMut<PaletteCollection>,
     notices: Res<Notices>,
 ) {
     for &action in actions.read() {
@@ -108,7 +108,7 @@ fn follow_files(
     mut imports: MessageReader<ImportPalettes>,
     mut changes: MessageReader<FileChanged>,
     mut palette: Single<&mut Palette, With<Active>>,
-    mut collection: ResMut<Collection>,
+    mut collection: ResMut<PaletteCollection>,
     notices: Res<Notices>,
 ) {
     for ImportPalettes(path) in imports.read() {

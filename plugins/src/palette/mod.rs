@@ -7,41 +7,41 @@ use cardioid_scene as scene;
 
 use crate::view::{Active, Coloring, Palette, View};
 
-pub(crate) use self::collection::{Collection, ImportPalettes};
+pub(crate) use self::collection::{ImportPalettes, PaletteCollection};
 use crate::frame::{Animation, Phase};
 use crate::input::Action;
 
 /// Rotates the palette by moving the colouring's offset.
 #[derive(Component, Clone, Copy, PartialEq)]
-pub(crate) struct Cycle {
+pub(crate) struct PaletteCycle {
     pub(crate) is_running: bool,
     pub(crate) turns_per_second: f64,
     /// Whether the colours flow toward the set, rather than out of it.
     pub(crate) is_inward: bool,
 }
 
-impl Default for Cycle {
+impl Default for PaletteCycle {
     fn default() -> Self {
         Self { is_running: false, turns_per_second: 0.12, is_inward: false }
     }
 }
 
 pub(super) fn plugin(app: &mut App) {
-    app.register_required_components::<View, Cycle>();
+    app.register_required_components::<View, PaletteCycle>();
     app.add_plugins(collection::plugin)
         .add_systems(Update, (follow_actions.in_set(Phase::Edit), rotate.in_set(Phase::Animate)));
 }
 
 fn follow_actions(
     mut actions: MessageReader<Action>,
-    active: Single<(&mut Cycle, &mut Palette), With<Active>>,
-    collection: Res<Collection>,
+    active: Single<(&mut PaletteCycle, &mut Palette), With<Active>>,
+    collection: Res<PaletteCollection>,
 ) {
     let (mut cycle, mut palette) = active.into_inner();
     for action in actions.read() {
         match action {
             Action::ToggleCycle => cycle.is_running = !cycle.is_running,
-            Action::ReverseCycle => *cycle = Cycle { is_running: true, is_inward: !cycle.is_inward, ..*cycle },
+            Action::ReverseCycle => *cycle = PaletteCycle { is_running: true, is_inward: !cycle.is_inward, ..*cycle },
             Action::NextPalette => {
                 let all: Vec<_> = collection.all().collect();
                 let next = all.iter().position(|other| **other == palette.0).map_or(0, |index| index + 1);
@@ -53,7 +53,7 @@ fn follow_actions(
     }
 }
 
-fn rotate(mut views: Query<(&Cycle, &mut Coloring)>, mut animation: ResMut<Animation>) {
+fn rotate(mut views: Query<(&PaletteCycle, &mut Coloring)>, mut animation: ResMut<Animation>) {
     for (cycle, mut coloring) in views.iter_mut().filter(|(cycle, _)| cycle.is_running) {
         let turns = cycle.turns_per_second * animation.seconds;
         coloring.offset = (coloring.offset + if cycle.is_inward { -turns } else { turns }).rem_euclid(1.0);

@@ -7,19 +7,19 @@ use cardioid_scene::{Coloring, Curve, Interior, Method, Palette, Range, Trap, Tr
 use super::fields::samples_name;
 use super::widgets::{choice, drag, edit, row, slider, swatch, track};
 use crate::input::Action;
-use crate::palette::{Collection, Cycle};
-use crate::view::SettingsItem;
+use crate::palette::{PaletteCollection, PaletteCycle};
+use crate::view::ScenePartsItem;
 
 pub(super) fn draw(
     ui: &mut Ui,
-    settings: &mut SettingsItem,
-    cycle: &mut Mut<Cycle>,
-    collection: &Collection,
+    parts: &mut ScenePartsItem,
+    cycle: &mut Mut<PaletteCycle>,
+    collection: &PaletteCollection,
 ) -> Option<Action> {
     let mut action = None;
-    edit(&mut settings.palette, |palette| action = draw_palette(ui, palette, collection));
-    let has_orbits = settings.subject.has_orbits();
-    edit(&mut settings.coloring, |coloring| {
+    edit(&mut parts.palette, |palette| action = draw_palette(ui, palette, collection));
+    let has_orbits = parts.fractal.has_orbits();
+    edit(&mut parts.coloring, |coloring| {
         let before = coloring.0;
         if has_orbits {
             draw_method(ui, coloring);
@@ -46,7 +46,7 @@ pub(super) fn draw(
             cycle.turns_per_second = cycle.turns_per_second.clamp(0.0, 100.0);
         }
     });
-    edit(&mut settings.samples, |samples| {
+    edit(&mut parts.samples, |samples| {
         choice(ui, "Anti-alias", &mut samples.0, &[1, 4, 9, 16], samples_name);
     });
     action
@@ -104,7 +104,7 @@ fn draw_trap(ui: &mut Ui, trap: &mut Trap) {
     }
 }
 
-fn draw_palette(ui: &mut Ui, palette: &mut Palette, collection: &Collection) -> Option<Action> {
+fn draw_palette(ui: &mut Ui, palette: &mut Palette, collection: &PaletteCollection) -> Option<Action> {
     let is_clicked = row(ui, "Palette", |ui| {
         let menu = ComboBox::from_id_salt("palette")
             .selected_text(format!("{:.16}", palette.name))

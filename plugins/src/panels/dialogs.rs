@@ -9,13 +9,13 @@ use cardioid_scene::Error;
 use egui_file_dialog::{DialogState, FileDialog};
 
 use super::root::Root;
-use crate::export::Saving;
+use crate::export::SaveJob;
 use crate::frame::Waker;
 
 /// What each kind of file is called, and its extension. The first is the default.
-pub(super) type Kinds = &'static [(&'static str, &'static str)];
+pub(super) type FileKinds = &'static [(&'static str, &'static str)];
 
-pub(super) const VIDEOS: Kinds = &[("MP4 video", "mp4"), ("WebM video", "webm"), ("Animated GIF", "gif")];
+pub(super) const VIDEOS: FileKinds = &[("MP4 video", "mp4"), ("WebM video", "webm"), ("Animated GIF", "gif")];
 /// What is done with the file that the user picks.
 type Reply = Box<dyn FnOnce(PathBuf, &mut World) + Send + Sync>;
 
@@ -38,7 +38,7 @@ impl Dialogs {
     }
 
     /// Asks for a name to save under. The dialog itself asks before a file is replaced.
-    pub(super) fn ask_for_name(&mut self, title: &str, name: &str, kinds: Kinds, reply: Reply) {
+    pub(super) fn ask_for_name(&mut self, title: &str, name: &str, kinds: FileKinds, reply: Reply) {
         let dialog = kinds.iter().fold(self.dialog(title), |dialog, (kind, end)| dialog.add_save_extension(kind, end));
         let name = Path::new(name).with_extension(kinds[0].1);
         let name = name.file_name().unwrap_or_default().to_string_lossy();
@@ -93,7 +93,7 @@ pub(super) fn send<M: Message>(message: impl FnOnce(PathBuf) -> M + Send + Sync 
 /// A reply that writes the file in the background, and tells the user how that went.
 pub(super) fn write(write: impl FnOnce(&Path) -> Result<(), Error> + Send + Sync + 'static) -> Reply {
     Box::new(|path, world| {
-        let saving = Saving::begin(&path, world.resource::<Waker>(), |path, _, _| write(path));
+        let saving = SaveJob::begin(&path, world.resource::<Waker>(), |path, _, _| write(path));
         world.spawn(saving);
     })
 }

@@ -5,7 +5,7 @@ use bevy_egui::egui::{self, Align, Button, Key, Layout, RichText, Ui};
 use cardioid_export::Format;
 use cardioid_scene::{Size, limits};
 
-use super::dialogs::{Dialogs, Kinds, send};
+use super::dialogs::{Dialogs, FileKinds, send};
 use super::fields::{samples_name, steps_field};
 use super::kind::PictureKind;
 use super::root::Root;
@@ -14,7 +14,7 @@ use super::theme;
 use super::widgets::{choice, drag, edit, note, row};
 use crate::export::SavePicture;
 use crate::preferences::{ExportOptions, Preferences};
-use crate::view::{Active, Settings};
+use crate::view::{Active, SceneParts};
 
 const SIZES: [(&str, u32, u32); 9] = [
     ("Full HD", 1920, 1080),
@@ -32,7 +32,7 @@ const SIZES: [(&str, u32, u32); 9] = [
 #[derive(Clone, Copy)]
 struct Offer {
     format: Format,
-    kinds: Kinds,
+    kinds: FileKinds,
     description: &'static str,
 }
 
@@ -74,7 +74,7 @@ pub(super) fn draw(
     root: Res<Root>,
     mut showing: ResMut<Showing>,
     mut preferences: ResMut<Preferences>,
-    mut settings: Single<Settings, With<Active>>,
+    mut parts: Single<SceneParts, With<Active>>,
     mut dialogs: ResMut<Dialogs>,
 ) {
     if !showing.export {
@@ -87,10 +87,10 @@ pub(super) fn draw(
     let modal = egui::Modal::new("export".into()).frame(egui::Frame::window(root.style())).show(root.ctx(), |ui| {
         ui.set_width(380.0);
         ui.label(RichText::new("Export a picture").heading().color(theme::ACCENT));
-        draw_size(ui, options, settings.viewport.pixels);
+        draw_size(ui, options, parts.viewport.pixels);
         choice(ui, "Anti-alias", &mut options.samples, &[1, 4, 9, 16, 64], samples_name);
-        if let Some(label) = PictureKind::of(&settings.subject).export_limit_label {
-            edit(&mut settings.iteration, |iteration| steps_field(ui, label, &mut iteration.limit));
+        if let Some(label) = PictureKind::of(&parts.fractal).export_limit_label {
+            edit(&mut parts.iteration, |iteration| steps_field(ui, label, &mut iteration.limit));
         }
         choice(ui, "Format", &mut options.format, &OFFERS.map(|offer| offer.format), |format| Offer::of(format).name());
         row(ui, "", |ui| note(ui, RichText::new(Offer::of(options.format).description).weak()));
@@ -110,7 +110,7 @@ pub(super) fn draw(
         let options = Some(*options);
         dialogs.ask_for_name(
             "Export a picture",
-            &settings.subject.source.name,
+            &parts.fractal.source.name,
             kinds,
             send(move |path| SavePicture { path, options }),
         );

@@ -6,7 +6,7 @@ use bevy::prelude::*;
 use cardioid_formats::folders::{Folder, unused_name};
 use cardioid_formats::palettes;
 
-use super::dialogs::{Dialogs, Kinds, VIDEOS, send, write};
+use super::dialogs::{Dialogs, FileKinds, VIDEOS, send, write};
 use super::editor;
 use super::kind::PictureKind;
 use super::root::Root;
@@ -16,22 +16,22 @@ use crate::frame::Notices;
 use crate::input::Action;
 use crate::palette::ImportPalettes;
 use crate::recorder::RecordVideo;
-use crate::view::{Active, Load, Palette, Subject};
+use crate::view::{Active, CompiledFractal, Load, Palette};
 
-const PALETTES: Kinds = &[("Fractint map", "map"), ("GIMP gradient", "ggr"), ("Cardioid palette", "toml")];
+const PALETTES: FileKinds = &[("Fractint map", "map"), ("GIMP gradient", "ggr"), ("Cardioid palette", "toml")];
 
 pub(super) fn draw(
     root: Res<Root>,
     mut dialogs: ResMut<Dialogs>,
-    active: Single<(&Subject, &Document, &Palette), With<Active>>,
+    active: Single<(&CompiledFractal, &Document, &Palette), With<Active>>,
     notices: Res<Notices>,
     mut actions: MessageReader<Action>,
     mut commands: Commands,
 ) {
-    let (subject, document, palette) = *active;
+    let (fractal, document, palette) = *active;
     for &action in actions.read() {
         let action = if action == Action::Save && editor::has_focus(root.ctx()) { Action::SaveScript } else { action };
-        let name = &subject.source.name;
+        let name = &fractal.source.name;
         match action {
             Action::SaveScript if let Some(file) = &document.file => {
                 commands.write_message(SaveScript(file.clone()));
@@ -39,7 +39,7 @@ pub(super) fn draw(
             Action::SaveScript | Action::SaveScriptAs => ask_for_script_name(&mut dialogs, document, &notices),
             Action::Open => dialogs.ask_for_file("Open a script, scene, picture, flame or location", send(Load::Named)),
             Action::Save => {
-                let kind = PictureKind::of(subject);
+                let kind = PictureKind::of(fractal);
                 dialogs.ask_for_name(kind.save_title, name, kind.saves_as, send(SavePicture::as_shown));
             }
             Action::Record => dialogs.ask_for_name("Record a video", name, VIDEOS, send(RecordVideo)),

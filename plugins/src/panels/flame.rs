@@ -8,13 +8,13 @@ use super::widgets::{edit, note};
 use super::{parameters, theme};
 use crate::input::Action;
 use crate::text::sentence;
-use crate::view::SettingsItem;
+use crate::view::ScenePartsItem;
 
 /// The parameters that are always on show. The others are folded away.
 const FOREMOST: [&str; 4] = ["brightness", "gamma", "vibrancy", "color_by"];
 
-pub(super) fn draw(ui: &mut Ui, settings: &mut SettingsItem, commands: &mut Commands) {
-    let fractal = settings.subject.clone();
+pub(super) fn draw(ui: &mut Ui, parts: &mut ScenePartsItem, commands: &mut Commands) {
+    let fractal = parts.fractal.clone();
     if let Some(text) = &fractal.declarations.description {
         note(ui, RichText::new(text).weak());
     }
@@ -30,7 +30,7 @@ pub(super) fn draw(ui: &mut Ui, settings: &mut SettingsItem, commands: &mut Comm
             }
         }
     });
-    edit(&mut settings.iteration, |iteration| steps_field(ui, "Quality", &mut iteration.limit));
+    edit(&mut parts.iteration, |iteration| steps_field(ui, "Quality", &mut iteration.limit));
     let is_foremost = |name: &str| FOREMOST.contains(&name) || !cardioid_scene::is_flame_setting(name);
     let foremost = parameters::draw(ui, &fractal, is_foremost);
     let others = ui.collapsing("More", |ui| parameters::draw(ui, &fractal, |name| !is_foremost(name))).body_returned;

@@ -13,7 +13,7 @@ use super::{editor, theme};
 use crate::editor::Document;
 use crate::loading::Loader;
 use crate::text::sentence;
-use crate::view::{Load, SettingsItem};
+use crate::view::{Load, ScenePartsItem};
 
 #[derive(Default)]
 pub(super) struct FormulaBox {
@@ -63,12 +63,12 @@ impl FormulaBox {
     }
 
     /// Warns of a start that makes a dull picture. Returns a request if the user takes the better one that is offered.
-    pub(super) fn draw_start_advice(&mut self, ui: &mut Ui, settings: &SettingsItem) -> Option<Load> {
-        let fractal = &settings.subject.0;
+    pub(super) fn draw_start_advice(&mut self, ui: &mut Ui, parts: &ScenePartsItem) -> Option<Load> {
+        let fractal = &parts.fractal.0;
         if !self.examined.0.ptr_eq(&Arc::downgrade(fractal)) {
             self.examined = (Arc::downgrade(fractal), fractal.dull_start());
         }
-        let dull = self.examined.1.as_ref().filter(|_| settings.iteration.julia.is_none())?;
+        let dull = self.examined.1.as_ref().filter(|_| parts.iteration.julia.is_none())?;
         note(ui, RichText::new(sentence(dull)).color(theme::ACCENT));
         let better = dull.better.as_ref()?;
         let mut source = fractal.source.clone();
@@ -81,12 +81,12 @@ impl FormulaBox {
     }
 }
 
-pub(super) fn draw_iteration(ui: &mut Ui, settings: &mut SettingsItem) {
-    let was_julia = settings.iteration.julia.is_some();
-    let bailout_label = if settings.subject.source.language == Language::CdScript { "Max radius" } else { "Bailout" };
-    let is_figure = matches!(settings.subject.rule, Rule::Figure(_));
-    let center = settings.view.center.clone();
-    edit(&mut settings.iteration, |iteration| {
+pub(super) fn draw_iteration(ui: &mut Ui, parts: &mut ScenePartsItem) {
+    let was_julia = parts.iteration.julia.is_some();
+    let bailout_label = if parts.fractal.source.language == Language::CdScript { "Max radius" } else { "Bailout" };
+    let is_figure = matches!(parts.fractal.rule, Rule::Figure(_));
+    let center = parts.view.center.clone();
+    edit(&mut parts.iteration, |iteration| {
         steps_field(ui, "Iterations", &mut iteration.limit);
         if is_figure {
             return;
@@ -109,7 +109,7 @@ pub(super) fn draw_iteration(ui: &mut Ui, settings: &mut SettingsItem) {
             point_fields(ui, ["c, real", "c, imag."], julia);
         }
     });
-    if settings.iteration.julia.is_some() != was_julia {
-        settings.view.0 = settings.home_view();
+    if parts.iteration.julia.is_some() != was_julia {
+        parts.view.0 = parts.home_view();
     }
 }

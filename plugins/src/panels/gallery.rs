@@ -59,10 +59,10 @@ pub(super) fn draw(
             ui.spacing_mut().item_spacing.x = GAP;
             let room = ui.available_width() - 12.0 + GAP;
             let columns = (room / (NARROWEST_CARD + GAP)).floor().max(1.0);
-            for shelf in shown.chunk_by_mut(|a, b| a.category == b.category) {
+            for group in shown.chunk_by_mut(|a, b| a.category == b.category) {
                 ui.add_space(4.0);
-                ui.label(RichText::new(&shelf[0].category).heading().color(theme::ACCENT));
-                for row in shelf.chunks_mut(columns as usize) {
+                ui.label(RichText::new(&group[0].category).heading().color(theme::ACCENT));
+                for row in group.chunks_mut(columns as usize) {
                     ui.horizontal(|ui| {
                         for entry in row {
                             if draw_card(ui, entry, room / columns - GAP, &notices) {
@@ -95,8 +95,8 @@ fn draw_filter(ui: &mut Ui, filter: &mut Filter, entries: &[Entry]) {
     });
     ui.horizontal_wrapped(|ui| {
         ui.selectable_value(&mut filter.category, None, "All");
-        for shelf in entries.chunk_by(|a, b| a.category == b.category) {
-            ui.selectable_value(&mut filter.category, Some(shelf[0].category.clone()), &shelf[0].category);
+        for group in entries.chunk_by(|a, b| a.category == b.category) {
+            ui.selectable_value(&mut filter.category, Some(group[0].category.clone()), &group[0].category);
         }
     });
     if filter.category.as_ref().is_some_and(|chosen| entries.iter().all(|entry| entry.category != *chosen)) {

@@ -2,7 +2,7 @@
 
 use cardioid_scene::Fractal;
 
-use super::dialogs::Kinds;
+use super::dialogs::FileKinds;
 
 pub(super) struct PictureKind {
     /// The first section of the side panel.
@@ -12,7 +12,7 @@ pub(super) struct PictureKind {
     /// The label of the limit's field in the export dialog, if it has one there.
     pub(super) export_limit_label: Option<&'static str>,
     pub(super) save_title: &'static str,
-    pub(super) saves_as: Kinds,
+    pub(super) saves_as: FileKinds,
 }
 
 #[derive(Clone, Copy)]

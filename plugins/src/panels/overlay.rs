@@ -8,15 +8,15 @@ use cardioid_scene::Error;
 use super::notices::{complaint, complaint_with_button, notice, with_close_button};
 use super::root::Root;
 use super::showing::Showing;
-use super::widgets::typed_doubt;
+use super::widgets::show_typing_error;
 use super::{recordings, theme};
-use crate::camera::Hunt;
+use crate::camera::NewtonZoom;
 use crate::canvas::Canvas;
-use crate::export::Saving;
+use crate::export::SaveJob;
 use crate::frame::{Animation, Notices, Waker};
 use crate::input::{Gesture, Pointer};
 use crate::loading::Loader;
-use crate::recorder::Filming;
+use crate::recorder::RecordingJob;
 use crate::text::sentence;
 use crate::view::{Active, Load, View};
 
@@ -31,30 +31,30 @@ pub(super) fn draw_zoom_box(root: Res<Root>, pointer: Res<Pointer>) {
 
 pub(super) fn draw_notices(
     root: Res<Root>,
-    active: Single<(&mut Loader, &Canvas, Ref<View>, &mut Hunt), With<Active>>,
-    savings: Query<(Entity, &Saving)>,
-    mut filmings: Query<(Entity, &mut Filming)>,
+    active: Single<(&mut Loader, &Canvas, Ref<View>, &mut NewtonZoom), With<Active>>,
+    save_jobs: Query<(Entity, &SaveJob)>,
+    mut recording_jobs: Query<(Entity, &mut RecordingJob)>,
     (waker, notices, showing): (Res<Waker>, Res<Notices>, Res<Showing>),
     (mut last_size, mut animation): (Local<egui::Vec2>, ResMut<Animation>),
     mut commands: Commands,
 ) {
-    let (mut loader, canvas, view, mut hunt) = active.into_inner();
+    let (mut loader, canvas, view, mut newton_zoom) = active.into_inner();
     let free = root.available_rect_before_wrap();
     let area = egui::Area::new("notices".into())
         .pivot(Align2::LEFT_BOTTOM)
         .fixed_pos(free.left_bottom() + egui::vec2(12.0, -12.0));
     let shown = area.show(root.ctx(), |ui| {
         ui.set_max_width((free.width() - 48.0).clamp(200.0, 720.0));
-        if let Some(caveat) = canvas.warning() {
-            notice(ui, |ui| ui.label(sentence(caveat)));
+        if let Some(warning) = canvas.warning() {
+            notice(ui, |ui| ui.label(sentence(warning)));
         }
-        draw_hunt(ui, &mut hunt);
+        draw_newton_zoom(ui, &mut newton_zoom);
         loader.warnings.retain(|warning| !notice(ui, |ui| with_close_button(ui, sentence(warning))));
         notices.retain(|message| !notice(ui, |ui| with_close_button(ui, sentence(message))));
         if let Some(message) = notices.flashing() {
             notice(ui, |ui| ui.label(message));
         }
-        typed_doubt(|doubt| notice(ui, |ui| with_close_button(ui, sentence(doubt))));
+        show_typing_error(|error| notice(ui, |ui| with_close_button(ui, sentence(error))));
         if let Some(error) = canvas.failure().filter(|_| !(showing.editor && showing.panels)) {
             notice(ui, |ui| complaint(ui, error));
         }
@@ -63,12 +63,12 @@ pub(super) fn draw_notices(
         {
             loader.failure = None;
         }
-        for (entity, mut filming) in &mut filmings {
-            if notice(ui, |ui| recordings::draw(ui, &mut filming, &waker)) {
+        for (entity, mut recording) in &mut recording_jobs {
+            if notice(ui, |ui| recordings::draw(ui, &mut recording, &waker)) {
                 commands.entity(entity).despawn();
             }
         }
-        for (entity, saving) in &savings {
+        for (entity, saving) in &save_jobs {
             let is_dismissed = match &saving.outcome {
                 None => {
                     notice(ui, |ui| draw_saving(ui, saving));
@@ -92,7 +92,7 @@ pub(super) fn draw_notices(
     }
 }
 
-fn draw_saving(ui: &mut egui::Ui, saving: &Saving) {
+fn draw_saving(ui: &mut egui::Ui, saving: &SaveJob) {
     ui.label(format!("Saving {}", saving.path.display()));
     ui.add(ProgressBar::new(saving.fraction_done()).desired_width(240.0).desired_height(6.0).fill(theme::ACCENT));
     if ui.button("Cancel").clicked() {
@@ -100,23 +100,23 @@ fn draw_saving(ui: &mut egui::Ui, saving: &Saving) {
     }
 }
 
-fn draw_hunt(ui: &mut egui::Ui, hunt: &mut Hunt) {
-    let is_dismissed = match hunt {
-        Hunt::Idle => false,
-        Hunt::Searching(search) => notice(ui, |ui| {
+fn draw_newton_zoom(ui: &mut egui::Ui, newton_zoom: &mut NewtonZoom) {
+    let is_dismissed = match newton_zoom {
+        NewtonZoom::Idle => false,
+        NewtonZoom::Searching(search) => notice(ui, |ui| {
             ui.label(match search.progress() {
                 Some((period, steps)) => format!("Locating a minibrot of period {period}: Newton step {}", steps + 1),
                 None => "Looking for a minibrot's period".into(),
             });
             ui.button("Cancel").clicked()
         }),
-        Hunt::Flying { minibrot: Minibrot { period, .. }, .. } | Hunt::Over { outcome: Ok(period), .. } => {
+        NewtonZoom::Flying { minibrot: Minibrot { period, .. }, .. } | NewtonZoom::Over { outcome: Ok(period), .. } => {
             notice(ui, |ui| ui.label(format!("A minibrot of period {period}")));
             false
         }
-        Hunt::Over { outcome: Err(error), .. } => notice(ui, |ui| with_close_button(ui, sentence(error))),
+        NewtonZoom::Over { outcome: Err(error), .. } => notice(ui, |ui| with_close_button(ui, sentence(error))),
     };
     if is_dismissed {
-        *hunt = Hunt::Idle;
+        *newton_zoom = NewtonZoom::Idle;
     }
 }

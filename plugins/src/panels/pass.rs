@@ -8,7 +8,7 @@ use super::root::Root;
 use super::showing::Showing;
 use super::theme;
 use crate::flame::{FlameEditor, Mutations};
-use crate::frame::{Animation, Busy};
+use crate::frame::{Animation, SystemsTimer};
 use crate::gallery::Gallery;
 use crate::input::PanelCover;
 use crate::quitting::Quitting;
@@ -16,11 +16,11 @@ use crate::quitting::Quitting;
 pub(super) fn begin(
     mut contexts: EguiContexts,
     mut commands: Commands,
-    mut busy: ResMut<Busy>,
+    mut timer: ResMut<SystemsTimer>,
     mut flame_editor: ResMut<FlameEditor>,
     mut is_themed: Local<bool>,
 ) -> Result {
-    busy.begin();
+    timer.begin();
     // The flame editor's page sets this again if it is drawn.
     flame_editor.is_open = false;
     let context = contexts.ctx_mut()?;
@@ -51,5 +51,5 @@ pub(super) fn end(world: &mut World) {
     if has_moved || context.input(|input| !input.events.is_empty()) {
         world.resource_mut::<Animation>().keep_running();
     }
-    world.resource_mut::<Busy>().end();
+    world.resource_mut::<SystemsTimer>().end();
 }

@@ -7,17 +7,17 @@ use cardioid_video::RecordingError;
 use super::notices::{complaint, with_close_button};
 use super::theme;
 use crate::frame::Waker;
-use crate::recorder::Filming;
+use crate::recorder::RecordingJob;
 use crate::text::sentence;
 
 /// Draws the notice, and returns whether the user has dismissed it.
-pub(super) fn draw(ui: &mut Ui, filming: &mut Filming, waker: &Waker) -> bool {
-    let name = filming.order.path.display().to_string();
-    let progress = filming.progress();
+pub(super) fn draw(ui: &mut Ui, recording: &mut RecordingJob, waker: &Waker) -> bool {
+    let name = recording.request.path.display().to_string();
+    let progress = recording.progress();
     for note in &progress.notes {
         ui.weak(sentence(note));
     }
-    let (again, restarts) = match &filming.outcome {
+    let (again, restarts) = match &recording.outcome {
         None => {
             let left = progress
                 .time_left
@@ -30,11 +30,11 @@ pub(super) fn draw(ui: &mut Ui, filming: &mut Filming, waker: &Waker) -> bool {
                     .fill(theme::ACCENT),
             );
             ui.weak(format!("Frame {} of {}{}", progress.done, progress.frames, left.unwrap_or_default()));
-            if let Some(caveat) = progress.caveat {
-                ui.weak(sentence(caveat));
+            if let Some(warning) = progress.warning {
+                ui.weak(sentence(warning));
             }
             if ui.button("Cancel").clicked() {
-                filming.cancel.cancel();
+                recording.cancel.cancel();
             }
             return false;
         }
@@ -58,7 +58,7 @@ pub(super) fn draw(ui: &mut Ui, filming: &mut Filming, waker: &Waker) -> bool {
     let buttons = ui.horizontal(|ui| (ui.button(again).clicked(), ui.button("Close").clicked()));
     let (is_retried, is_closed) = buttons.inner;
     if is_retried {
-        *filming = Filming::begin(filming.order.clone(), restarts, waker);
+        *recording = RecordingJob::begin(recording.request.clone(), restarts, waker);
     }
     is_closed
 }

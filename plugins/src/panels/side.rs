@@ -13,49 +13,50 @@ use crate::device::Devices;
 use crate::editor::Document;
 use crate::input::Action;
 use crate::loading::Loader;
-use crate::palette::{Collection, Cycle};
+use crate::palette::{PaletteCollection, PaletteCycle};
 use crate::preferences::Preferences;
-use crate::view::{Active, Load, Settings, Siblings};
+use crate::view::{Active, Load, SceneParts, Siblings};
 
-type Parts = (Settings, &'static mut Cycle, &'static mut Document, &'static Loader, &'static Siblings, &'static Canvas);
+type ViewData =
+    (SceneParts, &'static mut PaletteCycle, &'static mut Document, &'static Loader, &'static Siblings, &'static Canvas);
 
 pub(super) fn draw(
     mut root: ResMut<Root>,
-    active: Single<Parts, With<Active>>,
+    active: Single<ViewData, With<Active>>,
     mut formula_box: Local<formula::FormulaBox>,
-    (collection, mut devices, mut preferences): (Res<Collection>, ResMut<Devices>, ResMut<Preferences>),
+    (collection, mut devices, mut preferences): (Res<PaletteCollection>, ResMut<Devices>, ResMut<Preferences>),
     mut loads: MessageWriter<Load>,
     mut actions: MessageWriter<Action>,
     mut commands: Commands,
 ) {
-    let (mut settings, mut cycle, mut document, loader, siblings, canvas) = active.into_inner();
+    let (mut parts, mut cycle, mut document, loader, siblings, canvas) = active.into_inner();
     let panel = egui::Panel::right("side").resizable(false).exact_size(theme::SIDE_WIDTH);
     panel.frame(theme::panel_frame(Margin::symmetric(12, 6))).show(&mut root, |ui| {
         egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             let draw_pack = |ui: &mut egui::Ui| draw_siblings(ui, siblings.0.as_ref()?);
-            match PictureKind::of(&settings.subject).section {
+            match PictureKind::of(&parts.fractal).section {
                 Section::Flame => section(ui, "Flame", |ui| {
                     loads.write_batch(draw_pack(ui));
-                    flame::draw(ui, &mut settings, &mut commands);
+                    flame::draw(ui, &mut parts, &mut commands);
                 }),
                 Section::Formula => section(ui, "Formula", |ui| {
                     loads.write_batch(draw_pack(ui));
-                    formula_box.draw(ui, &mut document, &settings.subject, loader);
+                    formula_box.draw(ui, &mut document, &parts.fractal, loader);
                     // The advice and the parameters belong to the last text that compiled.
                     ui.add_enabled_ui(loader.fault().is_none(), |ui| {
-                        loads.write_batch(formula_box.draw_start_advice(ui, &settings));
-                        loads.write_batch(parameters::draw(ui, &settings.subject, |_| true));
+                        loads.write_batch(formula_box.draw_start_advice(ui, &parts));
+                        loads.write_batch(parameters::draw(ui, &parts.fractal, |_| true));
                     });
-                    formula::draw_iteration(ui, &mut settings);
+                    formula::draw_iteration(ui, &mut parts);
                 }),
             }
             ui.separator();
-            section(ui, "View", |ui| view::draw(ui, &mut settings));
+            section(ui, "View", |ui| view::draw(ui, &mut parts));
             ui.separator();
             section(ui, "Colour", |ui| {
-                actions.write_batch(color::draw(ui, &mut settings, &mut cycle, &collection));
+                actions.write_batch(color::draw(ui, &mut parts, &mut cycle, &collection));
             });
-            if settings.subject.has_field() {
+            if parts.fractal.has_field() {
                 ui.separator();
                 section(ui, "Machine", |ui| {
                     if let Some(choice) = device::draw(ui, devices.choice, canvas) {

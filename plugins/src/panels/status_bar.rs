@@ -9,18 +9,18 @@ use super::root::Root;
 use super::theme;
 use crate::canvas::{Canvas, Progress};
 use crate::input::{Action, Pointer};
-use crate::view::{Active, Iteration, Shown, Subject, Viewport};
+use crate::view::{Active, CompiledFractal, Iteration, Shown, Viewport};
 
 /// A longer coordinate loses its middle. Its last digits are the ones that the cursor changes.
 const MAX_CHARACTERS: usize = 26;
 
 pub(super) fn draw(
     mut root: ResMut<Root>,
-    active: Single<(&Shown, &Viewport, &Iteration, &Canvas, &Subject), With<Active>>,
+    active: Single<(&Shown, &Viewport, &Iteration, &Canvas, &CompiledFractal), With<Active>>,
     pointer: Res<Pointer>,
     mut actions: MessageWriter<Action>,
 ) {
-    let (Shown { view, .. }, viewport, iteration, canvas, subject) = active.into_inner();
+    let (Shown { view, .. }, viewport, iteration, canvas, fractal) = active.into_inner();
     egui::Panel::bottom("status bar").frame(theme::panel_frame(Margin::symmetric(12, 2))).show(&mut root, |ui| {
         ui.horizontal(|ui| {
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
@@ -35,7 +35,7 @@ pub(super) fn draw(
                 }
                 draw_progress(ui, progress);
                 ui.separator();
-                ui.label((PictureKind::of(subject).describe_limit)(iteration.limit.steps()));
+                ui.label((PictureKind::of(fractal).describe_limit)(iteration.limit.steps()));
                 ui.separator();
                 ui.label(format!("Zoom {}", Decimal::from_floatexp(view.zoom.to_floatexp(), 3)));
                 ui.with_layout(Layout::left_to_right(Align::Center), |ui| {

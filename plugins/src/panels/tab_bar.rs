@@ -11,12 +11,12 @@ use super::theme;
 use crate::editor::Document;
 use crate::input::Action;
 use crate::tabs::Tabs;
-use crate::view::{Iteration, Subject, View};
+use crate::view::{CompiledFractal, Iteration, View};
 
 pub(super) fn draw(
     mut root: ResMut<Root>,
     mut tabs: ResMut<Tabs>,
-    views: Query<(&Subject, &Iteration, &View, &Document), Allow<Disabled>>,
+    views: Query<(&CompiledFractal, &Iteration, &View, &Document), Allow<Disabled>>,
     mut actions: MessageWriter<Action>,
 ) {
     let order = tabs.order().to_vec();
@@ -27,18 +27,18 @@ pub(super) fn draw(
         ui.horizontal_wrapped(|ui| {
             ui.spacing_mut().item_spacing.x = 1.0;
             for tab in order {
-                let Ok((subject, iteration, view, document)) = views.get(tab) else { continue };
+                let Ok((fractal, iteration, view, document)) = views.get(tab) else { continue };
                 let title = match &iteration.julia {
                     Some(constant) => format!("Julia set at {}", complex_text(constant.to_complex(), 4)),
                     None if view.zoom.to_floatexp() >= 10.0.into() => {
-                        format!("{:.24} at {}", subject.title(), Decimal::from_floatexp(view.zoom.to_floatexp(), 1))
+                        format!("{:.24} at {}", fractal.title(), Decimal::from_floatexp(view.zoom.to_floatexp(), 1))
                     }
-                    None => format!("{:.24}", subject.title()),
+                    None => format!("{:.24}", fractal.title()),
                 };
                 let title = if document.has_edits() { title + " *" } else { title };
                 let color = if tabs.is_on_screen(tab) { theme::TEXT } else { theme::MUTED };
                 let button = Button::new(RichText::new(title).color(color)).selected(tab == tabs.current);
-                let response = ui.add(button).on_hover_text(subject.title());
+                let response = ui.add(button).on_hover_text(fractal.title());
                 let close = ui.add(Button::new("×").frame_when_inactive(false)).on_hover_text("Close (Ctrl + W)");
                 if close.clicked() || response.clicked_by(PointerButton::Middle) {
                     tabs.close(tab);

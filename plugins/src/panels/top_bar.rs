@@ -11,21 +11,21 @@ use crate::loading::Loader;
 use crate::preferences::Preferences;
 use crate::recorder::Playhead;
 use crate::undo::Undo;
-use crate::view::{Active, History, Subject};
+use crate::view::{Active, CompiledFractal, History};
 
 const MOVES_WIDTH: f32 = 360.0;
 const DRAWERS_WIDTH: f32 = 265.0;
 
-type Parts<'a> = (&'a Subject, &'a History, &'a Loader, &'a Autopilot, &'a Undo, &'a Playhead);
+type ViewData<'a> = (&'a CompiledFractal, &'a History, &'a Loader, &'a Autopilot, &'a Undo, &'a Playhead);
 
 pub(super) fn draw(
     mut root: ResMut<Root>,
-    active: Single<Parts, With<Active>>,
+    active: Single<ViewData, With<Active>>,
     mut preferences: ResMut<Preferences>,
     mut actions: MessageWriter<Action>,
     mut commands: Commands,
 ) {
-    let (subject, history, loader, autopilot, undo, playhead) = active.into_inner();
+    let (fractal, history, loader, autopilot, undo, playhead) = active.into_inner();
     let mut button = |ui: &mut egui::Ui, text: &str, hint: &str, is_enabled: bool, action: Action| {
         if ui.add_enabled(is_enabled, Button::new(text)).on_hover_text(hint).clicked() {
             actions.write(action);
@@ -36,7 +36,7 @@ pub(super) fn draw(
             menus::draw_file(ui, &mut preferences, &mut commands);
             menus::draw_edit(ui, undo, &mut commands);
             ui.separator();
-            button(ui, &format!("{:.18}  ⏷", subject.title()), "The gallery (G)", true, Action::ToggleGallery);
+            button(ui, &format!("{:.18}  ⏷", fractal.title()), "The gallery (G)", true, Action::ToggleGallery);
             ui.add_space(8.0);
             button(ui, "⏴", "Back (Backspace)", history.can_go_back(), Action::Back);
             button(ui, "⏵", "Forward (Shift + Backspace)", history.can_go_forward(), Action::Forward);
@@ -46,10 +46,10 @@ pub(super) fn draw(
                 (
                     "Find minibrot",
                     "Fly to a minibrot near the middle of the view (M)",
-                    subject.has_orbits(),
+                    fractal.has_orbits(),
                     Action::FindMinibrot,
                 ),
-                (pilot, "Fly toward detail (F)", subject.has_field(), Action::Autopilot),
+                (pilot, "Fly toward detail (F)", fractal.has_field(), Action::Autopilot),
                 ("Bookmark", "Keep this view in the gallery (B)", true, Action::Bookmark),
             ];
             let drawers = [

@@ -7,10 +7,10 @@ use cardioid_scene::{View, limits};
 use super::fields::point_fields;
 use super::theme;
 use super::widgets::{edit, number_field, row, track};
-use crate::view::SettingsItem;
+use crate::view::ScenePartsItem;
 
-pub(super) fn draw(ui: &mut Ui, settings: &mut SettingsItem) {
-    let aspect = settings.viewport.pixels.aspect();
+pub(super) fn draw(ui: &mut Ui, parts: &mut ScenePartsItem) {
+    let aspect = parts.viewport.pixels.aspect();
     let mode = ui.id().with("shows bounds");
     let mut shows_bounds = ui.data(|data| data.get_temp(mode)).unwrap_or(false);
     row(ui, "Place by", |ui| {
@@ -19,7 +19,7 @@ pub(super) fn draw(ui: &mut Ui, settings: &mut SettingsItem) {
     });
     ui.data_mut(|data| data.insert_temp(mode, shows_bounds));
 
-    edit(&mut settings.view, |view| {
+    edit(&mut parts.view, |view| {
         if shows_bounds {
             draw_bounds(ui, view, aspect);
         } else {

@@ -42,7 +42,7 @@ pub(super) fn row<R>(ui: &mut Ui, label: &str, draw: impl FnOnce(&mut Ui) -> R) 
 
 /// What has been typed into a number field, and not yet accepted.
 #[derive(Clone)]
-struct Draft {
+struct PendingText {
     text: String,
     /// The value that the text was typed over. Once that changes, the text is out of date.
     over: String,
@@ -60,28 +60,28 @@ pub(super) fn number_field<E: Display>(
     let id = ui.id().with(label);
     let value = value.to_string();
     let has_focus = ui.memory(|memory| memory.has_focus(id));
-    let kept = ui.data(|data| data.get_temp::<Draft>(id)).filter(|draft| has_focus || draft.over == value);
-    let mut draft = kept.unwrap_or_else(|| Draft { text: value.clone(), over: value.clone(), complaint: None });
+    let kept = ui.data(|data| data.get_temp::<PendingText>(id)).filter(|pending| has_focus || pending.over == value);
+    let mut pending = kept.unwrap_or_else(|| PendingText { text: value.clone(), over: value.clone(), complaint: None });
     let response = row(ui, label, |ui| {
         let field =
-            TextEdit::singleline(&mut draft.text).id(id).font(TextStyle::Monospace).desired_width(f32::INFINITY);
-        ui.add(field.text_color_opt(draft.complaint.as_ref().map(|_| theme::ERROR)).margin(vec2(5.0, 4.0)))
+            TextEdit::singleline(&mut pending.text).id(id).font(TextStyle::Monospace).desired_width(f32::INFINITY);
+        ui.add(field.text_color_opt(pending.complaint.as_ref().map(|_| theme::ERROR)).margin(vec2(5.0, 4.0)))
     });
-    let mut is_pending = draft.text != draft.over;
+    let mut is_pending = pending.text != pending.over;
     if response.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Escape)) {
         is_pending = false;
     } else if response.lost_focus() && is_pending {
-        let number = draft.text.parse::<Decimal>().map_err(|error| error.to_string());
-        draft.complaint = number.and_then(|number| accept(number).map_err(|error| error.to_string())).err();
-        is_pending = draft.complaint.is_some();
+        let number = pending.text.parse::<Decimal>().map_err(|error| error.to_string());
+        pending.complaint = number.and_then(|number| accept(number).map_err(|error| error.to_string())).err();
+        is_pending = pending.complaint.is_some();
     }
     if !is_pending {
-        return ui.data_mut(|data| data.remove::<Draft>(id));
+        return ui.data_mut(|data| data.remove::<PendingText>(id));
     }
-    if let Some(complaint) = &draft.complaint {
+    if let Some(complaint) = &pending.complaint {
         ui.label(RichText::new(complaint).small().color(theme::ERROR));
     }
-    ui.data_mut(|data| data.insert_temp(id, draft));
+    ui.data_mut(|data| data.insert_temp(id, pending));
 }
 
 /// A menu for choosing one of `options`.
@@ -107,19 +107,19 @@ pub(super) fn note(ui: &mut Ui, text: RichText) {
 }
 
 /// Why the number last typed into a slider or a drag field was not taken. Their parser can only say yes or no.
-static DOUBT: Mutex<Option<NumberError>> = Mutex::new(None);
+static TYPING_ERROR: Mutex<Option<NumberError>> = Mutex::new(None);
 
 fn parse_typed(text: &str) -> Option<f64> {
     let number = text.parse::<Decimal>();
-    *DOUBT.lock().unwrap_or_else(PoisonError::into_inner) = number.clone().err();
+    *TYPING_ERROR.lock().unwrap_or_else(PoisonError::into_inner) = number.clone().err();
     number.ok().map(|number| number.to_f64()).filter(|number| number.is_finite())
 }
 
 /// Shows why a typed number was not taken. `show` returns whether the user has dismissed that.
-pub(super) fn typed_doubt(show: impl FnOnce(&NumberError) -> bool) {
-    let mut doubt = DOUBT.lock().unwrap_or_else(PoisonError::into_inner);
-    if doubt.as_ref().is_some_and(show) {
-        *doubt = None;
+pub(super) fn show_typing_error(show: impl FnOnce(&NumberError) -> bool) {
+    let mut error = TYPING_ERROR.lock().unwrap_or_else(PoisonError::into_inner);
+    if error.as_ref().is_some_and(show) {
+        *error = None;
     }
 }
 

@@ -1,15 +1,15 @@
 //! A view's zoom path: previewing it, making it from a flight, and recording it to video.
 
 mod capture;
-mod filming;
 mod preview;
+mod recording;
 
 use bevy::prelude::*;
 
 pub(crate) use capture::Capture;
-pub(crate) use filming::{Filming, Order, RecordVideo, VideoSize};
 pub(crate) use preview::Playhead;
+pub(crate) use recording::{RecordVideo, RecordingJob, RecordingRequest, VideoSize};
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_plugins((capture::plugin, filming::plugin, preview::plugin));
+    app.add_plugins((capture::plugin, recording::plugin, preview::plugin));
 }

@@ -5,7 +5,7 @@ use cardioid_scene::{Cancel, Error, Scene, Timeline};
 
 use crate::frame::{Animation, Background, Phase, Waker};
 use crate::input::Action;
-use crate::view::{Flying, Load, Settings, Shown, View};
+use crate::view::{Flying, Load, SceneParts, Shown, View};
 
 /// The moment of its zoom path that a view previews.
 #[derive(Component, Default)]
@@ -38,15 +38,15 @@ pub(super) fn plugin(app: &mut App) {
 }
 
 fn advance(
-    mut views: Query<(&mut Playhead, Settings, &mut Flying)>,
+    mut views: Query<(&mut Playhead, SceneParts, &mut Flying)>,
     mut actions: MessageReader<Action>,
     mut animation: ResMut<Animation>,
     waker: Res<Waker>,
 ) {
     let is_stopped = actions.read().any(|&action| action == Action::Stop);
-    for (mut playhead, mut settings, mut flying) in &mut views {
+    for (mut playhead, mut parts, mut flying) in &mut views {
         if playhead.is_playing {
-            let fraction = playhead.fraction + animation.seconds / settings.path.seconds(&settings.subject);
+            let fraction = playhead.fraction + animation.seconds / parts.path.seconds(&parts.fractal);
             playhead.move_to(fraction);
             playhead.is_playing = fraction < 1.0 && !is_stopped;
             flying.0 = true;
@@ -56,9 +56,9 @@ fn advance(
             continue;
         }
         // The preview is about to move the view, which is all that says where a plain dive goes.
-        settings.make_keyframes_explicit();
-        let mut scene = settings.scene();
-        let fractal = settings.subject.0.clone();
+        parts.make_keyframes_explicit();
+        let mut scene = parts.scene();
+        let fractal = parts.fractal.0.clone();
         let fraction = playhead.fraction;
         scene.coloring.offset = fractal.declarations.color_offset.unwrap_or(0.0);
         playhead.task = Some(Background::spawn("preview", &waker, move || {
@@ -67,19 +67,19 @@ fn advance(
     }
 }
 
-fn show(mut views: Query<(&mut Playhead, Settings, &mut Shown)>, mut loads: MessageWriter<Load>) {
-    for (mut playhead, mut settings, mut shown) in &mut views {
+fn show(mut views: Query<(&mut Playhead, SceneParts, &mut Shown)>, mut loads: MessageWriter<Load>) {
+    for (mut playhead, mut parts, mut shown) in &mut views {
         let Some(result) = playhead.task.as_mut().and_then(Background::try_take) else { continue };
         playhead.task = None;
         playhead.failure = None;
         match result {
             Ok(scene) => {
                 shown.move_to(&scene.view);
-                settings.view.0 = scene.view;
-                settings.coloring.0 = scene.coloring;
-                settings.palette.reborrow().map_unchanged(|palette| &mut palette.0).set_if_neq(scene.palette);
-                settings.iteration.0 = scene.iteration;
-                if scene.fractal != settings.subject.source {
+                parts.view.0 = scene.view;
+                parts.coloring.0 = scene.coloring;
+                parts.palette.reborrow().map_unchanged(|palette| &mut palette.0).set_if_neq(scene.palette);
+                parts.iteration.0 = scene.iteration;
+                if scene.fractal != parts.fractal.source {
                     loads.write(Load::Edited(scene.fractal));
                 }
             }

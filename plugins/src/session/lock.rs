@@ -9,12 +9,12 @@ use cardioid_scene::Error;
 
 /// Keeps other windows from this one's file.
 #[derive(Resource)]
-pub(super) struct Claim {
+pub(super) struct SessionLock {
     _lock: File,
 }
 
 /// The first file that no other window is using.
-pub(super) fn claim() -> Result<(PathBuf, Claim), Error> {
+pub(super) fn claim() -> Result<(PathBuf, SessionLock), Error> {
     let folder = Folder::Sessions.created()?;
     let mut number = 0;
     loop {
@@ -23,7 +23,7 @@ pub(super) fn claim() -> Result<(PathBuf, Claim), Error> {
         let lock = File::create(&path).map_err(|error| Error::write(&path, error))?;
         // Where there are no locks, windows share the first.
         if !matches!(lock.try_lock(), Err(TryLockError::WouldBlock)) {
-            return Ok((path.with_extension("toml"), Claim { _lock: lock }));
+            return Ok((path.with_extension("toml"), SessionLock { _lock: lock }));
         }
     }
 }

@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use self::crashes::{StartLog, Trust};
 use self::format::{Pin, Session, Tab};
 use self::lock::claim;
-use crate::autosave::{Keeper, Moment};
+use crate::autosave::{Autosave, AutosaveContext};
 use crate::editor::Document;
 use crate::frame::{Notices, catch_panic};
 use crate::input::Action;
@@ -22,7 +22,7 @@ use crate::orbit::Orbit;
 use crate::start::{MAX_SAMPLES, Start};
 use crate::tabs::{MAX_TABS, Tabs};
 use crate::undo::Undo;
-use crate::view::{self, Active, Settings, Siblings};
+use crate::view::{self, Active, SceneParts, Siblings};
 use crate::watch::FileChanged;
 
 /// Marks the tab that the program was started on. Until it is changed, it makes way for the next such tab.
@@ -39,9 +39,9 @@ pub(super) fn begin(app: &mut App, start: &Start) {
     };
     let (path, claim) = claimed.unzip();
     let (start_log, trust) = path.as_deref().map(StartLog::begin).unzip();
-    let (mut keeper, mut session) = Keeper::<Session>::open(path.clone(), &notices);
+    let (mut autosave, mut session) = Autosave::<Session>::open(path.clone(), &notices);
     if trust == Some(Trust::None) && session.take().is_some() {
-        keeper.set_aside(&Error::Invalid("Cardioid stopped twice while it brought back the last session".into()));
+        autosave.set_aside(&Error::Invalid("Cardioid stopped twice while it brought back the last session".into()));
     }
     let Session { mut current, mut tabs } = session.unwrap_or_default();
     let hides_tabs = trust == Some(Trust::OpenOnly) && !start.is_asked_for && !tabs.is_empty();
@@ -56,7 +56,7 @@ pub(super) fn begin(app: &mut App, start: &Start) {
     if let Some(path) = &path
         && tabs.len() + usize::from(adds_tab) > MAX_TABS
     {
-        keeper.set_aside(&Error::read(path, format!("there is room for {MAX_TABS} tabs, so the first are left out")));
+        autosave.set_aside(&Error::read(path, format!("there is room for {MAX_TABS} tabs, so the first are left out")));
         tabs.drain(..tabs.len() + 1 - MAX_TABS);
     }
 
@@ -67,7 +67,7 @@ pub(super) fn begin(app: &mut App, start: &Start) {
         match opened {
             Ok(opened) => order.push(spawn(world, opened, tab)),
             Err(error) => {
-                keeper.set_aside(&Error::Invalid(format!("a tab of the last session does not open: {error}")))
+                autosave.set_aside(&Error::Invalid(format!("a tab of the last session does not open: {error}")))
             }
         }
     }
@@ -86,7 +86,7 @@ pub(super) fn begin(app: &mut App, start: &Start) {
     if let Some(log) = start_log {
         world.insert_resource(log);
     }
-    app.insert_resource(Tabs::new(order, current)).insert_resource(keeper).add_systems(Last, (keep, crashes::follow));
+    app.insert_resource(Tabs::new(order, current)).insert_resource(autosave).add_systems(Last, (keep, crashes::follow));
 }
 
 fn reopen(tab: &Tab) -> Result<Opened, Error> {
@@ -111,30 +111,32 @@ fn spawn(world: &mut World, opened: Opened, tab: Tab) -> Entity {
     view.id()
 }
 
-type Parts = (Settings, &'static Document, &'static Siblings, &'static Undo, Has<Initial>);
+type ViewData = (SceneParts, &'static Document, &'static Siblings, &'static Undo, Has<Initial>);
 
 fn keep(
-    mut keeper: ResMut<Keeper<Session>>,
+    mut autosave: ResMut<Autosave<Session>>,
     tabs: Res<Tabs>,
-    views: Query<Parts, Allow<Disabled>>,
+    views: Query<ViewData, Allow<Disabled>>,
     pins: Query<(&Orbit, &Marker, &ChildOf), With<Draggable>>,
-    mut moment: Moment,
+    mut context: AutosaveContext,
 ) {
     let tab = |&entity: &Entity| {
-        let (settings, document, Siblings(pack), undo, is_initial) = views.get(entity).ok()?;
+        let (parts, document, Siblings(pack), undo, is_initial) = views.get(entity).ok()?;
         let own_pins = pins.iter().filter(|(.., parent)| parent.parent() == entity);
         let orbits: Vec<Pin> =
             own_pins.map(|(&Orbit { steps, color }, at, _)| Pin { at: at.0.clone(), steps, color }).collect();
         let entry = pack.as_ref().and_then(|pack| std::path::absolute(pack.entry(pack.index)).ok());
         Some(Tab {
-            scene: settings.scene(),
-            has_automatic_limit: settings.iteration.limit.is_automatic(),
+            scene: parts.scene(),
+            has_automatic_limit: parts.iteration.limit.is_automatic(),
             is_untouched: is_initial && !undo.can_undo() && !document.has_edits() && orbits.is_empty(),
             entry: entry.filter(|entry| entry.to_str().is_some()),
             document: document.kept(),
             orbits,
         })
     };
-    keeper
-        .follow(&mut moment, || Session { current: tabs.place(), tabs: tabs.order().iter().filter_map(tab).collect() });
+    autosave.follow(&mut context, || Session {
+        current: tabs.place(),
+        tabs: tabs.order().iter().filter_map(tab).collect(),
+    });
 }

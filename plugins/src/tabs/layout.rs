@@ -6,19 +6,19 @@ use cardioid_scene::Size;
 
 use super::list::Tabs;
 use super::pane;
-use crate::canvas::Easel;
+use crate::canvas::SpriteTarget;
 use crate::input::PanelCover;
-use crate::view::{Settings, Viewport};
+use crate::view::{SceneParts, Viewport};
 
 pub(super) fn fit(
     window: Single<&Window, With<PrimaryWindow>>,
     (tabs, cover): (Res<Tabs>, Res<PanelCover>),
-    mut views: Query<(Entity, Settings, &mut Easel)>,
+    mut views: Query<(Entity, SceneParts, &mut SpriteTarget)>,
 ) {
     let whole = Rect::from_corners(Vec2::ZERO, window.size());
     let scale = window.scale_factor();
     let free = whole.intersect(Rect::new(cover.free.min.x, cover.free.min.y, cover.free.max.x, cover.free.max.y));
-    for (tab, mut settings, mut easel) in &mut views {
+    for (tab, mut parts, mut target) in &mut views {
         let side = tabs.pair_on_screen().and_then(|pair| pair.iter().position(|&half| half == tab));
         let area = match side {
             None => whole,
@@ -30,16 +30,16 @@ pub(super) fn fit(
         let viewport =
             Viewport { pixels, area: Rect::from_corners(first / scale, last / scale), is_pane: side.is_some() };
         // A minimised window has no size.
-        if pixels.validate().is_ok() && *settings.viewport != viewport {
-            let was_home = settings.view.0 == settings.home_view();
-            *settings.viewport = viewport;
-            if was_home && settings.view.0 != settings.home_view() {
-                settings.view.0 = settings.home_view();
+        if pixels.validate().is_ok() && *parts.viewport != viewport {
+            let was_home = parts.view.0 == parts.home_view();
+            *parts.viewport = viewport;
+            if was_home && parts.view.0 != parts.home_view() {
+                parts.view.0 = parts.home_view();
             }
         }
-        easel.set_if_neq(match side {
-            Some(1) => Easel { middle: Vec2::ZERO, render_layer: pane::RENDER_LAYER },
-            _ => Easel { middle: pane::middle(&settings.viewport, &window), render_layer: 0 },
+        target.set_if_neq(match side {
+            Some(1) => SpriteTarget { middle: Vec2::ZERO, render_layer: pane::RENDER_LAYER },
+            _ => SpriteTarget { middle: pane::middle(&parts.viewport, &window), render_layer: 0 },
         });
     }
 }

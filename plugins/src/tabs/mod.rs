@@ -8,11 +8,11 @@ use bevy::ecs::entity_disabling::Disabled;
 use bevy::prelude::*;
 
 pub(crate) use self::list::{MAX_TABS, TabOpener, Tabs};
-use crate::camera::{Autopilot, Hunt};
+use crate::camera::{Autopilot, NewtonZoom};
 use crate::canvas::Canvas;
 use crate::frame::Phase;
 use crate::input::{Action, Pointer};
-use crate::view::{Active, Settings, Viewport};
+use crate::view::{Active, SceneParts, Viewport};
 
 /// The system that makes the view under the cursor current. Whatever opens a tab comes after.
 #[derive(SystemSet, Clone, Debug, PartialEq, Eq, Hash)]
@@ -30,11 +30,11 @@ pub(super) fn plugin(app: &mut App) {
 fn follow_input(
     mut actions: MessageReader<Action>,
     pointer: Res<Pointer>,
-    views: Query<(Entity, Settings)>,
+    views: Query<(Entity, SceneParts)>,
     mut opener: TabOpener,
 ) {
     if let Some((touched, _)) =
-        pointer.did.touch.and_then(|touch| views.iter().find(|(_, view)| view.viewport.area.contains(touch)))
+        pointer.events.touch.and_then(|touch| views.iter().find(|(_, view)| view.viewport.area.contains(touch)))
         && opener.tabs.is_on_screen(touched)
     {
         opener.tabs.current = touched;
@@ -57,12 +57,12 @@ fn follow_input(
 type Views<'w, 's> = Query<
     'w,
     's,
-    (Entity, &'static mut Canvas, (&'static mut Hunt, &'static mut Autopilot), Has<Active>, Has<Disabled>),
+    (Entity, &'static mut Canvas, (&'static mut NewtonZoom, &'static mut Autopilot), Has<Active>, Has<Disabled>),
     With<Viewport>,
 >;
 
 fn switch(tabs: Res<Tabs>, mut views: Views, mut commands: Commands) {
-    for (tab, mut canvas, (mut hunt, mut autopilot), is_active, is_hidden) in &mut views {
+    for (tab, mut canvas, (mut newton_zoom, mut autopilot), is_active, is_hidden) in &mut views {
         if !tabs.order().contains(&tab) {
             canvas.clear(&mut commands);
             commands.entity(tab).despawn();
@@ -72,7 +72,7 @@ fn switch(tabs: Res<Tabs>, mut views: Views, mut commands: Commands) {
             commands.entity(tab).remove::<Disabled>();
         } else if !is_hidden && !tabs.is_on_screen(tab) {
             canvas.suspend(&mut commands);
-            *hunt = Hunt::Idle;
+            *newton_zoom = NewtonZoom::Idle;
             *autopilot = Autopilot::default();
             commands.entity(tab).insert(Disabled);
         }

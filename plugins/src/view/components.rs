@@ -13,9 +13,9 @@ pub(crate) struct Active;
 
 /// The fractal that a view draws.
 #[derive(Component, Clone, Deref)]
-pub(crate) struct Subject(pub(crate) Arc<Fractal>);
+pub(crate) struct CompiledFractal(pub(crate) Arc<Fractal>);
 
-impl PartialEq for Subject {
+impl PartialEq for CompiledFractal {
     fn eq(&self, other: &Self) -> bool {
         Arc::ptr_eq(self, other)
     }

@@ -13,19 +13,19 @@ use bevy::prelude::*;
 use cardioid_formats::Opened;
 
 pub(crate) use self::components::{
-    Active, Coloring, Flying, Iteration, Origin, Palette, Samples, Siblings, Subject, View, ZoomPath,
+    Active, Coloring, CompiledFractal, Flying, Iteration, Origin, Palette, Samples, Siblings, View, ZoomPath,
 };
 pub(crate) use self::glide::Shown;
 pub(crate) use self::history::History;
 pub(crate) use self::load::{Load, Loading};
-pub(crate) use self::parts::{Settings, SettingsItem};
+pub(crate) use self::parts::{SceneParts, ScenePartsItem};
 pub(crate) use self::viewport::Viewport;
 
 /// The components to spawn a view with.
 pub(crate) fn bundle(Opened { scene, fractal, warnings, script, pack }: Opened) -> impl Bundle {
     (
         (Origin { script, warnings }, Siblings(pack.map(Arc::new))),
-        (Subject(Arc::new(fractal)), Iteration(scene.iteration), Samples(scene.samples)),
+        (CompiledFractal(Arc::new(fractal)), Iteration(scene.iteration), Samples(scene.samples)),
         (Shown::new(scene.view.clone()), History::new(scene.view.clone()), View(scene.view), Flying::default()),
         (Palette(scene.palette), Coloring(scene.coloring), ZoomPath(scene.path), Viewport::new(scene.size)),
     )

@@ -7,14 +7,14 @@ use bevy::prelude::*;
 use cardioid_formats::Opened;
 use cardioid_scene::{self as scene, Fractal, Scene};
 
-use super::components::{Coloring, Iteration, Palette, Samples, Subject, View, ZoomPath};
+use super::components::{Coloring, CompiledFractal, Iteration, Palette, Samples, View, ZoomPath};
 use super::viewport::Viewport;
 
 /// The components that make up a [`Scene`].
 #[derive(QueryData)]
 #[query_data(mutable)]
-pub(crate) struct Settings {
-    pub(crate) subject: &'static mut Subject,
+pub(crate) struct SceneParts {
+    pub(crate) fractal: &'static mut CompiledFractal,
     pub(crate) view: &'static mut View,
     pub(crate) iteration: &'static mut Iteration,
     pub(crate) samples: &'static mut Samples,
@@ -36,10 +36,10 @@ macro_rules! impl_reading {
             pub(crate) fn still_scene(&self) -> Scene {
                 Scene {
                     path: scene::ZoomPath::default(),
-                    seed: self.subject.seed,
+                    seed: self.fractal.seed,
                     samples: self.samples.0,
                     size: self.viewport.pixels,
-                    fractal: self.subject.source.clone(),
+                    fractal: self.fractal.source.clone(),
                     iteration: self.iteration.0.clone(),
                     view: self.view.0.clone(),
                     coloring: self.coloring.0,
@@ -49,25 +49,25 @@ macro_rules! impl_reading {
 
             /// The whole of the fractal, in the plane that is on show.
             pub(crate) fn home_view(&self) -> scene::View {
-                self.viewport.fitted(self.subject.home_view(self.iteration.julia.is_some()))
+                self.viewport.fitted(self.fractal.home_view(self.iteration.julia.is_some()))
             }
 
         }
     )*};
 }
 
-impl_reading!(SettingsItem, SettingsReadOnlyItem);
+impl_reading!(ScenePartsItem, ScenePartsReadOnlyItem);
 
-impl SettingsReadOnlyItem<'_, '_> {
+impl ScenePartsReadOnlyItem<'_, '_> {
     /// What a new tab needs to show `scene`, with this fractal.
     pub(crate) fn reopened(&self, scene: Scene) -> Opened {
-        Opened::of(scene, Fractal::clone(self.subject))
+        Opened::of(scene, Fractal::clone(self.fractal))
     }
 
     /// Why the view's points have no Julia sets, if they have none.
     pub(crate) fn lack_of_julia_sets(&self) -> Option<String> {
-        if !self.subject.has_julia_sets() {
-            return Some(format!("{} has no c, and so no Julia sets", self.subject.title()));
+        if !self.fractal.has_julia_sets() {
+            return Some(format!("{} has no c, and so no Julia sets", self.fractal.title()));
         }
         self.iteration
             .julia
@@ -76,12 +76,12 @@ impl SettingsReadOnlyItem<'_, '_> {
     }
 }
 
-impl SettingsItem<'_, '_> {
+impl ScenePartsItem<'_, '_> {
     /// The path, with the keyframes of a plain dive filled in.
     pub(crate) fn explicit_path(&self) -> Cow<'_, scene::ZoomPath> {
         let mut path = Cow::Borrowed(&self.path.0);
         if path.keyframes.is_empty() {
-            path.to_mut().fill_with_dive(&self.still_scene(), &self.subject);
+            path.to_mut().fill_with_dive(&self.still_scene(), &self.fractal);
         }
         path
     }

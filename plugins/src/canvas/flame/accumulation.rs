@@ -8,20 +8,20 @@ use cardioid_flame::{ChaosGame, Colors, Densities, Flame, Histogram, Paint, Tone
 use cardioid_render::Grid;
 use cardioid_scene::{Cancel, Error, Scene, Size};
 
-use crate::view::Subject;
+use crate::view::CompiledFractal;
 
 /// A preview has pixels this many times as wide, and so many samples for each.
-const SKETCH_STRIDE: u32 = 4;
-const SKETCH_QUALITY: u64 = 12;
+const PREVIEW_STRIDE: u32 = 4;
+const PREVIEW_QUALITY: u64 = 12;
 /// The quality after the first pass, and how many times that of the pass before each later one has.
 const FIRST_QUALITY: u64 = 10;
 const GROWTH: u64 = 3;
 
 /// The points of one flame in one view. Two accumulations are equal only if they are the same one.
-pub(super) struct Take {
-    subject: Subject,
+pub(super) struct Accumulation {
+    fractal: CompiledFractal,
     scene: Scene,
-    pub(super) inks: Inks,
+    pub(super) point_colors: PointColors,
     pub(super) began: Instant,
     samples: AtomicU64,
     /// The histogram, and the chaos game that fills it. The first pass after the preview makes them.
@@ -30,7 +30,7 @@ pub(super) struct Take {
 
 /// What the points are coloured with.
 #[derive(PartialEq)]
-pub(super) enum Inks {
+pub(super) enum PointColors {
     Colors(Box<Colors>),
     /// Each point's place in the palette, while that rotates. The palette is gone through so many times.
     Phases(f32),
@@ -40,8 +40,8 @@ pub(super) enum Inks {
 
 /// A request to bring an accumulation up to some quality, and to estimate its density.
 #[derive(Clone, PartialEq)]
-pub(super) struct Order {
-    pub(super) take: Arc<Take>,
+pub(super) struct PassRequest {
+    pub(super) accumulation: Arc<Accumulation>,
     pass: u32,
     quality: u64,
     /// Only what density estimation reads is kept, so that a change of tone needs no new pass.
@@ -49,35 +49,35 @@ pub(super) struct Order {
 }
 
 /// A histogram after density estimation, ready for tone mapping.
-pub(super) struct Negative {
-    pub(super) take: Arc<Take>,
+pub(super) struct DensityEstimate {
+    pub(super) accumulation: Arc<Accumulation>,
     pub(super) pass: u32,
     pub(super) grid: Grid,
     pub(super) densities: Densities,
     /// The time since the accumulation began.
-    pub(super) took: Duration,
+    pub(super) elapsed: Duration,
 }
 
-impl PartialEq for Take {
+impl PartialEq for Accumulation {
     fn eq(&self, other: &Self) -> bool {
         std::ptr::eq(self, other)
     }
 }
 
-impl PartialEq for Negative {
+impl PartialEq for DensityEstimate {
     fn eq(&self, other: &Self) -> bool {
         std::ptr::eq(self, other)
     }
 }
 
-impl Take {
-    pub(super) fn new(subject: Subject, scene: Scene, is_rotating: bool) -> Self {
-        let inks = match subject.flame() {
-            Some(flame) if flame.tone.colors_by_density => Inks::None,
-            _ if is_rotating => Inks::Phases(scene.coloring.density as f32),
-            _ => Inks::Colors(scene.flame_colors().into()),
+impl Accumulation {
+    pub(super) fn new(fractal: CompiledFractal, scene: Scene, is_rotating: bool) -> Self {
+        let point_colors = match fractal.flame() {
+            Some(flame) if flame.tone.colors_by_density => PointColors::None,
+            _ if is_rotating => PointColors::Phases(scene.coloring.density as f32),
+            _ => PointColors::Colors(scene.flame_colors().into()),
         };
-        Self { subject, scene, inks, began: Instant::now(), samples: 0.into(), histogram: Mutex::default() }
+        Self { fractal, scene, point_colors, began: Instant::now(), samples: 0.into(), histogram: Mutex::default() }
     }
 
     /// Whether `other` would gather the very same histogram.
@@ -98,18 +98,18 @@ impl Take {
     }
 
     fn has_points_of(&self, other: &Self) -> bool {
-        self.inks == other.inks && self.flame().plays_as(other.flame())
+        self.point_colors == other.point_colors && self.flame().plays_as(other.flame())
     }
 
     fn flame(&self) -> &Flame {
-        self.subject.flame().expect("only a flame has takes")
+        self.fractal.flame().expect("only a flame is accumulated")
     }
 
     fn begin(&self, scene: &Scene, tone: &ToneSettings) -> Result<(Histogram, ChaosGame), Error> {
-        let colors = match &self.inks {
-            Inks::Colors(colors) => **colors,
-            Inks::Phases(turns) => Paint::phase_colors(*turns),
-            Inks::None => [[0.0; 3]; 256],
+        let colors = match &self.point_colors {
+            PointColors::Colors(colors) => **colors,
+            PointColors::Phases(turns) => Paint::phase_colors(*turns),
+            PointColors::None => [[0.0; 3]; 256],
         };
         let histogram =
             Histogram::new([scene.size.width, scene.size.height], scene.supersample(), tone).map_err(Error::Invalid)?;
@@ -118,8 +118,8 @@ impl Take {
     }
 }
 
-impl Order {
-    pub(super) fn new(take: Arc<Take>, pass: u32, tone: ToneSettings, quality: u64) -> Self {
+impl PassRequest {
+    pub(super) fn new(accumulation: Arc<Accumulation>, pass: u32, tone: ToneSettings, quality: u64) -> Self {
         let ToneSettings { estimator_radius, estimator_minimum, estimator_curve, filter, filter_radius, .. } = tone;
         let tone = ToneSettings {
             estimator_radius,
@@ -129,7 +129,7 @@ impl Order {
             filter_radius,
             ..ToneSettings::default()
         };
-        Self { take, pass, quality: quality.min(Self::goal(pass)), tone }
+        Self { accumulation, pass, quality: quality.min(Self::goal(pass)), tone }
     }
 
     /// The quality after a pass, unless less is asked for.
@@ -137,17 +137,17 @@ impl Order {
         FIRST_QUALITY.saturating_mul(GROWTH.saturating_pow(pass.saturating_sub(1)))
     }
 
-    pub(super) fn carry_out(&self, cancel: &Cancel) -> Result<Arc<Negative>, Error> {
-        let Take { scene, samples, .. } = &*self.take;
+    pub(super) fn run(&self, cancel: &Cancel) -> Result<Arc<DensityEstimate>, Error> {
+        let Accumulation { scene, samples, .. } = &*self.accumulation;
         let mut grid = Grid::new(&scene.view, scene.size);
         let densities = if self.pass == 0 {
-            grid = grid.coarser(SKETCH_STRIDE);
-            self.sketch(&grid, cancel)?
+            grid = grid.coarser(PREVIEW_STRIDE);
+            self.preview(&grid, cancel)?
         } else {
-            let mut kept = self.take.histogram.lock().unwrap_or_else(PoisonError::into_inner);
+            let mut kept = self.accumulation.histogram.lock().unwrap_or_else(PoisonError::into_inner);
             let begun = match kept.take() {
                 Some(begun) => begun,
-                None => self.take.begin(scene, &self.tone)?,
+                None => self.accumulation.begin(scene, &self.tone)?,
             };
             let (histogram, game) = kept.insert(begun);
             let wanted = self.quality.saturating_mul(pixels(scene.size)).saturating_sub(samples.load(Relaxed));
@@ -159,28 +159,28 @@ impl Order {
             cancel.check()?;
             histogram.estimate_density(&self.tone)
         };
-        Ok(Arc::new(Negative {
-            take: self.take.clone(),
+        Ok(Arc::new(DensityEstimate {
+            accumulation: self.accumulation.clone(),
             pass: self.pass,
             grid,
             densities,
-            took: self.take.began.elapsed(),
+            elapsed: self.accumulation.began.elapsed(),
         }))
     }
 
-    fn sketch(&self, grid: &Grid, cancel: &Cancel) -> Result<Densities, Error> {
-        self.take.subject.try_flame()?;
-        let whole = &self.take.scene;
+    fn preview(&self, grid: &Grid, cancel: &Cancel) -> Result<Densities, Error> {
+        self.accumulation.fractal.try_flame()?;
+        let whole = &self.accumulation.scene;
         let view = whole
             .view
-            .zoomed((f64::from(whole.size.height) / f64::from(SKETCH_STRIDE * grid.size.height)).into(), 0.0.into());
+            .zoomed((f64::from(whole.size.height) / f64::from(PREVIEW_STRIDE * grid.size.height)).into(), 0.0.into());
         let scene = Scene { size: grid.size, samples: 1, view, ..whole.clone() };
         let tone = ToneSettings {
-            estimator_radius: self.tone.estimator_radius / f64::from(SKETCH_STRIDE),
+            estimator_radius: self.tone.estimator_radius / f64::from(PREVIEW_STRIDE),
             ..ToneSettings::default()
         };
-        let (mut histogram, game) = self.take.begin(&scene, &tone)?;
-        histogram.accumulate(&[game], SKETCH_QUALITY * pixels(grid.size), scene.seed, cancel, &|_| {})?;
+        let (mut histogram, game) = self.accumulation.begin(&scene, &tone)?;
+        histogram.accumulate(&[game], PREVIEW_QUALITY * pixels(grid.size), scene.seed, cancel, &|_| {})?;
         Ok(histogram.estimate_density(&tone))
     }
 }

@@ -12,15 +12,15 @@ use cardioid_flame::{Paint, ToneSettings};
 use cardioid_render::flatten;
 use cardioid_scene::{self as scene, Cancel, Error, Rgb};
 
-use self::accumulation::{Inks, Negative, Order, Take};
+use self::accumulation::{Accumulation, DensityEstimate, PassRequest, PointColors};
 use super::backend::{Backend, Progress, Revision};
 use super::component::Canvas;
 use super::paint_pool::on_own_threads;
 use super::placement::Placement;
-use super::sprites::{Easel, Sprites, place_sprite, spawn_sprite, texture};
-use crate::frame::{Animation, Latest, Notices, Waker};
-use crate::palette::Cycle;
-use crate::view::{Settings, SettingsItem, Shown, Viewport};
+use super::sprites::{SpriteTarget, Sprites, place_sprite, spawn_sprite, texture};
+use crate::frame::{Animation, LatestTask, Notices, Waker};
+use crate::palette::PaletteCycle;
+use crate::view::{SceneParts, ScenePartsItem, Shown, Viewport};
 
 /// With an automatic limit, a flame gets at least so many samples for each pixel.
 const AUTOMATIC_QUALITY: u64 = 500;
@@ -29,33 +29,33 @@ const FINE_PASS: u32 = 2;
 
 #[derive(Default)]
 pub(super) struct ProgressiveFlame {
-    take: Option<Arc<Take>>,
+    accumulation: Option<Arc<Accumulation>>,
     /// The pass that is wanted of the accumulation. Pass 0 is the preview.
     pass: u32,
-    work: Latest<Order, Arc<Negative>>,
+    passes: LatestTask<PassRequest, Arc<DensityEstimate>>,
     /// The result of the last pass, which may be of an earlier accumulation.
-    negative: Option<Arc<Negative>>,
-    printing: Latest<PrintOrder, Image>,
-    print: Option<Print>,
+    estimate: Option<Arc<DensityEstimate>>,
+    tone_mapping: LatestTask<ToneMapRequest, Image>,
+    picture: Option<Picture>,
     /// A finer picture of the same flame, from before the view moved.
-    keepsake: Option<Print>,
-    prints_made: u64,
+    finer_picture: Option<Picture>,
+    pictures_made: u64,
     is_stopped: bool,
     failure: Option<Error>,
 }
 
 #[derive(Clone, PartialEq)]
-struct PrintOrder {
-    negative: Arc<Negative>,
+struct ToneMapRequest {
+    estimate: Arc<DensityEstimate>,
     tone: ToneSettings,
     background: Rgb,
     colors: Box<cardioid_flame::Colors>,
 }
 
 /// A tone-mapped density estimate on screen.
-struct Print {
+struct Picture {
     sprite: Entity,
-    negative: Arc<Negative>,
+    estimate: Arc<DensityEstimate>,
 }
 
 impl Backend for ProgressiveFlame {
@@ -64,8 +64,8 @@ impl Backend for ProgressiveFlame {
             return Progress::Stopped;
         }
         match self.current() {
-            Some(negative) if !self.work.is_busy() => Progress::Done(negative.took),
-            Some(negative) => Progress::Smoothing(negative.take.fraction_done(quality)),
+            Some(estimate) if !self.passes.is_busy() => Progress::Done(estimate.elapsed),
+            Some(estimate) => Progress::Smoothing(estimate.accumulation.fraction_done(quality)),
             None => Progress::Rendering(0.0),
         }
     }
@@ -76,23 +76,23 @@ impl Backend for ProgressiveFlame {
 
     /// The accumulation follows the view in every frame, so there is no need to compare them.
     fn at_rest(&self, _view: &scene::View) -> Option<Revision> {
-        let began = self.take.as_ref()?.began;
+        let began = self.accumulation.as_ref()?.began;
         let is_over = self.current().is_some() || self.failure.is_some();
-        let is_still = !self.work.is_busy() && !self.printing.is_busy();
-        (is_over && is_still).then_some(Revision { began, coloring: self.prints_made })
+        let is_still = !self.passes.is_busy() && !self.tone_mapping.is_busy();
+        (is_over && is_still).then_some(Revision { began, coloring: self.pictures_made })
     }
 
     fn sprites(&self) -> Vec<Entity> {
-        self.print.iter().chain(&self.keepsake).map(|print| print.sprite).collect()
+        self.picture.iter().chain(&self.finer_picture).map(|picture| picture.sprite).collect()
     }
 
     fn stop(&mut self) {
-        self.is_stopped = self.work.is_busy();
-        self.work.suspend();
+        self.is_stopped = self.passes.is_busy();
+        self.passes.suspend();
     }
 
     fn suspend(&mut self) {
-        self.work.suspend();
+        self.passes.suspend();
     }
 
     fn clear(&mut self, commands: &mut Commands) {
@@ -104,20 +104,22 @@ impl Backend for ProgressiveFlame {
 
 impl ProgressiveFlame {
     /// The latest density estimate, if it is of the present accumulation.
-    fn current(&self) -> Option<&Negative> {
-        self.negative.as_deref().filter(|negative| Some(&negative.take) == self.take.as_ref())
+    fn current(&self) -> Option<&DensityEstimate> {
+        self.estimate.as_deref().filter(|estimate| Some(&estimate.accumulation) == self.accumulation.as_ref())
     }
 
     /// Takes a finished pass and begins the next. Returns whether that must wait for a later frame.
-    fn accumulate(&mut self, wanted: Take, tone: ToneSettings, quality: u64, waker: &Waker) -> bool {
-        if let Some((order, outcome)) = self.work.take() {
+    fn accumulate(&mut self, wanted: Accumulation, tone: ToneSettings, quality: u64, waker: &Waker) -> bool {
+        if let Some((request, outcome)) = self.passes.take() {
             match outcome {
-                Ok(negative) => self.negative = Some(negative),
-                Err(error) => self.failure = (Some(&order.take) == self.take.as_ref()).then_some(error),
+                Ok(estimate) => self.estimate = Some(estimate),
+                Err(error) => {
+                    self.failure = (Some(&request.accumulation) == self.accumulation.as_ref()).then_some(error)
+                }
             }
         }
-        let take = match self.take.take() {
-            Some(take) if take.serves_for(&wanted) => take,
+        let accumulation = match self.accumulation.take() {
+            Some(accumulation) if accumulation.serves_for(&wanted) => accumulation,
             _ => {
                 debug!("job began passes=0");
                 self.pass = 0;
@@ -126,42 +128,47 @@ impl ProgressiveFlame {
                 Arc::new(wanted)
             }
         };
-        self.take = Some(take.clone());
-        let is_pass_done = self.current().is_some_and(|negative| negative.pass == self.pass);
-        if is_pass_done && (self.pass == 0 || Order::goal(self.pass) < quality) {
+        self.accumulation = Some(accumulation.clone());
+        let is_pass_done = self.current().is_some_and(|estimate| estimate.pass == self.pass);
+        if is_pass_done && (self.pass == 0 || PassRequest::goal(self.pass) < quality) {
             self.pass += 1;
         }
         !self.is_stopped
             && self.failure.is_none()
-            && !self.work.follow("render", Order::new(take, self.pass, tone, quality), waker, Order::carry_out)
+            && !self.passes.follow(
+                "render",
+                PassRequest::new(accumulation, self.pass, tone, quality),
+                waker,
+                PassRequest::run,
+            )
     }
 
     /// Puts a new picture in the place of the old ones.
-    fn hang(&mut self, negative: Arc<Negative>, sprite: Entity, commands: &mut Commands) {
-        let is_worth_keeping = |old: &Print| {
-            negative.pass < FINE_PASS
-                && old.negative.pass >= FINE_PASS
-                && old.negative.take.has_moved_a_little_to(&negative.take)
+    fn show(&mut self, estimate: Arc<DensityEstimate>, sprite: Entity, commands: &mut Commands) {
+        let is_worth_keeping = |old: &Picture| {
+            estimate.pass < FINE_PASS
+                && old.estimate.pass >= FINE_PASS
+                && old.estimate.accumulation.has_moved_a_little_to(&estimate.accumulation)
         };
-        for old in self.keepsake.take().into_iter().chain(self.print.take()) {
-            if self.keepsake.is_none() && is_worth_keeping(&old) {
-                self.keepsake = Some(old);
+        for old in self.finer_picture.take().into_iter().chain(self.picture.take()) {
+            if self.finer_picture.is_none() && is_worth_keeping(&old) {
+                self.finer_picture = Some(old);
             } else {
                 commands.entity(old.sprite).despawn();
             }
         }
-        self.print = Some(Print { sprite, negative });
-        self.prints_made += 1;
+        self.picture = Some(Picture { sprite, estimate });
+        self.pictures_made += 1;
     }
 }
 
-impl PrintOrder {
-    fn carry_out(&self, _: &Cancel) -> Result<Image, Error> {
-        let Negative { take, densities, grid, .. } = &*self.negative;
-        let paint = match take.inks {
-            Inks::Colors(_) => Paint::Structure,
-            Inks::Phases(_) => Paint::Phases(self.colors.clone()),
-            Inks::None => Paint::Density(self.colors.clone()),
+impl ToneMapRequest {
+    fn run(&self, _: &Cancel) -> Result<Image, Error> {
+        let DensityEstimate { accumulation, densities, grid, .. } = &*self.estimate;
+        let paint = match accumulation.point_colors {
+            PointColors::Colors(_) => Paint::Structure,
+            PointColors::Phases(_) => Paint::Phases(self.colors.clone()),
+            PointColors::None => Paint::Density(self.colors.clone()),
         };
         let pixels = on_own_threads(|| flatten(&densities.toned(&self.tone, &paint), Some(self.background)));
         Ok(texture(grid.size.width, grid.size.height, pixels))
@@ -169,65 +176,67 @@ impl PrintOrder {
 }
 
 pub(super) fn render(
-    mut views: Query<(&mut Canvas, Settings, &Cycle)>,
+    mut views: Query<(&mut Canvas, SceneParts, &PaletteCycle)>,
     waker: Res<Waker>,
     notices: Res<Notices>,
     (mut images, mut animation): (ResMut<Assets<Image>>, ResMut<Animation>),
     mut commands: Commands,
 ) {
-    for (mut canvas, mut settings, cycle) in &mut views {
-        let subject = settings.subject.clone();
-        let (Some(room), Some(flame)) = (canvas.backend_as_mut::<ProgressiveFlame>(), subject.flame()) else {
+    for (mut canvas, mut parts, cycle) in &mut views {
+        let fractal = parts.fractal.clone();
+        let (Some(progressive), Some(flame)) = (canvas.backend_as_mut::<ProgressiveFlame>(), fractal.flame()) else {
             continue;
         };
-        choose_quality(&mut settings, flame.quality);
-        let mut scene = settings.still_scene();
-        let take = Take::new(subject.clone(), scene.clone(), cycle.is_running);
-        let mut is_waiting = room.accumulate(take, flame.tone, scene.iteration.limit.steps(), &waker);
+        choose_quality(&mut parts, flame.quality);
+        let mut scene = parts.still_scene();
+        let accumulation = Accumulation::new(fractal.clone(), scene.clone(), cycle.is_running);
+        let mut is_waiting = progressive.accumulate(accumulation, flame.tone, scene.iteration.limit.steps(), &waker);
 
-        match room.printing.take().map(|(order, image)| (order.negative.clone(), image)) {
-            Some((negative, Ok(image))) => {
+        match progressive.tone_mapping.take().map(|(request, image)| (request.estimate.clone(), image)) {
+            Some((estimate, Ok(image))) => {
                 let sprite = spawn_sprite(images.add(image), &mut commands);
-                room.hang(negative, sprite, &mut commands);
+                progressive.show(estimate, sprite, &mut commands);
             }
             Some((_, Err(error))) => notices.post(error),
             None => {}
         }
-        if let Some(negative) = room.negative.clone() {
-            if let Inks::Phases(_) = negative.take.inks {
+        if let Some(estimate) = progressive.estimate.clone() {
+            if let PointColors::Phases(_) = estimate.accumulation.point_colors {
                 scene.coloring = scene::Coloring { density: 1.0, ..scene.coloring };
             }
-            let order = PrintOrder {
-                negative,
+            let request = ToneMapRequest {
+                estimate,
                 tone: flame.tone,
                 background: scene.palette.inside,
                 colors: scene.flame_colors().into(),
             };
-            is_waiting |=
-                room.printing.is_busy() || !room.printing.follow("painting", order, &waker, PrintOrder::carry_out);
+            is_waiting |= progressive.tone_mapping.is_busy()
+                || !progressive.tone_mapping.follow("painting", request, &waker, ToneMapRequest::run);
         }
-        if is_waiting && !room.printing.is_busy() {
+        if is_waiting && !progressive.tone_mapping.is_busy() {
             animation.keep_running();
         }
     }
 }
 
 /// Sets an automatic limit from the quality that the flame itself names.
-fn choose_quality(settings: &mut SettingsItem, own: f64) {
+fn choose_quality(parts: &mut ScenePartsItem, own: f64) {
     let automatic = AUTOMATIC_QUALITY.max(own.ceil() as u64).min(*scene::limits::ITERATIONS.end());
-    if settings.iteration.limit.is_automatic() && settings.iteration.limit.steps() != automatic {
-        settings.iteration.limit = scene::Limit::Automatic(automatic);
+    if parts.iteration.limit.is_automatic() && parts.iteration.limit.steps() != automatic {
+        parts.iteration.limit = scene::Limit::Automatic(automatic);
     }
 }
 
-pub(super) fn arrange(views: Query<(&Canvas, &Shown, &Viewport, &Easel)>, mut sprites: Sprites) {
-    for (canvas, shown, viewport, easel) in &views {
-        let Some(room) = canvas.backend_as::<ProgressiveFlame>() else { continue };
-        for (Print { sprite, negative }, z) in room.print.iter().chain(&room.keepsake).zip([-1.0, 0.0]) {
-            let placement = Placement::new(&negative.grid, &shown.view, viewport.pixels);
-            let size = negative.grid.size;
+pub(super) fn arrange(views: Query<(&Canvas, &Shown, &Viewport, &SpriteTarget)>, mut sprites: Sprites) {
+    for (canvas, shown, viewport, target) in &views {
+        let Some(progressive) = canvas.backend_as::<ProgressiveFlame>() else { continue };
+        for (Picture { sprite, estimate }, z) in
+            progressive.picture.iter().chain(&progressive.finer_picture).zip([-1.0, 0.0])
+        {
+            let placement = Placement::new(&estimate.grid, &shown.view, viewport.pixels);
+            let size = estimate.grid.size;
             let corners = [default(), UVec2::new(size.width, size.height).as_dvec2()];
-            place_sprite(*sprite, corners, &placement, (viewport, easel), Some(z), &mut sprites);
+            place_sprite(*sprite, corners, &placement, (viewport, target), Some(z), &mut sprites);
         }
     }
 }

@@ -12,7 +12,7 @@ const EASING_SECONDS: f64 = 0.5;
 
 /// The scale from a pixel's numbers to the palette, on its way from one fit to the next.
 #[derive(Default)]
-pub(super) struct Fitting {
+pub(super) struct ColorFit {
     pub(super) scale: Scale,
     from: Scale,
     to: Scale,
@@ -29,7 +29,7 @@ struct Fitted {
     coloring: scene::Coloring,
 }
 
-impl Fitting {
+impl ColorFit {
     pub(super) fn is_easing(&self) -> bool {
         self.scale != self.to
     }

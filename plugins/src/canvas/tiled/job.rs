@@ -9,9 +9,9 @@ use bevy::prelude::*;
 use cardioid_render::{DeviceChoice, DrawnBy, Grid, PreparedView, Prepass, Rect, Warning};
 use cardioid_scene::{Cancel, Error, Size, View};
 
-use super::tile_cache::Sheet;
+use super::tile_cache::TileCache;
 use crate::canvas::backend::Progress;
-use crate::canvas::params::Recipe;
+use crate::canvas::params::RenderParams;
 use crate::canvas::placement::{TILE, TileSpan};
 use crate::frame::{Background, Notices, Waker};
 
@@ -22,17 +22,17 @@ const WAKE_EVERY: Duration = Duration::from_millis(50);
 const TURN: Duration = Duration::from_millis(180);
 
 /// Devices are raced once a picture has been still for this long, so that nothing else has the cores.
-const CALM: Duration = Duration::from_millis(400);
+const RACE_DELAY: Duration = Duration::from_millis(400);
 
 /// One sample of some of a level's tiles.
 pub(super) struct Pass {
-    pub(super) sheet: Arc<Sheet>,
+    pub(super) cache: Arc<TileCache>,
     pub(super) span: TileSpan,
     pub(super) sample: u32,
 }
 
 pub(super) struct Job {
-    pub(super) recipe: Arc<Recipe>,
+    pub(super) params: Arc<RenderParams>,
     pub(super) view: View,
     pub(super) size: Size,
     pub(super) began: Instant,
@@ -50,7 +50,7 @@ struct Shared {
     reference_steps: AtomicU64,
     /// The iteration limit that the view wants. The tile caches may have been begun with another.
     limit: OnceLock<u64>,
-    caveat: OnceLock<Warning>,
+    warning: OnceLock<Warning>,
     drawn_by: OnceLock<DrawnBy>,
     prepass: OnceLock<Prepass>,
     cancel: Cancel,
@@ -69,7 +69,7 @@ struct Shared {
 
 impl Job {
     pub(super) fn start(
-        recipe: Arc<Recipe>,
+        params: Arc<RenderParams>,
         view: View,
         grid: Grid,
         last_limit: u64,
@@ -83,7 +83,7 @@ impl Job {
             grid,
             reference_steps: 0.into(),
             limit: OnceLock::new(),
-            caveat: OnceLock::new(),
+            warning: OnceLock::new(),
             drawn_by: OnceLock::new(),
             prepass: OnceLock::new(),
             race_cancel: Cancel::default(),
@@ -99,22 +99,22 @@ impl Job {
         });
         let began = Instant::now();
         let task = Background::spawn("render", waker, {
-            let (shared, recipe, waker, notices) = (shared.clone(), recipe.clone(), waker.clone(), notices.clone());
+            let (shared, params, waker, notices) = (shared.clone(), params.clone(), waker.clone(), notices.clone());
             move || {
-                let result = shared.run(&recipe, last_limit, began, &waker);
+                let result = shared.run(&params, last_limit, began, &waker);
                 match shared.cancelled_at.get() {
                     Some(asked) => debug!("job cancelled after_ms={:.2}", milliseconds(*asked)),
                     None => {
                         debug!("job over tiles={} after_ms={:.2}", shared.rendered.load(Relaxed), milliseconds(began))
                     }
                 }
-                if result.is_ok() && recipe.device.0 == DeviceChoice::Auto && !shared.race_cancel.is_cancelled() {
-                    std::thread::spawn(move || notices.attempt("device race", || shared.race(&recipe)));
+                if result.is_ok() && params.device.0 == DeviceChoice::Auto && !shared.race_cancel.is_cancelled() {
+                    std::thread::spawn(move || notices.attempt("device race", || shared.race(&params)));
                 }
                 result.map(|()| began.elapsed())
             }
         });
-        Self { recipe, view, size, began, shared, task, outcome: None }
+        Self { params, view, size, began, shared, task, outcome: None }
     }
 
     pub(super) fn poll(&mut self) {
@@ -140,8 +140,8 @@ impl Job {
         self.shared.sharp_after.get().is_some_and(|&time| time < TURN)
     }
 
-    pub(super) fn uses(&self, sheet: &Arc<Sheet>) -> bool {
-        self.shared.passes.iter().any(|pass| Arc::ptr_eq(&pass.sheet, sheet))
+    pub(super) fn uses(&self, cache: &Arc<TileCache>) -> bool {
+        self.shared.passes.iter().any(|pass| Arc::ptr_eq(&pass.cache, cache))
     }
 
     /// Stops at once, and drops the tiles under way.
@@ -166,7 +166,7 @@ impl Job {
     }
 
     pub(super) fn warning(&self) -> Option<Warning> {
-        self.shared.caveat.get().cloned()
+        self.shared.warning.get().cloned()
     }
 
     pub(super) fn drawn_by(&self) -> Option<&DrawnBy> {
@@ -180,12 +180,12 @@ impl Job {
 
     /// The iteration limit of the picture, once it is known.
     pub(super) fn limit(&self) -> Option<u64> {
-        Some(*self.shared.limit.get()?.max(self.shared.full_sheet().limit.get()?))
+        Some(*self.shared.limit.get()?.max(self.shared.full_cache().limit.get()?))
     }
 
     /// Whether a pan has brought in places that need more iterations than the older tiles had.
-    pub(super) fn has_outgrown_its_sheets(&self) -> bool {
-        self.limit().is_some_and(|limit| Some(&limit) != self.shared.full_sheet().limit.get())
+    pub(super) fn has_outgrown_its_caches(&self) -> bool {
+        self.limit().is_some_and(|limit| Some(&limit) != self.shared.full_cache().limit.get())
     }
 
     pub(super) fn progress(&self) -> Progress {
@@ -216,11 +216,11 @@ impl Job {
 }
 
 impl Shared {
-    fn full_sheet(&self) -> &Sheet {
-        &self.passes[self.passes.len() - 1].sheet
+    fn full_cache(&self) -> &TileCache {
+        &self.passes[self.passes.len() - 1].cache
     }
 
-    fn run(&self, recipe: &Recipe, last_limit: u64, began: Instant, waker: &Waker) -> Result<(), Error> {
+    fn run(&self, params: &RenderParams, last_limit: u64, began: Instant, waker: &Waker) -> Result<(), Error> {
         let wake_if_due = || {
             let period = began.elapsed().div_duration_f64(WAKE_EVERY) as u64;
             if self.last_wake.fetch_max(period, Relaxed) < period {
@@ -231,17 +231,17 @@ impl Shared {
             self.reference_steps.store(steps, Relaxed);
             wake_if_due();
         };
-        let renderer = recipe.renderer()?;
-        let mut limit = recipe.iteration.limit.steps();
-        if recipe.iteration.limit.is_automatic() {
+        let renderer = params.renderer()?;
+        let mut limit = params.iteration.limit.steps();
+        if params.iteration.limit.is_automatic() {
             limit = renderer.automatic_limit(&self.grid, last_limit..=u64::MAX, &self.cancel, &progress)?;
         }
-        let sheet_limit = *self.full_sheet().limit.get_or_init(|| limit);
+        let cache_limit = *self.full_cache().limit.get_or_init(|| limit);
         self.limit.get_or_init(|| limit);
-        let stage = renderer.prepare(&self.grid, sheet_limit, &self.cancel, &progress)?;
+        let prepared = renderer.prepare(&self.grid, cache_limit, &self.cancel, &progress)?;
         let reference_steps = self.reference_steps.swap(0, Relaxed);
-        debug!("staged reference_steps={reference_steps} {}", self.drawn_by.get_or_init(|| stage.drawn_by()));
-        let prepass = stage.prepass(&self.grid, &self.cancel)?;
+        debug!("staged reference_steps={reference_steps} {}", self.drawn_by.get_or_init(|| prepared.drawn_by()));
+        let prepass = prepared.prepass(&self.grid, &self.cancel)?;
         self.prepass.get_or_init(|| prepass);
 
         let work = self
@@ -258,7 +258,7 @@ impl Shared {
                 if pass.sample > 0 {
                     self.sharp_after.get_or_init(|| began.elapsed());
                 }
-                self.visit(&stage, pass, tile).inspect_err(|_| self.cancel.cancel())?;
+                self.visit(&prepared, pass, tile).inspect_err(|_| self.cancel.cancel())?;
                 if index == 0 && self.first_pass_left.fetch_sub(1, Relaxed) == 1 {
                     debug!("first picture after_ms={:.2}", milliseconds(began));
                     waker.wake();
@@ -276,23 +276,23 @@ impl Shared {
     }
 
     /// Times the CPU against the GPU on this view, for the automatic choice of device.
-    fn race(&self, recipe: &Recipe) -> Result<(), Error> {
-        std::thread::sleep(CALM);
+    fn race(&self, params: &RenderParams) -> Result<(), Error> {
+        std::thread::sleep(RACE_DELAY);
         let Some(&limit) = self.limit.get().filter(|_| !self.race_cancel.is_cancelled()) else { return Ok(()) };
-        if let Some(is_gpu_faster) = recipe.renderer()?.race(&self.grid, limit, &self.race_cancel)? {
+        if let Some(is_gpu_faster) = params.renderer()?.race(&self.grid, limit, &self.race_cancel)? {
             debug!("raced gpu_won={is_gpu_faster}");
         }
         Ok(())
     }
 
     /// Renders one sample of a tile, unless another job has claimed it.
-    fn visit(&self, stage: &PreparedView, pass: &Pass, tile: I64Vec2) -> Result<(), Error> {
-        if pass.sheet.claim(tile, pass.sample) {
+    fn visit(&self, prepared: &PreparedView, pass: &Pass, tile: I64Vec2) -> Result<(), Error> {
+        if pass.cache.claim(tile, pass.sample) {
             let rect = Rect::new(tile.x * TILE, tile.y * TILE, Rect::TILE, Rect::TILE);
-            pass.sheet.insert(tile, stage.tile(&pass.sheet.grid.sample(pass.sample), rect, &self.cancel)?);
+            pass.cache.insert(tile, prepared.tile(&pass.cache.grid.sample(pass.sample), rect, &self.cancel)?);
             self.rendered.fetch_add(1, Relaxed);
-            if let Some(caveat) = stage.warning() {
-                self.caveat.get_or_init(|| caveat);
+            if let Some(warning) = prepared.warning() {
+                self.warning.get_or_init(|| warning);
             }
         }
         self.visited.fetch_add(1, Relaxed);

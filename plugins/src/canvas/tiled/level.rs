@@ -7,12 +7,12 @@ use bevy::math::I64Vec2;
 use bevy::prelude::*;
 use cardioid_scene::View;
 
-use super::tile_cache::{CHUNK_TILES, Sheet, chunk_of};
+use super::tile_cache::{CHUNK_TILES, TileCache, chunk_of};
 use crate::canvas::placement::TileSpan;
 
 /// A tile cache, and a sprite for each of its chunks.
-pub(super) struct Layer {
-    pub(super) sheet: Arc<Sheet>,
+pub(super) struct Level {
+    pub(super) cache: Arc<TileCache>,
     pub(super) generation: u64,
     /// Whether the level reaches far beyond the screen, to be seen in a pan or a zoom out.
     pub(super) is_backdrop: bool,
@@ -40,10 +40,10 @@ pub(super) fn bit_of(tile: I64Vec2) -> u64 {
     1 << (within.y * CHUNK_TILES + within.x)
 }
 
-impl Layer {
-    pub(super) fn new(sheet: Arc<Sheet>, generation: u64, is_backdrop: bool) -> Self {
+impl Level {
+    pub(super) fn new(cache: Arc<TileCache>, generation: u64, is_backdrop: bool) -> Self {
         Self {
-            sheet,
+            cache,
             generation,
             is_backdrop,
             is_reusable: true,
@@ -63,7 +63,7 @@ impl Layer {
     pub(super) fn trim_to(&mut self, span: TileSpan, commands: &mut Commands) {
         let (first, last) = (chunk_of(span.first - CHUNK_TILES / 2), chunk_of(span.last + CHUNK_TILES / 2));
         let is_near = |chunk: I64Vec2| chunk.clamp(first, last) == chunk;
-        self.sheet.retain_chunks(is_near);
+        self.cache.retain_chunks(is_near);
         for (_, sprite) in self.sprites.extract_if(|&chunk, _| !is_near(chunk)) {
             commands.entity(sprite.entity).despawn();
         }
@@ -74,6 +74,6 @@ impl Layer {
             commands.entity(sprite.entity).despawn();
         }
         // Freeing thousands of tiles takes long enough to cost a frame.
-        bevy::tasks::AsyncComputeTaskPool::get().spawn(async move { drop(self.sheet) }).detach();
+        bevy::tasks::AsyncComputeTaskPool::get().spawn(async move { drop(self.cache) }).detach();
     }
 }

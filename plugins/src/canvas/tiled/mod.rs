@@ -29,7 +29,7 @@ pub(super) fn receive_images(
 ) -> Result {
     for mut canvas in &mut canvases {
         if let Some(tiled) = canvas.backend_as_mut::<Tiled>() {
-            tiled.painting.receive(&mut tiled.layers, &mut images, &notices, &mut commands)?;
+            tiled.painting.receive(&mut tiled.levels, &mut images, &notices, &mut commands)?;
         }
     }
     Ok(())
@@ -39,16 +39,16 @@ pub(super) fn fit_colors(mut views: Query<(&mut Canvas, &Coloring)>, mut animati
     for (mut canvas, coloring) in &mut views {
         let Some(tiled) = canvas.backend_as_mut::<Tiled>() else { continue };
         if let Some(job) = &tiled.job {
-            tiled.fitting.fit(job, tiled.generation, coloring);
+            tiled.color_fit.fit(job, tiled.generation, coloring);
         }
-        tiled.fitting.ease(&mut animation);
+        tiled.color_fit.ease(&mut animation);
     }
 }
 
 pub(super) fn start_painting(mut views: Query<(&mut Canvas, Ref<Palette>, Ref<Coloring>)>, waker: Res<Waker>) {
     for (mut canvas, palette, coloring) in &mut views {
         if let Some(tiled) = canvas.backend_as_mut::<Tiled>() {
-            tiled.painting.start(&mut tiled.layers, &palette, &coloring, &tiled.fitting.scale, &waker);
+            tiled.painting.start(&mut tiled.levels, &palette, &coloring, &tiled.color_fit.scale, &waker);
         }
     }
 }

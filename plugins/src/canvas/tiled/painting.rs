@@ -8,8 +8,8 @@ use cardioid_render::{Painter, Rect, Scale};
 use cardioid_scene as scene;
 use rayon::prelude::*;
 
-use super::level::{ChunkSprite, Layer, bit_of};
-use super::tile_cache::{Sheet, Tile};
+use super::level::{ChunkSprite, Level, bit_of};
+use super::tile_cache::{Tile, TileCache};
 use crate::canvas::paint_pool::on_own_threads;
 use crate::canvas::placement::{TILE, TileSpan};
 use crate::canvas::sprites::{spawn_sprite, texture};
@@ -26,11 +26,11 @@ pub(super) struct Painting {
     /// The running task. There is one at a time, so that all sprites change colour in the same frame.
     task: Option<Background<Vec<PaintedChunk>>>,
     /// The tile caches that the task paints from.
-    in_task: Vec<Arc<Sheet>>,
+    in_task: Vec<Arc<TileCache>>,
 }
 
 struct PaintedChunk {
-    sheet: Arc<Sheet>,
+    cache: Arc<TileCache>,
     place: I64Vec2,
     span: TileSpan,
     painted: u64,
@@ -47,14 +47,14 @@ impl Painting {
     }
 
     /// Whether images of this tile cache are on their way.
-    pub(super) fn has(&self, sheet: &Arc<Sheet>) -> bool {
-        self.in_task.iter().any(|other| Arc::ptr_eq(other, sheet))
+    pub(super) fn has(&self, cache: &Arc<TileCache>) -> bool {
+        self.in_task.iter().any(|other| Arc::ptr_eq(other, cache))
     }
 
     /// Begins to paint the chunks that have new tiles, or all of them if the style has changed.
     pub(super) fn start(
         &mut self,
-        layers: &mut [Layer],
+        levels: &mut [Level],
         palette: &Ref<Palette>,
         coloring: &Ref<Coloring>,
         scale: &Scale,
@@ -71,23 +71,23 @@ impl Painting {
             return;
         }
         let mut chunks = Vec::new();
-        for layer in layers {
-            let is_restyled = layer.style_serial != self.style_serial;
-            layer.style_serial = self.style_serial;
-            for (place, tiles) in layer.sheet.take_unpainted(is_restyled) {
-                chunks.push((layer.sheet.clone(), place, tiles));
+        for level in levels {
+            let is_restyled = level.style_serial != self.style_serial;
+            level.style_serial = self.style_serial;
+            for (place, tiles) in level.cache.take_unpainted(is_restyled) {
+                chunks.push((level.cache.clone(), place, tiles));
             }
         }
         if chunks.is_empty() {
             return;
         }
-        self.in_task = chunks.iter().map(|(sheet, ..)| sheet.clone()).collect();
+        self.in_task = chunks.iter().map(|(cache, ..)| cache.clone()).collect();
         let painter = self.painter.clone();
         let (palette, coloring, scale) = (palette.0.clone(), coloring.0, scale.clone());
         self.task = Some(Background::spawn("painting", waker, move || {
             let painter = painter.get_or_init(|| Painter::new(&palette)).rotated(coloring.offset);
-            let paint = |(sheet, place, tiles): (_, _, Vec<Tile>)| {
-                paint_chunk(sheet, place, &tiles, &painter, &coloring, &scale)
+            let paint = |(cache, place, tiles): (_, _, Vec<Tile>)| {
+                paint_chunk(cache, place, &tiles, &painter, &coloring, &scale)
             };
             Ok(on_own_threads(|| chunks.into_par_iter().map(paint).collect()))
         }));
@@ -96,7 +96,7 @@ impl Painting {
     /// Hands the images of a finished task to the levels' sprites.
     pub(super) fn receive(
         &mut self,
-        layers: &mut [Layer],
+        levels: &mut [Level],
         images: &mut Assets<Image>,
         notices: &Notices,
         commands: &mut Commands,
@@ -104,9 +104,9 @@ impl Painting {
         let Some(outcome) = self.task.as_mut().and_then(Background::try_take) else { return Ok(()) };
         self.task = None;
         self.in_task = Vec::new();
-        for PaintedChunk { sheet, place, span, painted, image } in notices.report(outcome).unwrap_or_default() {
-            let Some(layer) = layers.iter_mut().find(|layer| Arc::ptr_eq(&layer.sheet, &sheet)) else { continue };
-            let sprite = layer.sprites.entry(place).or_insert_with(|| {
+        for PaintedChunk { cache, place, span, painted, image } in notices.report(outcome).unwrap_or_default() {
+            let Some(level) = levels.iter_mut().find(|level| Arc::ptr_eq(&level.cache, &cache)) else { continue };
+            let sprite = level.sprites.entry(place).or_insert_with(|| {
                 let image = images.reserve_handle();
                 let entity = spawn_sprite(image.clone(), commands);
                 ChunkSprite { entity, image, span, painted }
@@ -121,7 +121,7 @@ impl Painting {
 
 /// An image of the smallest block that holds `tiles`, transparent where there is none.
 fn paint_chunk(
-    sheet: Arc<Sheet>,
+    cache: Arc<TileCache>,
     place: I64Vec2,
     tiles: &[Tile],
     painter: &Painter,
@@ -147,7 +147,7 @@ fn paint_chunk(
         }
     }
     let image = texture(size.x as u32, size.y as u32, pixels);
-    PaintedChunk { sheet, place, span, painted: places().map(bit_of).sum(), image }
+    PaintedChunk { cache, place, span, painted: places().map(bit_of).sum(), image }
 }
 
 /// Lends a tile's edge colours to the transparent pixels around it. Filtering would otherwise

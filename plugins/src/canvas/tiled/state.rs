@@ -6,18 +6,18 @@ use bevy::prelude::*;
 use cardioid_render::{DrawnBy, Warning};
 use cardioid_scene::{Error, View};
 
-use super::color_fit::Fitting;
+use super::color_fit::ColorFit;
 use super::job::Job;
-use super::level::Layer;
+use super::level::Level;
 use super::painting::Painting;
 use crate::canvas::backend::{Backend, Progress, Revision};
-use crate::canvas::params::Recipe;
+use crate::canvas::params::RenderParams;
 
 #[derive(Default)]
 pub(in crate::canvas) struct Tiled {
     /// The levels, oldest first.
-    pub(super) layers: Vec<Layer>,
-    pub(super) recipe: Option<Arc<Recipe>>,
+    pub(super) levels: Vec<Level>,
+    pub(super) params: Option<Arc<RenderParams>>,
     /// Grows when the picture becomes another one altogether, which goes on top however coarse it is.
     pub(super) generation: u64,
     /// The view that was shown in the last frame, and how many cuts it had made.
@@ -25,7 +25,7 @@ pub(in crate::canvas) struct Tiled {
     pub(super) job: Option<Job>,
     /// The job before, which is finishing the tiles that it had begun.
     pub(super) draining: Option<Job>,
-    pub(super) fitting: Fitting,
+    pub(super) color_fit: ColorFit,
     pub(super) painting: Painting,
 }
 
@@ -35,8 +35,8 @@ impl Tiled {
             job.cancel();
         }
         // A job that was cancelled, or failed, leaves claims that will never be filled.
-        for layer in &mut self.layers {
-            layer.is_reusable = false;
+        for level in &mut self.levels {
+            level.is_reusable = false;
         }
     }
 
@@ -56,12 +56,12 @@ impl Backend for Tiled {
 
     fn at_rest(&self, view: &View) -> Option<Revision> {
         let job = self.job.as_ref().filter(|job| job.is_over() && job.view == *view)?;
-        let is_still = self.draining.is_none() && !self.painting.is_busy() && !self.fitting.is_easing();
+        let is_still = self.draining.is_none() && !self.painting.is_busy() && !self.color_fit.is_easing();
         is_still.then_some(Revision { began: job.began, coloring: self.painting.style_serial() })
     }
 
     fn sprites(&self) -> Vec<Entity> {
-        self.layers.iter().flat_map(|layer| layer.sprites.values()).map(|sprite| sprite.entity).collect()
+        self.levels.iter().flat_map(|level| level.sprites.values()).map(|sprite| sprite.entity).collect()
     }
 
     fn stop(&mut self) {
@@ -77,10 +77,10 @@ impl Backend for Tiled {
     }
 
     fn clear(&mut self, commands: &mut Commands) {
-        self.recipe = None;
+        self.params = None;
         self.abandon_jobs();
-        for layer in self.layers.drain(..) {
-            layer.despawn(commands);
+        for level in self.levels.drain(..) {
+            level.despawn(commands);
         }
     }
 
@@ -100,7 +100,7 @@ impl Backend for Tiled {
         self.job.as_ref()?.limit()
     }
 
-    fn recipe(&self) -> Option<Arc<Recipe>> {
-        self.recipe.clone()
+    fn params(&self) -> Option<Arc<RenderParams>> {
+        self.params.clone()
     }
 }

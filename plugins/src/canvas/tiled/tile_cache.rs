@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use bevy::math::I64Vec2;
 use cardioid_render::{Field, Grid, Sample};
 
-use crate::canvas::params::Recipe;
+use crate::canvas::params::RenderParams;
 
 /// Tiles along the side of a chunk, which is what one sprite shows.
 pub(super) const CHUNK_TILES: i64 = 8;
@@ -14,8 +14,8 @@ pub(super) const CHUNK_TILES: i64 = 8;
 /// A tile's place, in tiles, and its samples.
 pub(super) type Tile = (I64Vec2, Vec<Arc<Sample>>);
 
-pub(super) struct Sheet {
-    pub(super) recipe: Arc<Recipe>,
+pub(super) struct TileCache {
+    pub(super) params: Arc<RenderParams>,
     pub(super) grid: Grid,
     /// The iteration limit of the tiles, which the first job to fill the cache sets.
     pub(super) limit: OnceLock<u64>,
@@ -34,9 +34,9 @@ pub(super) fn chunk_of(tile: I64Vec2) -> I64Vec2 {
     tile.div_euclid(I64Vec2::splat(CHUNK_TILES))
 }
 
-impl Sheet {
-    pub(super) fn new(recipe: Arc<Recipe>, grid: Grid) -> Self {
-        Self { recipe, grid, limit: OnceLock::new(), chunks: Mutex::default() }
+impl TileCache {
+    pub(super) fn new(params: Arc<RenderParams>, grid: Grid) -> Self {
+        Self { params, grid, limit: OnceLock::new(), chunks: Mutex::default() }
     }
 
     /// Whether the caller is the first to ask for this sample, and so must render it.

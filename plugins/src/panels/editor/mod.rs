@@ -17,12 +17,12 @@ use crate::editor::Document;
 use crate::input::Action;
 use crate::loading::Loader;
 use crate::text::{capitalized, sentence};
-use crate::view::{Active, Subject};
+use crate::view::{Active, CompiledFractal};
 
 pub(super) fn draw(
     mut root: ResMut<Root>,
     showing: Res<Showing>,
-    active: Single<(&mut Document, &Subject, &Loader, &Canvas), With<Active>>,
+    active: Single<(&mut Document, &CompiledFractal, &Loader, &Canvas), With<Active>>,
     mut actions: MessageWriter<Action>,
     mut was_shown: Local<bool>,
 ) {

@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 use bevy_egui::egui::{Color32, CursorIcon, Pos2, Stroke, StrokeKind};
 
-use super::painter::{Glass, SHADOW, pos};
+use super::painter::{ClippedPainter, SHADOW, pos};
 use crate::input::{Gesture, Pointer};
 use crate::julia::{Constant, Line};
 use crate::marker::Marker;
@@ -20,33 +20,38 @@ pub(in crate::panels) fn draw(
 ) {
     let is_lit = |marker| pointer.marker_in_reach() == Some(marker);
     for (shown, viewport, line, is_active) in &views {
-        let glass = Glass::new(&root, (shown, viewport));
-        if glass.viewport.is_pane {
+        let clipped = ClippedPainter::new(&root, (shown, viewport));
+        if clipped.viewport.is_pane {
             let color = if is_active { theme::ACCENT } else { theme::CONTROL };
-            glass.painter.rect_stroke(glass.painter.clip_rect(), 0.0, Stroke::new(1.0, color), StrokeKind::Inside);
+            clipped.painter.rect_stroke(clipped.painter.clip_rect(), 0.0, Stroke::new(1.0, color), StrokeKind::Inside);
         }
         if let Some(Gesture::Line(start)) = pointer.gesture {
-            draw_line(&glass, [start, pointer.position].map(pos));
+            draw_line(&clipped, [start, pointer.position].map(pos));
         } else if let Some((line, Ok(ends))) = line.map(|line| (line, markers.get_many(line.ends))) {
-            if let Some(segment) = glass.segment(ends.map(|end| glass.view.spot_of(end))) {
-                draw_line(&glass, segment);
+            if let Some(segment) = clipped.segment(ends.map(|end| clipped.view.spot_of(end))) {
+                draw_line(&clipped, segment);
             }
-            glass.ring(ends[0], Color32::WHITE, is_lit(line.ends[0]));
-            glass.ring(ends[1], theme::ACCENT, is_lit(line.ends[1]));
+            clipped.ring(ends[0], Color32::WHITE, is_lit(line.ends[0]));
+            clipped.ring(ends[1], theme::ACCENT, is_lit(line.ends[1]));
         }
     }
     for (entity, marker, parent) in &constants {
         let Ok((shown, viewport, ..)) = views.get(parent.parent()) else { continue };
-        let glass = Glass::new(&root, (shown, viewport));
-        glass.ring(marker, Color32::WHITE, is_lit(entity));
-        glass.painter.circle(glass.place(glass.view.spot_of(marker)), 2.0, Color32::WHITE, Stroke::new(1.0, SHADOW));
+        let clipped = ClippedPainter::new(&root, (shown, viewport));
+        clipped.ring(marker, Color32::WHITE, is_lit(entity));
+        clipped.painter.circle(
+            clipped.place(clipped.view.spot_of(marker)),
+            2.0,
+            Color32::WHITE,
+            Stroke::new(1.0, SHADOW),
+        );
     }
     if pointer.draws_line && pointer.is_on_picture {
         root.ctx().set_cursor_icon(CursorIcon::Crosshair);
     }
 }
 
-fn draw_line(glass: &Glass, ends: [Pos2; 2]) {
-    glass.painter.line_segment(ends, Stroke::new(4.0, SHADOW));
-    glass.painter.line_segment(ends, Stroke::new(1.5, Color32::WHITE));
+fn draw_line(clipped: &ClippedPainter, ends: [Pos2; 2]) {
+    clipped.painter.line_segment(ends, Stroke::new(4.0, SHADOW));
+    clipped.painter.line_segment(ends, Stroke::new(1.5, Color32::WHITE));
 }

@@ -14,13 +14,13 @@ const RING_RADIUS: f32 = 6.0;
 const HORIZON: f64 = 1e6;
 
 /// Draws on one view, and no further than its edges.
-pub(super) struct Glass<'a> {
+pub(super) struct ClippedPainter<'a> {
     pub(super) painter: Painter,
     pub(super) view: &'a cardioid_scene::View,
     pub(super) viewport: &'a Viewport,
 }
 
-impl<'a> Glass<'a> {
+impl<'a> ClippedPainter<'a> {
     pub(super) fn new(root: &Root, (shown, viewport): (&'a Shown, &'a Viewport)) -> Self {
         let area = egui::Rect::from_min_max(pos(viewport.area.min), pos(viewport.area.max));
         Self {

@@ -4,7 +4,7 @@ use bevy::prelude::*;
 use bevy_egui::egui::ecolor::Hsva;
 use bevy_egui::egui::{Align2, Color32, FontId, Stroke, vec2};
 
-use super::painter::{Glass, SHADOW};
+use super::painter::{ClippedPainter, SHADOW};
 use crate::flame::{Corner, FlameEditor, Genome};
 use crate::input::Pointer;
 use crate::marker::Marker;
@@ -23,26 +23,26 @@ pub(in crate::panels) fn draw(
     (editor, pointer): (Res<FlameEditor>, Res<Pointer>),
 ) {
     let (shown, viewport, genome) = *active;
-    let glass = Glass::new(&root, (shown, viewport));
+    let clipped = ClippedPainter::new(&root, (shown, viewport));
     let mut corners: Vec<_> = corners.iter().collect();
     corners.sort_by_key(|(_, corner, _)| (corner.transform == editor.selected, corner.transform, corner.index));
     for triangle in corners.as_chunks::<3>().0 {
         let index = triangle[0].1.transform;
         let color = triangle_color(index, genome.flame.as_ref().is_some_and(|flame| index == flame.transforms.len()));
         let is_selected = index == editor.selected;
-        let spots = triangle.map(|(.., marker)| glass.view.spot_of(marker));
-        for ends in (0..3).filter_map(|side| glass.segment([spots[side], spots[(side + 1) % 3]])) {
-            glass.painter.line_segment(ends, Stroke::new(3.0, SHADOW));
-            glass.painter.line_segment(
+        let spots = triangle.map(|(.., marker)| clipped.view.spot_of(marker));
+        for ends in (0..3).filter_map(|side| clipped.segment([spots[side], spots[(side + 1) % 3]])) {
+            clipped.painter.line_segment(ends, Stroke::new(3.0, SHADOW));
+            clipped.painter.line_segment(
                 ends,
                 if is_selected { Stroke::new(1.8, color) } else { Stroke::new(1.0, color.gamma_multiply(0.7)) },
             );
         }
         for ((entity, _, marker), label) in triangle.iter().zip(["X", "Y", "O"]) {
-            let place = glass.place(glass.view.spot_of(marker));
+            let place = clipped.place(clipped.view.spot_of(marker));
             if is_selected || pointer.marker_in_reach() == Some(*entity) {
-                glass.ring(marker, color, pointer.marker_in_reach() == Some(*entity));
-                glass.painter.text(
+                clipped.ring(marker, color, pointer.marker_in_reach() == Some(*entity));
+                clipped.painter.text(
                     place + vec2(9.0, -7.0),
                     Align2::LEFT_BOTTOM,
                     label,
@@ -50,7 +50,7 @@ pub(in crate::panels) fn draw(
                     color,
                 );
             } else {
-                glass.painter.circle(place, 3.0, color, Stroke::new(1.0, SHADOW));
+                clipped.painter.circle(place, 3.0, color, Stroke::new(1.0, SHADOW));
             }
         }
     }

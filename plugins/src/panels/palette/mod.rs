@@ -12,7 +12,7 @@ use super::showing::Showing;
 use super::theme;
 use super::widgets::{drag, edit, swatch};
 use crate::input::Action;
-use crate::palette::Collection;
+use crate::palette::PaletteCollection;
 use crate::undo::Undo;
 use crate::view::{Active, Palette};
 
@@ -20,7 +20,7 @@ pub(super) fn draw(
     mut root: ResMut<Root>,
     showing: Res<Showing>,
     active: Single<(&mut Palette, &Undo), With<Active>>,
-    collection: Res<Collection>,
+    collection: Res<PaletteCollection>,
     mut selected: Local<usize>,
     mut actions: MessageWriter<Action>,
 ) {
@@ -48,7 +48,12 @@ pub(super) fn draw(
     });
 }
 
-fn draw_tools(ui: &mut Ui, palette: &mut scene::Palette, undo: &Undo, collection: &Collection) -> Option<Action> {
+fn draw_tools(
+    ui: &mut Ui,
+    palette: &mut scene::Palette,
+    undo: &Undo,
+    collection: &PaletteCollection,
+) -> Option<Action> {
     ui.add(TextEdit::singleline(&mut palette.name).desired_width(110.0).hint_text("Name").margin(vec2(5.0, 4.0)));
     let namesake = collection.own.iter().find(|own| own.name == palette.name);
     let save = match namesake {
@@ -106,7 +111,7 @@ fn draw_kind(ui: &mut Ui, palette: &mut scene::Palette) {
     ui.color_edit_button_srgb(&mut palette.inside.0);
 }
 
-fn draw_favorites(ui: &mut Ui, palette: &scene::Palette, collection: &Collection) -> Option<Action> {
+fn draw_favorites(ui: &mut Ui, palette: &scene::Palette, collection: &PaletteCollection) -> Option<Action> {
     ui.weak("Favourites");
     let width = ((ui.available_width() - 28.0) / collection.favorites.len() as f32 - ui.spacing().item_spacing.x)
         .clamp(12.0, 90.0);

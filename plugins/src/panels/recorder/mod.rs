@@ -12,35 +12,35 @@ use super::theme;
 use super::widgets::{drag, edit};
 use crate::input::Action;
 use crate::recorder::{Capture, Playhead, VideoSize};
-use crate::view::{Active, History, Settings, SettingsItem};
+use crate::view::{Active, History, SceneParts, ScenePartsItem};
 
 pub(super) fn draw(
     mut root: ResMut<Root>,
     showing: Res<Showing>,
-    active: Single<(Settings, &mut Playhead, &mut Capture, &mut VideoSize, &History), With<Active>>,
+    active: Single<(SceneParts, &mut Playhead, &mut Capture, &mut VideoSize, &History), With<Active>>,
     mut selected: Local<Option<usize>>,
     mut actions: MessageWriter<Action>,
 ) {
     if !showing.recorder {
         return;
     }
-    let (mut settings, mut playhead, mut capture, mut size, history) = active.into_inner();
-    if selected.is_some_and(|index| index >= settings.path.keyframes.len()) {
+    let (mut parts, mut playhead, mut capture, mut size, history) = active.into_inner();
+    if selected.is_some_and(|index| index >= parts.path.keyframes.len()) {
         *selected = None;
     }
     egui::Panel::bottom("recorder").frame(theme::panel_frame(Margin::symmetric(12, 8))).show(&mut root, |ui| {
         ui.horizontal_wrapped(|ui| {
             draw_transport(ui, &mut playhead);
             ui.separator();
-            draw_keyframe_buttons(ui, &mut settings, &mut selected, &mut capture, history);
+            draw_keyframe_buttons(ui, &mut parts, &mut selected, &mut capture, history);
         });
-        timeline::draw(ui, &mut settings, &mut playhead, &mut selected);
+        timeline::draw(ui, &mut parts, &mut playhead, &mut selected);
         if let Some(error) = &playhead.failure {
             ui.label(RichText::new(error.to_string()).monospace().color(theme::ERROR));
         }
         ui.horizontal_wrapped(|ui| {
-            draw_pace(ui, &mut settings);
-            draw_format(ui, &mut settings.path, &mut size);
+            draw_pace(ui, &mut parts);
+            draw_format(ui, &mut parts.path, &mut size);
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 if ui
                     .add(Button::new("Record…").fill(theme::SELECTED))
@@ -64,21 +64,21 @@ fn draw_transport(ui: &mut Ui, playhead: &mut Playhead) {
 
 fn draw_keyframe_buttons(
     ui: &mut Ui,
-    settings: &mut SettingsItem,
+    parts: &mut ScenePartsItem,
     selected: &mut Option<usize>,
     capture: &mut Capture,
     history: &History,
 ) {
-    let now = |settings: &SettingsItem| Keyframe::of(&settings.still_scene(), &settings.subject, 0.0);
+    let now = |parts: &ScenePartsItem| Keyframe::of(&parts.still_scene(), &parts.fractal, 0.0);
     if ui.button("Add keyframe").on_hover_text("Put this view at the end of the path").clicked() {
-        let keyframe = now(settings);
-        settings.path.append(keyframe);
-        *selected = Some(settings.path.keyframes.len() - 1);
+        let keyframe = now(parts);
+        parts.path.append(keyframe);
+        *selected = Some(parts.path.keyframes.len() - 1);
     }
     if ui.button("From history").on_hover_text("Add a keyframe for each place where the view has rested").clicked() {
-        let here = now(settings);
+        let here = now(parts);
         for view in history.places() {
-            settings.path.append(Keyframe { view: view.clone(), ..here.clone() });
+            parts.path.append(Keyframe { view: view.clone(), ..here.clone() });
         }
     }
     let mut is_capturing = capture.0.is_some();
@@ -89,48 +89,48 @@ fn draw_keyframe_buttons(
     {
         is_capturing = !is_capturing;
         capture.0 = is_capturing.then_some(0.0);
-        settings.path.seconds = None;
+        parts.path.seconds = None;
     }
-    if ui.add_enabled(!settings.path.keyframes.is_empty(), Button::new("Clear")).clicked() {
+    if ui.add_enabled(!parts.path.keyframes.is_empty(), Button::new("Clear")).clicked() {
         *selected = None;
-        settings.path.seconds = None;
-        settings.path.keyframes = Vec::new();
-        settings.path.is_loop = false;
+        parts.path.seconds = None;
+        parts.path.keyframes = Vec::new();
+        parts.path.is_loop = false;
     }
     let Some(index) = *selected else { return };
     ui.separator();
     ui.weak(format!("Keyframe {}", index + 1));
-    let easing = &mut settings.path.keyframes[index].easing;
+    let easing = &mut parts.path.keyframes[index].easing;
     ComboBox::from_id_salt("easing").selected_text(easing.name()).show_ui(ui, |ui| {
         for option in Easing::ALL {
             ui.selectable_value(easing, option, option.name());
         }
     });
     if ui.button("Update").on_hover_text("Give it this view and these colours").clicked() {
-        let Keyframe { time, easing, .. } = settings.path.keyframes[index];
-        settings.path.keyframes[index] = Keyframe { time, easing, ..now(settings) };
+        let Keyframe { time, easing, .. } = parts.path.keyframes[index];
+        parts.path.keyframes[index] = Keyframe { time, easing, ..now(parts) };
     }
     if ui.button("Delete").clicked() {
-        settings.path.keyframes.remove(index);
+        parts.path.keyframes.remove(index);
         *selected = None;
     }
 }
 
 /// Duration and speed are two ways to say one thing.
-fn draw_pace(ui: &mut Ui, settings: &mut SettingsItem) {
-    let path = settings.explicit_path();
-    let mut seconds = path.seconds(&settings.subject);
+fn draw_pace(ui: &mut Ui, parts: &mut ScenePartsItem) {
+    let path = parts.explicit_path();
+    let mut seconds = path.seconds(&parts.fractal);
     let doublings = path.doublings();
     ui.weak("Length");
     if ui.add(drag(&mut seconds).range(limits::SECONDS).speed(0.1).fixed_decimals(1).suffix(" s")).changed() {
-        settings.path.seconds = Some(seconds);
+        parts.path.seconds = Some(seconds);
     }
     if doublings > 0.0 {
         let mut speed = doublings / seconds;
         ui.weak("Speed");
         let field = drag(&mut speed).speed(0.01).fixed_decimals(2).suffix(" ×2/s");
         if ui.add(field).on_hover_text("Doublings of the zoom a second").changed() && speed > 0.0 {
-            settings.path.seconds = Some((doublings / speed).clamp(*limits::SECONDS.start(), *limits::SECONDS.end()));
+            parts.path.seconds = Some((doublings / speed).clamp(*limits::SECONDS.start(), *limits::SECONDS.end()));
         }
     }
 }

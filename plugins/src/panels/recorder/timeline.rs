@@ -4,7 +4,7 @@ use bevy_egui::egui::{Align2, Color32, FontId, Rect, Sense, Shape, Stroke, Ui, p
 
 use crate::panels::theme;
 use crate::recorder::Playhead;
-use crate::view::SettingsItem;
+use crate::view::ScenePartsItem;
 
 const HEIGHT: f32 = 44.0;
 const DIAMOND: f32 = 7.0;
@@ -12,7 +12,7 @@ const DIAMOND: f32 = 7.0;
 const TICKS: [f64; 9] = [1.0, 2.0, 5.0, 10.0, 30.0, 60.0, 300.0, 3600.0, 86_400.0];
 const MIN_LABEL_GAP: f32 = 48.0;
 
-pub(super) fn draw(ui: &mut Ui, settings: &mut SettingsItem, playhead: &mut Playhead, selected: &mut Option<usize>) {
+pub(super) fn draw(ui: &mut Ui, parts: &mut ScenePartsItem, playhead: &mut Playhead, selected: &mut Option<usize>) {
     let (rect, response) = ui.allocate_exact_size(vec2(ui.available_width(), HEIGHT), Sense::click_and_drag());
     let track = rect.shrink2(vec2(2.0 * DIAMOND, 0.0));
     let painter = ui.painter().clone();
@@ -24,7 +24,7 @@ pub(super) fn draw(ui: &mut Ui, settings: &mut SettingsItem, playhead: &mut Play
         playhead.move_to(fraction_at(position.x));
     }
 
-    let seconds = settings.explicit_path().seconds(&settings.subject);
+    let seconds = parts.explicit_path().seconds(&parts.fractal);
     if let Some(tick) = TICKS.into_iter().find(|tick| x_of(tick / seconds) - track.left() > MIN_LABEL_GAP) {
         for index in 0..=(seconds / tick) as u32 {
             let time = f64::from(index) * tick;
@@ -33,9 +33,9 @@ pub(super) fn draw(ui: &mut Ui, settings: &mut SettingsItem, playhead: &mut Play
         }
     }
     let y = rect.bottom() - 2.0 * DIAMOND;
-    let keyframes = &settings.path.keyframes;
+    let keyframes = &parts.path.keyframes;
     if keyframes.is_empty() {
-        let text = if settings.subject.is_animated() {
+        let text = if parts.fractal.is_animated() {
             "The script's animation"
         } else {
             "One dive, from the home view to this one"
@@ -81,6 +81,6 @@ pub(super) fn draw(ui: &mut Ui, settings: &mut SettingsItem, playhead: &mut Play
         painter.add(Shape::convex_polygon(corners.into(), color, Stroke::new(1.0, theme::WELL)));
     }
     if let Some((index, time)) = moved {
-        settings.path.keyframes[index].time = time;
+        parts.path.keyframes[index].time = time;
     }
 }

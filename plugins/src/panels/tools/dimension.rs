@@ -7,31 +7,31 @@ use cardioid_dynamics::{Boxes, Dimension, Foreground, Part, Silhouette};
 use cardioid_scene::{Error, Scene};
 use egui_plot::{GridMark, Line, Plot, Points};
 
-use crate::dimension::{Measurement, Specimen, Survey};
-use crate::panels::dialogs::{self, Dialogs, Kinds};
+use crate::dimension::{BoxCountRequest, BoxCountSource, Measurement};
+use crate::panels::dialogs::{self, Dialogs, FileKinds};
 use crate::panels::widgets::{choice, drag, note, row};
 use crate::panels::{editor, theme};
 use crate::text::sentence;
-use crate::view::{Active, Settings};
+use crate::view::{Active, SceneParts};
 
 #[derive(SystemParam)]
 pub(in crate::panels) struct DimensionPage<'w, 's> {
-    survey: ResMut<'w, Survey>,
+    request: ResMut<'w, BoxCountRequest>,
     measurement: Res<'w, Measurement>,
-    active: Query<'w, 's, Settings, With<Active>>,
+    active: Query<'w, 's, SceneParts, With<Active>>,
     sizes: Local<'s, Sizes>,
 }
 
 /// The box sizes, as they are typed.
 struct Sizes {
-    way: Way,
+    mode: SizeMode,
     list: String,
     function: String,
     range: [i64; 2],
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Way {
+enum SizeMode {
     Automatic,
     List,
     Function,
@@ -39,19 +39,19 @@ enum Way {
 
 impl Default for Sizes {
     fn default() -> Self {
-        Self { way: Way::Automatic, list: "2, 4, 8, 16, 32".into(), function: "2x".into(), range: [1, 12] }
+        Self { mode: SizeMode::Automatic, list: "2, 4, 8, 16, 32".into(), function: "2x".into(), range: [1, 12] }
     }
 }
 
 impl DimensionPage<'_, '_> {
     pub(super) fn draw(&mut self, ui: &mut Ui, dialogs: &mut Dialogs) {
-        let survey = &mut *self.survey;
+        let request = &mut *self.request;
         row(ui, "Of the", |ui| {
-            ui.selectable_value(&mut survey.part, Part::Set, "Set");
-            ui.selectable_value(&mut survey.part, Part::Boundary, "Boundary");
+            ui.selectable_value(&mut request.part, Part::Set, "Set");
+            ui.selectable_value(&mut request.part, Part::Boundary, "Boundary");
         });
         match self.sizes.draw(ui) {
-            Ok(boxes) => survey.boxes = boxes,
+            Ok(boxes) => request.boxes = boxes,
             Err(error) => note(ui, RichText::new(editor::headline(&error)).color(theme::ERROR)),
         }
         ui.horizontal(|ui| {
@@ -60,20 +60,22 @@ impl DimensionPage<'_, '_> {
             {
                 let mut scene = Scene { size: Silhouette::size_for(view.viewport.pixels), ..view.still_scene() };
                 scene.iteration.limit = scene.iteration.limit.fixed();
-                survey.specimen = Some(Specimen::View { subject: view.subject.clone(), scene: scene.into() });
+                request.source = Some(BoxCountSource::View { fractal: view.fractal.clone(), scene: scene.into() });
             }
             if ui.button("A picture file…").clicked() {
                 let measure = |path, world: &mut World| {
-                    let mut survey = world.resource_mut::<Survey>();
-                    survey.specimen = Some(Specimen::Picture(path));
-                    survey.foreground = None;
+                    let mut request = world.resource_mut::<BoxCountRequest>();
+                    request.source = Some(BoxCountSource::Picture(path));
+                    request.foreground = None;
                 };
                 dialogs.ask_for_file("Measure a PNG, JPEG or GIF", Box::new(measure));
             }
         });
-        let name = match &survey.specimen {
-            Some(Specimen::View { subject, scene }) => format!("{:.30}, at {} pixels", subject.title(), scene.size),
-            Some(Specimen::Picture(path)) => path.file_name().unwrap_or_default().to_string_lossy().into(),
+        let name = match &request.source {
+            Some(BoxCountSource::View { fractal, scene }) => {
+                format!("{:.30}, at {} pixels", fractal.title(), scene.size)
+            }
+            Some(BoxCountSource::Picture(path)) => path.file_name().unwrap_or_default().to_string_lossy().into(),
             None => return,
         };
         ui.separator();
@@ -81,7 +83,7 @@ impl DimensionPage<'_, '_> {
         if self.measurement.is_busy() {
             ui.weak("Counting…");
             if ui.button("Cancel").clicked() {
-                survey.specimen = None;
+                request.source = None;
             }
             return;
         }
@@ -91,7 +93,7 @@ impl DimensionPage<'_, '_> {
                     let mut chosen = before;
                     choice(ui, "Figure", &mut chosen, &Foreground::ALL, |side| format!("The {} pixels", side.name()));
                     if chosen != before {
-                        survey.foreground = Some(chosen);
+                        request.foreground = Some(chosen);
                     }
                 }
                 draw_result(ui, dimension, dialogs);
@@ -106,12 +108,12 @@ impl DimensionPage<'_, '_> {
 
 impl Sizes {
     fn draw(&mut self, ui: &mut Ui) -> Result<Boxes, Error> {
-        let name = |way| match way {
-            Way::Automatic => "Automatic".into(),
-            Way::List => "A list".into(),
-            Way::Function => "A function of x".into(),
+        let name = |mode| match mode {
+            SizeMode::Automatic => "Automatic".into(),
+            SizeMode::List => "A list".into(),
+            SizeMode::Function => "A function of x".into(),
         };
-        choice(ui, "Box sizes", &mut self.way, &[Way::Automatic, Way::List, Way::Function], name);
+        choice(ui, "Box sizes", &mut self.mode, &[SizeMode::Automatic, SizeMode::List, SizeMode::Function], name);
         let field = |ui: &mut Ui, text: &mut String| {
             let field = TextEdit::singleline(text)
                 .font(TextStyle::Monospace)
@@ -119,13 +121,13 @@ impl Sizes {
                 .margin(vec2(5.0, 4.0));
             row(ui, "In pixels", |ui| ui.add(field));
         };
-        match self.way {
-            Way::Automatic => Ok(Boxes::default()),
-            Way::List => {
+        match self.mode {
+            SizeMode::Automatic => Ok(Boxes::default()),
+            SizeMode::List => {
                 field(ui, &mut self.list);
                 self.list.parse()
             }
-            Way::Function => {
+            SizeMode::Function => {
                 field(ui, &mut self.function);
                 row(ui, "x from, to", |ui| {
                     for end in &mut self.range {
@@ -158,7 +160,7 @@ fn draw_result(ui: &mut Ui, dimension: &Dimension, dialogs: &mut Dialogs) {
         if ui.button("Copy").on_hover_text("The counts, for a spreadsheet").clicked() {
             ui.ctx().copy_text(dimension.table('\t'));
         }
-        let files: [(&str, Kinds); 2] =
+        let files: [(&str, FileKinds); 2] =
             [("Save counts…", &[("CSV table", "csv")]), ("Save plot…", &[("SVG drawing", "svg")])];
         for (label, kinds) in files {
             if !ui.button(label).clicked() {

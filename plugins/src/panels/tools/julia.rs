@@ -9,19 +9,19 @@ use cardioid_scene::limits;
 use crate::input::{Action, Pointer};
 use crate::julia::{Inset, Line, OpenJulia, SaveLine};
 use crate::marker::Marker;
-use crate::panels::dialogs::{self, Dialogs, Kinds};
+use crate::panels::dialogs::{self, Dialogs, FileKinds};
 use crate::panels::fields::point_fields;
 use crate::panels::theme;
 use crate::panels::widgets::{drag, edit, note, row, switch};
 use crate::tabs::Tabs;
-use crate::view::{Iteration, Subject};
+use crate::view::{CompiledFractal, Iteration};
 
 #[derive(SystemParam)]
 pub(in crate::panels) struct JuliaPage<'w, 's> {
     tabs: Res<'w, Tabs>,
     inset: Res<'w, Inset>,
     pointer: ResMut<'w, Pointer>,
-    views: Query<'w, 's, (&'static Subject, &'static mut Iteration, Option<&'static mut Line>)>,
+    views: Query<'w, 's, (&'static CompiledFractal, &'static mut Iteration, Option<&'static mut Line>)>,
     markers: Query<'w, 's, &'static mut Marker>,
     /// The constant for the next tab.
     typed: Local<'s, Point>,
@@ -31,9 +31,9 @@ impl JuliaPage<'_, '_> {
     pub(super) fn draw(&mut self, ui: &mut Ui, dialogs: &mut Dialogs, commands: &mut Commands) {
         let pair = self.tabs.pair_on_screen();
         let [plane, julia] = pair.unwrap_or([self.tabs.current; 2]);
-        let Ok((subject, mut iteration, _)) = self.views.get_mut(julia) else { return };
-        if !subject.has_julia_sets() {
-            return note(ui, RichText::new(format!("{} has no c, and so no Julia sets.", subject.title())).weak());
+        let Ok((fractal, mut iteration, _)) = self.views.get_mut(julia) else { return };
+        if !fractal.has_julia_sets() {
+            return note(ui, RichText::new(format!("{} has no c, and so no Julia sets.", fractal.title())).weak());
         }
         let has_plane = pair.is_some() || iteration.julia.is_none();
         ui.add_enabled_ui(has_plane, |ui| {
@@ -79,7 +79,7 @@ impl JuliaPage<'_, '_> {
             }
         }
         ui.add_space(6.0);
-        let mut output = |ui: &mut Ui, label: &str, kinds: Kinds, setting: DragValue| {
+        let mut output = |ui: &mut Ui, label: &str, kinds: FileKinds, setting: DragValue| {
             row(ui, label, |ui| {
                 if ui.button("Save…").clicked() {
                     dialogs.ask_for_name("Save the Julia sets", "julia-sets", kinds, dialogs::send(SaveLine));

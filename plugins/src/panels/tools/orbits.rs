@@ -18,22 +18,22 @@ use crate::panels::notices::complaint;
 use crate::panels::theme;
 use crate::panels::widgets::{edit, note, row, switch};
 use crate::text::sentence;
-use crate::view::{Active, Iteration, Subject, View};
+use crate::view::{Active, CompiledFractal, Iteration, View};
 
-type Parts = (Entity, &'static mut Orbit, &'static mut Marker, &'static Tracing, &'static ChildOf, Has<Draggable>);
+type OrbitData = (Entity, &'static mut Orbit, &'static mut Marker, &'static Tracing, &'static ChildOf, Has<Draggable>);
 
 #[derive(SystemParam)]
 pub(in crate::panels) struct OrbitsPage<'w, 's> {
     state: ResMut<'w, Orbits>,
-    all: Query<'w, 's, Parts>,
-    active: Query<'w, 's, (Entity, &'static Subject, &'static View, &'static Iteration), With<Active>>,
+    all: Query<'w, 's, OrbitData>,
+    active: Query<'w, 's, (Entity, &'static CompiledFractal, &'static View, &'static Iteration), With<Active>>,
 }
 
 impl OrbitsPage<'_, '_> {
     pub(super) fn draw(&mut self, ui: &mut Ui, dialogs: &mut Dialogs, commands: &mut Commands) {
-        let Ok((view, subject, place, iteration)) = self.active.single() else { return };
-        if !subject.has_orbits() {
-            return note(ui, RichText::new(format!("The points of {} have no orbits.", subject.title())).weak());
+        let Ok((view, fractal, place, iteration)) = self.active.single() else { return };
+        if !fractal.has_orbits() {
+            return note(ui, RichText::new(format!("The points of {} have no orbits.", fractal.title())).weak());
         }
         switch(
             ui,
@@ -130,8 +130,8 @@ fn draw_findings(ui: &mut Ui, trace: &Trace, tracing: &Tracing) {
             }
         }
     }
-    for caveat in trace.orbit.warnings() {
-        note(ui, RichText::new(sentence(caveat)).color(theme::ACCENT));
+    for warning in trace.orbit.warnings() {
+        note(ui, RichText::new(sentence(warning)).color(theme::ACCENT));
     }
 }
 

@@ -11,7 +11,7 @@ use cardioid_video::{Encoding, Recording, RecordingError, Report};
 
 use crate::device::Devices;
 use crate::frame::{Background, Phase, Waker};
-use crate::view::{Active, Settings, View};
+use crate::view::{Active, SceneParts, View};
 
 const WAKE_EVERY: Duration = Duration::from_millis(500);
 
@@ -31,8 +31,8 @@ pub(crate) struct RecordVideo(pub(crate) PathBuf);
 
 /// A recording. The entity stays until the user has seen how it ended.
 #[derive(Component)]
-pub(crate) struct Filming {
-    pub(crate) order: Arc<Order>,
+pub(crate) struct RecordingJob {
+    pub(crate) request: Arc<RecordingRequest>,
     pub(crate) cancel: Cancel,
     pub(crate) outcome: Option<Result<(), RecordingError>>,
     progress: Arc<Mutex<Progress>>,
@@ -40,7 +40,7 @@ pub(crate) struct Filming {
 }
 
 /// What to record. It is a copy, so the view is free to move on.
-pub(crate) struct Order {
+pub(crate) struct RecordingRequest {
     pub(crate) path: PathBuf,
     pub(crate) scene: Scene,
     pub(crate) fractal: Arc<Fractal>,
@@ -53,7 +53,7 @@ pub(crate) struct Progress {
     pub(crate) frames: u64,
     pub(crate) time_left: Option<Duration>,
     pub(crate) padded: Option<Size>,
-    pub(crate) caveat: Option<Warning>,
+    pub(crate) warning: Option<Warning>,
     pub(crate) notes: Vec<String>,
     /// The frames that an earlier run had already made.
     resumed: u64,
@@ -61,21 +61,21 @@ pub(crate) struct Progress {
     shown_at: Duration,
 }
 
-impl Filming {
+impl RecordingJob {
     /// Starts to record. With `restarts`, the frames of an earlier run are thrown away.
-    pub(crate) fn begin(order: Arc<Order>, restarts: bool, waker: &Waker) -> Self {
+    pub(crate) fn begin(request: Arc<RecordingRequest>, restarts: bool, waker: &Waker) -> Self {
         let cancel = Cancel::default();
         let progress = Arc::new(Mutex::default());
         let began = Instant::now();
         let task = Background::spawn("recording", waker, {
-            let (order, cancel, progress, waker) = (order.clone(), cancel.clone(), progress.clone(), waker.clone());
+            let (request, cancel, progress, waker) = (request.clone(), cancel.clone(), progress.clone(), waker.clone());
             move || {
                 let report = |report| {
-                    if lock(&progress).hear(report, began.elapsed()) {
+                    if lock(&progress).update(report, began.elapsed()) {
                         waker.wake();
                     }
                 };
-                let Order { path: output, scene, fractal, device } = &*order;
+                let RecordingRequest { path: output, scene, fractal, device } = &*request;
                 Recording {
                     scene,
                     fractal,
@@ -91,7 +91,7 @@ impl Filming {
                 .run()
             }
         });
-        Self { order, cancel, outcome: None, progress, task }
+        Self { request, cancel, outcome: None, progress, task }
     }
 
     pub(crate) fn progress(&self) -> Progress {
@@ -105,7 +105,7 @@ fn lock(progress: &Mutex<Progress>) -> MutexGuard<'_, Progress> {
 
 impl Progress {
     /// Takes in a report. Returns whether it is time to wake the app and show the progress.
-    fn hear(&mut self, report: Report, elapsed: Duration) -> bool {
+    fn update(&mut self, report: Report, elapsed: Duration) -> bool {
         match report {
             Report::Began { frames, resumed } => {
                 self.frames = frames;
@@ -113,7 +113,7 @@ impl Progress {
                 self.done = resumed;
             }
             Report::Padded(size) => self.padded = Some(size),
-            Report::Warning(caveat) => self.caveat = Some(caveat),
+            Report::Warning(warning) => self.warning = Some(warning),
             Report::Note(note) => self.notes.push(note),
             Report::Reference(_) => {}
             Report::Frame => {
@@ -137,22 +137,26 @@ pub(super) fn plugin(app: &mut App) {
 
 fn begin(
     mut requests: MessageReader<RecordVideo>,
-    active: Single<(Settings, &VideoSize), With<Active>>,
+    active: Single<(SceneParts, &VideoSize), With<Active>>,
     waker: Res<Waker>,
     devices: Res<Devices>,
     mut commands: Commands,
 ) {
-    let (settings, size) = active.into_inner();
+    let (parts, size) = active.into_inner();
     for RecordVideo(path) in requests.read() {
-        let scene = Scene { size: size.0, ..settings.scene() };
-        let order =
-            Order { path: path.clone(), scene, fractal: settings.subject.0.clone(), device: devices.for_file() };
-        commands.spawn(Filming::begin(Arc::new(order), false, &waker));
+        let scene = Scene { size: size.0, ..parts.scene() };
+        let request = RecordingRequest {
+            path: path.clone(),
+            scene,
+            fractal: parts.fractal.0.clone(),
+            device: devices.for_file(),
+        };
+        commands.spawn(RecordingJob::begin(Arc::new(request), false, &waker));
     }
 }
 
-fn finish(mut filmings: Query<&mut Filming>) {
-    for mut filming in filmings.iter_mut().filter(|filming| filming.outcome.is_none()) {
-        filming.outcome = filming.task.try_take();
+fn finish(mut recordings: Query<&mut RecordingJob>) {
+    for mut recording in recordings.iter_mut().filter(|recording| recording.outcome.is_none()) {
+        recording.outcome = recording.task.try_take();
     }
 }
