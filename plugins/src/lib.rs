@@ -46,6 +46,8 @@ mod recorder;
 mod session;
 mod start;
 mod tabs;
+#[cfg(test)]
+mod tests;
 mod text;
 mod undo;
 mod view;
@@ -66,7 +68,14 @@ impl Plugin for ExplorerPlugin {
         app.add_plugins((
             (frame::plugin, input::plugin, watch::plugin, editor::plugin, gallery::plugin),
             (clipboard::plugin, view::plugin, loading::plugin, undo::plugin, navigation::plugin),
-            (camera::plugin, palette::plugin, canvas::plugin, export::plugin, recorder::plugin),
+            (
+                camera::plugin,
+                palette::folders_plugin,
+                palette::plugin,
+                canvas::plugin,
+                export::plugin,
+                recorder::plugin,
+            ),
             (tabs::plugin, marker::plugin, orbit::plugin, julia::plugin, dimension::plugin, flame::plugin),
             (quitting::plugin, panels::plugin),
         ));

@@ -12,7 +12,7 @@ use cardioid_scene::Error;
 use crate::frame::{Notices, catch_panic};
 
 #[derive(Resource)]
-pub(super) struct Drafts {
+pub(crate) struct Drafts {
     /// A file and its text, or no text to remove it. One thread takes them in order.
     writes: Sender<(PathBuf, Option<String>)>,
     notices: Notices,
@@ -35,6 +35,13 @@ impl FromWorld for Drafts {
 }
 
 impl Drafts {
+    /// Drafts that never reach the disk.
+    #[cfg(test)]
+    pub(crate) fn discarded(notices: Notices) -> Self {
+        let (writes, queue) = channel();
+        std::thread::spawn(move || queue.into_iter().count());
+        Self { writes, notices }
+    }
     /// The path for a new draft. The names begin with the time, so they are in order and no two are alike.
     pub(super) fn new_path(&self, file_name: &str) -> Option<PathBuf> {
         let now = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_millis();

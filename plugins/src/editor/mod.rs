@@ -11,7 +11,7 @@ use cardioid_formats::{read_script, write_text};
 use cardioid_scene::{Language, Source, is_flame_setting};
 use serde::{Deserialize, Serialize};
 
-use self::drafts::Drafts;
+pub(crate) use self::drafts::Drafts;
 use crate::frame::{Animation, Notices, Phase};
 use crate::preferences::Preferences;
 use crate::view::{Active, CompiledFractal, Load, Loading, Origin};

@@ -66,10 +66,12 @@ fn read_own(notices: &Notices) -> Vec<scene::Palette> {
 }
 
 pub(super) fn plugin(app: &mut App) {
-    app.add_message::<ImportPalettes>()
-        .init_resource::<PaletteCollection>()
-        .add_systems(Startup, watch_own)
-        .add_systems(Update, (follow_actions, follow_files).in_set(Phase::Edit));
+    app.add_message::<ImportPalettes>().add_systems(Update, (follow_actions, follow_files).in_set(Phase::Edit));
+}
+
+/// Reads the collection from the user's folders, and watches them.
+pub(crate) fn folders_plugin(app: &mut App) {
+    app.init_resource::<PaletteCollection>().add_systems(Startup, watch_own);
 }
 
 /// A folder that cannot be made has no palettes to watch, and saving one there will say why.

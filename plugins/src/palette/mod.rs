@@ -7,7 +7,7 @@ use cardioid_scene as scene;
 
 use crate::view::{Active, Coloring, Palette, View};
 
-pub(crate) use self::collection::{ImportPalettes, PaletteCollection};
+pub(crate) use self::collection::{ImportPalettes, PaletteCollection, folders_plugin};
 use crate::frame::{Animation, Phase};
 use crate::input::Action;
 
