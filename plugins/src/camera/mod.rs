@@ -9,10 +9,9 @@ mod target;
 
 use bevy::prelude::*;
 
-pub(crate) use autopilot::Autopilot;
-pub(crate) use minibrot::NewtonZoom;
-pub(crate) use steering::Steered;
-
+pub(crate) use self::autopilot::Autopilot;
+pub(crate) use self::minibrot::NewtonZoom;
+pub(crate) use self::steering::Steered;
 use crate::frame::Phase;
 
 pub(super) fn plugin(app: &mut App) {

@@ -1,28 +1,24 @@
 //! Editing a flame. Panels and markers change its [`Genome`], which is written out as the view's text.
 
 mod genome;
+mod morph;
 mod mutations;
 mod triangles;
 
 use bevy::prelude::*;
 use cardioid_flame::Flame;
-use cardioid_formats::{Opened, open};
 use cardioid_scene as scene;
 
-use crate::view::{Active, CompiledFractal, Loading, SceneParts, View};
-
 pub(crate) use self::genome::{FlameEditor, Genome};
+pub(crate) use self::morph::MorphInto;
 pub(crate) use self::mutations::{MUTATION_SIZE, Mutations};
 pub(crate) use self::triangles::Corner;
 use crate::editor::{Document, Sending};
-use crate::frame::{Background, Notices, Phase, Waker};
+use crate::frame::Phase;
 use crate::input::Action;
 use crate::loading::Loader;
 use crate::recorder::Playhead;
-
-/// Asks for a path on which the active view's flame becomes this one.
-#[derive(Message)]
-pub(crate) struct MorphInto(pub(crate) std::path::PathBuf);
+use crate::view::{Active, CompiledFractal, Loading, SceneParts, View};
 
 pub(super) fn plugin(app: &mut App) {
     app.register_required_components::<View, Genome>();
@@ -37,7 +33,7 @@ pub(super) fn plugin(app: &mut App) {
                 .before(Sending)
                 .in_set(Phase::Edit),
         )
-        .add_systems(Update, (follow_fractal, morph).after(Loading).in_set(Phase::Edit));
+        .add_systems(Update, (follow_fractal, morph::morph).after(Loading).in_set(Phase::Edit));
 }
 
 fn follow_actions(
@@ -78,34 +74,5 @@ fn send_edits(mut views: Query<(&mut Genome, &mut Document), Changed<Genome>>) {
 fn follow_fractal(mut views: Query<(&mut Genome, &CompiledFractal, &Loader), Changed<CompiledFractal>>) {
     for (mut genome, fractal, _) in views.iter_mut().filter(|(.., loader)| !loader.is_busy()) {
         *genome = Genome { flame: fractal.flame().cloned(), known: fractal.flame().cloned() };
-    }
-}
-
-fn morph(
-    mut requests: MessageReader<MorphInto>,
-    active: Single<(SceneParts, &mut Playhead), With<Active>>,
-    mut opening: Local<Option<Background<Opened>>>,
-    (waker, notices): (Res<Waker>, Res<Notices>),
-    mut actions: MessageWriter<Action>,
-) {
-    if let Some(path) = requests.read().last().map(|request| request.0.clone()) {
-        *opening = Some(Background::spawn("loading", &waker, move || open(&path, None, &default(), &default())));
-    }
-    let Some(goal) = opening.as_mut().and_then(Background::try_take) else { return };
-    *opening = None;
-    let (mut parts, mut playhead) = active.into_inner();
-    let (scene, fractal) = (parts.still_scene(), parts.fractal.clone());
-    match goal.and_then(|goal| parts.path.make_morph(&scene, &fractal, &goal.scene, &goal.fractal).map(|()| goal)) {
-        Ok(goal) => {
-            for warning in goal.warnings.iter().chain(&goal.fractal.warnings) {
-                notices.post(warning);
-            }
-            if let Some(pack) = goal.pack.filter(|pack| !pack.is_chosen && pack.names.len() > 1) {
-                notices.post(format!("it morphs into the first of the file's {} flames", pack.names.len()));
-            }
-            actions.write(Action::ShowRecorder);
-            playhead.play_from_start();
-        }
-        Err(error) => notices.post(error),
     }
 }

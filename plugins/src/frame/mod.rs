@@ -15,14 +15,14 @@ use bevy::prelude::*;
 use bevy::winit::{UpdateMode, WinitSettings};
 use bevy_egui::EguiPrimaryContextPass;
 
-pub(crate) use animation::Animation;
-pub use background::BACKGROUND_THREADS;
-pub(crate) use background::{Background, Waker};
-pub(crate) use latest::LatestTask;
-pub(crate) use notices::Notices;
-pub(crate) use panics::catch_panic;
-pub(crate) use phase::Phase;
-pub(crate) use timing::SystemsTimer;
+pub(crate) use self::animation::Animation;
+pub use self::background::BACKGROUND_THREADS;
+pub(crate) use self::background::{Background, Waker};
+pub(crate) use self::latest::LatestTask;
+pub(crate) use self::notices::Notices;
+pub(crate) use self::panics::catch_panic;
+pub(crate) use self::phase::Phase;
+pub(crate) use self::timing::SystemsTimer;
 
 pub(super) fn plugin(app: &mut App) {
     let asleep = UpdateMode::reactive_low_power(Duration::from_secs(3600));

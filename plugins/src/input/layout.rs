@@ -10,8 +10,8 @@ const ARABIC_QUESTION_MARK: char = '؟';
 
 /// The character that a press stands for in a shortcut, in lower case.
 ///
-/// It is the one that the key types. On a layout of another script, such as Russian or Greek, it is the Latin letter
-/// that is printed beside that. A key of the top row that types an accented letter stands for its digit.
+/// That is the character which the key types. On a layout of another script, such as Russian or Greek, it is the Latin
+/// letter that is printed beside that. A key of the top row that types an accented letter stands for its digit.
 pub(super) fn shortcut_character(press: &KeyboardInput) -> Option<char> {
     let Key::Character(text) = &press.logical_key else { return None };
     let typed = text.chars().next()?;

@@ -10,11 +10,11 @@ mod pointer;
 
 use bevy::prelude::*;
 
-pub(crate) use action::Action;
-pub(crate) use controls::CONTROLS;
-pub(crate) use cover::PanelCover;
-pub(crate) use keys::Steering;
-pub(crate) use pointer::{Gesture, Pointer};
+pub(crate) use self::action::Action;
+pub(crate) use self::controls::CONTROLS;
+pub(crate) use self::cover::PanelCover;
+pub(crate) use self::keys::Steering;
+pub(crate) use self::pointer::{Gesture, Pointer};
 
 pub(super) fn plugin(app: &mut App) {
     app.init_resource::<PanelCover>().add_plugins((keys::plugin, pointer::plugin, egui_filter::plugin));

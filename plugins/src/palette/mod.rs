@@ -5,11 +5,10 @@ mod collection;
 use bevy::prelude::*;
 use cardioid_scene as scene;
 
-use crate::view::{Active, Coloring, Palette, View};
-
 pub(crate) use self::collection::{ImportPalettes, PaletteCollection, folders_plugin};
 use crate::frame::{Animation, Phase};
 use crate::input::Action;
+use crate::view::{Active, Coloring, Palette, View};
 
 /// Rotates the palette by moving the colouring's offset.
 #[derive(Component, Clone, Copy, PartialEq)]

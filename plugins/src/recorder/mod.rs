@@ -6,9 +6,9 @@ mod recording;
 
 use bevy::prelude::*;
 
-pub(crate) use capture::Capture;
-pub(crate) use preview::Playhead;
-pub(crate) use recording::{RecordVideo, RecordingJob, RecordingRequest, VideoSize};
+pub(crate) use self::capture::Capture;
+pub(crate) use self::preview::Playhead;
+pub(crate) use self::recording::{RecordVideo, RecordingJob, RecordingRequest, VideoSize};
 
 pub(super) fn plugin(app: &mut App) {
     app.add_plugins((capture::plugin, recording::plugin, preview::plugin));

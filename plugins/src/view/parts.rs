@@ -24,7 +24,7 @@ pub(crate) struct SceneParts {
     pub(crate) viewport: &'static mut Viewport,
 }
 
-/// Bevy makes one type for reading them and another for writing, and no way from the one to the other.
+/// Bevy makes one type for reading the parts and another for writing them, and no way from the one to the other.
 macro_rules! impl_reading {
     ($($item:ident),*) => {$(
         impl $item<'_, '_> {
@@ -51,7 +51,6 @@ macro_rules! impl_reading {
             pub(crate) fn home_view(&self) -> scene::View {
                 self.viewport.fitted(self.fractal.home_view(self.iteration.julia.is_some()))
             }
-
         }
     )*};
 }

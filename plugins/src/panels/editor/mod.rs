@@ -6,8 +6,7 @@ use bevy::prelude::*;
 use bevy_egui::egui::{self, Align, Button, Frame, Label, Layout, Margin, RichText, ScrollArea, Ui};
 use cardioid_scene::{Error, Fractal, Language, Rule, Source};
 
-pub(super) use code::{colored, has_focus, marked};
-
+pub(super) use self::code::{colored, has_focus, marked};
 use super::root::Root;
 use super::showing::Showing;
 use super::theme;
