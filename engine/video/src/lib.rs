@@ -10,9 +10,13 @@
 
 mod containers;
 mod encoders;
+mod error;
 mod frames;
 mod recording;
+mod report;
 mod staging;
 
 pub use encoders::{EncoderChoice, Encoding};
-pub use recording::{Recording, RecordingError, Report};
+pub use error::RecordingError;
+pub use recording::Recording;
+pub use report::Report;

@@ -1,15 +1,19 @@
+//! One recording, from checking its settings to putting the joined video in place.
+
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::sync_channel;
 use std::thread;
 
 use cardioid_formats::Output;
-use cardioid_render::{Device, Warning, picture};
+use cardioid_render::{Device, picture};
 use cardioid_scene::{Cancel, Error, Fractal, Limit, Scene, Size, Timeline, ZoomPath, limits};
 
 use crate::containers::Container;
 use crate::encoders::{self, Encoder, Encoding, Job, VideoFormat, frame_count};
+use crate::error::RecordingError;
 use crate::frames::{Animation, FrameSource};
+use crate::report::Report;
 use crate::staging::{PartState, Staging};
 
 /// Players show shorter frames of a GIF for longer.
@@ -40,42 +44,6 @@ pub struct Recording<'a> {
     pub device: &'a Device,
     pub cancel: &'a Cancel,
     pub report: &'a (dyn Fn(Report) + Sync),
-}
-
-/// News of a [`Recording`].
-#[derive(Clone, Debug)]
-pub enum Report {
-    /// Comes before any frame, and again if some must be made anew. `resumed` of the frames were made before.
-    Began { frames: u64, resumed: u64 },
-    /// The format needs a larger size, so the last column or row is repeated.
-    Padded(Size),
-    /// Something that the user may not expect, written to follow "note:".
-    Note(String),
-    /// The reference orbit has this many steps so far.
-    Reference(u64),
-    /// One more is finished.
-    Frame,
-    /// May come for every frame.
-    Warning(Warning),
-}
-
-#[derive(Debug, thiserror::Error)]
-pub enum RecordingError {
-    #[error(transparent)]
-    Render(#[from] Error),
-    #[error("cannot write {}: {reason}", path.display())]
-    Output { path: PathBuf, reason: String },
-    #[error("the scene or its settings have changed since the interrupted recording in {}", .0.display())]
-    SceneChanged(PathBuf),
-    /// A failure to write that has left finished parts in the staging folder.
-    #[error("{cause}\nThe finished parts are kept in {}, and recording again resumes from them", folder.display())]
-    Resumable { cause: Box<Self>, folder: PathBuf },
-}
-
-impl RecordingError {
-    pub(crate) fn output(path: &Path, reason: impl ToString) -> Self {
-        Self::Output { path: path.into(), reason: reason.to_string() }
-    }
 }
 
 impl Recording<'_> {

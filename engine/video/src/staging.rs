@@ -8,7 +8,7 @@ use std::process;
 
 use cardioid_formats::write_text;
 
-use crate::RecordingError;
+use crate::error::RecordingError;
 
 /// Says what is being recorded.
 const DESCRIPTION: &str = "recording.txt";

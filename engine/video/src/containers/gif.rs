@@ -1,3 +1,5 @@
+//! A GIF, whose decoder fails unless it reaches the trailer.
+
 use std::io::{self, Read};
 
 pub(super) fn count_frames(file: &mut impl Read) -> io::Result<u64> {

@@ -2,6 +2,7 @@
 //!
 //! Players and demuxers make the best of a file that was cut short. These readers refuse one.
 
+mod bytes;
 mod gif;
 mod mp4;
 mod webm;
@@ -53,17 +54,6 @@ impl Container {
 
 pub(crate) fn expect_frames(counted: u64, expected: u64) -> Result<(), String> {
     if counted == expected { Ok(()) } else { Err(format!("the encoder wrote {counted} of {expected} frames")) }
-}
-
-fn read_bytes<const N: usize>(file: &mut impl Read) -> io::Result<[u8; N]> {
-    let mut bytes = [0; N];
-    file.read_exact(&mut bytes)?;
-    Ok(bytes)
-}
-
-/// Where something of this `size` ends, which must be within its parent.
-fn end_within(start: u64, size: u64, parent_end: u64) -> io::Result<u64> {
-    start.checked_add(size).filter(|&end| end <= parent_end).ok_or_else(|| io::ErrorKind::UnexpectedEof.into())
 }
 
 #[cfg(test)]

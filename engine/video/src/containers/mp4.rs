@@ -3,7 +3,7 @@
 use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
 
-use super::{end_within, read_bytes};
+use super::bytes::{end_within, read_bytes};
 
 /// The boxes that lead to the table of sample sizes.
 const SAMPLE_SIZES: [&[u8; 4]; 6] = [b"moov", b"trak", b"mdia", b"minf", b"stbl", b"stsz"];

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use cardioid_scene::{Cancel, Size};
 
-use super::Encoder;
+use super::encoder::Encoder;
 use super::ffmpeg::{Codec, Ffmpeg, Unavailable, VP9, Video, X264};
 use super::gif::Gif;
 use super::h264::OpenH264;

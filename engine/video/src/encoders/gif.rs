@@ -8,8 +8,9 @@ use std::path::PathBuf;
 use image::Delay;
 use image::codecs::gif::{GifEncoder, Repeat};
 
+use super::encoder::{Encoder, Job, Outcome, frame_count};
 use super::ffmpeg::Ffmpeg;
-use super::{Encoder, Job, Outcome, frame_count, pictures};
+use super::pictures;
 use crate::containers::Container;
 use crate::frames::Frame;
 use crate::staging::scratch_name;

@@ -12,7 +12,8 @@ use openh264::encoder::{self, EncoderConfig, FrameRate, QpRange, RateControlMode
 use openh264::formats::YUVBuffer;
 use openh264::{OpenH264API, nal_units};
 
-use super::{Encoder, Job, Outcome, frame_count, part_name, yuv};
+use super::encoder::{Encoder, Job, Outcome, frame_count, part_name};
+use super::yuv;
 use crate::containers::{Container, begins_picture, expect_frames};
 use crate::frames::Frame;
 use crate::staging::scratch_name;

@@ -8,7 +8,7 @@ use cardioid_formats::Output;
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 use image::{ExtendedColorType, ImageEncoder};
 
-use super::{Encoder, Job, Outcome};
+use super::encoder::{Encoder, Job, Outcome};
 use crate::containers::expect_frames;
 use crate::frames::Frame;
 use crate::staging::scratch_name;

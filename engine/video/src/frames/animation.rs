@@ -3,7 +3,7 @@
 use cardioid_render::Device;
 use cardioid_scene::{Cancel, Error, Fractal, Scene, Timeline};
 
-use crate::Report;
+use crate::report::Report;
 
 /// A frame's pixels: opaque RGBA, row by row.
 pub(crate) type Frame = Vec<[u8; 4]>;

@@ -8,7 +8,7 @@ use cardioid_scene::{Error, Fractal, Scene, Size};
 
 use super::animation::Animation;
 use super::zoom_image::COARSEST_PITCH;
-use crate::Report;
+use crate::report::Report;
 
 /// With an automatic limit, shallower frames may be given up to this many steps even if the deepest needs fewer.
 const LEAST_MAX_LIMIT: u64 = 256_000;

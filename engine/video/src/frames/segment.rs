@@ -10,7 +10,7 @@ use super::animation::{Animation, Frame};
 use super::plan::SegmentPlan;
 use super::reference::SharedReference;
 use super::zoom_image::{ColorSettings, ZoomImage};
-use crate::Report;
+use crate::report::Report;
 
 /// Over this last part of each octave, its zoom image fades into the next.
 const FADE: f64 = 0.3;

@@ -11,7 +11,8 @@ use cardioid_formats::Output;
 use cardioid_scene::Size;
 
 pub(super) use self::program::{Ffmpeg, Unavailable};
-use super::{Encoder, Job, Outcome, frame_count, part_name, yuv};
+use super::encoder::{Encoder, Job, Outcome, frame_count, part_name};
+use super::yuv;
 use crate::containers::Container;
 use crate::frames::Frame;
 

@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use cardioid_scene::{Cancel, Error};
 
-use super::super::Outcome;
+use crate::encoders::encoder::Outcome;
 
 /// How often a wait looks whether it is cancelled.
 const POLL: Duration = Duration::from_millis(2);

@@ -6,9 +6,9 @@ use std::time::Duration;
 
 use cardioid_scene::Cancel;
 
-use super::super::{Job, Outcome};
 use super::process::Process;
 use crate::containers::Container;
+use crate::encoders::encoder::{Job, Outcome};
 use crate::staging::scratch_name;
 
 /// For listing the encoders. Loading ffmpeg's libraries from a cold network disk can take seconds.
