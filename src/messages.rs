@@ -35,9 +35,9 @@ pub fn report(Opened { scene, fractal, warnings, .. }: &Opened) {
     for (key, reason) in fractal.interpreted() {
         say(format_args!("note: `{key}` of {name} is interpreted, which is slow: {reason}"));
     }
-    if let Some(dull) = fractal.dull_start().filter(|_| scene.iteration.julia.is_none()) {
-        let advice = dull.better.as_ref().map(|better| format!("; try {}", language.how_to_start(better)));
-        warn(format_args!("{name}: {dull}{}", advice.unwrap_or_default()));
+    if let Some(degenerate) = fractal.degenerate_start().filter(|_| scene.iteration.julia.is_none()) {
+        let advice = degenerate.better.as_ref().map(|better| format!("; try {}", language.how_to_start(better)));
+        warn(format_args!("{name}: {degenerate}{}", advice.unwrap_or_default()));
     }
 }
 

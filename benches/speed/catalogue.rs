@@ -40,7 +40,7 @@ fn first_picture(name: &str) -> f64 {
         let mut sketch =
             Scene { size: Grid::new(&scene.view, scene.size).coarser(SKETCH_STRIDE).size, samples: 1, ..scene };
         sketch.iteration.limit = SKETCH_QUALITY.into();
-        fractal.try_flame().and_then(|()| picture::of(&sketch, &fractal).draw(&[], &cancel)).unwrap();
+        fractal.validate_flame().and_then(|()| picture::of(&sketch, &fractal).draw(&[], &cancel)).unwrap();
         return began.elapsed().as_secs_f64() * 1e3;
     }
     let Scene { view, size, iteration, coloring, palette, .. } = scene;

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
-use cardioid_formats::Kept;
+use cardioid_formats::Persisted;
 use cardioid_scene::Error;
 
 use crate::frame::{Background, Notices, Waker};
@@ -38,7 +38,7 @@ pub(crate) struct AutosaveContext<'w, 's> {
     waker: Res<'w, Waker>,
 }
 
-impl<T: Kept + Clone + PartialEq + Send + Sync> Autosave<T> {
+impl<T: Persisted + Clone + PartialEq + Send + Sync> Autosave<T> {
     /// Opens the file, and also returns the value that it holds.
     pub(crate) fn open(path: Option<PathBuf>, notices: &Notices) -> (Self, Option<T>) {
         let read = path.as_deref().map_or(Ok(None), T::read);

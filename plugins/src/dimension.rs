@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use bevy::prelude::*;
-use cardioid_dynamics::{Boxes, Dimension, Foreground, Part, Silhouette};
+use cardioid_dynamics::{BoxSizes, Dimension, Foreground, Part, Silhouette};
 use cardioid_scene::{Cancel, Error, Scene};
 
 use crate::frame::{Animation, LatestTask, Phase, Waker};
@@ -21,7 +21,7 @@ pub(crate) enum BoxCountSource {
 pub(crate) struct BoxCountRequest {
     pub(crate) source: Option<BoxCountSource>,
     pub(crate) part: Part,
-    pub(crate) boxes: Boxes,
+    pub(crate) boxes: BoxSizes,
     pub(crate) foreground: Option<Foreground>,
 }
 

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use bevy::prelude::*;
 use bevy::window::{Monitor, PrimaryWindow};
 use cardioid_export::Format;
-use cardioid_formats::Kept;
+use cardioid_formats::Persisted;
 use cardioid_formats::folders::Folder;
 use cardioid_render::DeviceChoice;
 use cardioid_scene::Size;
@@ -54,7 +54,7 @@ impl ExportOptions {
     }
 }
 
-impl Kept for Preferences {
+impl Persisted for Preferences {
     const KIND: &str = "settings";
     const VERSION: u32 = 1;
 }

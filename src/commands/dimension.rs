@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::Context;
-use cardioid_dynamics::{Boxes, Dimension, Foreground, Part, Silhouette};
+use cardioid_dynamics::{BoxSizes, Dimension, Foreground, Part, Silhouette};
 use cardioid_formats::{Opened, has_scene};
 use cardioid_scene::Cancel;
 use clap::Args;
@@ -21,7 +21,7 @@ pub struct Measure {
     boundary: bool,
     /// The box sizes in pixels: auto, a list such as 2,4,8,16, or a function such as "2^x for 1..6"
     #[arg(long, value_name = "SIZES", default_value = "auto")]
-    boxes: Boxes,
+    boxes: BoxSizes,
     /// Which pixels of a picture are the figure, even if it holds a scene [default: a guess]
     #[arg(long, value_name = "dark|light|opaque", value_parser = foreground)]
     foreground: Option<Foreground>,

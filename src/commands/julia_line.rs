@@ -54,7 +54,7 @@ impl DrawLine {
         let line = JuliaLine { scene: &scene, fractal: &fractal, ends: &ends, slices: self.slices, cells: self.cells };
         let is_frames = self.output.file_name().is_some_and(|name| name.to_string_lossy().contains('%'));
         if is_frames || !JuliaLine::can_save(&self.output) {
-            return self.video.record(line.journey()?, &fractal, &self.scene.open_device()?, &self.output, &cancel);
+            return self.video.record(line.video_scene()?, &fractal, &self.scene.open_device()?, &self.output, &cancel);
         }
         let bar = ProgressBar::new(1000).with_style(ProgressStyle::with_template("{wide_bar} {percent:>3}%")?);
         let outcome = line.save(&self.output, &cancel, &|fraction| bar.set_position((1000.0 * fraction) as u64));

@@ -24,7 +24,7 @@ impl FindMinibrot {
         let cancel = Cancel::default();
         let Opened { mut scene, fractal, .. } = self.scene.open(&cancel)?;
         if scene.iteration.limit.is_automatic() {
-            scene.iteration.limit = limits::UNASKED_PERIOD.into();
+            scene.iteration.limit = limits::DEFAULT_MAX_PERIOD.into();
         }
         let Minibrot { period, view } = find_minibrot(&fractal, &scene.iteration, &scene.view, &cancel, &|_, _| {})?;
         let View { center: Point { re, im }, zoom, .. } = view;

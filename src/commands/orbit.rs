@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::ensure;
-use cardioid_dynamics::{Cycle, Fate, Orbit, Seed, has_extension};
+use cardioid_dynamics::{Cycle, Fate, Orbit, OrbitStart, has_extension};
 use cardioid_formats::{Opened, write_text};
 use cardioid_numbers::{Decimal, Point};
 use cardioid_render::picture;
@@ -45,8 +45,12 @@ impl PrintOrbit {
             iteration.limit = iteration.limit.steps().max(picture::of(&scene, &fractal).limit(&cancel)?).into();
         }
         let point = self.at.as_deref().map_or(scene.view.center.clone(), parsers::point);
-        let seed =
-            Seed { fractal: &fractal, iteration: &iteration, point: &point, places: scene.view.places_for(RESOLUTION) };
+        let seed = OrbitStart {
+            fractal: &fractal,
+            iteration: &iteration,
+            point: &point,
+            places: scene.view.places_for(RESOLUTION),
+        };
         let orbit = seed.orbit(&cancel)?;
         report_printed(&fractal.source.name, &fractal.console.take_new_lines());
         let cycle = seed.cycle(&orbit, &cancel)?;

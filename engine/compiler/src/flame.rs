@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use cardioid_flame::{Flame, ToneSettings, Trial, Variation};
+use cardioid_flame::{Flame, ToneSettings, TrialRun, Variation};
 
 use crate::lua::flame::load_variations;
 use crate::parameters::ParameterResolver;
-use crate::{Arguments, Cancel, Compiled, Console, Declarations, Diagnostic, Rule, Setting, did_you_mean};
+use crate::{Arguments, Cancel, Compiled, Console, Declarations, Diagnostic, ParameterValue, Rule, did_you_mean};
 
 /// The parameter that turns a flame's transforms. From 0 to 1 is one loop.
 pub const SPIN: &str = "spin";
@@ -15,7 +15,7 @@ const TRANSPARENT: &str = "transparent";
 
 /// Whether every flame has a parameter of this name.
 pub fn is_flame_setting(name: &str) -> bool {
-    [SPIN, COLOR_BY, TRANSPARENT].contains(&name) || ToneSettings::KNOBS.iter().any(|knob| knob.name == name)
+    [SPIN, COLOR_BY, TRANSPARENT].contains(&name) || ToneSettings::PARAMETERS.iter().any(|knob| knob.name == name)
 }
 
 /// Compiles a flame from its XML, with any Lua variations inside it.
@@ -44,7 +44,7 @@ pub(crate) fn finish(mut compiled: Compiled, arguments: &Arguments) -> Result<Co
         compiled.warnings.push(format!("the variation `{name:.40}` is not known, and is left out{hint}"));
     }
     if flame.frame.is_none() {
-        flame.frame = Some(Trial::run(flame).map_err(Diagnostic::new)?.frame());
+        flame.frame = Some(TrialRun::run(flame).map_err(Diagnostic::new)?.frame());
     }
     apply_settings(flame, &mut resolver)?;
     compiled.parameters.retain(|parameter| !is_flame_setting(&parameter.name));
@@ -54,20 +54,23 @@ pub(crate) fn finish(mut compiled: Compiled, arguments: &Arguments) -> Result<Co
 
 /// Declares the flame's settings as parameters, and applies the user's values for them.
 fn apply_settings(flame: &mut Flame, resolver: &mut ParameterResolver) -> Result<(), Diagnostic> {
-    for knob in &ToneSettings::KNOBS {
+    for knob in &ToneSettings::PARAMETERS {
         let value = (knob.of)(&mut flame.tone);
-        if let Setting::Real(given) = resolver.resolve(knob.name, Setting::Real(*value), Some(knob.usual))? {
+        if let ParameterValue::Real(given) =
+            resolver.resolve(knob.name, ParameterValue::Real(*value), Some(knob.usual))?
+        {
             *value = given;
         }
     }
-    let color_by = Setting::Choice {
+    let color_by = ParameterValue::Choice {
         chosen: flame.tone.colors_by_density.into(),
         choices: vec!["structure".into(), "density".into()],
     };
     flame.tone.colors_by_density = resolver.resolve(COLOR_BY, color_by, None)?.to_string() == "density";
     flame.tone.is_transparent =
-        resolver.resolve(TRANSPARENT, Setting::Boolean(flame.tone.is_transparent), None)? == Setting::Boolean(true);
-    if let Setting::Real(loops) = resolver.resolve(SPIN, Setting::Real(0.0), Some([0.0, 1.0]))? {
+        resolver.resolve(TRANSPARENT, ParameterValue::Boolean(flame.tone.is_transparent), None)?
+            == ParameterValue::Boolean(true);
+    if let ParameterValue::Real(loops) = resolver.resolve(SPIN, ParameterValue::Real(0.0), Some([0.0, 1.0]))? {
         *flame = flame.clone().spun(loops);
     }
     flame.tone.validate().map_err(Diagnostic::new)

@@ -50,14 +50,15 @@ pub use console::Console;
 pub use diagnostic::{Diagnostic, DiagnosticKind, did_you_mean};
 pub use expression::Expression;
 pub use flame::{SPIN, compile_flame, is_flame_setting};
-pub use formula::{DullStart, compile_formula};
+pub use formula::{DegenerateStart, compile_formula};
 pub use function::Function;
 pub use highlight::{Highlight, highlight_cdscript, highlight_lua};
 pub use lua::{
-    Animation, Canvas, Declarations, Figure, Ink, InterpretedOrbit, Interpreter, Mark, PixelValue, PureFunction, Script,
+    Animation, Declarations, Figure, InterpretedOrbit, Interpreter, PixelColor, PixelResult, PixelValue, PureFunction,
+    Script, ScriptTile,
 };
 pub use orbit::Orbit;
-pub use parameters::{Arguments, Parameter, Setting};
+pub use parameters::{Arguments, Parameter, ParameterValue};
 pub use program::{Arithmetic, Block, Constant, Exact, Inputs, Operator, Program};
 pub use script::compile_script;
 pub use sequence::{Term, compile_sequence};

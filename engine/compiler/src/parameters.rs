@@ -18,14 +18,14 @@ pub type Arguments = BTreeMap<String, String>;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Parameter {
     pub name: String,
-    pub value: Setting,
+    pub value: ParameterValue,
     /// The ends of the parameter's slider. Other values are allowed.
     pub range: Option<[f64; 2]>,
 }
 
 /// The value of a parameter.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Setting {
+pub enum ParameterValue {
     Real(f64),
     Integer(i64),
     Complex(Complex64),
@@ -41,7 +41,7 @@ pub enum Setting {
     },
 }
 
-impl Setting {
+impl ParameterValue {
     /// Reads a value of the same kind as this one.
     pub fn parse_like(&self, text: &str) -> Result<Self, String> {
         let number = constant(text);
@@ -105,7 +105,7 @@ fn constant(text: &str) -> Option<Complex64> {
     value.is_finite().then_some(value)
 }
 
-impl fmt::Display for Setting {
+impl fmt::Display for ParameterValue {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Self::Real(real) => real.fmt(out),
@@ -134,9 +134,9 @@ impl ParameterResolver {
     pub(crate) fn resolve(
         &mut self,
         name: &str,
-        default: Setting,
+        default: ParameterValue,
         range: Option<[f64; 2]>,
-    ) -> Result<Setting, Diagnostic> {
+    ) -> Result<ParameterValue, Diagnostic> {
         let value = match self.arguments.get(name) {
             Some(text) => default.parse_like(text).map_err(|reason| bad_argument(name, &reason))?,
             None => default,
@@ -152,8 +152,8 @@ impl ParameterResolver {
 
     /// The value of a parameter that is a small positive distance.
     pub(crate) fn radius(&mut self, name: &str, default: f64) -> Result<f64, Diagnostic> {
-        match self.resolve(name, Setting::Real(default), Some([1e-12, 1.0]))? {
-            Setting::Real(radius) if (1e-150..=1e150).contains(&radius) => Ok(radius),
+        match self.resolve(name, ParameterValue::Real(default), Some([1e-12, 1.0]))? {
+            ParameterValue::Real(radius) if (1e-150..=1e150).contains(&radius) => Ok(radius),
             _ => Err(bad_argument(name, "must be between 1e-150 and 1e150")),
         }
     }
@@ -165,8 +165,8 @@ impl ParameterResolver {
 
     /// The longest cycle that a value can fall into, and count as having stopped.
     pub(crate) fn longest_cycle(&mut self) -> Result<usize, Diagnostic> {
-        match self.resolve("longest_cycle", Setting::Integer(1), Some([1.0, MAX_CYCLE as f64]))? {
-            Setting::Integer(steps @ 1..=MAX_CYCLE) => Ok(steps as usize),
+        match self.resolve("longest_cycle", ParameterValue::Integer(1), Some([1.0, MAX_CYCLE as f64]))? {
+            ParameterValue::Integer(steps @ 1..=MAX_CYCLE) => Ok(steps as usize),
             _ => Err(bad_argument("longest_cycle", &format!("must be between 1 and {MAX_CYCLE}"))),
         }
     }

@@ -1,4 +1,4 @@
-use cardioid_compiler::{DullStart, Expression, Function, Inputs, Orbit, Program, Rule, Vector, compile_formula};
+use cardioid_compiler::{DegenerateStart, Expression, Function, Inputs, Orbit, Program, Rule, Vector, compile_formula};
 use cardioid_gpu::Gpu;
 use cardioid_kernel::{Accelerator, Backend, Complex, Graph, Kernel, Lanes, Shader};
 use fastrand::Rng;
@@ -195,12 +195,14 @@ fn a_dull_start_is_noticed_and_a_critical_point_offered() {
         ("c*tan(z)", false, "c"),
     ] {
         assert_eq!(
-            DullStart::of(&program(formula, &[])),
-            Some(DullStart { is_undefined, better: Some(better.into()) })
+            DegenerateStart::of(&program(formula, &[])),
+            Some(DegenerateStart { is_undefined, better: Some(better.into()) })
         );
-        assert_eq!(DullStart::of(&program(formula, &[("start", better)])), None, "{formula}");
+        assert_eq!(DegenerateStart::of(&program(formula, &[("start", better)])), None, "{formula}");
     }
-    assert!(["z^2 + c", "z^2 - 1", "c exp(z)"].iter().all(|formula| DullStart::of(&program(formula, &[])).is_none()));
+    assert!(
+        ["z^2 + c", "z^2 - 1", "c exp(z)"].iter().all(|formula| DegenerateStart::of(&program(formula, &[])).is_none())
+    );
 }
 
 #[test]

@@ -9,7 +9,7 @@ use cardioid_scene::{Cancel, Error};
 
 use crate::cycle::{Cycle, MODULUS_TOLERANCE, Multiplier};
 use crate::matrix::Matrix;
-use crate::orbit::{Fate, Orbit, Seed};
+use crate::orbit::{Fate, Orbit, OrbitStart};
 use crate::stepper::{IteratedMap, Stepper};
 
 /// Periods up to this are tried first. Each further round tries four times as many.
@@ -44,7 +44,7 @@ struct Guess {
     parts: Vec<usize>,
 }
 
-impl Seed<'_> {
+impl OrbitStart<'_> {
     /// The cycle that attracts `orbit`, or that it lands on exactly. The search goes on from its last point.
     pub fn cycle(&self, orbit: &Orbit, cancel: &Cancel) -> Result<Option<Cycle>, Error> {
         if orbit.fate == Fate::Escaped {

@@ -2,22 +2,22 @@
 //!
 //! | Tool | Method | Modules |
 //! | --- | --- | --- |
-//! | [`Seed::orbit`] | Iteration in big floats, with more bits until two precisions agree | `orbit`, `stepper` |
-//! | [`Seed::cycle`] | Near returns, then Newton's method for the periodic point and its multiplier | `cycle_search` |
+//! | [`OrbitStart::orbit`] | Iteration in big floats, with more bits until two precisions agree | `orbit`, `stepper` |
+//! | [`OrbitStart::cycle`] | Near returns, then Newton's method for the periodic point and its multiplier | `cycle_search` |
 //! | [`find_minibrot`] | Period detection, Newton's method for the nucleus, and a size estimate | `minibrot` |
 //! | [`find_detail`] | Local peaks of the smooth count, for the autopilot | `detail` |
 //! | [`inset`], [`JuliaLine`] | Julia sets: one, a contact sheet, or voxels meshed by marching tetrahedra | `julia` |
 //! | [`Dimension`] | Box counting, and a least-squares line | `dimension` |
 //!
 //! ```
-//! use cardioid_dynamics::{Fate, Seed};
+//! use cardioid_dynamics::{Fate, OrbitStart};
 //! use cardioid_numbers::Point;
 //! use cardioid_scene::{Cancel, Source};
 //! use cardioid_formats::Opened;
 //!
 //! let cancel = Cancel::default();
 //! let Opened { scene, fractal, .. } = Opened::home(Source::formula("z^2 + c"), 0, &cancel)?;
-//! let seed = Seed { fractal: &fractal, iteration: &scene.iteration, point: &Point::parse("-1", "0")?, places: 0 };
+//! let seed = OrbitStart { fractal: &fractal, iteration: &scene.iteration, point: &Point::parse("-1", "0")?, places: 0 };
 //! let orbit = seed.orbit(&cancel)?;
 //! assert_eq!(orbit.fate, Fate::Bounded);
 //! assert_eq!(seed.cycle(&orbit, &cancel)?.map(|cycle| cycle.period), Some(2));
@@ -40,9 +40,9 @@ mod text;
 
 pub use cycle::{Cycle, Multiplier};
 pub use detail::find_detail;
-pub use dimension::{BoxCount, Boxes, Dimension, Foreground, Part, Silhouette};
+pub use dimension::{BoxCount, BoxSizes, Dimension, Foreground, Part, Silhouette};
 pub use files::has_extension;
 pub use julia::{INSET_SIZE, JuliaLine, inset};
 pub use minibrot::{Minibrot, find_minibrot};
-pub use orbit::{Fate, Orbit, Seed};
+pub use orbit::{Fate, Orbit, OrbitStart};
 pub use text::complex_text;

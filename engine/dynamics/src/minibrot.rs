@@ -6,7 +6,7 @@
 use cardioid_compiler::Rule;
 use cardioid_kernel::Workspace;
 use cardioid_numbers::{Big, FloatExp, Point, length};
-use cardioid_render::exact::exactly;
+use cardioid_render::exact::to_big;
 use cardioid_scene::{Cancel, Error, Fractal, Iteration, View};
 use num_complex::Complex64;
 
@@ -64,7 +64,7 @@ pub fn find_minibrot(
     }
     let program = DerivativeProgram::new(program, iteration);
     let bits = bits_for(view.height());
-    let Some(critical) = CriticalPoint::at_start(&program, &program.begin(exactly(&view.center, bits), bits)) else {
+    let Some(critical) = CriticalPoint::at_start(&program, &program.begin(to_big(&view.center, bits), bits)) else {
         return refuse("this formula's orbits do not start at a critical point, so it has no minibrots to find");
     };
     let search = NucleusSearch { program, critical, iteration, cancel, progress };
@@ -139,7 +139,7 @@ impl NucleusSearch<'_> {
     fn in_view(&self, view: &View) -> Result<Option<Minibrot>, Error> {
         let radius = view.height() * CANDIDATE_RADIUS;
         let bits = bits_for(view.height());
-        let mut orbit = self.program.begin(exactly(&view.center, bits), bits);
+        let mut orbit = self.program.begin(to_big(&view.center, bits), bits);
         let mut candidates = 0;
         for period in 1..=self.iteration.limit.steps() {
             self.program.step(&mut orbit);
@@ -166,7 +166,7 @@ impl NucleusSearch<'_> {
     /// view, or does not converge.
     fn newton(&self, view: &View, period: u64) -> Result<Option<Minibrot>, Error> {
         let mut bits = bits_for(view.height());
-        let mut point = exactly(&view.center, bits);
+        let mut point = to_big(&view.center, bits);
         for newton_steps in 0..MAX_NEWTON_STEPS {
             (self.progress)(period, newton_steps);
             let mut orbit = self.program.begin(point.clone(), bits);

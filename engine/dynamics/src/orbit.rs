@@ -21,7 +21,7 @@ const PLAIN_PLACES: i64 = 15;
 
 /// A pixel, and the rule that moves it. The iteration limit is the most steps that it takes.
 #[derive(Clone, Copy)]
-pub struct Seed<'a> {
+pub struct OrbitStart<'a> {
     pub fractal: &'a Fractal,
     pub iteration: &'a Iteration,
     pub point: &'a Point,
@@ -29,7 +29,7 @@ pub struct Seed<'a> {
     pub places: i64,
 }
 
-/// The points that a [`Seed`] passes through, and how it ends.
+/// The points that a [`OrbitStart`] passes through, and how it ends.
 pub struct Orbit {
     /// The values of `z`, from the start on. One that is not finite is left out.
     points: Vec<[Big; 2]>,
@@ -53,7 +53,7 @@ pub enum Fate {
     Bounded,
 }
 
-impl Seed<'_> {
+impl OrbitStart<'_> {
     /// Computes the orbit. Each run has a shadow orbit with fewer bits. If the two part, it is begun again with more.
     pub fn orbit(&self, cancel: &Cancel) -> Result<Orbit, Error> {
         let limit = self.iteration.limit.steps();

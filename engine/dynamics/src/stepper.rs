@@ -3,7 +3,7 @@
 use cardioid_compiler::{InterpretedOrbit, Interpreter};
 use cardioid_kernel::{Graph, Workspace};
 use cardioid_numbers::{Big, Point};
-use cardioid_render::exact::{ExactProgram, Lowered, exactly};
+use cardioid_render::exact::{ExactProgram, Lowered, to_big};
 use cardioid_scene::{Cancel, Diagnostic, Error, Fractal, Iteration, Rule};
 use num_complex::Complex64;
 
@@ -57,7 +57,7 @@ impl<'f> IteratedMap<'f> {
         let Self { fractal, cancel, .. } = *self;
         let (columns, kind, bits) = match &mut self.evaluator {
             Evaluator::Exact(program) => {
-                (program.begin(exactly(pixel, bits), bits), StepperKind::Exact(program, Workspace::default()), bits)
+                (program.begin(to_big(pixel, bits), bits), StepperKind::Exact(program, Workspace::default()), bits)
             }
             Evaluator::Interpreted(interpreter) => {
                 let orbit = interpreter.orbit(self.iteration.inputs(pixel.to_complex(), |number| number));

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use cardioid_dynamics::{Cycle, Fate, Orbit, Seed, find_minibrot};
+use cardioid_dynamics::{Cycle, Fate, Orbit, OrbitStart, find_minibrot};
 use cardioid_formats::Opened;
 use cardioid_numbers::Point;
 use cardioid_scene::{Cancel, Iteration, Source};
@@ -16,8 +16,12 @@ const INTERPRETED: &str =
 fn study(source: Source, point: &Point, limit: u64) -> (Orbit, Option<Cycle>) {
     let cancel = Cancel::default();
     let Opened { scene, fractal, .. } = Opened::home(source, 0, &cancel).unwrap();
-    let seed =
-        Seed { fractal: &fractal, iteration: &Iteration { limit: limit.into(), ..scene.iteration }, point, places: 0 };
+    let seed = OrbitStart {
+        fractal: &fractal,
+        iteration: &Iteration { limit: limit.into(), ..scene.iteration },
+        point,
+        places: 0,
+    };
     let orbit = seed.orbit(&cancel).unwrap();
     let cycle = seed.cycle(&orbit, &cancel).unwrap();
     (orbit, cycle)

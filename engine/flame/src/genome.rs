@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
-use crate::{Affine, Custom, ToneSettings, Variation};
+use crate::{Affine, ScriptVariation, ToneSettings, Variation};
 
 /// A palette, as sRGB from 0 to 1.
 pub type Colors = [[f32; 3]; 256];
@@ -42,7 +42,7 @@ pub struct Flame {
     /// A script that defines variations.
     pub lua: Option<String>,
     /// The variations that the script has been found to define.
-    pub custom: Vec<Custom>,
+    pub custom: Vec<ScriptVariation>,
 }
 
 /// One function of the system, flam3's xform: an affine map, a sum of variations, and a post affine map.
@@ -212,7 +212,7 @@ impl Flame {
     }
 
     /// Whether the points of both flames go to the same places, with the same colours.
-    pub fn plays_as(&self, other: &Self) -> bool {
+    pub fn has_same_attractor(&self, other: &Self) -> bool {
         self.transforms == other.transforms
             && self.final_transform == other.final_transform
             && self.custom == other.custom

@@ -11,7 +11,7 @@
 //! `motion` rotates and interpolates genomes, and `random` invents and mutates them.
 //!
 //! ```
-//! use cardioid_flame::{Affine, Histogram, Flame, Paint};
+//! use cardioid_flame::{Affine, Histogram, Flame, ColorSource};
 //!
 //! let text = r#"<flame><xform weight="1" blur="1" coefs="1 0 0 1 0 0"/></flame>"#;
 //! let (flame, white) = (Flame::from_xml(text)?.0, [[1.0; 3]; 256]);
@@ -19,7 +19,7 @@
 //! let mut histogram = Histogram::new([40, 40], 1, &flame.tone)?;
 //! let game = histogram.game(&flame, Affine([10.0, 0.0, 0.0, 10.0, 20.0, 20.0]), &white)?;
 //! histogram.accumulate(&[game], 500_000, 0, &Default::default(), &|_| {})?;
-//! let picture = histogram.estimate_density(&flame.tone).toned(&flame.tone, &Paint::Structure);
+//! let picture = histogram.estimate_density(&flame.tone).tone_map(&flame.tone, &ColorSource::Structure);
 //! assert!(picture[20 * 40 + 20][3] > 0.9 && picture[0][3] == 0.0);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
@@ -36,10 +36,10 @@ mod tone_settings;
 mod variations;
 
 pub use affine::Affine;
-pub use chaos_game::{ChaosGame, Trial};
+pub use chaos_game::{ChaosGame, TrialRun};
 pub use files::{Element, Entries};
 pub use filter::Filter;
 pub use genome::{Camera, Colors, Flame, Frame, Term, Transform};
-pub use picture::{Densities, Histogram, Paint};
-pub use tone_settings::{Knob, ToneSettings};
-pub use variations::{Custom, Variation};
+pub use picture::{ColorSource, Densities, Histogram};
+pub use tone_settings::{ToneParameter, ToneSettings};
+pub use variations::{ScriptVariation, Variation};

@@ -33,7 +33,7 @@ impl Flame {
         // Settings that are not numbers switch half way.
         let mut tone = if fraction < 0.5 { self.tone } else { other.tone };
         let (mut from_tone, mut to_tone) = (self.tone, other.tone);
-        for knob in &ToneSettings::KNOBS {
+        for knob in &ToneSettings::PARAMETERS {
             *(knob.of)(&mut tone) = mix(*(knob.of)(&mut from_tone), *(knob.of)(&mut to_tone));
         }
         let (a, b) = (self.camera, other.camera);

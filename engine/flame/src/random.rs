@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use fastrand::Rng;
 use num_complex::Complex64;
 
-use crate::{Affine, Flame, Frame, Term, ToneSettings, Transform, Trial};
+use crate::{Affine, Flame, Frame, Term, ToneSettings, Transform, TrialRun};
 
 /// Variations that keep detail, and do well with any parameters. One that is listed again is chosen more often.
 const VARIATIONS: [&str; 24] = [
@@ -69,12 +69,12 @@ impl Flame {
     }
 
     /// The first changed copy whose coverage is good, or else the last that has a picture at all.
-    fn best_of(&self, random: &mut Rng, change: fn(&mut Self, &mut Rng)) -> (Self, Option<Trial>) {
+    fn best_of(&self, random: &mut Rng, change: fn(&mut Self, &mut Rng)) -> (Self, Option<TrialRun>) {
         let mut best = (self.clone(), None);
         for _ in 0..TRIES {
             let mut flame = self.clone();
             change(&mut flame, random);
-            let Ok(trial) = Trial::run(&flame) else { continue };
+            let Ok(trial) = TrialRun::run(&flame) else { continue };
             let is_good = GOOD_COVERAGE.contains(&trial.coverage());
             best = (flame, Some(trial));
             if is_good {

@@ -32,7 +32,7 @@ pub struct ToneSettings {
 }
 
 /// One of the numbers of a [`ToneSettings`].
-pub struct Knob {
+pub struct ToneParameter {
     /// The attribute's name in flam3's files.
     pub name: &'static str,
     /// The range that a slider offers.
@@ -65,31 +65,51 @@ impl Default for ToneSettings {
 }
 
 impl ToneSettings {
-    pub const KNOBS: [Knob; 10] = [
-        Knob { name: "brightness", usual: [0.5, 100.0], limits: 0.0..=1e9, of: |tone| &mut tone.brightness },
-        Knob { name: "gamma", usual: [1.0, 8.0], limits: 0.01..=1e3, of: |tone| &mut tone.gamma },
-        Knob { name: "gamma_threshold", usual: [0.0, 0.3], limits: 0.0..=1e3, of: |tone| &mut tone.gamma_threshold },
-        Knob { name: "vibrancy", usual: [0.0, 1.0], limits: -1e3..=1e3, of: |tone| &mut tone.vibrancy },
-        Knob { name: "highlight_power", usual: [-1.0, 3.0], limits: -1e3..=1e3, of: |tone| &mut tone.highlight_power },
-        Knob {
+    pub const PARAMETERS: [ToneParameter; 10] = [
+        ToneParameter { name: "brightness", usual: [0.5, 100.0], limits: 0.0..=1e9, of: |tone| &mut tone.brightness },
+        ToneParameter { name: "gamma", usual: [1.0, 8.0], limits: 0.01..=1e3, of: |tone| &mut tone.gamma },
+        ToneParameter {
+            name: "gamma_threshold",
+            usual: [0.0, 0.3],
+            limits: 0.0..=1e3,
+            of: |tone| &mut tone.gamma_threshold,
+        },
+        ToneParameter { name: "vibrancy", usual: [0.0, 1.0], limits: -1e3..=1e3, of: |tone| &mut tone.vibrancy },
+        ToneParameter {
+            name: "highlight_power",
+            usual: [-1.0, 3.0],
+            limits: -1e3..=1e3,
+            of: |tone| &mut tone.highlight_power,
+        },
+        ToneParameter {
             name: "estimator_radius",
             usual: [0.0, 20.0],
             limits: 0.0..=200.0,
             of: |tone| &mut tone.estimator_radius,
         },
-        Knob {
+        ToneParameter {
             name: "estimator_minimum",
             usual: [0.0, 3.0],
             limits: 0.0..=200.0,
             of: |tone| &mut tone.estimator_minimum,
         },
-        Knob { name: "estimator_curve", usual: [0.1, 1.0], limits: 0.0..=100.0, of: |tone| &mut tone.estimator_curve },
-        Knob { name: "filter", usual: [0.0, 2.0], limits: 0.0..=50.0, of: |tone| &mut tone.filter_radius },
-        Knob { name: "temporal_filter_width", usual: [0.0, 2.0], limits: 0.0..=100.0, of: |tone| &mut tone.shutter },
+        ToneParameter {
+            name: "estimator_curve",
+            usual: [0.1, 1.0],
+            limits: 0.0..=100.0,
+            of: |tone| &mut tone.estimator_curve,
+        },
+        ToneParameter { name: "filter", usual: [0.0, 2.0], limits: 0.0..=50.0, of: |tone| &mut tone.filter_radius },
+        ToneParameter {
+            name: "temporal_filter_width",
+            usual: [0.0, 2.0],
+            limits: 0.0..=100.0,
+            of: |tone| &mut tone.shutter,
+        },
     ];
 
     pub fn validate(mut self) -> Result<(), String> {
-        for Knob { name, limits, of, .. } in &Self::KNOBS {
+        for ToneParameter { name, limits, of, .. } in &Self::PARAMETERS {
             let value = *of(&mut self);
             if !limits.contains(&value) {
                 return Err(format!("`{name}` must be between {} and {}, not {value}", limits.start(), limits.end()));

@@ -1,6 +1,6 @@
 //! Seeded tests of the files and of motion.
 
-use cardioid_flame::{Entries, Flame, Term, Trial, Variation};
+use cardioid_flame::{Entries, Flame, Term, TrialRun, Variation};
 
 fn decorated(seed: u64) -> Flame {
     let (mut flame, mut random) = (Flame::random(seed).mutated(seed), fastrand::Rng::with_seed(seed));
@@ -62,7 +62,7 @@ fn damaged_files_never_panic() {
         let text: String = text.into_iter().collect();
         let entries = if round % 3 == 2 { Entries::of_ifs(&text) } else { Entries::of_xml(&text) };
         if let Ok((flame, _)) = entries.and_then(|entries| entries.flame(0)) {
-            read += usize::from(round % 10 > 0 || Trial::run(&flame).is_ok());
+            read += usize::from(round % 10 > 0 || TrialRun::run(&flame).is_ok());
             assert!(Flame::from_xml(&flame.to_xml()).is_ok(), "{text}");
         }
     }

@@ -31,7 +31,7 @@ fn entries(path: &Path, flames: cardioid_flame::Entries) -> Entries {
 
 pub(crate) fn to_text(scene: &Scene, fractal: &Fractal) -> Result<String, String> {
     let flame = fractal.flame().ok_or_else(|| format!("{} is not a flame", fractal.title()))?;
-    let (for_flam3, _) = scene.framing(flame).for_flam3();
+    let (for_flam3, _) = scene.applied_to_flame(flame).for_flam3();
     Ok(for_flam3.to_xml())
 }
 

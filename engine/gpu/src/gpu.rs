@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use cardioid_kernel::{Accelerator, Loaded, Shader};
+use cardioid_kernel::{Accelerator, LoadedShader, Shader};
 
 use crate::connection::Connection;
 use crate::program::Program;
@@ -35,7 +35,7 @@ impl Gpu {
 }
 
 impl Accelerator for Gpu {
-    fn load(&self, shader: &Shader, table: &[f32], row_length: usize) -> Result<Box<dyn Loaded>, String> {
+    fn load(&self, shader: &Shader, table: &[f32], row_length: usize) -> Result<Box<dyn LoadedShader>, String> {
         Ok(Box::new(Program::new(self.connection()?, shader, table, row_length)?))
     }
 

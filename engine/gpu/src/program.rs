@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::time::{Duration, Instant};
 
 use cardioid_cancel::Cancel;
-use cardioid_kernel::{Lanes, Loaded, Shader};
+use cardioid_kernel::{Lanes, LoadedShader, Shader, ShaderError};
 use wgpu::util::{BufferInitDescriptor, DeviceExt};
 use wgpu::{BindGroup, Buffer, BufferUsages};
 
@@ -128,11 +128,11 @@ impl Program {
     }
 }
 
-impl Loaded for Program {
-    fn run(&self, lanes: &mut Lanes, count: usize, limit: u32, cancel: &Cancel) -> Result<(), String> {
+impl LoadedShader for Program {
+    fn run(&self, lanes: &mut Lanes, count: usize, limit: u32, cancel: &Cancel) -> Result<(), ShaderError> {
         let columns = (0..self.columns).flat_map(|column| &lanes.column(column)[..count]);
         let mut numbers: Vec<f32> = columns.map(|&number| number as f32).collect();
-        self.connection.attempt(|| {
+        let ran = self.connection.attempt(|| {
             let buffers = self.buffers(&numbers);
             let first_budget = || self.first_budget.lock().unwrap_or_else(PoisonError::into_inner);
             let mut budget = *first_budget();
@@ -155,7 +155,9 @@ impl Loaded for Program {
                     return Ok(());
                 }
             }
-        })?;
+        });
+        ran.map_err(ShaderError::Device)?;
+        cancel.check().map_err(ShaderError::Cancelled)?;
         for (column, values) in numbers.chunks(count).enumerate() {
             for (number, &value) in lanes.column_mut(column).iter_mut().zip(values) {
                 *number = value.into();

@@ -7,7 +7,7 @@ use crate::interpreter::Interpreter;
 use crate::jit::MachineCode;
 use crate::lanes::Aligned;
 use crate::tape::Tape;
-use crate::{Backend, Halt, Lanes, Real, Rows, Truth};
+use crate::{Backend, Halt, Lanes, Mask, Real, Rows};
 
 /// A compiled loop. It tests its stop condition, takes a step, and repeats, on a batch of lanes.
 pub struct Kernel {
@@ -36,7 +36,7 @@ pub enum KernelError {
 
 impl Kernel {
     /// Compiles the step that gives each column of `updates` its new value, all at once.
-    pub fn compile(updates: &[(usize, Real)], stop: Option<Truth>, backend: Backend) -> Result<Self, KernelError> {
+    pub fn compile(updates: &[(usize, Real)], stop: Option<Mask>, backend: Backend) -> Result<Self, KernelError> {
         let tape = Tape::new(updates, stop);
         let code = match backend {
             Backend::Portable => Code::Interpreted(Interpreter::new(&tape)),

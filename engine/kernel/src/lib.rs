@@ -53,10 +53,10 @@ mod tape;
 
 pub use backend::Backend;
 pub use calculus::{Bounds, ReferenceValues, can_cross_cut, derivatives};
-pub use graph::{Complex, Graph, Real, Truth};
+pub use graph::{Complex, Graph, Mask, Real};
 pub use kernel::{Kernel, KernelError, Runner};
 pub use lanes::Lanes;
 pub use routine::{Routine, Workspace};
 pub use run::{Halt, Rows};
 pub use scalar::Scalar;
-pub use shader::{Accelerator, Loaded, Shader};
+pub use shader::{Accelerator, LoadedShader, Shader, ShaderError};

@@ -6,7 +6,7 @@
 
 use std::f64::consts::{FRAC_1_SQRT_2, FRAC_2_PI, FRAC_PI_2, FRAC_PI_4, FRAC_PI_8, LN_2, LOG2_E, PI, SQRT_2};
 
-use crate::graph::{Op, Real, Truth, lowered_ops};
+use crate::graph::{Mask, Op, Real, lowered_ops};
 
 const SIGN: u64 = 1 << 63;
 const MANTISSA_BITS: u8 = 52;
@@ -112,7 +112,7 @@ fn sin_cos(x: Real<'_>) -> (Real<'_>, Real<'_>) {
     let sin = series(square, 8, |k| alternating(k) * inverse_factorial(2 * k + 1)) * r;
     let cos = series(square, 9, |k| alternating(k) * inverse_factorial(2 * k));
     // The quadrant's lowest bit swaps sine and cosine, and its lowest two give their signs.
-    let is_even = Truth(with_bits(with_bits(quadrant, Op::And, 1), Op::IntSub, 1));
+    let is_even = Mask(with_bits(with_bits(quadrant, Op::And, 1), Op::IntSub, 1));
     let sin_sign = with_bits(quadrant.unary(Op::ShiftLeft(62)), Op::And, SIGN);
     let cos_sign = sin_sign.binary(Op::Xor, quadrant.unary(Op::ShiftLeft(63)));
     (is_even.select(sin, cos).binary(Op::Xor, sin_sign), is_even.select(cos, sin).binary(Op::Xor, cos_sign))

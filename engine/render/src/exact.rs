@@ -167,7 +167,7 @@ impl ExactProgram {
         cancel: &Cancel,
         mut visit: impl FnMut([FloatExp; 2]),
     ) -> Result<Option<Escape>, Cancelled> {
-        let mut columns = self.begin(exactly(pixel, bits), bits);
+        let mut columns = self.begin(to_big(pixel, bits), bits);
         let mut workspace = Workspace::default();
         let rounded = |columns: &[Big]| -> Vec<f64> {
             columns[..self.dimension].iter().map(|part| part.to_floatexp().to_f64()).collect()
@@ -191,6 +191,6 @@ impl ExactProgram {
 }
 
 /// A point's parts, as big floats of so many bits.
-pub fn exactly(point: &Point, bits: usize) -> [Big; 2] {
+pub fn to_big(point: &Point, bits: usize) -> [Big; 2] {
     [&point.re, &point.im].map(|part| Big::from_decimal(part, bits))
 }

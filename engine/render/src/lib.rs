@@ -70,4 +70,4 @@ pub use self::renderer::warning::Warning;
 pub use self::shading::painter::Painter;
 pub use self::shading::prepass::Prepass;
 pub use self::shading::scale::Scale;
-pub use self::shading::shades::{Sample, Shades};
+pub use self::shading::shades::{CachedShades, Shades};

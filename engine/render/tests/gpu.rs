@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use cardioid_formats::{Opened, open};
 use cardioid_gpu::Gpu;
-use cardioid_kernel::{Lanes, Loaded, Shader};
+use cardioid_kernel::{Lanes, LoadedShader, Shader, ShaderError};
 use cardioid_numbers::Point;
 use cardioid_render::{
     Accelerator, ChannelSet, Device, DeviceSelector, DrawnBy, Grid, Painter, Rect, Renderer, Warning,
@@ -168,17 +168,17 @@ impl Meddler {
     }
 }
 
-struct Delayed(Box<dyn Loaded>, Duration);
+struct Delayed(Box<dyn LoadedShader>, Duration);
 
-impl Loaded for Delayed {
-    fn run(&self, lanes: &mut Lanes, count: usize, limit: u32, cancel: &Cancel) -> Result<(), String> {
+impl LoadedShader for Delayed {
+    fn run(&self, lanes: &mut Lanes, count: usize, limit: u32, cancel: &Cancel) -> Result<(), ShaderError> {
         std::thread::sleep(self.1);
         self.0.run(lanes, count, limit, cancel)
     }
 }
 
 impl Accelerator for Meddler {
-    fn load(&self, shader: &Shader, table: &[f32], row_length: usize) -> Result<Box<dyn Loaded>, String> {
+    fn load(&self, shader: &Shader, table: &[f32], row_length: usize) -> Result<Box<dyn LoadedShader>, String> {
         let edited = Shader {
             text: shader.text.replace(self.edit[0], self.edit[1]),
             constants: shader.constants.clone(),

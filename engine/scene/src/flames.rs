@@ -8,7 +8,7 @@ use crate::{Rgb, Scene, Size};
 
 impl Scene {
     /// `flame` with this scene's view, colours and quality in place of its own.
-    pub fn framing(&self, flame: &Flame) -> Flame {
+    pub fn applied_to_flame(&self, flame: &Flame) -> Flame {
         let center = self.view.center.to_complex();
         Flame {
             frame: Some(Frame {

@@ -1,11 +1,11 @@
 //! A compiled source, and what can be asked of it.
 
 use cardioid_compiler::{
-    Animation, Arguments, Cancel, Compiled, Console, Declarations, Diagnostic, DiagnosticKind, DullStart, Figure,
+    Animation, Arguments, Cancel, Compiled, Console, Declarations, DegenerateStart, Diagnostic, DiagnosticKind, Figure,
     Parameter, Program, PureFunction, Rule, compile_cdscript, compile_flame, compile_formula, compile_script,
     did_you_mean,
 };
-use cardioid_flame::{Flame, Trial};
+use cardioid_flame::{Flame, TrialRun};
 
 use crate::degree::{degree_at_infinity, program_degree};
 use crate::{Error, Language, Source, View};
@@ -81,8 +81,8 @@ impl Fractal {
     }
 
     /// What is wrong with the first `z` in the parameter plane, if anything.
-    pub fn dull_start(&self) -> Option<DullStart> {
-        if let Rule::Program(program) = &self.rule { DullStart::of(program) } else { None }
+    pub fn degenerate_start(&self) -> Option<DegenerateStart> {
+        if let Rule::Program(program) = &self.rule { DegenerateStart::of(program) } else { None }
     }
 
     /// Each of a script's functions that could not be traced, and why.
@@ -136,9 +136,9 @@ impl Fractal {
     }
 
     /// Fails if the fractal is a flame that has no picture.
-    pub fn try_flame(&self) -> Result<(), Error> {
+    pub fn validate_flame(&self) -> Result<(), Error> {
         if let Some(flame) = self.flame() {
-            Trial::run(flame).map_err(|reason| self.source.blame(Diagnostic::new(reason)))?;
+            TrialRun::run(flame).map_err(|reason| self.source.blame(Diagnostic::new(reason)))?;
         }
         Ok(())
     }

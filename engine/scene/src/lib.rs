@@ -39,7 +39,8 @@ mod view;
 
 pub use cardioid_cancel::{Cancel, Cancelled};
 pub use cardioid_compiler::{
-    Arguments, Diagnostic, DiagnosticKind, DullStart, Expression, Highlight, Parameter, Rule, Setting, is_flame_setting,
+    Arguments, DegenerateStart, Diagnostic, DiagnosticKind, Expression, Highlight, Parameter, ParameterValue, Rule,
+    is_flame_setting,
 };
 
 pub use self::color::{Bell, Blend, Coloring, Curve, Interior, Method, Palette, Range, Rgb, Stop, Trap, TrapShape};

@@ -25,7 +25,7 @@ pub const MEMORY: RangeInclusive<f64> = 2.0..=1e15;
 pub const SEED: RangeInclusive<u64> = 0..=i64::MAX as u64;
 pub const PALETTE_STOPS: RangeInclusive<usize> = 1..=65_536;
 /// The longest period of a minibrot that is looked for when no iteration limit was given.
-pub const UNASKED_PERIOD: u64 = 10_000_000;
+pub const DEFAULT_MAX_PERIOD: u64 = 10_000_000;
 pub const SECONDS: RangeInclusive<f64> = 0.001..=1e6;
 pub const FPS: RangeInclusive<u32> = 1..=240;
 pub const KEYFRAMES: RangeInclusive<usize> = 0..=50_000;

@@ -98,7 +98,7 @@ fn save(
         }
         scene.size = video_size.0;
         scene.path.seconds = Some(line.seconds);
-        match (JuliaLine { scene: &scene, fractal: &fractal, ends: &ends, slices, cells: line.cells }).journey() {
+        match (JuliaLine { scene: &scene, fractal: &fractal, ends: &ends, slices, cells: line.cells }).video_scene() {
             Ok(scene) => {
                 let request = RecordingRequest { path: path.clone(), scene, fractal, device: devices.for_file() };
                 commands.spawn(RecordingJob::begin(Arc::new(request), false, &waker));

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use bevy::prelude::*;
-use cardioid_dynamics::{self as dynamics, Cycle, Seed};
+use cardioid_dynamics::{self as dynamics, Cycle, OrbitStart};
 use cardioid_numbers::{Offset, Point};
 use cardioid_scene::{self as scene, Cancel, Error, Rgb};
 
@@ -79,8 +79,8 @@ impl Traced {
 }
 
 impl Request {
-    fn seed(&self) -> Seed<'_> {
-        Seed { fractal: &self.fractal, iteration: &self.iteration, point: &self.point, places: self.places }
+    fn seed(&self) -> OrbitStart<'_> {
+        OrbitStart { fractal: &self.fractal, iteration: &self.iteration, point: &self.point, places: self.places }
     }
 
     fn trace(&self, cancel: &Cancel) -> Result<Trace, Error> {

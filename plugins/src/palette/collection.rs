@@ -99,7 +99,7 @@ fn follow_actions(
                     .path_for(&(index + 1).to_string(), "toml")
                     .and_then(|path| palettes::save(&palette, &path))
             }
-            Action::SavePalette => palettes::keep(&mut palette),
+            Action::SavePalette => palettes::save_to_user_folder(&mut palette),
             _ => continue,
         };
         notices.report(saved);

@@ -5,7 +5,7 @@ use std::sync::{Arc, Weak};
 use bevy::prelude::Mut;
 use bevy_egui::egui::{FontId, RichText, TextBuffer, TextEdit, Ui, vec2};
 use cardioid_numbers::Decimal;
-use cardioid_scene::{DullStart, Fractal, Language, Rule, Source, limits};
+use cardioid_scene::{DegenerateStart, Fractal, Language, Rule, Source, limits};
 
 use super::fields::{point_fields, steps_field};
 use super::widgets::{edit, note, number_field};
@@ -18,7 +18,7 @@ use crate::view::{Load, ScenePartsItem};
 #[derive(Default)]
 pub(super) struct FormulaBox {
     /// The fractal whose start was last looked at, and what was wrong with it.
-    examined: (Weak<Fractal>, Option<DullStart>),
+    examined: (Weak<Fractal>, Option<DegenerateStart>),
 }
 
 impl FormulaBox {
@@ -62,15 +62,15 @@ impl FormulaBox {
         }
     }
 
-    /// Warns of a start that makes a dull picture. Returns a request if the user takes the better one that is offered.
+    /// Warns of a start that makes a degenerate picture. Returns a request if the user takes the better one that is offered.
     pub(super) fn draw_start_advice(&mut self, ui: &mut Ui, parts: &ScenePartsItem) -> Option<Load> {
         let fractal = &parts.fractal.0;
         if !self.examined.0.ptr_eq(&Arc::downgrade(fractal)) {
-            self.examined = (Arc::downgrade(fractal), fractal.dull_start());
+            self.examined = (Arc::downgrade(fractal), fractal.degenerate_start());
         }
-        let dull = self.examined.1.as_ref().filter(|_| parts.iteration.julia.is_none())?;
-        note(ui, RichText::new(sentence(dull)).color(theme::ACCENT));
-        let better = dull.better.as_ref()?;
+        let degenerate = self.examined.1.as_ref().filter(|_| parts.iteration.julia.is_none())?;
+        note(ui, RichText::new(sentence(degenerate)).color(theme::ACCENT));
+        let better = degenerate.better.as_ref()?;
         let mut source = fractal.source.clone();
         if source.language != Language::Formula {
             note(ui, RichText::new(format!("Try {}", source.language.how_to_start(better))).color(theme::ACCENT));

@@ -1,7 +1,7 @@
 //! A widget for each parameter of a script.
 
 use bevy_egui::egui::{ComboBox, RichText, SliderClamping, TextEdit, TextStyle, Ui, vec2};
-use cardioid_scene::{Fractal, Parameter, Setting};
+use cardioid_scene::{Fractal, Parameter, ParameterValue};
 
 use super::theme;
 use super::widgets::{drag, note, row, track};
@@ -35,31 +35,33 @@ pub(super) fn draw(ui: &mut Ui, fractal: &Fractal, is_shown: impl Fn(&str) -> bo
 }
 
 /// Draws one parameter's widget. Returns what is wrong with what was typed, if anything.
-fn draw_setting(ui: &mut Ui, name: &str, setting: &mut Setting, range: Option<[f64; 2]>) -> Option<String> {
+fn draw_setting(ui: &mut Ui, name: &str, setting: &mut ParameterValue, range: Option<[f64; 2]>) -> Option<String> {
     match (&mut *setting, range) {
-        (Setting::Formula { presets, .. }, _) => return draw_formula(ui, name, &presets.clone(), setting),
-        (Setting::Real(real), Some([min, max])) if min > 0.0 && max >= 1e3 * min => {
+        (ParameterValue::Formula { presets, .. }, _) => return draw_formula(ui, name, &presets.clone(), setting),
+        (ParameterValue::Real(real), Some([min, max])) if min > 0.0 && max >= 1e3 * min => {
             let slider = track(real, min..=max).logarithmic(true).clamping(SliderClamping::Never);
             ui.add(slider.custom_formatter(|value, _| format!("{value:.1e}")))
         }
-        (Setting::Real(real), Some([min, max])) => ui.add(track(real, min..=max).clamping(SliderClamping::Never)),
-        (Setting::Real(real), None) => ui.add(drag(real).speed(0.005)),
-        (Setting::Integer(whole), Some([min, max])) => {
+        (ParameterValue::Real(real), Some([min, max])) => {
+            ui.add(track(real, min..=max).clamping(SliderClamping::Never))
+        }
+        (ParameterValue::Real(real), None) => ui.add(drag(real).speed(0.005)),
+        (ParameterValue::Integer(whole), Some([min, max])) => {
             ui.add(track(whole, min as i64..=max as i64).clamping(SliderClamping::Never))
         }
-        (Setting::Integer(whole), None) => ui.add(drag(whole).speed(0.05)),
-        (Setting::Complex(complex), _) => {
+        (ParameterValue::Integer(whole), None) => ui.add(drag(whole).speed(0.05)),
+        (ParameterValue::Complex(complex), _) => {
             ui.add(drag(&mut complex.re).speed(0.002)) | ui.add(drag(&mut complex.im).speed(0.002).suffix(" i"))
         }
-        (Setting::Boolean(truth), _) => ui.checkbox(truth, ""),
-        (Setting::Choice { chosen, choices }, _) => {
+        (ParameterValue::Boolean(truth), _) => ui.checkbox(truth, ""),
+        (ParameterValue::Choice { chosen, choices }, _) => {
             ComboBox::from_id_salt(name).show_index(ui, chosen, choices.len(), |index| choices[index].clone())
         }
     };
     None
 }
 
-fn draw_formula(ui: &mut Ui, name: &str, presets: &[String], setting: &mut Setting) -> Option<String> {
+fn draw_formula(ui: &mut Ui, name: &str, presets: &[String], setting: &mut ParameterValue) -> Option<String> {
     let id = ui.id().with(name);
     let has_focus = ui.memory(|memory| memory.has_focus(id));
     let typed = ui.data(|data| data.get_temp::<String>(id)).filter(|_| has_focus);

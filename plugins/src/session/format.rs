@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use bevy::prelude::*;
-use cardioid_formats::Kept;
+use cardioid_formats::Persisted;
 use cardioid_numbers::Point;
 use cardioid_scene::{Rgb, Scene};
 use serde::{Deserialize, Serialize};
@@ -42,7 +42,7 @@ pub(super) struct Pin {
     pub(super) color: Option<Rgb>,
 }
 
-impl Kept for Session {
+impl Persisted for Session {
     const KIND: &str = "session";
     const VERSION: u32 = 1;
 }

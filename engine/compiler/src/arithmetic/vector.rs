@@ -1,6 +1,6 @@
 //! Lowers the IR to a kernel's graph, which is compiled to SIMD code.
 
-use cardioid_kernel::{Complex, Graph, Truth};
+use cardioid_kernel::{Complex, Graph, Mask};
 
 use crate::{Arithmetic, Constant, Function, Operator};
 
@@ -20,7 +20,7 @@ impl<'g> Arithmetic for Vector<'g> {
     }
 
     fn binary(&self, operator: Operator, &left: &Complex<'g>, &right: &Complex<'g>) -> Complex<'g> {
-        let number = |truth: Truth<'g>| truth.select(1.0, 0.0).into();
+        let number = |truth: Mask<'g>| truth.select(1.0, 0.0).into();
         match operator {
             Operator::Add => left + right,
             Operator::Subtract => left - right,

@@ -2,11 +2,11 @@
 
 mod start;
 
-pub use start::DullStart;
+pub use start::DegenerateStart;
 
 use crate::parameters::ParameterResolver;
 use crate::program::Builder;
-use crate::{Arguments, Compiled, Declarations, Diagnostic, Expression, Operator, Setting};
+use crate::{Arguments, Compiled, Declarations, Diagnostic, Expression, Operator, ParameterValue};
 
 const MODES: [&str; 3] = ["escape", "fixed-point", "newton"];
 const STARTS: [&str; 4] = ["0", "1", "c", "pi/2"];
@@ -15,9 +15,10 @@ const STARTS: [&str; 4] = ["0", "1", "c", "pi/2"];
 pub fn compile_formula(source: &str, arguments: &Arguments) -> Result<Compiled, Diagnostic> {
     let formula = Expression::parse(source)?;
     let mut resolver = ParameterResolver::new(arguments);
-    let modes = Setting::Choice { chosen: 0, choices: MODES.map(Into::into).into() };
+    let modes = ParameterValue::Choice { chosen: 0, choices: MODES.map(Into::into).into() };
     let mode = resolver.resolve("mode", modes, None)?.to_string();
-    let starts = Setting::Formula { expression: Expression::parse(STARTS[0])?, presets: STARTS.map(Into::into).into() };
+    let starts =
+        ParameterValue::Formula { expression: Expression::parse(STARTS[0])?, presets: STARTS.map(Into::into).into() };
     let start = Expression::parse(&resolver.resolve("start", starts, None)?.to_string())?;
     if start.block().variables().next().is_some() {
         return Err(Diagnostic::new("the start can depend on `c`, but not on `z`"));

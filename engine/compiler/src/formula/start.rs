@@ -19,14 +19,14 @@ const FLAT_DIFFERENCE: f64 = 1e-11;
 
 /// A start that shows nothing.
 #[derive(Clone, Debug, PartialEq)]
-pub struct DullStart {
+pub struct DegenerateStart {
     /// Whether the orbit has no values. Otherwise it has the same ones for every `c`.
     pub is_undefined: bool,
     /// A formula for a better start: a critical point, if a simple one is found.
     pub better: Option<String>,
 }
 
-impl DullStart {
+impl DegenerateStart {
     pub fn of(program: &Program) -> Option<Self> {
         let orbits: Orbits = SAMPLES.map(|c| {
             let mut orbit = Orbit::new(program, Inputs::plain(c, None, 1.0));
@@ -39,7 +39,7 @@ impl DullStart {
     }
 }
 
-impl fmt::Display for DullStart {
+impl fmt::Display for DegenerateStart {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let fault = if self.is_undefined { "is undefined" } else { "is the same for every c" };
         write!(out, "the orbit of the start {fault}, so the parameter plane is blank")

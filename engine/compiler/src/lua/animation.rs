@@ -5,7 +5,7 @@ use mlua::{Error, Function, Table, Value};
 use super::number::describe;
 use super::sandbox::Sandbox;
 use super::{Declarations, Script, error};
-use crate::{Arguments, Cancel, Diagnostic, Setting};
+use crate::{Arguments, Cancel, Diagnostic, ParameterValue};
 
 #[derive(Clone, Debug)]
 pub struct Animation(pub(crate) Script);
@@ -37,6 +37,6 @@ fn read_arguments(table: &Table) -> mlua::Result<Arguments> {
     let Some(params) = table.raw_get::<Option<Table>>("params")? else { return Ok(Arguments::new()) };
     params
         .pairs::<String, Value>()
-        .map(|pair| pair.and_then(|(name, value)| Ok((name, Setting::of(&value, None)?.to_string()))))
+        .map(|pair| pair.and_then(|(name, value)| Ok((name, ParameterValue::of(&value, None)?.to_string()))))
         .collect()
 }

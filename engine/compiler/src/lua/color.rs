@@ -25,7 +25,7 @@ pub enum PixelValue {
 
 /// A colour that a script or a renderer has chosen for a pixel.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Ink {
+pub enum PixelColor {
     /// A place on the palette, in turns. At brightness 0 the colour is that of the inside.
     Palette {
         position: f32,
@@ -86,7 +86,7 @@ impl PixelValue {
     }
 }
 
-impl Ink {
+impl PixelColor {
     /// The ink for the number of values that a script gave, followed by those values. With none there is no ink, and
     /// the usual colouring applies.
     pub fn from_parts([given, first, second, third]: [f64; 4]) -> Option<Self> {
@@ -115,7 +115,7 @@ pub(super) fn pixel_table(lua: &Lua, values: &[Number]) -> Result<Table> {
     Ok(table)
 }
 
-/// The parts for [`Ink::from_parts`], or what was wanted instead.
+/// The parts for [`PixelColor::from_parts`], or what was wanted instead.
 pub(super) fn ink_parts(lua: &Lua, values: MultiValue) -> std::result::Result<[Number; 4], &'static str> {
     let given = values.iter().filter(|value| values.len() > 1 || !value.is_nil());
     let numbers: Option<Vec<Number>> = given.map(|value| Number::real_part_of(lua, value)).collect();

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use cardioid_flame::{Custom, Element, Flame, Frame};
+use cardioid_flame::{Element, Flame, Frame, ScriptVariation};
 use cardioid_kernel::{Complex, Real};
 use mlua::{Table, Value};
 
@@ -47,14 +47,14 @@ pub(crate) fn load_variations(
     arguments: &Arguments,
     seed: u64,
     cancel: &Cancel,
-) -> Result<(Vec<Custom>, Vec<Parameter>, Console), Diagnostic> {
+) -> Result<(Vec<ScriptVariation>, Vec<Parameter>, Console), Diagnostic> {
     let script = Script::new(source, arguments, seed)?;
     let (sandbox, table) = Sandbox::load(&script, cancel)?;
     Ok((variations(&table, &script, cancel)?, sandbox.parameters(), script.console))
 }
 
 /// The script's own variations, traced, in order of name.
-fn variations(table: &Table, script: &Script, cancel: &Cancel) -> Result<Vec<Custom>, Diagnostic> {
+fn variations(table: &Table, script: &Script, cancel: &Cancel) -> Result<Vec<ScriptVariation>, Diagnostic> {
     let malformed =
         || Diagnostic::new(format!("`variations` must be a table of up to {MAX_VARIATIONS} functions, by name"));
     let listed = match field(table, "variations") {
@@ -72,7 +72,7 @@ fn variations(table: &Table, script: &Script, cancel: &Cancel) -> Result<Vec<Cus
     names.into_iter().map(|name| trace_variation(name, script, cancel)).collect()
 }
 
-fn trace_variation(name: String, script: &Script, cancel: &Cancel) -> Result<Custom, Diagnostic> {
+fn trace_variation(name: String, script: &Script, cancel: &Cancel) -> Result<ScriptVariation, Diagnostic> {
     let function = PureFunction::new(script, Purpose::Variation(name.clone()), cancel)?;
     let block = function.traced.map_err(|mut reason| {
         reason.message = format!("a variation must be traceable, and `{name:.40}` is not: {}", reason.message);
@@ -84,7 +84,7 @@ fn trace_variation(name: String, script: &Script, cancel: &Cancel) -> Result<Cus
         let results = block.evaluate(&Vector(graph), &inputs, &arguments.map(Complex::from));
         Complex::new(results[0].re, results[1].re)
     }));
-    Ok(Custom { name, rule })
+    Ok(ScriptVariation { name, rule })
 }
 
 /// Makes `rule` generic over the graph's lifetime: a closure takes its lifetimes from the bound that it is first

@@ -8,7 +8,7 @@ use super::number::Number;
 use super::orbit::LuaOrbit;
 use super::purpose::Purpose;
 use super::sandbox::Sandbox;
-use super::{Canvas, Script, error};
+use super::{Script, ScriptTile, error};
 use crate::{Cancel, Diagnostic, Inputs};
 
 /// Runs a [`Script`] in Lua, on one thread.
@@ -48,7 +48,7 @@ impl<'s> Interpreter<'s> {
     }
 
     /// Lets a free-form script draw on `canvas`.
-    pub fn render(&self, canvas: Canvas) -> Result<Canvas, Diagnostic> {
+    pub fn render(&self, canvas: ScriptTile) -> Result<ScriptTile, Diagnostic> {
         self.seed_from(canvas.point(canvas.columns.start as f64, canvas.rows.start as f64))?;
         let EntryPoint::Render(render) = &self.entry else { return Err(Diagnostic::new("the script has no `render`")) };
         let draw = || {

@@ -10,7 +10,6 @@
 mod animation;
 mod builtin;
 mod c_function;
-mod canvas;
 mod color;
 mod declarations;
 pub(crate) mod entry_point;
@@ -31,6 +30,7 @@ pub(crate) mod purpose;
 mod rewrite;
 pub(crate) mod sandbox;
 mod script;
+mod tile;
 pub(crate) mod tokens;
 pub(crate) mod trace;
 mod tracer;
@@ -39,10 +39,10 @@ pub(crate) mod verification;
 mod watchdog;
 
 pub use animation::Animation;
-pub use canvas::{Canvas, Mark};
-pub use color::{Ink, PixelValue};
+pub use color::{PixelColor, PixelValue};
 pub use declarations::Declarations;
 pub use figure::Figure;
 pub use interpreter::{InterpretedOrbit, Interpreter};
 pub use pure::PureFunction;
 pub use script::Script;
+pub use tile::{PixelResult, ScriptTile};

@@ -9,11 +9,11 @@ use super::error::raise;
 use super::formula::LuaFormula;
 use super::number::Number;
 use crate::parameters::ParameterResolver;
-use crate::{Arguments, DiagnosticKind, Setting};
+use crate::{Arguments, DiagnosticKind, ParameterValue};
 
 const NOT_A_SETTING: &str = "a parameter is a number, a complex number, a boolean, a formula or a choice of text";
 
-impl Setting {
+impl ParameterValue {
     /// The setting for a Lua value. The kind of a parameter is that of its default.
     pub(super) fn of(value: &Value, options: Option<&Table>) -> mlua::Result<Self> {
         let option = |key: &str| options.map_or(Ok(Value::Nil), |options| options.raw_get(key));
@@ -40,7 +40,7 @@ impl Setting {
     }
 }
 
-impl IntoLua for Setting {
+impl IntoLua for ParameterValue {
     fn into_lua(self, lua: &Lua) -> mlua::Result<Value> {
         match self {
             Self::Real(real) => real.into_lua(lua),
@@ -63,7 +63,7 @@ pub(super) fn install(lua: &Lua, arguments: &Arguments) -> mlua::Result<Rc<RefCe
             Value::Table(options) => Some(options),
             _ => return Err(Error::runtime("a parameter's options are a table, such as { min = 1, max = 8 }")),
         };
-        let default = Setting::of(&default, options.as_ref())?;
+        let default = ParameterValue::of(&default, options.as_ref())?;
         let end = |key| options.as_ref().map_or(Ok(None), |options| options.raw_get::<Option<f64>>(key));
         let range =
             end("min")?.zip(end("max")?).filter(|(min, max)| min < max && (max - min).is_finite()).map(Into::into);

@@ -10,7 +10,7 @@ use super::number::Number;
 /// What a function is for, which decides its arguments and results.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Purpose {
-    /// From each [`PixelValue`] to the parts of an [`Ink`](super::Ink).
+    /// From each [`PixelValue`] to the parts of an [`PixelColor`](super::PixelColor).
     Color,
     /// From x and y to the next x and y.
     Map,

@@ -19,9 +19,9 @@ const SIZES_PER_DOUBLING: f64 = 4.0;
 
 /// The sides of the boxes, in pixels. By default they are chosen to suit the figure.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Boxes(Option<Vec<u32>>);
+pub struct BoxSizes(Option<Vec<u32>>);
 
-impl Boxes {
+impl BoxSizes {
     /// The values of a function of `x` at the whole numbers in a range.
     pub fn of_function(function: &str, range: RangeInclusive<i64>) -> Result<Self, Error> {
         let expression = Expression::parse_in("x", function)
@@ -67,7 +67,7 @@ impl Boxes {
 }
 
 /// `auto`, a list such as `2, 4, 8`, or a function and a range such as `2^x for 1..6`.
-impl FromStr for Boxes {
+impl FromStr for BoxSizes {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {

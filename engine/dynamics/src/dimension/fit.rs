@@ -5,7 +5,7 @@ use std::fmt;
 use cardioid_scene::Error;
 use rayon::prelude::*;
 
-use super::boxes::Boxes;
+use super::boxes::BoxSizes;
 use super::silhouette::Silhouette;
 
 /// The straight line that best fits the logarithm of the counts against that of 1 / size.
@@ -37,7 +37,7 @@ impl BoxCount {
 
 impl Dimension {
     /// Measures a silhouette's dimension.
-    pub fn of(silhouette: &Silhouette, boxes: &Boxes) -> Result<Self, Error> {
+    pub fn of(silhouette: &Silhouette, boxes: &BoxSizes) -> Result<Self, Error> {
         let extent = silhouette.extent()?;
         let sizes = boxes.sizes(extent.width.max(extent.height))?;
         Ok(Self::fitted(

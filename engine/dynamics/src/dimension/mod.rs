@@ -10,7 +10,7 @@ mod picture;
 mod plot;
 mod silhouette;
 
-pub use boxes::Boxes;
+pub use boxes::BoxSizes;
 pub use fit::{BoxCount, Dimension};
 pub use picture::Foreground;
 pub use silhouette::{Part, Silhouette};

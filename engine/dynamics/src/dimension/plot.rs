@@ -51,7 +51,7 @@ pub(super) fn svg(dimension: &Dimension) -> String {
 <rect x="{left}" y="{top}" width="{width}" height="{height}" fill="none" stroke="gray"/>
 <text x="{middle}" y="32" font-size="16">Box-counting dimension {dimension}</text>
 <text x="{middle}" y="462">Box size in pixels (logarithmic)</text>
-<text transform="translate(18 235) rotate(-90)">Boxes (logarithmic)</text>
+<text transform="translate(18 235) rotate(-90)">BoxSizes (logarithmic)</text>
 <line x1="{x1:.1}" y1="{y1:.1}" x2="{x2:.1}" y2="{y2:.1}" stroke="darkorange" stroke-width="2"/>
 {marks}
 </svg>

@@ -54,7 +54,7 @@ impl JuliaLine<'_> {
     }
 
     /// A scene whose path goes along the line, for a video.
-    pub fn journey(&self) -> Result<Scene, Error> {
+    pub fn video_scene(&self) -> Result<Scene, Error> {
         let ends = [self.slice(0.0)?, self.slice(1.0)?];
         let keyframes = ends.iter().zip([0.0, Self::SECONDS]).map(|(end, time)| Keyframe::of(end, self.fractal, time));
         Ok(Scene { path: ZoomPath { keyframes: keyframes.collect(), ..self.scene.path.clone() }, ..ends[0].clone() })

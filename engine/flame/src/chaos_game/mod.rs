@@ -12,4 +12,4 @@ mod trial;
 pub(crate) use self::batch::PointBatch;
 pub use self::game::ChaosGame;
 pub(crate) use self::sample::{Bucket, BucketGrid, COLOR_BITS, FULL_HIT, SAMPLE_BIAS};
-pub use self::trial::Trial;
+pub use self::trial::TrialRun;

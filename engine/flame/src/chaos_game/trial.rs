@@ -22,11 +22,11 @@ const MARGIN: f64 = 1.15;
 const MIN_HEIGHT: f64 = 1e-3;
 
 /// A few thousand points of a flame's attractor.
-pub struct Trial {
+pub struct TrialRun {
     points: Vec<[f64; 2]>,
 }
 
-impl Trial {
+impl TrialRun {
     /// Plays the flame briefly. The error says why the flame has no picture.
     pub fn run(flame: &Flame) -> Result<Self, String> {
         let compiled = CompiledFlame::new(flame, None)?;

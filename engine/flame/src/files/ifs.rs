@@ -1,7 +1,7 @@
 //! Fractint's `.ifs`: entries such as `fern { a b c d e f chance … }`, with `(3D)` after the name for maps of space.
 
 use super::element::number;
-use crate::{Affine, Flame, Term, ToneSettings, Transform, Trial};
+use crate::{Affine, Flame, Term, ToneSettings, Transform, TrialRun};
 
 /// The numbers of a map: a matrix, a shift, and a probability.
 const NUMBERS_IN_2D: usize = 7;
@@ -79,7 +79,7 @@ impl System {
             quality: 50.0,
             ..Flame::default()
         };
-        let frame = Trial::run(&flame)?.frame();
+        let frame = TrialRun::run(&flame)?.frame();
         Ok(Flame { frame: Some(frame), tone: ToneSettings { brightness: frame.brightness(), ..flame.tone }, ..flame })
     }
 }

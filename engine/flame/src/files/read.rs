@@ -106,7 +106,7 @@ impl Flame {
             "cam_zpos" => self.camera.height = one(key, value)?,
             "cam_dof" => self.camera.blur = one(key, value)?,
             _ => {
-                if let Some(knob) = ToneSettings::KNOBS.iter().find(|knob| knob.name == key) {
+                if let Some(knob) = ToneSettings::PARAMETERS.iter().find(|knob| knob.name == key) {
                     *(knob.of)(&mut self.tone) = one(key, value)?;
                 }
             }

@@ -108,7 +108,7 @@ impl Flame {
         all.text("filter_shape", tone.filter.name);
         all.numbers("background", &self.background.map(|level| f64::from(level) / 256.0));
         all.text("palette_mode", if self.blends_colors { "linear" } else { "step" });
-        for knobs in ToneSettings::KNOBS.chunks(5) {
+        for knobs in ToneSettings::PARAMETERS.chunks(5) {
             all.new_line();
             for knob in knobs {
                 all.numbers(knob.name, &[*(knob.of)(&mut tone)]);

@@ -9,4 +9,4 @@ mod histogram;
 mod tone;
 
 pub use histogram::Histogram;
-pub use tone::{Densities, Paint};
+pub use tone::{ColorSource, Densities};

@@ -8,7 +8,7 @@ use crate::{Colors, ToneSettings};
 
 /// flam3's brightness is in these units.
 const GAIN: f32 = 268.0 / 256.0;
-/// How many degrees of mixing are told apart in [`Paint::Phases`].
+/// How many degrees of mixing are told apart in [`ColorSource::Phases`].
 const MIXES: usize = 24;
 /// The fewest pixels that are worth a thread's while.
 const MIN_PIXELS_PER_JOB: usize = 4096;
@@ -20,17 +20,17 @@ pub struct Densities {
 }
 
 /// Where a pixel's colour comes from.
-pub enum Paint {
+pub enum ColorSource {
     /// The mean colour of the samples that fell in the pixel.
     Structure,
     /// The palette's colour for the pixel's density.
     Density(Box<Colors>),
-    /// A guess in this palette, from samples that were given [`Paint::phase_colors`]. Their mean holds the mean place
+    /// A guess in this palette, from samples that were given [`ColorSource::phase_colors`]. Their mean holds the mean place
     /// on the palette and how mixed the places were, so a new palette needs no new samples.
     Phases(Box<Colors>),
 }
 
-impl Paint {
+impl ColorSource {
     /// A palette whose red and green are the cosine and sine of a phase, which goes round so many times.
     pub fn phase_colors(turns: f32) -> Colors {
         std::array::from_fn(|index| {
@@ -43,21 +43,21 @@ impl Paint {
 impl Densities {
     /// Each pixel after tone mapping: red, green and blue as they would be on black, and the opacity. Colours can be
     /// above 1.
-    pub fn toned(&self, tone: &ToneSettings, paint: &Paint) -> Vec<[f32; 4]> {
+    pub fn tone_map(&self, tone: &ToneSettings, paint: &ColorSource) -> Vec<[f32; 4]> {
         let with_color = |color: &(dyn Fn([f32; 4]) -> [f32; 3] + Sync)| {
             let curve = ToneCurve::new(tone);
             let toned = |&pixel: &[f32; 4]| if pixel[3] > 0.0 { curve.apply(color(pixel), pixel[3]) } else { [0.0; 4] };
             self.pixels.par_iter().with_min_len(MIN_PIXELS_PER_JOB).map(toned).collect()
         };
         match paint {
-            Paint::Structure => {
+            ColorSource::Structure => {
                 with_color(&|[red, green, blue, density]| [red, green, blue].map(|channel| channel.max(0.0) / density))
             }
-            Paint::Density(colors) => {
+            ColorSource::Density(colors) => {
                 let highest = self.highest();
                 with_color(&|[.., density]| colors[(((density / highest).sqrt() * 256.0) as usize).min(255)])
             }
-            Paint::Phases(colors) => {
+            ColorSource::Phases(colors) => {
                 let mixed: Vec<Colors> =
                     (0..MIXES).into_par_iter().map(|mix| blurred(colors, (mix as f32 + 0.8) / MIXES as f32)).collect();
                 with_color(&|[cos, sin, _, density]| {

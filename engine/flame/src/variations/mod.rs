@@ -17,4 +17,4 @@ mod variation;
 pub(crate) use self::input::{Input, Point};
 pub(crate) use self::rng::LaneRng;
 pub(crate) use self::variation::Rule;
-pub use self::variation::{Custom, Variation};
+pub use self::variation::{ScriptVariation, Variation};

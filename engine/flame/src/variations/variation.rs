@@ -43,18 +43,18 @@ pub(crate) enum Depth {
 
 /// A variation from a script. Its rule is given x, y, and two random numbers from 0 to 1.
 #[derive(Clone)]
-pub struct Custom {
+pub struct ScriptVariation {
     pub name: String,
     pub rule: Arc<ScriptRule>,
 }
 
-impl PartialEq for Custom {
+impl PartialEq for ScriptVariation {
     fn eq(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.rule, &other.rule)
     }
 }
 
-impl fmt::Debug for Custom {
+impl fmt::Debug for ScriptVariation {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         self.name.fmt(out)
     }

@@ -95,7 +95,7 @@ pub fn save(palette: &Palette, path: &Path) -> Result<(), Error> {
 }
 
 /// Saves a palette among the user's own. It is renamed if a built-in would hide it.
-pub fn keep(palette: &mut Palette) -> Result<(), Error> {
+pub fn save_to_user_folder(palette: &mut Palette) -> Result<(), Error> {
     let mut path = Folder::Palettes.path_for(&palette.name, "toml")?;
     if Palette::built_in(&palette.name).is_ok() {
         path = unused_name(&Folder::Palettes.path_for(&format!("my-{}", palette.name), "toml")?);

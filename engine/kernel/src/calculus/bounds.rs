@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::reference::ReferenceValues;
 use super::walk::{Operation, walk};
-use crate::graph::{Op, Real, Truth, lowered_ops};
+use crate::graph::{Mask, Op, Real, lowered_ops};
 
 /// When some columns each move by up to a small `h`, a result moves by up to `gain·h + curvature·h²`.
 #[derive(Clone, Copy)]
@@ -81,7 +81,7 @@ impl<'g, 'd> ReferenceValues<'g, 'd> {
                 a.plus(b).chained(inverse, inverse * inverse)
             }
             Op::Select => {
-                let is_first = self.of(Truth(first).select(1.0, 0.0)).equals(1.0);
+                let is_first = self.of(Mask(first).select(1.0, 0.0)).equals(1.0);
                 Bounds { gain: is_first.select(b.gain, c.gain), curvature: is_first.select(b.curvature, c.curvature) }
             }
             // Truths and floors are constant up to their cuts.

@@ -6,7 +6,7 @@ use std::f64::consts::TAU;
 
 use super::reference::ReferenceValues;
 use super::walk::{Operation, walk};
-use crate::graph::{Op, Real, Truth, lowered_ops};
+use crate::graph::{Mask, Op, Real, lowered_ops};
 
 impl<'g, 'd> ReferenceValues<'g, 'd> {
     /// The delta of each result: its value less its value at the reference point, given each column's delta.
@@ -22,7 +22,7 @@ impl<'g, 'd> ReferenceValues<'g, 'd> {
             Op::Compare(_) => (self.of(first - second) + (a - b)).binary(op, 0.0),
             Op::Not => a.unary(op),
             Op::And | Op::Or => a.binary(op, b),
-            Op::Select => self.choose(Truth(a), value, (second, b), (third, c)),
+            Op::Select => self.choose(Mask(a), value, (second, b), (third, c)),
             // A number whose operands have no delta has none. This arm has a guard, so each operation still needs one.
             _ if a.is_zero() && b.is_zero() && c.is_zero() => a,
 
@@ -80,7 +80,7 @@ impl<'g, 'd> ReferenceValues<'g, 'd> {
     /// chosen `at_reference` is exactly zero on the reference's own branch, and precise on the other.
     fn choose(
         &mut self,
-        condition: Truth<'d>,
+        condition: Mask<'d>,
         at_reference: Real<'g>,
         then: (Real<'g>, Real<'d>),
         otherwise: (Real<'g>, Real<'d>),

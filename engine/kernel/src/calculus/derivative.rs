@@ -2,7 +2,7 @@
 
 use super::reference::ReferenceValues;
 use super::walk::{Operation, walk};
-use crate::graph::{Op, Real, Truth, lowered_ops};
+use crate::graph::{Mask, Op, Real, lowered_ops};
 
 /// The derivatives of `results` along a direction, which gives each column's rate of change.
 pub fn derivatives<'g>(results: &[Real<'g>], direction: impl Fn(usize) -> Real<'g>) -> Vec<Real<'g>> {
@@ -47,7 +47,7 @@ fn derive<'g, 'd>(
             Op::Abs => at(a).less(0.0).select(-da, da),
             Op::Min => at(a - b).less(0.0).select(da, db),
             Op::Max => at(a - b).greater(0.0).select(da, db),
-            Op::Select => at(Truth(a).select(1.0, 0.0)).equals(1.0).select(db, dc),
+            Op::Select => at(Mask(a).select(1.0, 0.0)).equals(1.0).select(db, dc),
             // Truths and floors are flat wherever they have a slope.
             Op::Compare(_) | Op::Not | Op::And | Op::Or | Op::Floor => zero,
             lowered_ops!() => unreachable!("{op:?} appears only in machine code"),

@@ -3,7 +3,7 @@
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
 use super::dag::{Graph, Real};
-use super::real::Truth;
+use super::real::Mask;
 
 /// A complex number in a [`Graph`].
 #[derive(Clone, Copy, PartialEq)]
@@ -30,7 +30,7 @@ impl<'g> Complex<'g> {
         Self::new(length * angle.cos(), length * angle.sin())
     }
 
-    pub fn select(condition: Truth<'g>, then: Self, otherwise: Self) -> Self {
+    pub fn select(condition: Mask<'g>, then: Self, otherwise: Self) -> Self {
         Self::new(condition.select(then.re, otherwise.re), condition.select(then.im, otherwise.im))
     }
 

@@ -11,4 +11,4 @@ pub use complex::Complex;
 pub use dag::{Graph, Real};
 pub(crate) use dag::{Id, Node};
 pub(crate) use op::{Comparison, Op, lowered_ops};
-pub use real::Truth;
+pub use real::Mask;

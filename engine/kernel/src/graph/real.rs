@@ -1,4 +1,4 @@
-//! Arithmetic and comparisons on [`Real`]s, and logic on [`Truth`]s.
+//! Arithmetic and comparisons on [`Real`]s, and logic on [`Mask`]s.
 
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
@@ -8,7 +8,7 @@ use super::simplify;
 
 /// The outcome of comparing [`Real`]s.
 #[derive(Clone, Copy)]
-pub struct Truth<'g>(pub(crate) Real<'g>);
+pub struct Mask<'g>(pub(crate) Real<'g>);
 
 /// A [`Real`], or an `f64` that becomes a constant beside one.
 pub trait Operand<'g> {
@@ -58,20 +58,20 @@ impl<'g> Real<'g> {
         self.max(low).min(high)
     }
 
-    pub fn less(self, other: impl Operand<'g>) -> Truth<'g> {
-        Truth(self.binary(Op::Compare(Comparison::Less), other))
+    pub fn less(self, other: impl Operand<'g>) -> Mask<'g> {
+        Mask(self.binary(Op::Compare(Comparison::Less), other))
     }
 
-    pub fn less_or_equal(self, other: impl Operand<'g>) -> Truth<'g> {
-        Truth(self.binary(Op::Compare(Comparison::LessOrEqual), other))
+    pub fn less_or_equal(self, other: impl Operand<'g>) -> Mask<'g> {
+        Mask(self.binary(Op::Compare(Comparison::LessOrEqual), other))
     }
 
-    pub fn greater(self, other: impl Operand<'g>) -> Truth<'g> {
+    pub fn greater(self, other: impl Operand<'g>) -> Mask<'g> {
         other.in_graph(self.graph).less(self)
     }
 
-    pub fn equals(self, other: impl Operand<'g>) -> Truth<'g> {
-        Truth(self.binary(Op::Compare(Comparison::Equal), other))
+    pub fn equals(self, other: impl Operand<'g>) -> Mask<'g> {
+        Mask(self.binary(Op::Compare(Comparison::Equal), other))
     }
 
     pub(crate) fn unary(self, op: Op) -> Self {
@@ -83,7 +83,7 @@ impl<'g> Real<'g> {
     }
 }
 
-impl<'g> Truth<'g> {
+impl<'g> Mask<'g> {
     /// The number `then` where the truth holds, and `otherwise` elsewhere. Both are computed.
     pub fn select(self, then: impl Operand<'g>, otherwise: impl Operand<'g>) -> Real<'g> {
         let graph = self.0.graph;
@@ -121,7 +121,7 @@ impl Neg for Real<'_> {
     }
 }
 
-impl Not for Truth<'_> {
+impl Not for Mask<'_> {
     type Output = Self;
 
     fn not(self) -> Self {
@@ -129,7 +129,7 @@ impl Not for Truth<'_> {
     }
 }
 
-impl BitAnd for Truth<'_> {
+impl BitAnd for Mask<'_> {
     type Output = Self;
 
     fn bitand(self, other: Self) -> Self {
@@ -137,7 +137,7 @@ impl BitAnd for Truth<'_> {
     }
 }
 
-impl BitOr for Truth<'_> {
+impl BitOr for Mask<'_> {
     type Output = Self;
 
     fn bitor(self, other: Self) -> Self {

@@ -4,5 +4,5 @@ mod accelerator;
 mod body;
 mod wgsl;
 
-pub use accelerator::{Accelerator, Loaded};
+pub use accelerator::{Accelerator, LoadedShader, ShaderError};
 pub use wgsl::Shader;

@@ -7,7 +7,7 @@ mod writer;
 
 pub(crate) use self::instruction::{Instruction, Value};
 use self::writer::Writer;
-use crate::graph::{Comparison, Graph, Node, Op, Real, Truth};
+use crate::graph::{Comparison, Graph, Mask, Node, Op, Real};
 use crate::lowering;
 
 /// The body of a kernel's loop.
@@ -18,7 +18,7 @@ pub(crate) struct Tape {
 }
 
 impl Tape {
-    pub(crate) fn new(updates: &[(usize, Real)], stop: Option<Truth>) -> Self {
+    pub(crate) fn new(updates: &[(usize, Real)], stop: Option<Mask>) -> Self {
         let tests = stop.map(alternatives).unwrap_or_default();
         let compared = tests.iter().flat_map(|&(_, a, b)| [a, b]);
         let roots: Vec<Real> = compared.chain(updates.iter().map(|&(_, value)| value)).collect();
@@ -81,7 +81,7 @@ impl Tape {
 }
 
 /// The comparisons of which any one makes `truth` true.
-fn alternatives(truth: Truth<'_>) -> Vec<(Comparison, Real<'_>, Real<'_>)> {
+fn alternatives(truth: Mask<'_>) -> Vec<(Comparison, Real<'_>, Real<'_>)> {
     let graph = truth.0.graph;
     let (mut pending, mut found) = (vec![truth.0], Vec::new());
     while let Some(next) = pending.pop() {

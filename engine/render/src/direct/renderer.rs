@@ -232,7 +232,7 @@ impl DirectRenderer {
             steps_left = steps.iter().map(|steps| limit - steps).collect();
             Unstopped::After(&steps_left)
         } else if self.channel_set.looks_inside() {
-            Unstopped::Kept
+            Unstopped::Persisted
         } else {
             Unstopped::Dropped
         };

@@ -25,7 +25,7 @@ pub(crate) enum Unstopped<'a> {
     /// Their lanes are not written back.
     Dropped,
     /// Their lanes are left as they were at the limit, or when they were found to repeat.
-    Kept,
+    Persisted,
     /// Each is left as it was after its own number of steps, which is at least 1.
     After(&'a [u64]),
 }

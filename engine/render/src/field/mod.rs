@@ -3,7 +3,7 @@
 pub(crate) mod channel;
 pub(crate) mod channel_set;
 
-use cardioid_compiler::Ink;
+use cardioid_compiler::PixelColor;
 use cardioid_numbers::FloatExp;
 use num_complex::Complex64;
 
@@ -26,7 +26,7 @@ pub struct Field {
     /// The channels that were asked for, each with its value at every pixel.
     pub(crate) channels: Vec<(Channel, Vec<f32>)>,
     /// The colours that a script chose. It is empty if there are none.
-    pub(crate) inks: Vec<Option<Ink>>,
+    pub(crate) inks: Vec<Option<PixelColor>>,
 }
 
 /// Stands in for 0 where a point on an axis, or at 0 itself, would make a tie.
@@ -136,8 +136,8 @@ impl Field {
     }
 
     /// A figure: pixels that it has ink in are inside it, and the others have the count 0.
-    pub(crate) fn inked(rect: Rect, inks: impl Iterator<Item = Option<Ink>>) -> Self {
-        let blank = Ink::Palette { position: 0.0, brightness: 0.0 };
+    pub(crate) fn inked(rect: Rect, inks: impl Iterator<Item = Option<PixelColor>>) -> Self {
+        let blank = PixelColor::Palette { position: 0.0, brightness: 0.0 };
         let (counts, inks) = inks.map(|ink| (if ink.is_some() { INSIDE } else { 0 }, ink.or(Some(blank)))).unzip();
         Self { inks, ..Self::new(rect, counts, vec![0.0; rect.area()], 0) }
     }

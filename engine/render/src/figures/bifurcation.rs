@@ -1,6 +1,6 @@
 //! A map of the line, against its parameter: where it takes x in the end, or its Lyapunov exponent.
 
-use cardioid_compiler::Ink;
+use cardioid_compiler::PixelColor;
 use cardioid_scene::Cancel;
 use num_complex::Complex64;
 
@@ -75,9 +75,9 @@ impl Cloud for Bifurcation {
     }
 
     /// The lines of the cycles are far denser than the chaos, and would leave it dark.
-    fn ink(&self, levels: &[f32]) -> Ink {
+    fn ink(&self, levels: &[f32]) -> PixelColor {
         let level = ((1.0 + 300.0 * levels[0]).ln() / 100f32.ln()).min(1.0);
-        Ink::Palette { position: 0.12 + 0.38 * level, brightness: (2.5 * level).min(1.0) }
+        PixelColor::Palette { position: 0.12 + 0.38 * level, brightness: (2.5 * level).min(1.0) }
     }
 }
 

@@ -1,6 +1,6 @@
 //! The density of the orbits that escape, for any program.
 
-use cardioid_compiler::Ink;
+use cardioid_compiler::PixelColor;
 use cardioid_scene::Cancel;
 use num_complex::Complex64;
 
@@ -40,10 +40,10 @@ impl Cloud for Buddhabrot {
         batches_for(grid, HITS_PER_PIXEL, [hits, ORBITS as u64], 3.0)
     }
 
-    fn ink(&self, levels: &[f32]) -> Ink {
+    fn ink(&self, levels: &[f32]) -> PixelColor {
         match *levels {
-            [red, green, blue] => Ink::Rgb([red, green, blue].map(|level| (255.0 * level) as u8)),
-            _ => Ink::Palette { position: 0.5 * levels[0].min(1.1), brightness: (8.0 * levels[0]).min(1.0) },
+            [red, green, blue] => PixelColor::Rgb([red, green, blue].map(|level| (255.0 * level) as u8)),
+            _ => PixelColor::Palette { position: 0.5 * levels[0].min(1.1), brightness: (8.0 * levels[0]).min(1.0) },
         }
     }
 

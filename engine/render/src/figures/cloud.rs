@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use cardioid_compiler::Ink;
+use cardioid_compiler::PixelColor;
 use cardioid_scene::Cancel;
 use num_complex::Complex64;
 
@@ -22,9 +22,9 @@ pub(crate) trait Cloud: Send + Sync {
     fn batches(&self, grid: &Grid, limit: u64, hits: u64) -> u64;
 
     /// A pixel's colour, from its density in each layer, where 1 is about the most.
-    fn ink(&self, levels: &[f32]) -> Ink {
+    fn ink(&self, levels: &[f32]) -> PixelColor {
         let level = (1.0 + 200.0 * levels[0]).ln() / 201f32.ln();
-        Ink::Palette { position: 0.26 + 0.24 * level.min(1.1), brightness: (1.4 * level.powf(0.6)).min(1.0) }
+        PixelColor::Palette { position: 0.26 + 0.24 * level.min(1.1), brightness: (1.4 * level.powf(0.6)).min(1.0) }
     }
 
     fn layers(&self) -> usize {

@@ -1,7 +1,7 @@
 //! The attractor of an iterated function system. It is cut into ever smaller copies of itself, and only those that
 //! touch the tile are cut further, so it is as sharp and as quick at any zoom.
 
-use cardioid_compiler::{Affine, Ink};
+use cardioid_compiler::{Affine, PixelColor};
 use cardioid_scene::{Cancel, Cancelled};
 use num_complex::Complex64;
 
@@ -180,9 +180,9 @@ impl Coverage {
     }
 }
 
-fn ink((cells, hue): (u16, f32)) -> Option<Ink> {
+fn ink((cells, hue): (u16, f32)) -> Option<PixelColor> {
     let coverage = cells.count_ones() as f32 / (CELLS * CELLS) as f32;
-    (cells != 0).then(|| Ink::Palette { position: 0.47 + 0.6 * hue, brightness: (0.5 + coverage).min(1.0) })
+    (cells != 0).then(|| PixelColor::Palette { position: 0.47 + 0.6 * hue, brightness: (0.5 + coverage).min(1.0) })
 }
 
 fn fixed_point(&Affine([a, b, c, d, e, f]): &Affine) -> [f64; 2] {

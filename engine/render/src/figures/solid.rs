@@ -1,6 +1,6 @@
 //! A solid, drawn by marching rays through its field of distances. The picture is a window through the origin.
 
-use cardioid_compiler::{Diagnostic, Ink};
+use cardioid_compiler::{Diagnostic, PixelColor};
 use cardioid_scene::Cancel;
 
 use crate::field::Field;
@@ -100,7 +100,7 @@ impl Solid {
             let light = openness * (0.3 + 0.1 * dot(hit.direction, self.axes[1]) + 0.7 * sunlight);
             let position = 0.88 - 0.2 * light - 0.13 * dot(hit.at, hit.at).sqrt();
             inks[hit.pixel] =
-                Some(Ink::Palette { position: position as f32, brightness: light.sqrt().min(1.0) as f32 });
+                Some(PixelColor::Palette { position: position as f32, brightness: light.sqrt().min(1.0) as f32 });
         }
         cancel.check()?;
         Ok(Field::inked(rect, inks.into_iter()))

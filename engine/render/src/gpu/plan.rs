@@ -6,7 +6,7 @@
 use std::sync::OnceLock;
 
 use cardioid_compiler::{Program, Vector};
-use cardioid_kernel::{Complex, Graph, Real, Shader, Truth, derivatives};
+use cardioid_kernel::{Complex, Graph, Mask, Real, Shader, derivatives};
 use cardioid_scene::Iteration;
 
 use crate::accumulators::Accumulators;
@@ -203,7 +203,7 @@ impl Entries {
 }
 
 /// Brent's method. Gives whether `next` is where the orbit was at its checkpoint, and the checkpoint's next columns.
-fn watch_for_cycle<'g>(next: &[Real<'g>], checkpoint: &[Real<'g>]) -> (Truth<'g>, Vec<Real<'g>>) {
+fn watch_for_cycle<'g>(next: &[Real<'g>], checkpoint: &[Real<'g>]) -> (Mask<'g>, Vec<Real<'g>>) {
     let (then, &[age, span]) = checkpoint.split_last_chunk().expect("it ends in two counts");
     let is_due = span.less_or_equal(age);
     let repeats = next.iter().zip(then).fold(span.greater(0.0), |all, (&now, &then)| all & now.equals(then));

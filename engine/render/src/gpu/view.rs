@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use cardioid_kernel::{Accelerator, Lanes, Loaded, Shader};
+use cardioid_kernel::{Accelerator, Lanes, LoadedShader, Shader, ShaderError};
 use cardioid_scene::{Cancel, Error};
 use num_complex::Complex64;
 use smallvec::SmallVec;
@@ -31,7 +31,7 @@ const PLAIN_SPREAD: f64 = 1e-7;
 /// The GPU's part in one view. The default leaves everything to the CPU.
 #[derive(Default)]
 pub(crate) struct GpuView<'r> {
-    shader: Option<LoadedShader<'r>>,
+    shader: Option<ViewShader<'r>>,
     /// What the GPU lacks for this view, if it was asked to draw and cannot.
     lack: Option<&'static str>,
     /// Why the GPU has failed. From then on the CPU draws.
@@ -48,9 +48,9 @@ pub(crate) struct CpuSide<'r> {
     pub(crate) has_own_stop: bool,
 }
 
-struct LoadedShader<'r> {
+struct ViewShader<'r> {
     plan: &'r ShaderPlan,
-    loaded: Box<dyn Loaded>,
+    loaded: Box<dyn LoadedShader>,
     /// The reference orbit, if the shader perturbs.
     reference: Option<GpuReference<'r>>,
     cpu: CpuSide<'r>,
@@ -94,7 +94,7 @@ impl<'r> GpuView<'r> {
             return Self::lacking("the reference orbit has no first step");
         }
         match loaded {
-            Ok(loaded) => Self { shader: Some(LoadedShader { plan, loaded, reference, cpu }), ..Self::default() },
+            Ok(loaded) => Self { shader: Some(ViewShader { plan, loaded, reference, cpu }), ..Self::default() },
             Err(reason) => Self { failure: reason.into(), ..Self::default() },
         }
     }
@@ -118,13 +118,14 @@ impl<'r> GpuView<'r> {
     ) -> Result<Option<Field>, Error> {
         let (Some(shader), None) = (&self.shader, self.failure.get()) else { return Ok(None) };
         let mut lanes = shader.starting_lanes(grid, rect);
-        if let Err(reason) =
-            shader.loaded.run(&mut lanes, rect.area(), limit.min(Shader::MAX_STEPS.into()) as u32, cancel)
-        {
-            self.failure.get_or_init(|| reason);
-            return Ok(None);
+        match shader.loaded.run(&mut lanes, rect.area(), limit.min(Shader::MAX_STEPS.into()) as u32, cancel) {
+            Ok(()) => {}
+            Err(ShaderError::Cancelled(cancelled)) => return Err(cancelled.into()),
+            Err(ShaderError::Device(reason)) => {
+                self.failure.get_or_init(|| reason);
+                return Ok(None);
+            }
         }
-        cancel.check()?;
 
         let ShaderPlan { shader: code, columns, .. } = shader.plan;
         let CpuSide { direct, channel_set, has_own_stop } = shader.cpu;
@@ -160,7 +161,7 @@ impl<'r> GpuView<'r> {
     }
 }
 
-impl LoadedShader<'_> {
+impl ViewShader<'_> {
     /// A lane for each pixel, at the start of its orbit.
     fn starting_lanes(&self, grid: &Grid, rect: Rect) -> Lanes {
         let at = self.plan.columns;

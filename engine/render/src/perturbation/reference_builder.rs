@@ -14,7 +14,7 @@ use super::matrix::Matrix;
 use super::model::Model;
 use super::rebase::{RebaseTarget, RebaseTargets};
 use super::reference::{End, Note, Reference};
-use crate::exact::exactly;
+use crate::exact::to_big;
 
 /// The most rows in a span of the BLA table.
 const SPAN_ROWS: usize = 32;
@@ -73,7 +73,7 @@ struct NewRow<'a> {
 
 impl ReferenceBuilder {
     pub(super) fn new(model: &Model, point: Point, bits: usize) -> Self {
-        let columns = model.exact.begin(exactly(&point, bits), bits);
+        let columns = model.exact.begin(to_big(&point, bits), bits);
         let start_values: Vec<FloatExp> =
             model.start_values.results(&columns, &[], bits).iter().map(Big::to_floatexp).collect();
         let derivative = start_derivative(model, &start_values, bits);

@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use cardioid_flame::{Flame, Histogram, Paint};
+use cardioid_flame::{ColorSource, Flame, Histogram};
 use cardioid_scene::{Cancel, Error, Fractal, Limit, Rgb, Scene, Size};
 use rayon::prelude::*;
 
@@ -36,11 +36,11 @@ impl Picture for FlamePicture<'_> {
 
     fn validate(&self) -> Result<(), Error> {
         self.scene.validate()?;
-        self.fractal.try_flame()
+        self.fractal.validate_flame()
     }
 
     fn try_out(&self, _: &Cancel) -> Result<(), Error> {
-        self.fractal.try_flame()
+        self.fractal.validate_flame()
     }
 
     fn limit(&self, _: &Cancel) -> Result<u64, Error> {
@@ -131,8 +131,9 @@ pub fn render_flame(
     histogram.accumulate(&games, samples, scene.seed, cancel, &|more| {
         progress(((done.fetch_add(more, Ordering::Relaxed) + more) as f64 / samples as f64).min(1.0));
     })?;
-    let paint = if tone.colors_by_density { Paint::Density(scene.flame_colors().into()) } else { Paint::Structure };
-    Ok(histogram.estimate_density(tone).toned(tone, &paint))
+    let paint =
+        if tone.colors_by_density { ColorSource::Density(scene.flame_colors().into()) } else { ColorSource::Structure };
+    Ok(histogram.estimate_density(tone).tone_map(tone, &paint))
 }
 
 /// Toned pixels as RGBA. With no background, each is as transparent as the flame is thin.

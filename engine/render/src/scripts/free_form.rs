@@ -1,6 +1,6 @@
 //! Lets a script's `render` draw a tile.
 
-use cardioid_compiler::{Canvas, Diagnostic, Interpreter, Mark, Script};
+use cardioid_compiler::{Diagnostic, Interpreter, PixelResult, Script, ScriptTile};
 use cardioid_scene::{Cancel, Iteration};
 
 use crate::field::{Field, INSIDE};
@@ -14,7 +14,7 @@ pub(crate) fn tile(
     rect: Rect,
     cancel: &Cancel,
 ) -> Result<Field, Diagnostic> {
-    let canvas = Canvas {
+    let canvas = ScriptTile {
         columns: rect.x..rect.x + rect.width as i64,
         rows: rect.y..rect.y + rect.height as i64,
         picture: [grid.size.width, grid.size.height],
@@ -23,15 +23,15 @@ pub(crate) fn tile(
         iterations: limit,
         bailout: iteration.bailout,
         julia: iteration.julia.as_ref().map(|julia| julia.to_complex()),
-        marks: vec![Mark::Inside; rect.area()],
+        marks: vec![PixelResult::Inside; rect.area()],
         inks: Vec::new(),
     };
-    let Canvas { marks, inks, .. } = Interpreter::new(script, cancel)?.render(canvas)?;
+    let ScriptTile { marks, inks, .. } = Interpreter::new(script, cancel)?.render(canvas)?;
     let (counts, fractions) = marks
         .into_iter()
         .map(|mark| match mark {
-            Mark::Inside => (INSIDE, 0.0),
-            Mark::Count(count) => (count as u64, count.fract() as f32),
+            PixelResult::Inside => (INSIDE, 0.0),
+            PixelResult::Count(count) => (count as u64, count.fract() as f32),
         })
         .unzip();
     let mut field = Field::new(rect, counts, fractions, 0);

@@ -1,6 +1,6 @@
 //! Asks a script's `color` about each pixel of a field.
 
-use cardioid_compiler::{Diagnostic, Ink, PixelValue};
+use cardioid_compiler::{Diagnostic, PixelColor, PixelValue};
 use cardioid_scene::Cancel;
 
 use super::batch::BatchFunction;
@@ -38,7 +38,7 @@ pub(crate) fn ink(field: &mut Field, color: &BatchFunction, grid: &Grid, cancel:
     caller.call(area)?;
     field.inks.resize(area, None);
     for (pixel, ink) in field.inks.iter_mut().enumerate() {
-        *ink = Ink::from_parts(std::array::from_fn(|part| caller.result(part)[pixel])).or(*ink);
+        *ink = PixelColor::from_parts(std::array::from_fn(|part| caller.result(part)[pixel])).or(*ink);
     }
     Ok(())
 }

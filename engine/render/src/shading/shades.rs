@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use cardioid_compiler::Ink;
+use cardioid_compiler::PixelColor;
 use cardioid_scene::Coloring;
 
 use super::scale::Scale;
@@ -34,11 +34,13 @@ impl Shades {
         (if position.is_nan() { Self::INSIDE.into() } else { level % Self::LEVELS as u64 }) as u16
     }
 
-    fn set(&mut self, pixel: usize, ink: Ink, density: f64) {
+    fn set(&mut self, pixel: usize, ink: PixelColor, density: f64) {
         self.tints.resize(self.shades.len(), [u8::MAX; 4]);
         (self.shades[pixel], self.tints[pixel]) = match ink {
-            Ink::Rgb([red, green, blue]) => (Self::WHITE, [red, green, blue, u8::MAX]),
-            Ink::Palette { position, brightness } => (Self::at(f64::from(position) * density), tint_for(brightness)),
+            PixelColor::Rgb([red, green, blue]) => (Self::WHITE, [red, green, blue, u8::MAX]),
+            PixelColor::Palette { position, brightness } => {
+                (Self::at(f64::from(position) * density), tint_for(brightness))
+            }
         };
     }
 }
@@ -78,12 +80,12 @@ impl Field {
 }
 
 /// A field that keeps its last shades, so that rotating the palette is only a table look-up.
-pub struct Sample {
+pub struct CachedShades {
     field: Field,
     shaded: Mutex<Option<(Coloring, Scale, Arc<Shades>)>>,
 }
 
-impl Sample {
+impl CachedShades {
     pub fn new(field: Field) -> Self {
         Self { field, shaded: Mutex::default() }
     }

@@ -28,8 +28,8 @@ impl ZoomPath {
         goal_scene: &Scene,
         goal: &Fractal,
     ) -> Result<(), Error> {
-        let from = scene.framing(flame_of(fractal)?);
-        let mut to = goal_scene.framing(flame_of(goal)?);
+        let from = scene.applied_to_flame(flame_of(fractal)?);
+        let mut to = goal_scene.applied_to_flame(flame_of(goal)?);
         if from.lua.is_some() && to.lua.is_some() && from.lua != to.lua {
             return Err(Error::Invalid("in a morph, only one of the flames can have variations in Lua".into()));
         }

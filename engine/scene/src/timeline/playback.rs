@@ -1,6 +1,6 @@
 //! Plays a path: interpolates between its keyframes, or asks the script's `animate`.
 
-use cardioid_compiler::Setting;
+use cardioid_compiler::ParameterValue;
 use cardioid_numbers::FloatExp;
 
 use super::flame_paths;
@@ -73,7 +73,7 @@ impl<'f> Timeline<'f> {
             [first, _] => first.cloned(),
         };
         for parameter in &self.fractal.parameters {
-            let value_at = |end: &Keyframe| -> Result<Setting, Error> {
+            let value_at = |end: &Keyframe| -> Result<ParameterValue, Error> {
                 let Some(text) = end.parameters.get(&parameter.name) else { return Ok(parameter.value.clone()) };
                 let in_keyframe = |reason| Error::Invalid(format!("a keyframe's `{}` {reason}", parameter.name));
                 parameter.value.parse_like(text).map_err(in_keyframe)

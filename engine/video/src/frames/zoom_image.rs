@@ -4,7 +4,7 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use cardioid_render::{Grid, Painter, Placement, PreparedView, Rect, Sample, Scale};
+use cardioid_render::{CachedShades, Grid, Painter, Placement, PreparedView, Rect, Scale};
 use cardioid_scene::{Cancel, Coloring, Error, Palette, Size, View};
 use num_complex::Complex64;
 use rayon::prelude::*;
@@ -39,7 +39,7 @@ pub(super) struct ZoomImage {
     samples: u32,
     /// Each tile's samples, by its column and row. They hold no colours, so the palette can change without any being
     /// rendered again.
-    tiles: HashMap<[i64; 2], Vec<Sample>>,
+    tiles: HashMap<[i64; 2], Vec<CachedShades>>,
     painted: Option<Painted>,
 }
 
@@ -112,7 +112,7 @@ impl ZoomImage {
         let render = |&[x, y]: &[i64; 2]| {
             let rect = Rect::new(x * TILE, y * TILE, Rect::TILE, Rect::TILE);
             let samples = prepared.samples(&self.grid, rect, self.samples, cancel)?;
-            Ok(([x, y], samples.into_iter().map(Sample::new).collect()))
+            Ok(([x, y], samples.into_iter().map(CachedShades::new).collect()))
         };
         let rendered: Vec<_> = missing.par_iter().with_max_len(1).map(render).collect::<Result<_, Error>>()?;
         self.tiles.extend(rendered);

@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use cardioid_flame::{ChaosGame, Colors, Densities, Flame, Histogram, Paint, ToneSettings};
+use cardioid_flame::{ChaosGame, ColorSource, Colors, Densities, Flame, Histogram, ToneSettings};
 use cardioid_render::Grid;
 use cardioid_scene::{Cancel, Error, Scene, Size};
 
@@ -98,7 +98,7 @@ impl Accumulation {
     }
 
     fn has_points_of(&self, other: &Self) -> bool {
-        self.point_colors == other.point_colors && self.flame().plays_as(other.flame())
+        self.point_colors == other.point_colors && self.flame().has_same_attractor(other.flame())
     }
 
     fn flame(&self) -> &Flame {
@@ -108,7 +108,7 @@ impl Accumulation {
     fn begin(&self, scene: &Scene, tone: &ToneSettings) -> Result<(Histogram, ChaosGame), Error> {
         let colors = match &self.point_colors {
             PointColors::Colors(colors) => **colors,
-            PointColors::Phases(turns) => Paint::phase_colors(*turns),
+            PointColors::Phases(turns) => ColorSource::phase_colors(*turns),
             PointColors::None => [[0.0; 3]; 256],
         };
         let histogram =
@@ -169,7 +169,7 @@ impl PassRequest {
     }
 
     fn preview(&self, grid: &Grid, cancel: &Cancel) -> Result<Densities, Error> {
-        self.accumulation.fractal.try_flame()?;
+        self.accumulation.fractal.validate_flame()?;
         let whole = &self.accumulation.scene;
         let view = whole
             .view

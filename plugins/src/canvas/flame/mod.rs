@@ -8,7 +8,7 @@ mod accumulation;
 use std::sync::Arc;
 
 use bevy::prelude::*;
-use cardioid_flame::{Paint, ToneSettings};
+use cardioid_flame::{ColorSource, ToneSettings};
 use cardioid_render::flatten;
 use cardioid_scene::{self as scene, Cancel, Error, Rgb};
 
@@ -166,11 +166,11 @@ impl ToneMapRequest {
     fn run(&self, _: &Cancel) -> Result<Image, Error> {
         let DensityEstimate { accumulation, densities, grid, .. } = &*self.estimate;
         let paint = match accumulation.point_colors {
-            PointColors::Colors(_) => Paint::Structure,
-            PointColors::Phases(_) => Paint::Phases(self.colors.clone()),
-            PointColors::None => Paint::Density(self.colors.clone()),
+            PointColors::Colors(_) => ColorSource::Structure,
+            PointColors::Phases(_) => ColorSource::Phases(self.colors.clone()),
+            PointColors::None => ColorSource::Density(self.colors.clone()),
         };
-        let pixels = on_own_threads(|| flatten(&densities.toned(&self.tone, &paint), Some(self.background)));
+        let pixels = on_own_threads(|| flatten(&densities.tone_map(&self.tone, &paint), Some(self.background)));
         Ok(texture(grid.size.width, grid.size.height, pixels))
     }
 }

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use bevy::math::I64Vec2;
-use cardioid_render::{Field, Grid, Sample};
+use cardioid_render::{CachedShades, Field, Grid};
 
 use crate::canvas::params::RenderParams;
 
@@ -12,7 +12,7 @@ use crate::canvas::params::RenderParams;
 pub(super) const CHUNK_TILES: i64 = 8;
 
 /// A tile's place, in tiles, and its samples.
-pub(super) type Tile = (I64Vec2, Vec<Arc<Sample>>);
+pub(super) type Tile = (I64Vec2, Vec<Arc<CachedShades>>);
 
 pub(super) struct TileCache {
     pub(super) params: Arc<RenderParams>,
@@ -24,7 +24,7 @@ pub(super) struct TileCache {
 
 #[derive(Default)]
 struct Chunk {
-    tiles: HashMap<I64Vec2, Vec<Arc<Sample>>>,
+    tiles: HashMap<I64Vec2, Vec<Arc<CachedShades>>>,
     /// The samples that are finished or under way.
     claimed: HashSet<(I64Vec2, u32)>,
     is_unpainted: bool,
@@ -46,7 +46,7 @@ impl TileCache {
 
     pub(super) fn insert(&self, tile: I64Vec2, field: Field) {
         if let Some(chunk) = self.chunks().get_mut(&chunk_of(tile)) {
-            chunk.tiles.entry(tile).or_default().push(Arc::new(Sample::new(field)));
+            chunk.tiles.entry(tile).or_default().push(Arc::new(CachedShades::new(field)));
             chunk.is_unpainted = true;
         }
     }

@@ -3,7 +3,7 @@
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 use bevy_egui::egui::{RichText, TextEdit, TextStyle, Ui, vec2};
-use cardioid_dynamics::{Boxes, Dimension, Foreground, Part, Silhouette};
+use cardioid_dynamics::{BoxSizes, Dimension, Foreground, Part, Silhouette};
 use cardioid_scene::{Error, Scene};
 use egui_plot::{GridMark, Line, Plot, Points};
 
@@ -107,7 +107,7 @@ impl DimensionPage<'_, '_> {
 }
 
 impl Sizes {
-    fn draw(&mut self, ui: &mut Ui) -> Result<Boxes, Error> {
+    fn draw(&mut self, ui: &mut Ui) -> Result<BoxSizes, Error> {
         let name = |mode| match mode {
             SizeMode::Automatic => "Automatic".into(),
             SizeMode::List => "A list".into(),
@@ -122,7 +122,7 @@ impl Sizes {
             row(ui, "In pixels", |ui| ui.add(field));
         };
         match self.mode {
-            SizeMode::Automatic => Ok(Boxes::default()),
+            SizeMode::Automatic => Ok(BoxSizes::default()),
             SizeMode::List => {
                 field(ui, &mut self.list);
                 self.list.parse()
@@ -134,7 +134,7 @@ impl Sizes {
                         ui.add(drag(end).speed(0.1));
                     }
                 });
-                Boxes::of_function(&self.function, self.range[0]..=self.range[1])
+                BoxSizes::of_function(&self.function, self.range[0]..=self.range[1])
             }
         }
     }

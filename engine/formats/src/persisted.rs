@@ -11,7 +11,7 @@ use crate::output::write_text;
 use crate::text::read_text;
 
 /// State that is saved as TOML with a version number, such as the preferences.
-pub trait Kept: Serialize + DeserializeOwned {
+pub trait Persisted: Serialize + DeserializeOwned {
     /// What messages call such a file.
     const KIND: &str;
     const VERSION: u32;

@@ -5,14 +5,14 @@ use std::ops::Range;
 use mlua::{Error, MultiValue, UserData, UserDataFields, UserDataMethods};
 use num_complex::Complex64;
 
-use super::color::{Ink, ink_parts};
+use super::color::{PixelColor, ink_parts};
 use super::number::Number;
 
 const MAX_COUNT: f64 = 1e18;
 
 /// The part of a picture that one call of a script's `render` draws. Lua knows it as `tile`.
 #[derive(Clone, Debug)]
-pub struct Canvas {
+pub struct ScriptTile {
     pub columns: Range<i64>,
     pub rows: Range<i64>,
     /// The width and height of the whole picture.
@@ -25,19 +25,19 @@ pub struct Canvas {
     pub bailout: f64,
     pub julia: Option<Complex64>,
     /// Each pixel's mark, row by row.
-    pub marks: Vec<Mark>,
+    pub marks: Vec<PixelResult>,
     /// Each pixel's ink, row by row. It is empty if nothing was painted.
-    pub inks: Vec<Option<Ink>>,
+    pub inks: Vec<Option<PixelColor>>,
 }
 
 /// What a script said of a pixel.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Mark {
+pub enum PixelResult {
     Inside,
     Count(f64),
 }
 
-impl Canvas {
+impl ScriptTile {
     pub(super) fn point(&self, x: f64, y: f64) -> Complex64 {
         self.origin + self.right * Complex64::new(x, -y)
     }
@@ -54,7 +54,7 @@ impl Canvas {
     }
 }
 
-impl UserData for Canvas {
+impl UserData for ScriptTile {
     fn add_fields<F: UserDataFields<Self>>(fields: &mut F) {
         fields.add_field_method_get("x0", |_, tile| Ok(tile.columns.start));
         fields.add_field_method_get("x1", |_, tile| Ok(tile.columns.end - 1));
@@ -85,7 +85,7 @@ impl UserData for Canvas {
         methods.add_method_mut("set", |_, tile, (x, y, inside, count): (f64, f64, bool, Option<f64>)| {
             if let Some(index) = tile.index(x, y) {
                 let count = count.filter(|count| count.is_finite()).unwrap_or(0.0).clamp(0.0, MAX_COUNT);
-                tile.marks[index] = if inside { Mark::Inside } else { Mark::Count(count) };
+                tile.marks[index] = if inside { PixelResult::Inside } else { PixelResult::Count(count) };
             }
             Ok(())
         });
@@ -94,7 +94,7 @@ impl UserData for Canvas {
                 .map_err(|wanted| Error::runtime(format!("after x and y, `paint` takes {wanted}")))?;
             if let Some(index) = tile.index(x, y) {
                 tile.inks.resize(tile.marks.len(), None);
-                tile.inks[index] = Ink::from_parts(parts.map(|part| part.known().unwrap_or_default().re));
+                tile.inks[index] = PixelColor::from_parts(parts.map(|part| part.known().unwrap_or_default().re));
             }
             Ok(())
         });
