@@ -240,7 +240,8 @@ impl Shared {
         self.limit.get_or_init(|| limit);
         let prepared = renderer.prepare(&self.grid, cache_limit, &self.cancel, &progress)?;
         let reference_steps = self.reference_steps.swap(0, Relaxed);
-        debug!("staged reference_steps={reference_steps} {}", self.drawn_by.get_or_init(|| prepared.drawn_by()));
+        let drawn_by = self.drawn_by.get_or_init(|| prepared.drawn_by());
+        debug!("staged reference_steps={reference_steps} {drawn_by}");
         let prepass = prepared.prepass(&self.grid, &self.cancel)?;
         self.prepass.get_or_init(|| prepass);
 
