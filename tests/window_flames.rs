@@ -41,7 +41,7 @@ fn a_flame_is_shown_edited_undone_rotated_and_moved() {
     window.act("key ctrl+z");
     assert!(gap(&window.screenshot(), &before) < 2.5);
 
-    // While the palette rotates, one exposure serves for every frame.
+    // While the palette rotates, one histogram serves for every frame.
     let mark = window.mark();
     window.xdotool("key p sleep 3");
     assert!(gap(&window.screenshot(), &before) > 3.0 && window.logged("job began", "passes", mark).len() == 1);
