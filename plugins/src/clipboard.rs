@@ -35,7 +35,7 @@ fn follow_actions(
                     None => {
                         history.end_move();
                         parts.adopt(location.applied(parts.still_scene()));
-                        shown.cut_to(&parts.view);
+                        shown.jump_to(&parts.view);
                     }
                 },
                 Err(error) => notices.post(format!("cannot paste: {error}")),

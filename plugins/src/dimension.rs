@@ -6,7 +6,7 @@ use bevy::prelude::*;
 use cardioid_dynamics::{BoxSizes, Dimension, Foreground, Part, Silhouette};
 use cardioid_scene::{Cancel, Error, Scene};
 
-use crate::frame::{Animation, LatestTask, Phase, Waker};
+use crate::frame::{FrameClock, LatestTask, Phase, Waker};
 use crate::view::CompiledFractal;
 
 /// What the boxes are counted on.
@@ -61,7 +61,7 @@ fn follow(
     request: Res<BoxCountRequest>,
     mut measurement: ResMut<Measurement>,
     waker: Res<Waker>,
-    mut animation: ResMut<Animation>,
+    mut clock: ResMut<FrameClock>,
 ) {
     if let Some((_, outcome)) = measurement.work.take() {
         if let Ok((dimension, _)) = &outcome {
@@ -72,6 +72,6 @@ fn follow(
     if request.source.is_none() {
         *measurement = default();
     } else if !measurement.work.follow("box count", request.clone(), &waker, BoxCountRequest::measure) {
-        animation.keep_running();
+        clock.keep_running();
     }
 }

@@ -1,6 +1,6 @@
 //! The explorer's window, as Bevy plugins.
 //!
-//! A view is an entity whose components say what to draw. Input and panels only edit those components; the canvas
+//! A view is an entity whose components say what to draw. Input and panels edit those components; the canvas
 //! notices, and renders. A frame runs in the stages of `frame::Phase`: input, arrange, edit, animate, render and
 //! present. The egui panels are drawn after them.
 //!

@@ -112,7 +112,7 @@ fn finish(mut views: Query<ViewData>, mut preferences: ResMut<Preferences>, mut 
                 preferences.note_file(pack.as_ref().map_or(path, |pack| &pack.path));
             }
             if !matches!(request, Load::Edited(_)) {
-                shown.cut_to(&scene.view);
+                shown.jump_to(&scene.view);
                 *history = History::new(scene.view.clone());
                 *document = Document::opened(&fractal.source, script);
                 siblings.0 = pack.map(Arc::new);

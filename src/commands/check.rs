@@ -54,5 +54,5 @@ fn check(path: &Path) -> Result<&'static str, Error> {
     report(&opened);
     let Opened { scene, fractal, .. } = opened;
     picture::of(&scene, &fractal).try_out(&cancel)?;
-    Ok(fractal.route())
+    Ok(fractal.method_summary())
 }

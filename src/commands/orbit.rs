@@ -45,15 +45,15 @@ impl PrintOrbit {
             iteration.limit = iteration.limit.steps().max(picture::of(&scene, &fractal).limit(&cancel)?).into();
         }
         let point = self.at.as_deref().map_or(scene.view.center.clone(), parsers::point);
-        let seed = OrbitStart {
+        let start = OrbitStart {
             fractal: &fractal,
             iteration: &iteration,
             point: &point,
             places: scene.view.places_for(RESOLUTION),
         };
-        let orbit = seed.orbit(&cancel)?;
+        let orbit = start.orbit(&cancel)?;
         report_printed(&fractal.source.name, &fractal.console.take_new_lines());
-        let cycle = seed.cycle(&orbit, &cancel)?;
+        let cycle = start.cycle(&orbit, &cancel)?;
         orbit.warnings().for_each(warn);
 
         if let Some(path) = &self.output {

@@ -17,10 +17,10 @@
 //!
 //! let cancel = Cancel::default();
 //! let Opened { scene, fractal, .. } = Opened::home(Source::formula("z^2 + c"), 0, &cancel)?;
-//! let seed = OrbitStart { fractal: &fractal, iteration: &scene.iteration, point: &Point::parse("-1", "0")?, places: 0 };
-//! let orbit = seed.orbit(&cancel)?;
+//! let start = OrbitStart { fractal: &fractal, iteration: &scene.iteration, point: &Point::parse("-1", "0")?, places: 0 };
+//! let orbit = start.orbit(&cancel)?;
 //! assert_eq!(orbit.fate, Fate::Bounded);
-//! assert_eq!(seed.cycle(&orbit, &cancel)?.map(|cycle| cycle.period), Some(2));
+//! assert_eq!(start.cycle(&orbit, &cancel)?.map(|cycle| cycle.period), Some(2));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 

@@ -141,7 +141,7 @@ impl Orbit {
         self.points.len()
     }
 
-    /// The point after a number of steps, with the digits of an `f64`, or as many as the seed had.
+    /// The point after a number of steps, with the digits of an `f64`, or as many as the starting point had.
     pub fn point(&self, step: usize) -> Point {
         let [re, im] = self.points[step].each_ref().map(|part| {
             if self.places > PLAIN_PLACES {

@@ -124,5 +124,5 @@ fn big_parts(z: Complex64) -> Vec<Big> {
 
 /// Cancelling stops a script with a fault, which is then not the script's own.
 fn script_error(fractal: &Fractal, cancel: &Cancel, fault: Diagnostic) -> Error {
-    if cancel.is_cancelled() { Error::Cancelled } else { fractal.source.blame(fault) }
+    if cancel.is_cancelled() { Error::Cancelled } else { fractal.source.error_from(fault) }
 }

@@ -16,14 +16,14 @@ const INTERPRETED: &str =
 fn study(source: Source, point: &Point, limit: u64) -> (Orbit, Option<Cycle>) {
     let cancel = Cancel::default();
     let Opened { scene, fractal, .. } = Opened::home(source, 0, &cancel).unwrap();
-    let seed = OrbitStart {
+    let start = OrbitStart {
         fractal: &fractal,
         iteration: &Iteration { limit: limit.into(), ..scene.iteration },
         point,
         places: 0,
     };
-    let orbit = seed.orbit(&cancel).unwrap();
-    let cycle = seed.cycle(&orbit, &cancel).unwrap();
+    let orbit = start.orbit(&cancel).unwrap();
+    let cycle = start.cycle(&orbit, &cancel).unwrap();
     (orbit, cycle)
 }
 

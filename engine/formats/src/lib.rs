@@ -9,7 +9,7 @@
 //!    `locations`, those for Kalles Fraktaler, Fraktaler 3, Fractint and XaoS.
 //! 4. **Validate** the scene and **compile** its fractal (`opening`), which gives an [`Opened`].
 //!
-//! [`save`] goes the other way. [`palettes`] has tables of its own. Every file that Cardioid writes goes through
+//! [`save`] goes the other way. [`palettes`] has tables of its own. Every result that Cardioid saves goes through
 //! [`Output`].
 
 mod contents;

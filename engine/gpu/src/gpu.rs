@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use cardioid_kernel::{Accelerator, LoadedShader, Shader};
 
 use crate::connection::Connection;
-use crate::program::Program;
+use crate::shader::GpuShader;
 
 /// The best adapter there is. It is opened when it is first needed.
 #[derive(Default)]
@@ -36,7 +36,7 @@ impl Gpu {
 
 impl Accelerator for Gpu {
     fn load(&self, shader: &Shader, table: &[f32], row_length: usize) -> Result<Box<dyn LoadedShader>, String> {
-        Ok(Box::new(Program::new(self.connection()?, shader, table, row_length)?))
+        Ok(Box::new(GpuShader::new(self.connection()?, shader, table, row_length)?))
     }
 
     fn is_lost(&self) -> bool {

@@ -4,12 +4,12 @@
 //! | Stage | Module | What it does |
 //! | --- | --- | --- |
 //! | Device | `connection` | Opens the adapter, caches compute pipelines, and notices when the device is lost |
-//! | Dispatch | `program` | Uploads the lanes, dispatches the shader until all have stopped, and reads them back |
+//! | Dispatch | `shader` | Uploads the lanes, dispatches the shader until all have stopped, and reads them back |
 //! | Pacing | `budget` | Chooses the steps in a dispatch, so that no watchdog fires |
 
 mod budget;
 mod connection;
 mod gpu;
-mod program;
+mod shader;
 
 pub use gpu::Gpu;

@@ -12,7 +12,7 @@ pub struct Routine {
     /// The nodes, operands first. Their operands are places in this list.
     nodes: Vec<Node>,
     /// The sine and cosine of one argument are twins, and are computed together, as are sinh and cosh.
-    /// This takes the place of the later twin to that of the earlier.
+    /// The map is from the later twin's index to the earlier's.
     twins: HashMap<Id, Id>,
     results: Vec<Id>,
 }

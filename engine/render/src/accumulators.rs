@@ -20,7 +20,7 @@ const LEAST_MODULUS: f64 = 1e-300;
 
 /// What one accumulator gathers.
 #[derive(Clone, Copy)]
-enum Term {
+enum Quantity {
     /// 0 until the first step is over. The start of an orbit is left out of the other accumulators.
     HasBegun,
     /// What the averages are divided by.
@@ -46,7 +46,7 @@ pub(crate) type Updates = SmallVec<[Update; 0]>;
 /// added when it is finished.
 pub(crate) struct Accumulators {
     /// If there are any, the first two are `HasBegun` and `Weight`.
-    terms: Vec<Term>,
+    terms: Vec<Quantity>,
     /// The share of an average that a step keeps.
     fading: f64,
     /// One step for one orbit. Its columns are `z`, `c` and the accumulators.
@@ -65,9 +65,12 @@ impl Update {
     }
 }
 
-impl Term {
+impl Quantity {
     fn is_minimum(self) -> bool {
-        matches!(self, Self::Trap(_) | Self::Gaussian | Self::Nearest)
+        match self {
+            Self::Trap(_) | Self::Gaussian | Self::Nearest => true,
+            Self::HasBegun | Self::Weight | Self::Stripes(_) | Self::Triangle => false,
+        }
     }
 
     fn of<'g>(self, z: Complex<'g>, c: Complex<'g>) -> Real<'g> {
@@ -107,17 +110,22 @@ impl Term {
 impl Accumulators {
     pub(crate) fn new(channel_set: &ChannelSet) -> Self {
         let term = |channel: &Channel| match channel {
-            Channel::Trap => channel_set.trap.map(Term::Trap),
-            Channel::Gaussian => Some(Term::Gaussian),
-            Channel::Stripes => channel_set.stripes.map(Term::Stripes),
-            Channel::Triangle => Some(Term::Triangle),
-            Channel::Nearest => Some(Term::Nearest),
-            _ => None,
+            Channel::Trap => channel_set.trap.map(Quantity::Trap),
+            Channel::Gaussian => Some(Quantity::Gaussian),
+            Channel::Stripes => channel_set.stripes.map(Quantity::Stripes),
+            Channel::Triangle => Some(Quantity::Triangle),
+            Channel::Nearest => Some(Quantity::Nearest),
+            Channel::LastRe
+            | Channel::LastIm
+            | Channel::SlopeRight
+            | Channel::SlopeUp
+            | Channel::Period
+            | Channel::Settling => None,
         };
         let mut accumulators =
             Self { terms: channel_set.channels.iter().filter_map(term).collect(), fading: 1.0, step: None };
         if !accumulators.is_empty() {
-            accumulators.terms.splice(..0, [Term::HasBegun, Term::Weight]);
+            accumulators.terms.splice(..0, [Quantity::HasBegun, Quantity::Weight]);
             accumulators.fading -= channel_set.memory.map_or(0.0, f64::recip);
             let graph = Graph::new();
             let z = Complex::columns(&graph, 0);
@@ -146,10 +154,10 @@ impl Accumulators {
 
     /// The accumulators' values after taking in `z`.
     pub(crate) fn after<'g>(&self, values: &[Real<'g>], z: Complex<'g>, c: Complex<'g>) -> Vec<Real<'g>> {
-        let next = |(&term, &value): (&Term, &Real<'g>)| {
+        let next = |(&term, &value): (&Quantity, &Real<'g>)| {
             let kept = value * self.factor(term);
             let has_begun = values[0];
-            if let Term::HasBegun = term {
+            if let Quantity::HasBegun = term {
                 term.of(z, c)
             } else if term.is_minimum() {
                 kept.min(FAR).min(has_begun.equals(0.0).select(FAR, term.of(z, c)))
@@ -179,7 +187,7 @@ impl Accumulators {
         }
         self.accumulate(&mut terms, z, c);
         let update =
-            |(&kind, term): (&Term, f64)| Update { is_minimum: kind.is_minimum(), factor: self.factor(kind), term };
+            |(&kind, term): (&Quantity, f64)| Update { is_minimum: kind.is_minimum(), factor: self.factor(kind), term };
         self.terms.iter().zip(terms).map(update).collect()
     }
 
@@ -193,7 +201,7 @@ impl Accumulators {
         along: Real<'g>,
     ) -> Vec<(Channel, Real<'g>)> {
         let after = self.after(before, z, c);
-        let result = |(index, term): (usize, &Term)| {
+        let result = |(index, term): (usize, &Quantity)| {
             let mix = |from: Real<'g>, to: Real<'g>| from + (to - from) * along;
             let mean = || {
                 let from = before[index] / before[1];
@@ -202,24 +210,24 @@ impl Accumulators {
             };
             let least = || mix(before[index].less(FAR).select(before[index], after[index]), after[index]);
             Some(match term {
-                Term::HasBegun | Term::Weight => return None,
-                Term::Trap(_) => (Channel::Trap, least()),
-                Term::Gaussian => (Channel::Gaussian, least()),
-                Term::Stripes(_) => (Channel::Stripes, mean()),
-                Term::Triangle => (Channel::Triangle, mean()),
-                Term::Nearest => (Channel::Nearest, after[index].log()),
+                Quantity::HasBegun | Quantity::Weight => return None,
+                Quantity::Trap(_) => (Channel::Trap, least()),
+                Quantity::Gaussian => (Channel::Gaussian, least()),
+                Quantity::Stripes(_) => (Channel::Stripes, mean()),
+                Quantity::Triangle => (Channel::Triangle, mean()),
+                Quantity::Nearest => (Channel::Nearest, after[index].log()),
             })
         };
         self.terms.iter().enumerate().filter_map(result).collect()
     }
 
     /// What a step multiplies an accumulator by, so that old terms fade.
-    fn factor(&self, term: Term) -> f64 {
+    fn factor(&self, term: Quantity) -> f64 {
         match term {
-            Term::HasBegun => 0.0,
-            Term::Nearest => 1.0,
-            Term::Trap(_) | Term::Gaussian => self.fading.recip(),
-            Term::Weight | Term::Stripes(_) | Term::Triangle => self.fading,
+            Quantity::HasBegun => 0.0,
+            Quantity::Nearest => 1.0,
+            Quantity::Trap(_) | Quantity::Gaussian => self.fading.recip(),
+            Quantity::Weight | Quantity::Stripes(_) | Quantity::Triangle => self.fading,
         }
     }
 }

@@ -38,7 +38,7 @@ impl Fractal {
             return Ok(fractal);
         };
         let hint = unknown_parameter_hint(unknown, &names);
-        Err(fractal.source.blame(Diagnostic::new(format!("it has no parameter `{unknown:.40}`{hint}"))))
+        Err(fractal.source.error_from(Diagnostic::new(format!("it has no parameter `{unknown:.40}`{hint}"))))
     }
 
     /// Compiles text that is being edited. Values for parameters that are gone are dropped, and so are all values if
@@ -70,7 +70,7 @@ impl Fractal {
         };
         // A cancelled trace falls back to the interpreter, so even a success is not to be trusted.
         cancel.check()?;
-        let compiled = compiled.map_err(|fault| source.blame(fault))?;
+        let compiled = compiled.map_err(|fault| source.error_from(fault))?;
         let degree = degree_at_infinity(&compiled.rule, cancel)?;
         Ok(Self::new(source, seed, compiled, degree))
     }
@@ -98,13 +98,16 @@ impl Fractal {
     }
 
     /// How the fractal's pixels are computed, in a few words.
-    pub fn route(&self) -> &'static str {
+    pub fn method_summary(&self) -> &'static str {
         match self.rule {
             Rule::FreeForm(_) => "free-form",
             Rule::Flame(_) => "a flame",
             Rule::Figure(Figure::Ifs { .. }) => "an iterated function system",
-            _ if self.interpreted().iter().any(|&(key, _)| key != "color") => "interpreted",
-            _ => "compiled to vector code",
+            Rule::Interpreted(..) => "interpreted",
+            Rule::Figure(ref figure) if figure.function().is_some_and(|function| function.traced.is_err()) => {
+                "interpreted"
+            }
+            Rule::Program(_) | Rule::Figure(_) => "compiled to vector code",
         }
     }
 
@@ -128,7 +131,10 @@ impl Fractal {
     /// Whether each pixel has numbers of its own, apart from any palette. Such a picture is drawn tile by tile, and
     /// its tiles can serve other views.
     pub fn has_field(&self) -> bool {
-        !matches!(self.rule, Rule::Flame(_))
+        match self.rule {
+            Rule::Program(_) | Rule::Interpreted(..) | Rule::FreeForm(_) | Rule::Figure(_) => true,
+            Rule::Flame(_) => false,
+        }
     }
 
     pub fn flame(&self) -> Option<&Flame> {
@@ -138,7 +144,7 @@ impl Fractal {
     /// Fails if the fractal is a flame that has no picture.
     pub fn validate_flame(&self) -> Result<(), Error> {
         if let Some(flame) = self.flame() {
-            TrialRun::run(flame).map_err(|reason| self.source.blame(Diagnostic::new(reason)))?;
+            TrialRun::run(flame).map_err(|reason| self.source.error_from(Diagnostic::new(reason)))?;
         }
         Ok(())
     }

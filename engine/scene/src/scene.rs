@@ -114,7 +114,7 @@ impl Scene {
         self.validate()
     }
 
-    /// Takes on a flame's frame, size, quality and colours. `Scene::framing` is the way back.
+    /// Takes on a flame's frame, size, quality and colours. [`Self::applied_to_flame`] is the way back.
     fn adopt_flame(&mut self, flame: &Flame) -> Result<(), Error> {
         self.view = View::of_flame(flame);
         if let Some([width, height]) = flame.size {

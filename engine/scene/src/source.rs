@@ -32,7 +32,7 @@ impl Source {
     }
 
     /// The error for a diagnostic about this source. A cancellation is no fault of the source.
-    pub fn blame(&self, diagnostic: Diagnostic) -> Error {
+    pub fn error_from(&self, diagnostic: Diagnostic) -> Error {
         if diagnostic.kind() == DiagnosticKind::Cancelled {
             return Error::Cancelled;
         }

@@ -12,7 +12,7 @@ use cardioid_scene::{Cancel, Error, Fractal, Limit, Scene, Size, Timeline, ZoomP
 use crate::containers::Container;
 use crate::encoders::{self, Encoder, Encoding, Job, VideoFormat, frame_count};
 use crate::error::RecordingError;
-use crate::frames::{Animation, FrameSource};
+use crate::frames::{FrameSettings, FrameSource};
 use crate::report::Report;
 use crate::staging::{PartState, Staging};
 
@@ -20,7 +20,8 @@ use crate::staging::{PartState, Staging};
 const MAX_GIF_FPS: u32 = 50;
 /// Frames of a GIF last whole hundredths of a second.
 const DEFAULT_GIF_FPS: u32 = 25;
-/// What is damaged during a recording is made once more. If it happens again, something keeps doing it.
+/// The most passes over the parts. The second makes again what was damaged during the first; more would never end
+/// if another program keeps removing them.
 const ROUNDS: usize = 2;
 
 /// Starting an encoder costs little beside encoding this many pixels.
@@ -73,7 +74,7 @@ impl Recording<'_> {
         let description = self.description(&range, fps, &*encoder)?;
         let folder = self.staging_folder(output.as_ref(), &range)?;
         let staging = Staging::open(folder.clone(), &description, self.restarts)?;
-        let animation = Animation {
+        let settings = FrameSettings {
             timeline,
             fractal,
             length,
@@ -84,7 +85,7 @@ impl Recording<'_> {
             report,
         };
         let job = Job { folder: staging.folder(), size: scene.size, fps, cancel };
-        let outcome = self.finish_parts(&animation, &*encoder, &job, &staging, &parts).and_then(|()| {
+        let outcome = self.finish_parts(&settings, &*encoder, &job, &staging, &parts).and_then(|()| {
             let joined = self.unless_cancelled(encoder.join(&job, &parts))?;
             Ok(output.zip(joined).map_or(Ok(()), |(output, joined)| output.replace_with(&joined))?)
         });
@@ -126,7 +127,7 @@ impl Recording<'_> {
     /// Makes the parts that are missing or damaged, until all of them pass their check.
     fn finish_parts(
         &self,
-        animation: &Animation,
+        settings: &FrameSettings,
         encoder: &dyn Encoder,
         job: &Job,
         staging: &Staging,
@@ -159,7 +160,7 @@ impl Recording<'_> {
             }
             let frames = frame_count(parts);
             (self.report)(Report::Began { frames, resumed: frames - frame_count(missing.iter().copied()) });
-            self.encode_parts(animation, encoder, job, staging, &missing)?;
+            self.encode_parts(settings, encoder, job, staging, &missing)?;
         }
         Err(self.failed("finished frames keep being changed or removed"))
     }
@@ -167,7 +168,7 @@ impl Recording<'_> {
     /// Frames are made on this thread, while another encodes those before them.
     fn encode_parts(
         &self,
-        animation: &Animation,
+        settings: &FrameSettings,
         encoder: &dyn Encoder,
         job: &Job,
         staging: &Staging,
@@ -182,7 +183,7 @@ impl Recording<'_> {
                 }
                 Ok(())
             });
-            let mut frames = FrameSource::new(animation);
+            let mut frames = FrameSource::new(settings);
             let mut made = Ok(());
             for number in parts.iter().flat_map(|&part| part.clone()) {
                 match frames.make(number).map(|frame| sender.send(frame)) {

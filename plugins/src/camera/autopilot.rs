@@ -8,7 +8,7 @@ use num_complex::Complex64;
 
 use super::steering::Steered;
 use crate::canvas::Canvas;
-use crate::frame::{Animation, Background, Notices, Phase, Waker};
+use crate::frame::{Background, FrameClock, Notices, Phase, Waker};
 use crate::input::Action;
 use crate::view::{Active, CompiledFractal, Flying, Iteration, View};
 
@@ -113,21 +113,21 @@ fn search_for_detail(
     }
 }
 
-fn steer(mut views: Query<(&mut Autopilot, &mut View, &mut Flying)>, mut animation: ResMut<Animation>) {
+fn steer(mut views: Query<(&mut Autopilot, &mut View, &mut Flying)>, mut clock: ResMut<FrameClock>) {
     for (mut autopilot, mut view, mut flying) in &mut views {
         let Some(flight) = &mut autopilot.0 else { continue };
         let Some((seen, _)) = &flight.plan else { continue };
         let target = flight.target_spot();
-        let ease = 1.0 - (-animation.seconds / STEERING_SECONDS).exp();
+        let ease = 1.0 - (-clock.seconds / STEERING_SECONDS).exp();
         let pace = (2.0 * (1.0 - doublings_since(seen, &view) / SIGHT)).clamp(0.0, 1.0);
         // A blank view of the whole plane has nothing further out to find.
         let direction = if target.is_some() { 1.0 } else { -f64::from(view.zoom.to_floatexp() > FloatExp::ONE) };
         flight.speed += (direction * pace - flight.speed) * ease;
         flight.spot += (target.unwrap_or_default() * LEAD - flight.spot) * ease;
-        view.0 = view.zoomed(FloatExp::exp2(flight.speed * DOUBLINGS_PER_SECOND * animation.seconds), flight.spot);
+        view.0 = view.zoomed(FloatExp::exp2(flight.speed * DOUBLINGS_PER_SECOND * clock.seconds), flight.spot);
         flight.at = view.0.clone();
         flying.0 = true;
-        animation.keep_running();
+        clock.keep_running();
     }
 }
 

@@ -5,7 +5,7 @@ use cardioid_numbers::FloatExp;
 use num_complex::Complex64;
 
 use super::steering::{Steered, WholePixels};
-use crate::frame::{Animation, Phase};
+use crate::frame::{FrameClock, Phase};
 use crate::input::{Gesture, Pointer, Steering};
 use crate::view::{Active, Flying, View, Viewport};
 
@@ -20,12 +20,12 @@ pub(super) fn plugin(app: &mut App) {
 fn fly(
     steering: Res<Steering>,
     pointer: Res<Pointer>,
-    mut animation: ResMut<Animation>,
+    mut clock: ResMut<FrameClock>,
     active: Single<(&mut View, &Viewport, &mut Flying), With<Active>>,
     mut whole_pixels: Local<WholePixels>,
 ) {
     let (mut view, viewport, mut flying) = active.into_inner();
-    let seconds = animation.seconds;
+    let seconds = clock.seconds;
     let dive = match pointer.gesture {
         Some(Gesture::Dive(direction)) => direction,
         _ => steering.dive,
@@ -33,7 +33,7 @@ fn fly(
     if let Some(direction) = steering.pan.try_normalize() {
         let spot = Complex64::new(direction.x, direction.y) * HEIGHTS_PER_SECOND * seconds;
         view.0 = view.panned(whole_pixels.take(spot, viewport));
-        animation.keep_running();
+        clock.keep_running();
     }
     if dive != 0.0 {
         let is_aimed = pointer.may_zoom() && viewport.area.contains(pointer.position);
@@ -46,6 +46,6 @@ fn fly(
     }
     flying.set_if_neq(Flying(dive != 0.0 || steering.turn != 0.0));
     if flying.0 {
-        animation.keep_running();
+        clock.keep_running();
     }
 }

@@ -9,7 +9,7 @@ use cardioid_scene::{self as scene, Cancel, Error};
 use num_complex::Complex64;
 
 use super::steering::Steered;
-use crate::frame::{Animation, Background, Phase, Waker};
+use crate::frame::{Background, FrameClock, Phase, Waker};
 use crate::input::Action;
 use crate::view::{Active, CompiledFractal, Flying, History, Iteration, Shown, View};
 
@@ -105,7 +105,7 @@ fn arrive(mut views: Query<(&mut NewtonZoom, &mut View, &mut Shown, &mut History
                 let is_in_sight = view.spot_of(&minibrot.view.center).norm() < SIGHT_HEIGHTS;
                 if !is_in_sight || doublings_between(&view, &minibrot.view) > MAX_DOUBLINGS {
                     view.0 = minibrot.view.zoomed(FloatExp::exp2(-MAX_DOUBLINGS / 2.0), Complex64::ZERO);
-                    shown.cut_to(&view);
+                    shown.jump_to(&view);
                 }
                 *newton_zoom = NewtonZoom::Flying { minibrot, at: view.0.clone() };
             }
@@ -115,7 +115,7 @@ fn arrive(mut views: Query<(&mut NewtonZoom, &mut View, &mut Shown, &mut History
     }
 }
 
-fn fly(mut views: Query<(&mut NewtonZoom, &mut View, &mut Flying)>, mut animation: ResMut<Animation>) {
+fn fly(mut views: Query<(&mut NewtonZoom, &mut View, &mut Flying)>, mut clock: ResMut<FrameClock>) {
     for (mut newton_zoom, mut view, mut flying) in &mut views {
         match &mut *newton_zoom {
             NewtonZoom::Flying { at, .. } | NewtonZoom::Over { at, .. } if *at != view.0 => {
@@ -123,8 +123,8 @@ fn fly(mut views: Query<(&mut NewtonZoom, &mut View, &mut Flying)>, mut animatio
             }
             NewtonZoom::Flying { minibrot, at } => {
                 let left = doublings_between(&view, &minibrot.view);
-                let step = DOUBLINGS_PER_SECOND * animation.seconds;
-                animation.keep_running();
+                let step = DOUBLINGS_PER_SECOND * clock.seconds;
+                clock.keep_running();
                 if left <= step {
                     view.0 = minibrot.view.clone();
                     *newton_zoom = NewtonZoom::Over { outcome: Ok(minibrot.period), at: view.0.clone() };

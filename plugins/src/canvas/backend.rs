@@ -32,7 +32,7 @@ pub(super) struct Revision {
 }
 
 /// The state of one way of drawing a picture. Its own systems advance it.
-pub(super) trait Backend: Any + Send + Sync {
+pub(super) trait CanvasBackend: Any + Send + Sync {
     /// `limit` is the number in the view's limit: iterations, or a flame's quality.
     fn progress(&self, limit: u64) -> Progress;
 
@@ -54,7 +54,7 @@ pub(super) trait Backend: Any + Send + Sync {
     fn clear(&mut self, commands: &mut Commands);
 
     /// Whether the picture is sharp, or has been given as long as one in motion can be.
-    fn has_had_its_turn(&self) -> bool {
+    fn may_be_replaced(&self) -> bool {
         true
     }
 

@@ -7,15 +7,15 @@ use bevy::prelude::*;
 use cardioid_render::{DrawnBy, Warning};
 use cardioid_scene::Error;
 
-use super::backend::{Backend, Progress};
+use super::backend::{CanvasBackend, Progress};
 use super::params::RenderParams;
 use super::sprites::SpriteTarget;
 
-/// A view's picture, whichever [`Backend`] draws it.
+/// A view's picture, whichever [`CanvasBackend`] draws it.
 #[derive(Component)]
 #[require(SpriteTarget)]
 pub(crate) struct Canvas {
-    pub(super) backend: Box<dyn Backend>,
+    pub(super) backend: Box<dyn CanvasBackend>,
 }
 
 impl Canvas {
@@ -24,8 +24,8 @@ impl Canvas {
     }
 
     /// Whether the picture is sharp, or has been given as long as one in motion can be.
-    pub(crate) fn has_had_its_turn(&self) -> bool {
-        self.backend.has_had_its_turn()
+    pub(crate) fn may_be_replaced(&self) -> bool {
+        self.backend.may_be_replaced()
     }
 
     /// Why the picture is incomplete, if a script failed while drawing it.
@@ -60,16 +60,16 @@ impl Canvas {
     }
 
     /// The backend, if it is a `B`. This is how a backend's systems find the canvases that are theirs.
-    pub(super) fn backend_as<B: Backend>(&self) -> Option<&B> {
+    pub(super) fn backend_as<B: CanvasBackend>(&self) -> Option<&B> {
         (&*self.backend as &dyn Any).downcast_ref()
     }
 
-    pub(super) fn backend_as_mut<B: Backend>(&mut self) -> Option<&mut B> {
+    pub(super) fn backend_as_mut<B: CanvasBackend>(&mut self) -> Option<&mut B> {
         (&mut *self.backend as &mut dyn Any).downcast_mut()
     }
 
     /// Changes to a new `B`, unless the backend is one already.
-    pub(super) fn switch_to<B: Backend + Default>(&mut self, commands: &mut Commands) {
+    pub(super) fn switch_to<B: CanvasBackend + Default>(&mut self, commands: &mut Commands) {
         if self.backend_as::<B>().is_none() {
             self.backend.clear(commands);
             self.backend = Box::new(B::default());

@@ -1,7 +1,7 @@
 //! Keeps a view's picture on screen.
 //!
 //! A [`Canvas`] holds one backend: `tiled` for a fractal whose pixels have numbers of their own, or `flame` for a
-//! progressive histogram. To add another, implement `Backend`, choose it in `choose_backend`, and add its systems.
+//! progressive histogram. To add another, implement `CanvasBackend`, choose it in `choose_backend`, and add its systems.
 
 mod backend;
 mod component;

@@ -12,7 +12,7 @@ use cardioid_scene::{Source, is_flame_setting};
 
 pub(crate) use self::document::{Document, KeptText};
 pub(crate) use self::drafts::Drafts;
-use crate::frame::{Animation, Notices, Phase};
+use crate::frame::{FrameClock, Notices, Phase};
 use crate::preferences::Preferences;
 use crate::view::{Active, CompiledFractal, Load, Loading, Origin};
 use crate::watch::{FileChanged, Watch};
@@ -70,7 +70,7 @@ fn follow_file(
     mut documents: Query<&mut Document, Allow<Disabled>>,
     watch: Res<Watch>,
     notices: Res<Notices>,
-    mut animation: ResMut<Animation>,
+    mut clock: ResMut<FrameClock>,
 ) {
     let changes: Vec<&PathBuf> = changes.read().map(|FileChanged(path)| path).collect();
     for mut document in &mut documents {
@@ -83,7 +83,7 @@ fn follow_file(
             continue;
         }
         // The editor takes a second frame to make room for the offer.
-        animation.keep_running();
+        clock.keep_running();
         match read_script(&file) {
             Ok(Source { text, .. }) if text == document.saved => {}
             Ok(Source { text, .. }) if document.has_edits() => document.conflict = Some(text),

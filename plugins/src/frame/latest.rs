@@ -57,7 +57,7 @@ impl<Request: Clone + PartialEq + Send + 'static, Answer: Send + 'static> Latest
         true
     }
 
-    /// An answer that has just come, and the request that it is to.
+    /// An answer that has just come, with its request.
     pub(crate) fn take(&mut self) -> Option<(&Request, Result<Answer, Error>)> {
         let answer = self.running.as_mut()?.task.try_take()?;
         self.running = None;

@@ -41,7 +41,9 @@ pub(super) fn list(cancel: &Cancel, notices: &Notices) -> Vec<Entry> {
     let is_default = |entry: &Entry| entry.target == Path::new(catalogue::DEFAULT);
     let first_category = fractals.iter().find(|entry| is_default(entry)).map(|entry| entry.category.clone());
     fractals.sort_by_key(|entry| {
-        (Some(&entry.category) != first_category.as_ref(), entry.category.clone(), !is_default(entry))
+        let is_later_category = Some(&entry.category) != first_category.as_ref();
+        let follows_default = !is_default(entry);
+        (is_later_category, entry.category.clone(), follows_default)
     });
     entries.extend(fractals);
     let example = |name: &str| Entry {

@@ -7,7 +7,7 @@ use bevy::window::WindowEvent;
 use super::action::Action;
 use super::cover::PanelCover;
 use super::layout::Modifiers;
-use crate::frame::{Animation, Phase};
+use crate::frame::{FrameClock, Phase};
 
 const DOUBLE_CLICK_SECONDS: f64 = 0.35;
 /// How far the cursor may stray, in logical pixels, in what still counts as a click.
@@ -145,7 +145,7 @@ fn follow(
     cover: Res<PanelCover>,
     time: Res<Time<Real>>,
     mut pointer: ResMut<Pointer>,
-    mut animation: ResMut<Animation>,
+    mut clock: ResMut<FrameClock>,
     mut actions: MessageWriter<Action>,
 ) {
     pointer.events = PointerEvents::default();
@@ -197,7 +197,7 @@ fn follow(
         if time.elapsed_secs_f64() - since > HOLD_SECONDS {
             pointer.gesture = Some(Gesture::Dive(1.0));
         }
-        animation.keep_running();
+        clock.keep_running();
     }
     pointer.events.drag_at_edge = is_edge.then_some(dragged);
     pointer.is_on_picture = pointer.is_in_window && !cover.covers(pointer.position);

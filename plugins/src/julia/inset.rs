@@ -4,7 +4,7 @@ use bevy::prelude::*;
 use cardioid_numbers::Point;
 use cardioid_scene::{Cancel, Error, Scene, Size};
 
-use crate::frame::{Animation, LatestTask, Notices, Phase, Waker};
+use crate::frame::{FrameClock, LatestTask, Notices, Phase, Waker};
 use crate::input::{Action, Pointer};
 use crate::view::{Active, CompiledFractal, SceneParts, Shown};
 
@@ -44,7 +44,7 @@ fn follow_cursor(
     views: Query<(SceneParts, &Shown)>,
     mut inset: ResMut<Inset>,
     waker: Res<Waker>,
-    mut animation: ResMut<Animation>,
+    mut clock: ResMut<FrameClock>,
 ) {
     let is_wanted = inset.is_on && pointer.is_on_picture;
     let under_cursor = views.iter().find(|(parts, _)| {
@@ -61,6 +61,6 @@ fn follow_cursor(
         cardioid_dynamics::inset(scene, fractal, constant.clone(), cancel)
     };
     if !inset.work.follow("inset", (parts.fractal.clone(), parts.still_scene(), constant), &waker, draw) {
-        animation.keep_running();
+        clock.keep_running();
     }
 }

@@ -7,7 +7,7 @@ use cardioid_scene::Scene;
 
 use crate::canvas::Canvas;
 use crate::editor::Document;
-use crate::frame::{Animation, Phase};
+use crate::frame::{FrameClock, Phase};
 use crate::input::Action;
 use crate::marker::{Draggable, Marker};
 use crate::tabs::{Choosing, Switching, TabOpener, Tabs};
@@ -88,7 +88,7 @@ fn share_constant(
     tabs: Res<Tabs>,
     mut views: Query<(&mut Iteration, &Canvas)>,
     mut constants: Query<(Entity, &Marker, &mut Constant, &ChildOf)>,
-    mut animation: ResMut<Animation>,
+    mut clock: ResMut<FrameClock>,
     mut commands: Commands,
 ) {
     let julia = tabs.pair_on_screen().and_then(|[left, right]| Some((left, views.get_mut(right).ok()?)));
@@ -105,11 +105,11 @@ fn share_constant(
     };
     if parent.parent() != left || typed != agreed.0 {
         commands.entity(entity).insert((typed.clone(), Constant(typed), ChildOf(left)));
-    } else if *marker != typed && canvas.has_had_its_turn() {
+    } else if *marker != typed && canvas.may_be_replaced() {
         debug!("constant re={} im={}", marker.re, marker.im);
         agreed.0 = marker.clone();
         iteration.julia = Some(marker.0.clone());
     } else if *marker != typed {
-        animation.keep_running();
+        clock.keep_running();
     }
 }

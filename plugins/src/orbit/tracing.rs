@@ -7,7 +7,7 @@ use cardioid_dynamics::{self as dynamics, Cycle, OrbitStart};
 use cardioid_numbers::{Offset, Point};
 use cardioid_scene::{self as scene, Cancel, Error, Rgb};
 
-use crate::frame::{Animation, LatestTask, Waker};
+use crate::frame::{FrameClock, LatestTask, Waker};
 use crate::marker::Marker;
 use crate::view::{CompiledFractal, Iteration, View, Viewport};
 
@@ -94,7 +94,7 @@ pub(super) fn follow(
     mut orbits: Query<(&Orbit, &Marker, &ChildOf, &mut Tracing)>,
     views: Query<(&CompiledFractal, &Iteration, &View, &Viewport)>,
     waker: Res<Waker>,
-    mut animation: ResMut<Animation>,
+    mut clock: ResMut<FrameClock>,
 ) {
     for (orbit, marker, parent, mut tracing) in &mut orbits {
         let Tracing { trace, cycle, origin, points, search } = &mut *tracing;
@@ -130,7 +130,7 @@ pub(super) fn follow(
             origin: origin.get_or_insert_with(|| view.center.clone()).clone(),
         };
         if !points.follow("orbit", request, &waker, Request::trace) {
-            animation.keep_running();
+            clock.keep_running();
         }
         match trace {
             Some(Ok(trace)) if !points.is_busy() => {

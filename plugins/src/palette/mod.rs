@@ -6,7 +6,7 @@ use bevy::prelude::*;
 use cardioid_scene as scene;
 
 pub(crate) use self::collection::{ImportPalettes, PaletteCollection, folders_plugin};
-use crate::frame::{Animation, Phase};
+use crate::frame::{FrameClock, Phase};
 use crate::input::Action;
 use crate::view::{Active, Coloring, Palette, View};
 
@@ -52,10 +52,10 @@ fn follow_actions(
     }
 }
 
-fn rotate(mut views: Query<(&PaletteCycle, &mut Coloring)>, mut animation: ResMut<Animation>) {
+fn rotate(mut views: Query<(&PaletteCycle, &mut Coloring)>, mut clock: ResMut<FrameClock>) {
     for (cycle, mut coloring) in views.iter_mut().filter(|(cycle, _)| cycle.is_running) {
-        let turns = cycle.turns_per_second * animation.seconds;
+        let turns = cycle.turns_per_second * clock.seconds;
         coloring.offset = (coloring.offset + if cycle.is_inward { -turns } else { turns }).rem_euclid(1.0);
-        animation.keep_running();
+        clock.keep_running();
     }
 }

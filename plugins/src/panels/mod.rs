@@ -1,4 +1,4 @@
-//! The egui panels around the picture. They edit components and send messages, and nothing else.
+//! The egui panels around the picture. They edit components, send messages and start file jobs, and never render.
 //!
 //! To add a panel, write a system that draws into [`root::Root`], and name it in `plugin`.
 

@@ -13,7 +13,7 @@ use super::{recordings, theme};
 use crate::camera::NewtonZoom;
 use crate::canvas::Canvas;
 use crate::export::SaveJob;
-use crate::frame::{Animation, Notices, Waker};
+use crate::frame::{FrameClock, Notices, Waker};
 use crate::input::{Gesture, Pointer};
 use crate::loading::Loader;
 use crate::recorder::RecordingJob;
@@ -35,7 +35,7 @@ pub(super) fn draw_notices(
     save_jobs: Query<(Entity, &SaveJob)>,
     mut recording_jobs: Query<(Entity, &mut RecordingJob)>,
     (waker, notices, showing): (Res<Waker>, Res<Notices>, Res<Showing>),
-    (mut last_size, mut animation): (Local<egui::Vec2>, ResMut<Animation>),
+    (mut last_size, mut clock): (Local<egui::Vec2>, ResMut<FrameClock>),
     mut commands: Commands,
 ) {
     let (mut loader, canvas, view, mut newton_zoom) = active.into_inner();
@@ -88,7 +88,7 @@ pub(super) fn draw_notices(
     });
     // The area is placed by the size that it had in the frame before.
     if std::mem::replace(&mut *last_size, shown.response.rect.size()) != *last_size {
-        animation.keep_running();
+        clock.keep_running();
     }
 }
 

@@ -8,7 +8,7 @@ use super::root::Root;
 use super::showing::Showing;
 use super::theme;
 use crate::flame::{FlameEditor, Mutations};
-use crate::frame::{Animation, SystemsTimer};
+use crate::frame::{FrameClock, SystemsTimer};
 use crate::gallery::Gallery;
 use crate::input::PanelCover;
 use crate::quitting::Quitting;
@@ -49,7 +49,7 @@ pub(super) fn end(world: &mut World) {
     };
     // Whatever the input changed is acted on in the next frame, and a panel that has grown is drawn whole only then.
     if has_moved || context.input(|input| !input.events.is_empty()) {
-        world.resource_mut::<Animation>().keep_running();
+        world.resource_mut::<FrameClock>().keep_running();
     }
     world.resource_mut::<SystemsTimer>().end();
 }

@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 use cardioid_scene::{Keyframe, limits};
 
-use crate::frame::{Animation, Phase};
+use crate::frame::{FrameClock, Phase};
 use crate::view::{SceneParts, Shown, View};
 
 const KEYFRAME_SECONDS: f64 = 0.15;
@@ -17,15 +17,15 @@ pub(super) fn plugin(app: &mut App) {
     app.add_systems(Update, capture.in_set(Phase::Render));
 }
 
-fn capture(mut views: Query<(&mut Capture, SceneParts, &Shown)>, mut animation: ResMut<Animation>) {
+fn capture(mut views: Query<(&mut Capture, SceneParts, &Shown)>, mut clock: ResMut<FrameClock>) {
     for (mut capture, mut parts, shown) in &mut views {
         if parts.path.keyframes.len() >= *limits::KEYFRAMES.end() {
             capture.0 = None;
         }
         let Some(time) = &mut capture.0 else { continue };
-        animation.keep_running();
+        clock.keep_running();
         let last = parts.path.keyframes.last();
-        *time = last.map_or(0.0, |last| (*time + animation.seconds).max(last.time));
+        *time = last.map_or(0.0, |last| (*time + clock.seconds).max(last.time));
         if last.is_some_and(|last| *time < last.time + KEYFRAME_SECONDS) {
             continue;
         }

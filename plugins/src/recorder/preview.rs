@@ -3,7 +3,7 @@
 use bevy::prelude::*;
 use cardioid_scene::{Cancel, Error, Scene, Timeline};
 
-use crate::frame::{Animation, Background, Phase, Waker};
+use crate::frame::{Background, FrameClock, Phase, Waker};
 use crate::input::Action;
 use crate::view::{Flying, Load, SceneParts, Shown, View};
 
@@ -40,17 +40,17 @@ pub(super) fn plugin(app: &mut App) {
 fn advance(
     mut views: Query<(&mut Playhead, SceneParts, &mut Flying)>,
     mut actions: MessageReader<Action>,
-    mut animation: ResMut<Animation>,
+    mut clock: ResMut<FrameClock>,
     waker: Res<Waker>,
 ) {
     let is_stopped = actions.read().any(|&action| action == Action::Stop);
     for (mut playhead, mut parts, mut flying) in &mut views {
         if playhead.is_playing {
-            let fraction = playhead.fraction + animation.seconds / parts.path.seconds(&parts.fractal);
+            let fraction = playhead.fraction + clock.seconds / parts.path.seconds(&parts.fractal);
             playhead.move_to(fraction);
             playhead.is_playing = fraction < 1.0 && !is_stopped;
             flying.0 = true;
-            animation.keep_running();
+            clock.keep_running();
         }
         if playhead.task.is_some() || !std::mem::take(&mut playhead.is_moved) {
             continue;

@@ -10,7 +10,7 @@ use bevy::window::PrimaryWindow;
 use cardioid_scene::Size;
 
 use super::list::Tabs;
-use crate::frame::Animation;
+use crate::frame::FrameClock;
 use crate::view::Viewport;
 
 pub(super) const RENDER_LAYER: usize = 1;
@@ -29,7 +29,7 @@ pub(super) fn follow(
     viewports: Query<&Viewport>,
     mut pane: Local<Option<Pane>>,
     mut images: ResMut<Assets<Image>>,
-    mut animation: ResMut<Animation>,
+    mut clock: ResMut<FrameClock>,
     mut commands: Commands,
 ) {
     let wanted = tabs.pair_on_screen().and_then(|[_, right]| viewports.get(right).ok());
@@ -47,5 +47,5 @@ pub(super) fn follow(
     let sprite = Sprite { image, custom_size: Some(viewport.area.size()), ..default() };
     let place = Transform::from_translation(middle(viewport, &window).extend(1.0));
     *pane = Some(Pane(*viewport, [commands.spawn(camera).id(), commands.spawn((sprite, place)).id()]));
-    animation.keep_running();
+    clock.keep_running();
 }

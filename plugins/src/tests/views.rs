@@ -21,7 +21,7 @@ fn what_is_shown_eases_to_the_view() {
     assert!(1.0 < on_the_way && on_the_way < 8.0, "{on_the_way}");
     harness.pause();
     assert_eq!(harness.get::<Shown>().view, harness.get::<View>().0);
-    assert_eq!(harness.get::<Shown>().cuts, 0);
+    assert_eq!(harness.get::<Shown>().jumps, 0);
 }
 
 #[test]

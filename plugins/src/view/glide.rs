@@ -6,7 +6,7 @@ use cardioid_scene as scene;
 use num_complex::Complex64;
 
 use super::components::View;
-use crate::frame::{Animation, Phase};
+use crate::frame::{FrameClock, Phase};
 
 /// The time in which the remaining distance shrinks by a factor of e.
 const EASE_SECONDS: f64 = 0.07;
@@ -21,16 +21,16 @@ const CLOSE_ENOUGH: f64 = 3e-4;
 pub(crate) struct Shown {
     pub(crate) view: scene::View,
     /// How many times the view has jumped rather than moved.
-    pub(crate) cuts: u64,
+    pub(crate) jumps: u64,
 }
 
 impl Shown {
     pub(super) fn new(view: scene::View) -> Self {
-        Self { view, cuts: 0 }
+        Self { view, jumps: 0 }
     }
 
-    pub(crate) fn cut_to(&mut self, view: &scene::View) {
-        *self = Self { view: view.clone(), cuts: self.cuts + 1 };
+    pub(crate) fn jump_to(&mut self, view: &scene::View) {
+        *self = Self { view: view.clone(), jumps: self.jumps + 1 };
     }
 
     /// Goes to `target` at once, keeping the pictures on screen if they are near enough to help.
@@ -45,7 +45,7 @@ impl Shown {
         let turn = self.view.rotated(-target.rotation).rotation;
         let is_near = doublings.abs() < MAX_DOUBLINGS && spot.norm() < MAX_HEIGHTS * doublings.exp2().max(1.0);
         if !is_near || self.view.mirrored != target.mirrored {
-            return self.cut_to(target);
+            return self.jump_to(target);
         }
         if doublings.abs().max(spot.norm()).max(turn.to_radians().abs()) * remaining < CLOSE_ENOUGH {
             return self.view.clone_from(target);
@@ -62,11 +62,11 @@ pub(super) fn plugin(app: &mut App) {
     app.add_systems(Update, glide.in_set(Phase::Animate));
 }
 
-fn glide(mut views: Query<(&View, &mut Shown)>, mut animation: ResMut<Animation>) {
+fn glide(mut views: Query<(&View, &mut Shown)>, mut clock: ResMut<FrameClock>) {
     for (target, mut shown) in &mut views {
         if shown.view != target.0 {
-            shown.approach(target, (-animation.seconds / EASE_SECONDS).exp());
-            animation.keep_running();
+            shown.approach(target, (-clock.seconds / EASE_SECONDS).exp());
+            clock.keep_running();
         }
     }
 }
@@ -85,7 +85,7 @@ mod tests {
             shown.approach(&target, 0.8);
             assert!((shown.view.spot_of(&point) - spot).norm() < 1e-6);
         }
-        assert_eq!((shown.view, shown.cuts), (target, 0));
+        assert_eq!((shown.view, shown.jumps), (target, 0));
     }
 
     #[test]
@@ -93,6 +93,6 @@ mod tests {
         let mut shown = Shown::new(default());
         let target = scene::View { zoom: "1e50".parse().unwrap(), ..default() };
         shown.approach(&target, 0.8);
-        assert_eq!((shown.view, shown.cuts), (target, 1));
+        assert_eq!((shown.view, shown.jumps), (target, 1));
     }
 }

@@ -87,7 +87,7 @@ impl PixelValue {
 }
 
 impl PixelColor {
-    /// The ink for the number of values that a script gave, followed by those values. With none there is no ink, and
+    /// The colour for the number of values that a script gave, followed by those values. With none there is no colour, and
     /// the usual colouring applies.
     pub fn from_parts([given, first, second, third]: [f64; 4]) -> Option<Self> {
         match given as u8 {

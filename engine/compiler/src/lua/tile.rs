@@ -26,8 +26,8 @@ pub struct ScriptTile {
     pub julia: Option<Complex64>,
     /// Each pixel's mark, row by row.
     pub marks: Vec<PixelResult>,
-    /// Each pixel's ink, row by row. It is empty if nothing was painted.
-    pub inks: Vec<Option<PixelColor>>,
+    /// Each pixel's colour, row by row. It is empty if nothing was painted.
+    pub pixel_colors: Vec<Option<PixelColor>>,
 }
 
 /// What a script said of a pixel.
@@ -93,8 +93,9 @@ impl UserData for ScriptTile {
             let parts = ink_parts(lua, color)
                 .map_err(|wanted| Error::runtime(format!("after x and y, `paint` takes {wanted}")))?;
             if let Some(index) = tile.index(x, y) {
-                tile.inks.resize(tile.marks.len(), None);
-                tile.inks[index] = PixelColor::from_parts(parts.map(|part| part.known().unwrap_or_default().re));
+                tile.pixel_colors.resize(tile.marks.len(), None);
+                tile.pixel_colors[index] =
+                    PixelColor::from_parts(parts.map(|part| part.known().unwrap_or_default().re));
             }
             Ok(())
         });

@@ -29,7 +29,7 @@ impl JuliaLine<'_> {
     pub const SOLID_SLICES: u32 = 100;
     /// The default voxels across a solid.
     pub const CELLS: u32 = 200;
-    /// The length of the path of [`Self::journey`].
+    /// The length of the path of [`Self::video_scene`].
     pub const SECONDS: f64 = 10.0;
 
     /// Whether [`Self::save`] can write a file of this name.

@@ -82,7 +82,7 @@ impl Histogram {
 }
 
 impl SubBatch<'_> {
-    /// Adds the sub-batch's samples, and returns how many there were. Cancelling only cuts it short, since the
+    /// Adds the sub-batch's samples, and returns how many were not bad values. Cancelling only cuts it short, since the
     /// samples that it has added must still be counted.
     fn run(&self, strips: &Strips, cancel: &Cancel, progress: &dyn Fn(u64)) -> u64 {
         // After the strips' bins come one for undrawn points and one for bad values.

@@ -9,7 +9,7 @@ use super::cycles::{self, CycleFinder, Orbits};
 use super::finish::Ended;
 use super::hand_over::HandOver;
 use super::layout::Layout;
-use super::skipping::{NODES, NodeIterator, Patch, Progress, Ring, Skipper, read_ring};
+use super::skipping::{NODES, NodeIterator, OrbitPosition, Patch, Ring, SeriesApproximation, read_ring};
 use super::smoothing::Smoothing;
 use super::wavefront::{self, PERIODIC, Unstopped};
 use crate::accumulators::Accumulators;
@@ -31,8 +31,8 @@ pub(crate) struct DirectRenderer {
     channels: Vec<Channel>,
     channel_set: ChannelSet,
     layout: Layout,
-    /// There is a skipper only if steps can be skipped, and nothing is wanted of them.
-    skipper: Option<Skipper>,
+    /// Only for an entire program whose colouring accumulates nothing along the orbit.
+    series: Option<SeriesApproximation>,
     cycle_finder: Option<CycleFinder>,
 }
 
@@ -92,7 +92,7 @@ impl DirectRenderer {
             finish: Kernel::compile(&in_columns(0, [vec![fraction], values].concat()), None, backend)?,
             channels,
             channel_set: channel_set.clone(),
-            skipper: can_skip.then(|| Skipper::new(step.operations(), backend)).transpose()?,
+            series: can_skip.then(|| SeriesApproximation::new(step.operations(), backend)).transpose()?,
             cycle_finder: channel_set
                 .has(Channel::Period)
                 .then(|| CycleFinder::new(program, iteration, backend))
@@ -106,20 +106,20 @@ impl DirectRenderer {
     /// Renders a block of pixels from start to finish.
     pub(crate) fn tile(&self, grid: &Grid, rect: Rect, limit: u64, cancel: &Cancel) -> Result<Field, Cancelled> {
         let rounding = grid.rounded_center.norm().max(1.0) * f64::EPSILON / grid.pitch.to_f64();
-        let patches = match &self.skipper {
-            Some(skipper) => skipper.skip(&mut self.nodes(grid), grid, rect, limit, rounding, cancel)?,
+        let patches = match &self.series {
+            Some(series) => series.skip(&mut self.nodes(grid), grid, rect, limit, rounding, cancel)?,
             None => vec![Patch::unskipped(rect)],
         };
         let mut hand_over = self.hand_over(rect);
-        let mut scratch = Skipper::scratch();
+        let mut scratch = SeriesApproximation::scratch();
         for patch in &patches {
             self.add_patch(&mut hand_over, patch, grid, limit, &mut scratch);
         }
         self.conclude(hand_over, grid, limit, cancel)
     }
 
-    pub(crate) fn skipper(&self) -> Option<&Skipper> {
-        self.skipper.as_ref()
+    pub(crate) fn series(&self) -> Option<&SeriesApproximation> {
+        self.series.as_ref()
     }
 
     pub(crate) fn nodes(&self, grid: &Grid) -> DirectNodes<'_> {
@@ -153,8 +153,8 @@ impl DirectRenderer {
             return;
         }
         let lanes = hand_over.add_block(patch.rect, grid, steps);
-        match self.skipper.as_ref().filter(|_| steps > 0) {
-            Some(skipper) => skipper.evaluate(patch, scratch, |column, values| {
+        match self.series.as_ref().filter(|_| steps > 0) {
+            Some(series) => series.evaluate(patch, scratch, |column, values| {
                 hand_over.lanes.column_mut(column)[lanes.clone()].copy_from_slice(values);
             }),
             None => self.start.runner().step_all(&mut hand_over.lanes, lanes),
@@ -307,16 +307,16 @@ pub(crate) struct DirectNodes<'a> {
 }
 
 impl NodeIterator for DirectNodes<'_> {
-    fn aim(&mut self, nodes: &Ring) -> (Progress, Vec<Ring>) {
+    fn start_at(&mut self, nodes: &Ring) -> (OrbitPosition, Vec<Ring>) {
         let DirectRenderer { layout, start, hoist, .. } = self.renderer;
         write_pair(&mut self.lanes, layout.changing, &nodes.map(|node| self.center + node * self.right));
         for kernel in [start, hoist] {
             kernel.runner().step_all(&mut self.lanes, 0..NODES);
         }
-        (Progress::default(), (0..layout.state).step_by(2).map(|column| read_ring(&self.lanes, column)).collect())
+        (OrbitPosition::default(), (0..layout.state).step_by(2).map(|column| read_ring(&self.lanes, column)).collect())
     }
 
-    fn advance(&mut self, progress: Progress, state: &mut [Ring], steps: u64) -> Option<Progress> {
+    fn advance(&mut self, progress: OrbitPosition, state: &mut [Ring], steps: u64) -> Option<OrbitPosition> {
         for (variable, ring) in state.iter().enumerate() {
             write_pair(&mut self.lanes, 2 * variable, ring);
         }
@@ -329,7 +329,7 @@ impl NodeIterator for DirectNodes<'_> {
         for (variable, ring) in state.iter_mut().enumerate() {
             *ring = read_ring(&self.lanes, 2 * variable);
         }
-        Some(Progress { steps: progress.steps + steps, iterated: progress.iterated + steps, ..progress })
+        Some(OrbitPosition { steps: progress.steps + steps, iterated: progress.iterated + steps, ..progress })
     }
 }
 

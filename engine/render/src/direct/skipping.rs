@@ -35,7 +35,7 @@ static ROOTS: LazyLock<Ring> = LazyLock::new(|| std::array::from_fn(|k| Complex6
 
 /// How far some orbits have come.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Progress {
+pub(crate) struct OrbitPosition {
     pub(crate) steps: u64,
     /// The steps that were taken one by one, and not in a BLA step.
     pub(crate) iterated: u64,
@@ -50,23 +50,23 @@ pub(crate) struct Progress {
 /// Iterates a ring of nodes.
 pub(crate) trait NodeIterator {
     /// Moves the nodes to these places, in pixels from the grid's centre. Gives their starting state.
-    fn aim(&mut self, nodes: &Ring) -> (Progress, Vec<Ring>);
+    fn start_at(&mut self, nodes: &Ring) -> (OrbitPosition, Vec<Ring>);
     /// Takes about so many steps, if all the nodes can.
-    fn advance(&mut self, progress: Progress, state: &mut [Ring], steps: u64) -> Option<Progress>;
+    fn advance(&mut self, progress: OrbitPosition, state: &mut [Ring], steps: u64) -> Option<OrbitPosition>;
 }
 
 /// A block of pixels, and how far it was taken.
 #[derive(Clone)]
 pub(crate) struct Patch {
     pub(crate) rect: Rect,
-    pub(crate) progress: Progress,
+    pub(crate) progress: OrbitPosition,
     /// Each variable's coefficients, in powers of [`Self::parameter`]. There are none if no step was taken.
     polynomials: Vec<Ring>,
 }
 
 impl Patch {
     pub(crate) fn unskipped(rect: Rect) -> Self {
-        Self { rect, progress: Progress::default(), polynomials: Vec::new() }
+        Self { rect, progress: OrbitPosition::default(), polynomials: Vec::new() }
     }
 
     /// The polynomials' variable, `right` and `down` pixels from the block's first. It is 1 at the first node.
@@ -86,14 +86,14 @@ fn radius(rect: Rect) -> f64 {
     middle(rect).norm_sqr().sqrt().max(1.0) * MARGIN
 }
 
-pub(crate) struct Skipper {
+pub(crate) struct SeriesApproximation {
     /// One step of Horner's rule: columns 0 and 1 hold the sum, and 2 and 3 the parameter.
     horner: Kernel,
     /// The operations in a step of the program.
     step_cost: u64,
 }
 
-impl Skipper {
+impl SeriesApproximation {
     pub(crate) fn new(step_cost: usize, backend: Backend) -> Result<Self, KernelError> {
         let graph = Graph::new();
         let coefficient = Complex::new(graph.streamed(0), graph.streamed(1));
@@ -116,7 +116,8 @@ impl Skipper {
         let mut pending = vec![(tile, Patch::unskipped(tile))];
         while let Some((rect, parent)) = pending.pop() {
             let from_corner = ROOTS.map(|root| middle(rect) + root * radius(rect));
-            let (mut progress, mut state) = nodes.aim(&from_corner.map(|node| grid.pixels_to(rect.x, rect.y) + node));
+            let (mut progress, mut state) =
+                nodes.start_at(&from_corner.map(|node| grid.pixels_to(rect.x, rect.y) + node));
             if parent.progress.steps > 0 {
                 let (right, down) = ((rect.x - parent.rect.x) as f64, (rect.y - parent.rect.y) as f64);
                 let parameters = from_corner.map(|node| parent.parameter(right + node.re, down - node.im));
@@ -182,12 +183,12 @@ impl Skipper {
 /// Advances `state` for as long as polynomials fit it.
 fn advance_while_polynomial(
     nodes: &mut impl NodeIterator,
-    mut progress: Progress,
+    mut progress: OrbitPosition,
     state: &mut [Ring],
     limit: u64,
     tolerance: f64,
     cancel: &Cancel,
-) -> Result<Progress, Cancelled> {
+) -> Result<OrbitPosition, Cancelled> {
     let mut stride = 4;
     let mut has_failed = false;
     let mut trial = state.to_vec();
@@ -206,7 +207,7 @@ fn advance_while_polynomial(
         state.copy_from_slice(&trial);
         if (checkpoint.0.row, checkpoint.0.scale) == (progress.row, progress.scale) && checkpoint.1 == state {
             // The whole ring is in a cycle, so nothing within it ever escapes.
-            return Ok(Progress { steps: limit, is_periodic: true, ..progress });
+            return Ok(OrbitPosition { steps: limit, is_periodic: true, ..progress });
         }
         strides += 1;
         if strides.is_power_of_two() {
@@ -260,16 +261,17 @@ mod tests {
     }
 
     impl NodeIterator for Quadratic {
-        fn aim(&mut self, nodes: &Ring) -> (Progress, Vec<Ring>) {
+        fn start_at(&mut self, nodes: &Ring) -> (OrbitPosition, Vec<Ring>) {
             self.points = nodes.map(|node| self.center + node * PITCH);
-            (Progress::default(), vec![[Complex64::ZERO; NODES]])
+            (OrbitPosition::default(), vec![[Complex64::ZERO; NODES]])
         }
 
-        fn advance(&mut self, progress: Progress, state: &mut [Ring], steps: u64) -> Option<Progress> {
+        fn advance(&mut self, progress: OrbitPosition, state: &mut [Ring], steps: u64) -> Option<OrbitPosition> {
             for (z, c) in state[0].iter_mut().zip(self.points) {
                 *z = (0..steps).fold(*z, |z, _| z * z + c);
             }
-            let advanced = Progress { steps: progress.steps + steps, iterated: progress.iterated + steps, ..progress };
+            let advanced =
+                OrbitPosition { steps: progress.steps + steps, iterated: progress.iterated + steps, ..progress };
             state[0].iter().all(|z| z.norm() < 2.0).then_some(advanced)
         }
     }
@@ -280,14 +282,14 @@ mod tests {
         let center = Complex64::new(-0.75, 0.1);
         let grid = Grid::new(&View::default(), Size { width: 16, height: 12 });
         let tile = Rect::new(0, 0, 16, 12);
-        let skipper = Skipper::new(10, Backend::Portable).unwrap();
+        let series = SeriesApproximation::new(10, Backend::Portable).unwrap();
         let mut nodes = Quadratic { center, points: [Complex64::ZERO; NODES] };
-        let patches = skipper.skip(&mut nodes, &grid, tile, 1000, f64::EPSILON / PITCH, &Cancel::default()).unwrap();
+        let patches = series.skip(&mut nodes, &grid, tile, 1000, f64::EPSILON / PITCH, &Cancel::default()).unwrap();
         assert_eq!(patches.iter().map(|patch| patch.rect.area()).sum::<usize>(), tile.area());
         for patch in patches {
             assert!((20..40).contains(&patch.progress.steps), "{}", patch.progress.steps);
             let mut columns = Vec::new();
-            skipper.evaluate(&patch, &mut Skipper::scratch(), |_, values| columns.push(values.to_vec()));
+            series.evaluate(&patch, &mut SeriesApproximation::scratch(), |_, values| columns.push(values.to_vec()));
             for (pixel, (x, y)) in patch.rect.pixels().enumerate() {
                 let c = center + grid.pixels_to(x, y) * PITCH;
                 let z = (0..patch.progress.steps).fold(Complex64::ZERO, |z, _| z * z + c);

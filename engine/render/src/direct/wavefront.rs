@@ -13,7 +13,7 @@ const BURSTS: [u64; 8] = [4, 12, 24, 60, 120, 240, 420, 840];
 
 /// Bursts grow longer when fewer than one orbit in this many has ended in the last.
 const FEW_ENDED: usize = 16;
-/// They grow shorter when more than one in this many has.
+/// Bursts grow shorter when more than one orbit in this many has ended.
 const MANY_ENDED: usize = 4;
 
 /// The count of an orbit that is known never to stop.

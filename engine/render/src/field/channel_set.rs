@@ -17,21 +17,26 @@ pub struct ChannelSet {
     pub(crate) runs_to_limit: bool,
     pub(crate) script_colors: bool,
     /// The layers of a Buddhabrot, one for each of its iteration limits. It is 0 for any other colouring.
-    pub(crate) densities: usize,
+    pub(crate) buddhabrot_layers: usize,
     depends_on_picture: bool,
 }
 
 impl ChannelSet {
     pub fn of(fractal: &Fractal, coloring: &Coloring) -> Self {
         let color = fractal.color.as_ref().filter(|_| coloring.method == Method::Script);
-        let densities = match coloring.method {
+        let buddhabrot_layers = match coloring.method {
             Method::Buddhabrot => 1,
             Method::Nebulabrot => 3,
             _ => 0,
         };
-        if !fractal.has_orbits() || densities > 0 {
-            let densities = if fractal.has_orbits() { densities } else { 0 };
-            return Self { densities, script_colors: color.is_some(), depends_on_picture: true, ..Self::default() };
+        if !fractal.has_orbits() || buddhabrot_layers > 0 {
+            let buddhabrot_layers = if fractal.has_orbits() { buddhabrot_layers } else { 0 };
+            return Self {
+                buddhabrot_layers,
+                script_colors: color.is_some(),
+                depends_on_picture: true,
+                ..Self::default()
+            };
         }
         let of_interior = match coloring.interior {
             Interior::Solid => None,
@@ -41,7 +46,7 @@ impl ChannelSet {
         let read = PixelValue::ALL.into_iter().filter(|&value| color.is_some_and(|color| color.reads(value)));
         let of_relief = if coloring.relief { channels_of_method(Method::Distance) } else { &[] };
         let mut channels: Vec<Channel> = read
-            .flat_map(channels_of)
+            .flat_map(channels_of_pixel_value)
             .chain(channels_of_method(coloring.method))
             .chain(of_relief)
             .copied()
@@ -57,8 +62,8 @@ impl ChannelSet {
                 .then_some(coloring.memory),
             runs_to_limit: coloring.method == Method::FinalZ,
             script_colors: color.is_some(),
-            densities,
-            // A script is given the distance in the heights of the picture.
+            buddhabrot_layers,
+            // A script is given the distance in picture heights.
             depends_on_picture: color.is_some_and(|color| color.reads(PixelValue::Distance)),
             channels,
         }
@@ -72,7 +77,7 @@ impl ChannelSet {
     /// Whether more samples to a pixel make a picture of `fractal` any smoother.
     pub fn gains_by_samples(&self, fractal: &Fractal) -> bool {
         use cardioid_compiler::Figure::{Attractor, Bifurcation};
-        self.densities == 0 && !matches!(fractal.rule, Rule::Figure(Attractor(_) | Bifurcation { .. }))
+        self.buddhabrot_layers == 0 && !matches!(fractal.rule, Rule::Figure(Attractor(_) | Bifurcation { .. }))
     }
 
     pub fn channels(&self) -> &[Channel] {
@@ -114,7 +119,7 @@ fn channels_of_method(method: Method) -> &'static [Channel] {
 }
 
 /// The channels behind a value that a script's `color` reads.
-pub(crate) fn channels_of(value: PixelValue) -> &'static [Channel] {
+pub(crate) fn channels_of_pixel_value(value: PixelValue) -> &'static [Channel] {
     match value {
         PixelValue::Inside | PixelValue::Count | PixelValue::Smooth | PixelValue::Point => &[],
         PixelValue::Z => &[Channel::LastRe, Channel::LastIm],

@@ -26,7 +26,7 @@ pub struct Field {
     /// The channels that were asked for, each with its value at every pixel.
     pub(crate) channels: Vec<(Channel, Vec<f32>)>,
     /// The colours that a script chose. It is empty if there are none.
-    pub(crate) inks: Vec<Option<PixelColor>>,
+    pub(crate) pixel_colors: Vec<Option<PixelColor>>,
 }
 
 /// Stands in for 0 where a point on an axis, or at 0 itself, would make a tie.
@@ -54,7 +54,16 @@ impl Field {
         } else {
             Counts::Long(counts)
         };
-        Self { rect, pitch: FloatExp::ONE, base, counts, fractions, periodic, channels: Vec::new(), inks: Vec::new() }
+        Self {
+            rect,
+            pitch: FloatExp::ONE,
+            base,
+            counts,
+            fractions,
+            periodic,
+            channels: Vec::new(),
+            pixel_colors: Vec::new(),
+        }
     }
 
     /// This field upside down, and moved to `rect`.
@@ -70,7 +79,7 @@ impl Field {
             Counts::Long(counts) => flip(counts, rect.width),
         }
         flip(&mut self.fractions, rect.width);
-        flip(&mut self.inks, rect.width);
+        flip(&mut self.pixel_colors, rect.width);
         for (channel, values) in &mut self.channels {
             flip(values, rect.width);
             if *channel == Channel::SlopeUp {
@@ -135,11 +144,13 @@ impl Field {
         self
     }
 
-    /// A figure: pixels that it has ink in are inside it, and the others have the count 0.
-    pub(crate) fn inked(rect: Rect, inks: impl Iterator<Item = Option<PixelColor>>) -> Self {
+    /// A figure: the pixels that it colours are inside it, and the others have the count 0.
+    pub(crate) fn from_colors(rect: Rect, pixel_colors: impl Iterator<Item = Option<PixelColor>>) -> Self {
         let blank = PixelColor::Palette { position: 0.0, brightness: 0.0 };
-        let (counts, inks) = inks.map(|ink| (if ink.is_some() { INSIDE } else { 0 }, ink.or(Some(blank)))).unzip();
-        Self { inks, ..Self::new(rect, counts, vec![0.0; rect.area()], 0) }
+        let (counts, pixel_colors) = pixel_colors
+            .map(|pixel_color| (if pixel_color.is_some() { INSIDE } else { 0 }, pixel_color.or(Some(blank))))
+            .unzip();
+        Self { pixel_colors, ..Self::new(rect, counts, vec![0.0; rect.area()], 0) }
     }
 }
 

@@ -75,7 +75,7 @@ impl Cloud for Bifurcation {
     }
 
     /// The lines of the cycles are far denser than the chaos, and would leave it dark.
-    fn ink(&self, levels: &[f32]) -> PixelColor {
+    fn color(&self, levels: &[f32]) -> PixelColor {
         let level = ((1.0 + 300.0 * levels[0]).ln() / 100f32.ln()).min(1.0);
         PixelColor::Palette { position: 0.12 + 0.38 * level, brightness: (2.5 * level).min(1.0) }
     }

@@ -40,7 +40,7 @@ impl Cloud for Buddhabrot {
         batches_for(grid, HITS_PER_PIXEL, [hits, ORBITS as u64], 3.0)
     }
 
-    fn ink(&self, levels: &[f32]) -> PixelColor {
+    fn color(&self, levels: &[f32]) -> PixelColor {
         match *levels {
             [red, green, blue] => PixelColor::Rgb([red, green, blue].map(|level| (255.0 * level) as u8)),
             _ => PixelColor::Palette { position: 0.5 * levels[0].min(1.1), brightness: (8.0 * levels[0]).min(1.0) },

@@ -22,7 +22,7 @@ pub(crate) trait Cloud: Send + Sync {
     fn batches(&self, grid: &Grid, limit: u64, hits: u64) -> u64;
 
     /// A pixel's colour, from its density in each layer, where 1 is about the most.
-    fn ink(&self, levels: &[f32]) -> PixelColor {
+    fn color(&self, levels: &[f32]) -> PixelColor {
         let level = (1.0 + 200.0 * levels[0]).ln() / 201f32.ln();
         PixelColor::Palette { position: 0.26 + 0.24 * level.min(1.1), brightness: (1.4 * level.powf(0.6)).min(1.0) }
     }

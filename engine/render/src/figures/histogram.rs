@@ -117,14 +117,14 @@ impl Histogram {
         let layers = || self.bins.chunks(width * height);
         let peaks = self.peaks.get_or_init(|| layers().map(peak).collect());
         let mut levels = Vec::new();
-        let ink = |(x, y): (i64, i64)| {
+        let pixel_color = |(x, y): (i64, i64)| {
             let index = ((0..width as i64).contains(&x) && (0..height as i64).contains(&y))
                 .then(|| y as usize * width + x as usize)?;
             levels.clear();
             levels.extend(layers().zip(peaks).map(|(layer, peak)| layer[index].load(Relaxed) as f32 / peak));
-            levels.iter().any(|&level| level > 0.0).then(|| cloud.ink(&levels))
+            levels.iter().any(|&level| level > 0.0).then(|| cloud.color(&levels))
         };
-        Field::inked(rect, rect.pixels().map(ink))
+        Field::from_colors(rect, rect.pixels().map(pixel_color))
     }
 }
 

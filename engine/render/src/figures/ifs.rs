@@ -111,7 +111,7 @@ impl Ifs {
                 self.copies.iter().map(|copy| Piece { affine: to_cells.after(copy), hue: 0.0 }).collect();
             for visited in 0..MAX_PIECES {
                 let Some(piece) = pending.pop() else {
-                    return Ok(Field::inked(rect, cells.pixels.into_iter().map(ink)));
+                    return Ok(Field::from_colors(rect, cells.pixels.into_iter().map(pixel_color)));
                 };
                 if visited % PIECES_PER_CHECK == 0 {
                     cancel.check()?;
@@ -180,7 +180,7 @@ impl Coverage {
     }
 }
 
-fn ink((cells, hue): (u16, f32)) -> Option<PixelColor> {
+fn pixel_color((cells, hue): (u16, f32)) -> Option<PixelColor> {
     let coverage = cells.count_ones() as f32 / (CELLS * CELLS) as f32;
     (cells != 0).then(|| PixelColor::Palette { position: 0.47 + 0.6 * hue, brightness: (0.5 + coverage).min(1.0) })
 }

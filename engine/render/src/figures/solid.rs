@@ -94,16 +94,16 @@ impl Solid {
             is_sunlit[shadow.pixel] = false;
         }
 
-        let mut inks = vec![None; rect.area()];
+        let mut pixel_colors = vec![None; rect.area()];
         for (hit, openness) in hits.into_iter().zip(openness) {
             let sunlight = if is_sunlit[hit.pixel] { dot(hit.direction, sun).max(0.0) } else { 0.0 };
             let light = openness * (0.3 + 0.1 * dot(hit.direction, self.axes[1]) + 0.7 * sunlight);
             let position = 0.88 - 0.2 * light - 0.13 * dot(hit.at, hit.at).sqrt();
-            inks[hit.pixel] =
+            pixel_colors[hit.pixel] =
                 Some(PixelColor::Palette { position: position as f32, brightness: light.sqrt().min(1.0) as f32 });
         }
         cancel.check()?;
-        Ok(Field::inked(rect, inks.into_iter()))
+        Ok(Field::from_colors(rect, pixel_colors.into_iter()))
     }
 
     fn in_space(&self, seen: Point) -> Point {

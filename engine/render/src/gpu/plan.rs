@@ -53,7 +53,7 @@ pub(super) struct Columns {
 
 /// Where things are in a row of the table. It begins with the reference's values.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Entries {
+pub(super) struct RowLayout {
     /// The state in the next row, and that less the state in the first.
     pub(super) next: usize,
     pub(super) from_start: usize,
@@ -69,7 +69,7 @@ pub(crate) struct ShaderPlan {
     pub(crate) shader: Shader,
     pub(super) columns: Columns,
     /// The entries of the reference's table. There are none unless the shader perturbs.
-    pub(super) entries: Entries,
+    pub(super) entries: RowLayout,
 }
 
 /// A program's plans for drawing directly and by perturbation, each made when it is first needed.
@@ -115,10 +115,10 @@ impl ShaderPlan {
 
         let (next, entries) = if perturbs {
             let (deltas, values) = delta_step(program, iteration, &graph);
-            (deltas, Entries::new(values, dimension))
+            (deltas, RowLayout::new(values, dimension))
         } else {
             let next = program.step.evaluate(&Vector(&graph), &inputs, &paired(&state));
-            (next.into_iter().flat_map(Complex::parts).collect(), Entries::default())
+            (next.into_iter().flat_map(Complex::parts).collect(), RowLayout::default())
         };
         let whole = |own: &[_], first: usize| paired(&if perturbs { sum(own, &streamed(first)) } else { own.into() });
         let now = whole(&state, 0);
@@ -195,7 +195,7 @@ impl Columns {
     }
 }
 
-impl Entries {
+impl RowLayout {
     fn new(values: usize, dimension: usize) -> Self {
         let cancels = values + 2 * dimension;
         Self { next: values, from_start: values + dimension, cancels, is_last: cancels + 1, all: cancels + 2 }

@@ -13,20 +13,34 @@ pub struct DeviceSelector {
     /// The last verdict on each shader, by the hash of its text.
     verdicts: Mutex<HashMap<u64, Verdict>>,
     /// Whether the GPU is not worth another try.
-    is_over: AtomicBool,
+    has_given_up: AtomicBool,
 }
 
 /// The result of one race.
 #[derive(Clone, Copy)]
 pub(crate) struct Verdict {
-    /// The depth and the iteration limit that it was reached at, coarsely. It stands for others until they are raced.
-    pub(crate) case: [u32; 2],
+    /// The workload that was raced. The verdict stands for others until they are raced too.
+    pub(crate) workload: Workload,
     pub(crate) is_gpu_faster: bool,
+}
+
+/// A view's depth and iteration limit, so coarsely that a dive is raced only now and then.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Workload {
+    depth_band: usize,
+    limit_band: u32,
+}
+
+impl Workload {
+    /// A band is 12 bits of depth, and a factor of 4 in the limit.
+    pub(crate) fn of(depth: usize, limit: u64) -> Self {
+        Self { depth_band: depth / 12, limit_band: limit.ilog2() / 2 }
+    }
 }
 
 impl DeviceSelector {
     pub fn new(gpu: Arc<dyn Accelerator>) -> Self {
-        Self { gpu, verdicts: Mutex::default(), is_over: false.into() }
+        Self { gpu, verdicts: Mutex::default(), has_given_up: false.into() }
     }
 
     /// Whether the GPU has won with a shader, which is made only if it has ever won at all.
@@ -46,11 +60,11 @@ impl DeviceSelector {
     }
 
     pub(crate) fn give_up(&self) {
-        self.is_over.store(true, Relaxed);
+        self.has_given_up.store(true, Relaxed);
     }
 
     pub(crate) fn has_given_up(&self) -> bool {
-        self.is_over.load(Relaxed)
+        self.has_given_up.load(Relaxed)
     }
 
     fn verdicts(&self) -> MutexGuard<'_, HashMap<u64, Verdict>> {

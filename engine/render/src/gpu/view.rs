@@ -9,7 +9,7 @@ use num_complex::Complex64;
 use smallvec::SmallVec;
 
 use super::device::DrawnBy;
-use super::plan::{Entries, REPEATS, STOPS, ShaderPlan};
+use super::plan::{REPEATS, RowLayout, STOPS, ShaderPlan};
 use crate::accumulators::Accumulators;
 use crate::direct::hand_over::HandOver;
 use crate::direct::renderer::DirectRenderer;
@@ -63,7 +63,7 @@ pub(crate) fn reference_rows(plan: &ShaderPlan, limit: u64) -> Option<u64> {
 }
 
 /// A reference orbit as the table that a shader reads.
-fn table(reference: &GpuReference, entries: Entries) -> Vec<f32> {
+fn table(reference: &GpuReference, entries: RowLayout) -> Vec<f32> {
     let dimension = entries.from_start - entries.next;
     let rows = reference.last_row().min(MAX_TABLE_NUMBERS / entries.all);
     let mut table = Vec::with_capacity(rows * entries.all);

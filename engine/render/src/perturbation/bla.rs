@@ -1,4 +1,4 @@
-//! Bilinear approximation (BLA): while a delta is small, any run of steps is one linear map.
+//! Bilinear approximation (BLA): while a delta is small, the steps of any span of rows are one linear map.
 
 use cardioid_numbers::FloatExp;
 
@@ -42,12 +42,12 @@ impl BlaStep {
     }
 
     /// A bound on the delta that comes out, from bounds on the delta and the pixel delta that go in.
-    pub(super) fn bound_after(&self, state: FloatExp, pixel: FloatExp) -> FloatExp {
-        self.by_state.norm() * state + self.by_pixel.norm() * pixel
+    pub(super) fn bound_after(&self, delta_bound: FloatExp, pixel_delta_bound: FloatExp) -> FloatExp {
+        self.by_state.norm() * delta_bound + self.by_pixel.norm() * pixel_delta_bound
     }
 
-    fn is_valid_for(&self, state: FloatExp, pixel: FloatExp) -> bool {
-        state * self.inverse_state_radius + pixel * self.inverse_pixel_radius < FloatExp::ONE
+    fn is_valid_for(&self, delta_bound: FloatExp, pixel_delta_bound: FloatExp) -> bool {
+        delta_bound * self.inverse_state_radius + pixel_delta_bound * self.inverse_pixel_radius < FloatExp::ONE
     }
 }
 
@@ -94,12 +94,17 @@ impl BlaTable {
     }
 
     /// The longest step from `row` that is valid for deltas of up to these sizes, and the row where it ends.
-    pub(super) fn longest_step(&self, row: usize, mut state: FloatExp, pixel: FloatExp) -> Option<(BlaStep, usize)> {
+    pub(super) fn longest_step(
+        &self,
+        row: usize,
+        mut delta_bound: FloatExp,
+        pixel_delta_bound: FloatExp,
+    ) -> Option<(BlaStep, usize)> {
         let mut span = self.boundaries.binary_search(&row).ok()?;
         let mut total: Option<BlaStep> = None;
-        while let Some((level, step)) = self.highest_valid(span, state, pixel) {
+        while let Some((level, step)) = self.highest_valid(span, delta_bound, pixel_delta_bound) {
             span += 1 << level;
-            state = step.bound_after(state, pixel);
+            delta_bound = step.bound_after(delta_bound, pixel_delta_bound);
             total = Some(match total {
                 Some(total) => total.then(step),
                 None => step.clone(),
@@ -110,10 +115,15 @@ impl BlaTable {
 
     /// The valid step of the highest level that begins at `span`, with that level.
     #[inline]
-    fn highest_valid(&self, span: usize, state: FloatExp, pixel: FloatExp) -> Option<(usize, &BlaStep)> {
+    fn highest_valid(
+        &self,
+        span: usize,
+        delta_bound: FloatExp,
+        pixel_delta_bound: FloatExp,
+    ) -> Option<(usize, &BlaStep)> {
         let aligned = self.levels.iter().enumerate().take(span.trailing_zeros() as usize + 1);
         let candidates = aligned.map_while(|(level, steps)| Some((level, steps.get(span >> level)?)));
-        candidates.take_while(|(_, step)| step.is_valid_for(state, pixel)).last()
+        candidates.take_while(|(_, step)| step.is_valid_for(delta_bound, pixel_delta_bound)).last()
     }
 }
 

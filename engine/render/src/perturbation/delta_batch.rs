@@ -9,7 +9,7 @@ use num_complex::Complex64;
 use smallvec::SmallVec;
 
 use super::matrix::power_of_two;
-use super::model::{Model, OwnStop};
+use super::model::{OwnStop, PerturbedProgram};
 use super::rebase::Rebase;
 use super::reference::Reference;
 
@@ -23,7 +23,7 @@ const TRIAL_PART: f64 = 0.6;
 
 /// A batch of deltas, one in each lane.
 pub(super) struct DeltaBatch<'a> {
-    model: &'a Model,
+    model: &'a PerturbedProgram,
     reference: &'a Reference,
     pub(super) lanes: Lanes,
     /// How many lanes are in use.
@@ -54,7 +54,7 @@ pub(super) enum Advance {
 
 impl<'a> DeltaBatch<'a> {
     /// An empty batch, with room for `count` lanes.
-    pub(super) fn new(model: &'a Model, reference: &'a Reference, pixel_scale: i64, count: usize) -> Self {
+    pub(super) fn new(model: &'a PerturbedProgram, reference: &'a Reference, pixel_scale: i64, count: usize) -> Self {
         Self {
             model,
             reference,
@@ -161,10 +161,10 @@ impl<'a> DeltaBatch<'a> {
         self.bound()
     }
 
-    /// Chooses how to advance deltas of up to `bound`, and gets ready for it. A burst has about `rows` steps: with
-    /// `ends_at_boundary` it runs on to the next span of the BLA table, and without, it stops at the first that it
+    /// Chooses how to advance deltas of up to `bound`, and for a burst brings them to plain units. A burst has about `rows` steps: with
+    /// `may_run_over` it runs on to the next span of the BLA table, and without, it stops at the first that it
     /// meets.
-    pub(super) fn plan(&mut self, bound: FloatExp, rows: usize, ends_at_boundary: bool) -> Advance {
+    pub(super) fn prepare_advance(&mut self, bound: FloatExp, rows: usize, may_run_over: bool) -> Advance {
         let reference = self.reference;
         let near_critical = reference.near_critical_from(self.row);
         let is_plain = |size: FloatExp| size.exponent() > LEAST_PLAIN_POWER;
@@ -172,13 +172,18 @@ impl<'a> DeltaBatch<'a> {
             return Advance::AtEnd;
         } else if self.row == near_critical {
             let cancels = reference.taylor_at(self.row).is_some_and(|taylor| bound < taylor.radius);
-            if cancels || !(is_plain(bound) || bound.is_zero()) || !is_plain(self.bound_after_step(bound)) {
+            let has_underflowed = !is_plain(bound) && !bound.is_zero();
+            if cancels || has_underflowed {
+                return Advance::ExtendedStep;
+            }
+            let will_underflow = !is_plain(self.bound_after_step(bound));
+            if will_underflow {
                 return Advance::ExtendedStep;
             }
             self.row + 1
         } else if !is_plain(bound) {
             return Advance::ExtendedStep;
-        } else if ends_at_boundary {
+        } else if may_run_over {
             reference.bla.boundary_from(self.row + rows).unwrap_or(near_critical).min(near_critical)
         } else {
             reference.bla.boundary_from(self.row + 1).unwrap_or(near_critical).min(self.row + rows).min(near_critical)
@@ -314,7 +319,7 @@ impl<'a> DeltaBatch<'a> {
     /// Disarms the kernel's test for crossing a cut, which is about its own last step and no other kind.
     fn forget_last_step(&mut self) {
         if self.model.can_cross_cut {
-            self.lanes.column_mut(self.model.columns.norm_before)[..self.count].fill(f64::INFINITY);
+            self.lanes.column_mut(self.model.columns.norm_sqr_before)[..self.count].fill(f64::INFINITY);
         }
     }
 }

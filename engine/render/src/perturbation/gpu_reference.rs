@@ -7,12 +7,12 @@ use cardioid_kernel::{Lanes, Workspace};
 use cardioid_numbers::FloatExp;
 use num_complex::Complex64;
 
-use super::model::Model;
+use super::model::PerturbedProgram;
 use super::reference::Reference;
 use crate::grid::{Grid, Rect};
 
 pub(crate) struct GpuReference<'r> {
-    pub(super) model: &'r Model,
+    pub(super) model: &'r PerturbedProgram,
     pub(super) reference: Arc<Reference>,
 }
 

@@ -6,8 +6,8 @@ use smallvec::SmallVec;
 
 use super::bla::BlaStep;
 use super::matrix::Matrix;
-use super::model::Model;
-use super::reference::Note;
+use super::model::PerturbedProgram;
+use super::reference::RowNote;
 use super::taylor::{self, TaylorStep};
 use crate::accumulators::Updates;
 
@@ -39,7 +39,8 @@ pub(super) struct Linearization {
     clearance: FloatExp,
     /// About how far `z` is from a point where the step is critical or singular.
     pub(super) critical_distance: FloatExp,
-    /// Whether the step shrinks a delta so much that it may underflow or cancel.
+    /// Whether the step shrinks a delta so much that it may underflow or cancel. That is far nearer a critical point
+    /// than a pass must be to get a rebase.
     pub(super) is_near_critical: bool,
 }
 
@@ -47,11 +48,11 @@ impl Linearization {
     /// Linearizes a step, and puts its Taylor polynomial in `note` if its terms cancel. `columns` are those of the
     /// exact program, at any row.
     pub(super) fn new(
-        model: &Model,
+        model: &PerturbedProgram,
         exact: &ExactStep,
         columns: &[Big],
         bits: usize,
-        note: &mut Note,
+        note: &mut RowNote,
         workspace: &mut Workspace<FloatExp>,
     ) -> Self {
         let dimension = model.dimension();
@@ -92,7 +93,7 @@ impl Linearization {
     }
 
     /// The BLA step over this one row. It is valid only below `check_radius`, so it skips nothing that must be checked.
-    pub(super) fn bla_step(&self, model: &Model, check_radius: FloatExp, accumulators: Updates) -> BlaStep {
+    pub(super) fn bla_step(&self, model: &PerturbedProgram, check_radius: FloatExp, accumulators: Updates) -> BlaStep {
         let slope = self.by_state.norm();
         let pixel_slope = self.by_pixel.norm();
         let radius = check_radius.min(self.clearance).min(MAX_VALIDITY_RADIUS.into());

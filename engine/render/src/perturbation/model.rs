@@ -14,13 +14,20 @@ use super::taylor::Expansion;
 use crate::accumulators::Accumulators;
 use crate::exact::{ExactProgram, Lowered};
 
+/// A delta that has grown large is about this many times the gap to its neighbour's.
+const PIXELS_PER_DELTA: f64 = 1e3;
+/// Points near 1 that are this far apart still differ in about 9 bits of an `f64`.
+const LEAST_PLAIN_GAP: f64 = 1e-13;
+/// A larger delta is about as large as the state, and gains nothing by being a delta.
+const MAX_HAND_OVER_RADIUS: f64 = 0.25;
+
 /// Where things are in the lanes that the kernel runs. The first columns are the delta.
 #[derive(Clone, Copy)]
 pub(super) struct Columns {
     /// The pixel delta, which may have underflowed to zero.
     pub(super) pixel: usize,
-    /// The norm of both deltas before the last step, if the program can cross a cut.
-    pub(super) norm_before: usize,
+    /// The squared length of both deltas before the last step, if the program can cross a cut.
+    pub(super) norm_sqr_before: usize,
     /// The pixel delta again, in units that never underflow. The kernel does not use it.
     pub(super) scaled_pixel: usize,
     /// The orbit accumulators come last. They are whole values, and not deltas.
@@ -30,13 +37,13 @@ pub(super) struct Columns {
 
 /// Where things are in a row of a reference.
 #[derive(Clone, Copy)]
-pub(super) struct Entries {
+pub(super) struct RowLayout {
     /// How many reference values the row begins with: the state, and what else the delta step reads of the exact step.
     pub(super) values: usize,
-    /// The square of the check radius: the norm of a delta at which a pixel must leave the kernel and be checked.
-    pub(super) check_norm: usize,
-    /// The growth of that norm in one step which means that the pixel has crossed a cut.
-    pub(super) cut_growth: usize,
+    /// The square of the check radius, which is the size of a delta at which a pixel must leave the kernel and be checked.
+    pub(super) check_radius_sqr: usize,
+    /// The growth of a squared length in one step which means that the pixel has crossed a cut.
+    pub(super) cut_growth_sqr: usize,
     pub(super) all: usize,
 }
 
@@ -49,13 +56,13 @@ pub(super) struct OwnStop {
 }
 
 /// A program, made ready for perturbation.
-pub(super) struct Model {
+pub(super) struct PerturbedProgram {
     pub(super) program: Program,
     pub(super) iteration: Iteration,
     pub(super) exact: ExactProgram,
     pub(super) accumulators: Accumulators,
     pub(super) columns: Columns,
-    pub(super) entries: Entries,
+    pub(super) entries: RowLayout,
     /// In big floats: the next state, then the reference values. Those past a row's are only for slopes and bounds.
     pub(super) exact_step: Routine,
     /// From the reference values: the slopes by each column of the state and the pixel, the gain and curvature
@@ -110,7 +117,7 @@ pub(crate) fn delta_step<'d>(program: &Program, iteration: &Iteration, derived: 
     (deltas, values.list().len())
 }
 
-impl Model {
+impl PerturbedProgram {
     pub(super) fn new(
         program: &Program,
         iteration: &Iteration,
@@ -125,7 +132,7 @@ impl Model {
         let dimension = next.len();
         let columns = Columns {
             pixel: dimension,
-            norm_before: dimension + 2,
+            norm_sqr_before: dimension + 2,
             scaled_pixel: dimension + 3,
             accumulators: dimension + 5,
             all: dimension + 5 + accumulators.len(),
@@ -141,20 +148,20 @@ impl Model {
                 accumulators.after(&accumulators.columns(&derived, columns.accumulators), Complex::new(re, im), c);
         }
         let count = values.list().len();
-        let entries = Entries { values: count, check_norm: count, cut_growth: count + 1, all: count + 2 };
+        let entries = RowLayout { values: count, check_radius_sqr: count, cut_growth_sqr: count + 1, all: count + 2 };
 
         let norm_of = |count| {
             (0..count).map(|column| delta_of(column) * delta_of(column)).fold(derived.constant(0.0), |a, b| a + b)
         };
         let mut updates: Vec<(usize, Real)> =
             deltas.iter().copied().enumerate().chain((columns.accumulators..).zip(accumulated)).collect();
-        let mut stop = !norm_of(dimension).less(derived.streamed(entries.check_norm));
+        let mut stop = !norm_of(dimension).less(derived.streamed(entries.check_radius_sqr));
         let can_cross_cut = can_cross_cut(next);
         if can_cross_cut {
-            updates.push((columns.norm_before, norm_of(dimension + 2)));
+            updates.push((columns.norm_sqr_before, norm_of(dimension + 2)));
             stop = stop
                 | norm_of(dimension)
-                    .greater(derived.column(columns.norm_before) * derived.streamed(entries.cut_growth));
+                    .greater(derived.column(columns.norm_sqr_before) * derived.streamed(entries.cut_growth_sqr));
         }
 
         let mut slopes_and_bounds: Vec<Real> =
@@ -194,7 +201,7 @@ impl Model {
             can_cross_cut,
             step_uses_pixel,
             order,
-            hand_over_radius: (1e3 * 1e-13f64.powf(1.0 / order)).min(0.25),
+            hand_over_radius: (PIXELS_PER_DELTA * LEAST_PLAIN_GAP.powf(1.0 / order)).min(MAX_HAND_OVER_RADIUS),
             expansion: OnceLock::new(),
         })
     }

@@ -55,7 +55,7 @@ struct Checked<'s> {
     state: &'s [f64],
     delta: &'s [FloatExp],
     /// The square of the delta's length, which may have underflowed to zero.
-    norm: f64,
+    norm_sqr: f64,
     has_escaped: bool,
     has_crossed_cut: bool,
 }
@@ -80,7 +80,7 @@ pub(super) struct PerturbationLoop<'a> {
     /// The pixel in each of the batch's lanes.
     pixels: Vec<u16>,
     /// The lanes that have left since the batch was last packed, in rising order.
-    left: Vec<usize>,
+    retired_lanes: Vec<usize>,
     /// The history of each pixel of the tile.
     histories: Vec<History>,
     rebase_queue: RebaseQueue,
@@ -94,7 +94,7 @@ impl<'a> PerturbationLoop<'a> {
             tile,
             batch: DeltaBatch::new(tile.model, tile.reference, tile.pixel_scale, tile.rect.area()),
             pixels: Vec::new(),
-            left: Vec::new(),
+            retired_lanes: Vec::new(),
             histories: vec![History::default(); tile.rect.area()],
             rebase_queue: RebaseQueue::default(),
             hand_over,
@@ -123,7 +123,7 @@ impl<'a> PerturbationLoop<'a> {
         while !self.pixels.is_empty() {
             let bound = self.batch.take_bla_step();
             cancel.check()?;
-            match self.batch.plan(bound, BURST_ROWS, true) {
+            match self.batch.prepare_advance(bound, BURST_ROWS, true) {
                 Advance::AtEnd => self.check_all(FloatExp::ZERO),
                 Advance::ExtendedStep => self.step_extended(bound),
                 Advance::Burst(rows) => {
@@ -164,8 +164,8 @@ impl<'a> PerturbationLoop<'a> {
 
     fn retire_past_limit(&mut self) {
         let is_past = |&lane: &usize| self.steps_at(self.pixels[lane], self.batch.row) > self.tile.limit;
-        self.left = (0..self.pixels.len()).filter(is_past).collect();
-        for &lane in &self.left {
+        self.retired_lanes = (0..self.pixels.len()).filter(is_past).collect();
+        for &lane in &self.retired_lanes {
             self.hand_over.add_inside(self.pixels[lane], &self.batch.accumulators(lane), None);
         }
         self.pack();
@@ -181,7 +181,9 @@ impl<'a> PerturbationLoop<'a> {
             ahead += halt.steps;
             for lane in set_bits(halt.stopped) {
                 let has_left = self.check(first + lane, self.batch.row + ahead as usize);
-                live &= !(u64::from(has_left) << lane);
+                if has_left {
+                    live &= !(1 << lane);
+                }
             }
             if ahead == rows {
                 break;
@@ -190,16 +192,16 @@ impl<'a> PerturbationLoop<'a> {
                 ahead += self.batch.run(first, 0, ahead, 1).steps;
             }
         }
-        self.left.extend(set_bits(all & !live).map(|lane| first + lane));
+        self.retired_lanes.extend(set_bits(all & !live).map(|lane| first + lane));
     }
 
     /// Checks the lanes whose deltas are at least `radius`.
     fn check_all(&mut self, radius: FloatExp) {
         let least_norm = radius.scaled(-self.batch.scale).to_f64().powi(2);
         for lane in 0..self.pixels.len() {
-            let norm: f64 = self.scaled_delta(lane).map(|part| part * part).sum();
-            if (norm >= least_norm || norm.is_nan()) && self.check(lane, self.batch.row) {
-                self.left.push(lane);
+            let norm_sqr: f64 = self.scaled_delta(lane).map(|part| part * part).sum();
+            if (norm_sqr >= least_norm || norm_sqr.is_nan()) && self.check(lane, self.batch.row) {
+                self.retired_lanes.push(lane);
             }
         }
     }
@@ -213,13 +215,13 @@ impl<'a> PerturbationLoop<'a> {
             self.check_all(check_radius);
             self.pack();
         }
-        let most_growth = reference.row(row + 1)[reference.entries.cut_growth].sqrt().max(CUT_GROWTH);
+        let most_growth = reference.row(row + 1)[reference.entries.cut_growth_sqr].sqrt().max(CUT_GROWTH);
         let can_cross_cut = self.tile.model.can_cross_cut;
         let mut lane = 0;
         self.batch.step_extended(|before, after| {
             let is_finite = after.iter().all(|part| part.is_finite());
             if !is_finite || (can_cross_cut && length(after) > length(before) * most_growth) {
-                self.left.push(lane);
+                self.retired_lanes.push(lane);
                 self.glitched.push(self.pixels[lane]);
             }
             lane += 1;
@@ -228,7 +230,7 @@ impl<'a> PerturbationLoop<'a> {
 
     /// Fills each lane that has left with the last running one.
     fn pack(&mut self) {
-        while let Some(lane) = self.left.pop() {
+        while let Some(lane) = self.retired_lanes.pop() {
             self.pixels.swap_remove(lane);
             self.batch.lanes.copy_lane(self.pixels.len(), lane);
         }
@@ -263,11 +265,11 @@ impl<'a> PerturbationLoop<'a> {
         let reference = self.tile.reference;
         let pixel = self.pixels[lane];
         let steps = self.steps_at(pixel, row);
-        let norm = self.read_lane(lane, row, state, delta);
-        let has_crossed_cut = self.has_crossed_cut(lane, row, norm);
+        let norm_sqr = self.read_lane(lane, row, state, delta);
+        let has_crossed_cut = self.has_crossed_cut(lane, row, norm_sqr);
         let has_escaped = self.has_escaped(lane, row, state, delta);
         let accumulators = self.batch.accumulators(lane);
-        match self.fate(&Checked { pixel, row, steps, state, delta, norm, has_escaped, has_crossed_cut }) {
+        match self.fate(&Checked { pixel, row, steps, state, delta, norm_sqr, has_escaped, has_crossed_cut }) {
             Fate::Inside => {
                 let cycle = self.histories[usize::from(pixel)].cycle();
                 self.hand_over.add_inside(pixel, &accumulators, cycle);
@@ -288,13 +290,13 @@ impl<'a> PerturbationLoop<'a> {
     #[inline(always)]
     fn fate(&self, checked: &Checked) -> Fate<'a> {
         let DeepTile { model, reference, limit, .. } = *self.tile;
-        let Checked { pixel, row, steps, state, norm, .. } = *checked;
+        let Checked { pixel, row, steps, state, norm_sqr, .. } = *checked;
         // A BLA step or a burst can overshoot the limit, and nothing that happens past it counts.
         if steps > limit {
             return Fate::Inside;
         }
         // A delta that has overflowed says nothing, not even that its pixel has escaped.
-        if !norm.is_finite() {
+        if !norm_sqr.is_finite() {
             return Fate::Glitched;
         }
         // An escape at the limit's own step counts. The stop condition is not asked of the starting point.
@@ -310,8 +312,8 @@ impl<'a> PerturbationLoop<'a> {
             return Fate::Glitched;
         }
         let end = (row == reference.last_row()).then_some(reference.end);
-        let is_large =
-            norm >= reference.row(row)[reference.entries.check_norm] && norm >= model.hand_over_radius.powi(2);
+        let is_large = norm_sqr >= reference.row(row)[reference.entries.check_radius_sqr]
+            && norm_sqr >= model.hand_over_radius.powi(2);
         // A rebase comes before the reference's end, since it is how a periodic one goes on. A large delta needs none.
         if let Some(rebase) = reference.rebase_at(row)
             && !is_large
@@ -320,35 +322,35 @@ impl<'a> PerturbationLoop<'a> {
             return Fate::Rebased(rebase);
         }
         // The reference has escaped, and left behind a pixel that `f64` cannot yet tell from its neighbours.
-        if end == Some(End::Escaped) && norm < SAFE_DELTA * SAFE_DELTA && !self.escapes_next(pixel, state) {
+        if end == Some(End::Escaped) && norm_sqr < SAFE_DELTA * SAFE_DELTA && !self.escapes_next(pixel, state) {
             return Fate::Glitched;
         }
         if is_large || end.is_some() { Fate::HandedOver } else { Fate::Stays }
     }
 
-    /// Reads a lane's whole state and its delta. Gives the delta's norm.
+    /// Reads a lane's whole state and its delta. Gives the square of the delta's length.
     #[inline(always)]
     fn read_lane(&self, lane: usize, row: usize, state: &mut [f64], delta: &mut [FloatExp]) -> f64 {
         let values = self.tile.reference.row(row);
         let scale = self.batch.scale;
         let unit = if scale == 0 { 1.0 } else { power_of_two(scale) };
-        let mut norm = 0.0;
+        let mut norm_sqr = 0.0;
         for part in 0..state.len() {
             let scaled = self.batch.lanes.column(part)[lane];
             state[part] = values[part] + scaled * unit;
             delta[part] = FloatExp::new(scaled, scale);
-            norm += (scaled * unit).powi(2);
+            norm_sqr += (scaled * unit).powi(2);
         }
-        norm
+        norm_sqr
     }
 
     /// Whether a lane's last step crossed a cut while its delta was still too small for that to be harmless.
     #[inline(always)]
-    fn has_crossed_cut(&self, lane: usize, row: usize, norm: f64) -> bool {
+    fn has_crossed_cut(&self, lane: usize, row: usize, norm_sqr: f64) -> bool {
         let DeepTile { model, reference, .. } = *self.tile;
-        let before = self.batch.lanes.column(model.columns.norm_before)[lane];
+        let before = self.batch.lanes.column(model.columns.norm_sqr_before)[lane];
         model.can_cross_cut
-            && norm > before * reference.row(row)[reference.entries.cut_growth]
+            && norm_sqr > before * reference.row(row)[reference.entries.cut_growth_sqr]
             && before < SAFE_DELTA * SAFE_DELTA
     }
 
@@ -367,11 +369,11 @@ impl<'a> PerturbationLoop<'a> {
         }
     }
 
-    /// Whether a pixel's delta is at least `size`. Its norm is quicker to use, if that has not underflowed.
+    /// Whether a pixel's delta is at least `size`. Its squared length is quicker to use, if that has not underflowed.
     #[inline(always)]
     fn has_reached(&self, checked: &Checked, size: FloatExp) -> bool {
-        if checked.norm > 0.0 && self.batch.scale == 0 {
-            checked.norm.sqrt() >= size.to_f64()
+        if checked.norm_sqr > 0.0 && self.batch.scale == 0 {
+            checked.norm_sqr.sqrt() >= size.to_f64()
         } else {
             length(checked.delta) >= size
         }

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use cardioid_numbers::FloatExp;
 use cardioid_scene::{Cancel, Error};
 
-use super::model::Model;
+use super::model::PerturbedProgram;
 use super::reference::Reference;
 use super::reference_builder::ReferenceBuilder;
 use crate::grid::Grid;
@@ -37,7 +37,7 @@ impl ReferenceCache {
     /// length.
     pub(super) fn prepare(
         &self,
-        model: &Model,
+        model: &PerturbedProgram,
         grid: &Grid,
         pitch: FloatExp,
         limit: u64,

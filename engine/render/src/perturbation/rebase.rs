@@ -2,10 +2,10 @@
 //!
 //! A pixel loses its precision when it passes much nearer a critical point than the reference does. For `z² + c` the
 //! usual cure is to rebase to the start, which is that point. Here each critical point has a rebase target: the
-//! reference's nearest pass so far. Nothing needs to be known of the formula, or of how many critical points it has.
+//! reference's nearest pass so far, to within a factor of 2. Nothing needs to be known of the formula, or of how many critical points it has.
 //!
-//! This file finds the rebases, as the reference is built. `PerturbationLoop::rebase` applies one to a pixel, and
-//! `DeltaBatch::rebase` to a whole batch.
+//! `ReferenceBuilder` notes a rebase at each later pass, and where the reference closes a cycle.
+//! `PerturbationLoop::fate` decides whether a pixel takes it, and `DeltaBatch::rebase` applies one to a whole batch.
 
 use cardioid_numbers::{Big, FloatExp, length};
 
@@ -17,7 +17,8 @@ pub(super) struct Rebase {
     pub(super) target_row: usize,
     /// What is added to a delta: the state of the row that it leaves, less the target's.
     pub(super) offset: Vec<FloatExp>,
-    /// A delta of this size or more is better measured from the target.
+    /// A delta of this size or more is rebased, since it could come to cancel the offset. A smaller one would lose
+    /// its bits in the sum.
     pub(super) threshold: FloatExp,
 }
 

@@ -4,15 +4,15 @@ use cardioid_kernel::Rows;
 use cardioid_numbers::{FloatExp, Point};
 
 use super::bla::BlaTable;
-use super::model::Entries;
+use super::model::RowLayout;
 use super::rebase::Rebase;
 use super::taylor::TaylorStep;
 
 /// Why a reference goes no further.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum End {
-    /// Building was cancelled, or has reached the iteration limit.
-    Paused,
+    /// The orbit can go on. Building is under way, was cancelled, or has reached the iteration limit.
+    Open,
     /// The orbit is far beyond the bailout or well past its own stop condition, or its next step has no value.
     Escaped,
     /// For pixels at least this wide, the orbit is back where it was, and the last row has a [`Rebase`].
@@ -23,7 +23,7 @@ pub(super) enum End {
 
 /// What is special about a row. Most rows have no note.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Note {
+pub(super) struct RowNote {
     pub(super) rebase: Option<Rebase>,
     /// The row's values and then its check radius, if `f64` cannot hold them.
     pub(super) extended: Option<Vec<FloatExp>>,
@@ -33,7 +33,7 @@ pub(super) struct Note {
     pub(super) excess: Option<FloatExp>,
 }
 
-impl Note {
+impl RowNote {
     pub(super) fn is_empty(&self) -> bool {
         self.rebase.is_none() && self.extended.is_none() && self.taylor.is_none() && self.excess.is_none()
     }
@@ -46,12 +46,12 @@ pub(super) struct Reference {
     pub(super) c: [FloatExp; 2],
     /// The reference values that a pixel's first delta is found from.
     pub(super) start_values: Vec<FloatExp>,
-    pub(super) entries: Entries,
+    pub(super) entries: RowLayout,
     /// The rows, one after another.
     pub(super) numbers: Vec<f64>,
     /// For each row, one more than the index of its note, or zero.
     pub(super) note_numbers: Vec<u32>,
-    pub(super) notes: Vec<Note>,
+    pub(super) notes: Vec<RowNote>,
     /// The rows, in order, whose steps shrink a delta so much that it may underflow or cancel.
     pub(super) near_critical_rows: Vec<usize>,
     pub(super) bla: BlaTable,
@@ -78,7 +78,7 @@ impl Reference {
     }
 
     #[inline]
-    pub(super) fn note(&self, row: usize) -> Option<&Note> {
+    pub(super) fn note(&self, row: usize) -> Option<&RowNote> {
         self.note_numbers[row].checked_sub(1).map(|index| &self.notes[index as usize])
     }
 
@@ -106,7 +106,7 @@ impl Reference {
     pub(super) fn check_radius(&self, row: usize) -> FloatExp {
         match self.note(row).and_then(|note| note.extended.as_ref()) {
             Some(extended) => extended[self.entries.values],
-            None => self.row(row)[self.entries.check_norm].sqrt().into(),
+            None => self.row(row)[self.entries.check_radius_sqr].sqrt().into(),
         }
     }
 
@@ -119,7 +119,7 @@ impl Reference {
     /// Whether the reference goes far enough for pixels of this width and this iteration limit.
     pub(super) fn serves(&self, pitch: FloatExp, limit: u64) -> bool {
         let has_ended = match self.end {
-            End::Paused => false,
+            End::Open => false,
             End::Escaped => true,
             End::Periodic(least) | End::Outgrown(least) => pitch >= least,
         };

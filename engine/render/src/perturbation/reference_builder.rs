@@ -11,9 +11,9 @@ use super::bla::{BlaStep, BlaTable};
 use super::glitch::CUT_GROWTH;
 use super::linearization::{ExactStep, Linearization, MAX_VALIDITY_RADIUS};
 use super::matrix::Matrix;
-use super::model::Model;
+use super::model::PerturbedProgram;
 use super::rebase::{RebaseTarget, RebaseTargets};
-use super::reference::{End, Note, Reference};
+use super::reference::{End, Reference, RowNote};
 use crate::exact::to_big;
 
 /// The most rows in a span of the BLA table.
@@ -72,7 +72,7 @@ struct NewRow<'a> {
 }
 
 impl ReferenceBuilder {
-    pub(super) fn new(model: &Model, point: Point, bits: usize) -> Self {
+    pub(super) fn new(model: &PerturbedProgram, point: Point, bits: usize) -> Self {
         let columns = model.exact.begin(to_big(&point, bits), bits);
         let start_values: Vec<FloatExp> =
             model.start_values.results(&columns, &[], bits).iter().map(Big::to_floatexp).collect();
@@ -87,7 +87,7 @@ impl ReferenceBuilder {
             notes: Vec::new(),
             near_critical_rows: Vec::new(),
             bla: BlaTable::default(),
-            end: End::Paused,
+            end: End::Open,
         };
         Self {
             reference: Arc::new(reference),
@@ -114,7 +114,7 @@ impl ReferenceBuilder {
     /// Goes on until the reference serves these pixels. What was done is kept, even if it is cancelled.
     pub(super) fn extend(
         &mut self,
-        model: &Model,
+        model: &PerturbedProgram,
         pitch: FloatExp,
         limit: u64,
         cancel: &Cancel,
@@ -156,7 +156,14 @@ impl ReferenceBuilder {
     }
 
     /// Records steps until the reference is long enough. `after` is the state that follows the last of them.
-    fn record_all(&mut self, model: &Model, steps: &[ExactStep], after: &[Big], pitch: FloatExp, limit: u64) {
+    fn record_all(
+        &mut self,
+        model: &PerturbedProgram,
+        steps: &[ExactStep],
+        after: &[Big],
+        pitch: FloatExp,
+        limit: u64,
+    ) {
         let mut workspace = Workspace::default();
         for (index, step) in steps.iter().enumerate() {
             let next = steps.get(index + 1).map_or(after, |next| &next.state);
@@ -175,7 +182,7 @@ impl ReferenceBuilder {
     /// Adds the row of one exact step, which leads to the state `next`.
     fn record(
         &mut self,
-        model: &Model,
+        model: &PerturbedProgram,
         exact: &ExactStep,
         next: &[Big],
         pitch: FloatExp,
@@ -190,7 +197,7 @@ impl ReferenceBuilder {
             modulus: rounded[0].hypot(rounded[1]),
         };
         let growth = self.take_last_step(row.index);
-        let mut note = Note::default();
+        let mut note = RowNote::default();
         let linear = Linearization::new(model, exact, &self.columns, self.bits, &mut note, workspace);
 
         // A pixel is checked once its delta is large enough to be handed over, to stop, or to be rebased.
@@ -238,7 +245,7 @@ impl ReferenceBuilder {
 
     /// How large a delta can be at this row with no chance that its pixel stops.
     #[inline]
-    fn stop_clearance(&mut self, model: &Model, row: &NewRow, note: &mut Note) -> FloatExp {
+    fn stop_clearance(&mut self, model: &PerturbedProgram, row: &NewRow, note: &mut RowNote) -> FloatExp {
         let bailout = model.exact.bailout;
         if let Some(stop) = &model.own_stop {
             let [verdict, clearance] = stop.verdict_and_clearance.results(&[], &row.exact.values, 0)[..] else {
@@ -262,7 +269,13 @@ impl ReferenceBuilder {
     /// If the row is near a critical point, notes the rebase to that point's target. Gives whether the row has become
     /// the target instead.
     #[inline]
-    fn note_critical_pass(&mut self, model: &Model, row: &NewRow, distance: FloatExp, note: &mut Note) -> bool {
+    fn note_critical_pass(
+        &mut self,
+        model: &PerturbedProgram,
+        row: &NewRow,
+        distance: FloatExp,
+        note: &mut RowNote,
+    ) -> bool {
         let near = 4.0 * model.hand_over_radius;
         let is_pass = distance < near.into() && row.exact.values.iter().all(|value| value.is_finite());
         if !is_pass {
@@ -276,7 +289,7 @@ impl ReferenceBuilder {
     /// Whether the orbit is so far past its stop that the pixels near it have stopped too, or its `next` state has no
     /// value.
     #[inline]
-    fn has_escaped(&self, model: &Model, row: &NewRow, next: &[Big]) -> bool {
+    fn has_escaped(&self, model: &PerturbedProgram, row: &NewRow, next: &[Big]) -> bool {
         let has_value = next.iter().all(|part| part.to_floatexp().abs() < MAX_PART.into());
         let is_past_stop = if model.own_stop.is_some() {
             self.rows_stopped > 1
@@ -289,7 +302,7 @@ impl ReferenceBuilder {
     /// Finds a cycle far from any critical point, by Brent's method, and notes the rebase that closes it. One that
     /// repels is not worth closing, since the pixels soon leave it, and BLA carries them there faster.
     #[inline]
-    fn note_cycle(&mut self, row: &NewRow, pitch: FloatExp, note: &mut Note) {
+    fn note_cycle(&mut self, row: &NewRow, pitch: FloatExp, note: &mut RowNote) {
         if let Some((checkpoint, derivative_then)) = &self.checkpoint
             && checkpoint.is_within(CHECKPOINT_RADIUS, row.state)
             && self.derivative.norm() <= *derivative_then * REPELLING_GROWTH
@@ -306,9 +319,9 @@ impl ReferenceBuilder {
         }
     }
 
-    /// Why pixels of width `pitch` need no row after the one with this note, or `Paused` if they do.
+    /// Why pixels of width `pitch` need no row after the one with this note, or `Open` if they do.
     #[inline]
-    fn end_for(&self, model: &Model, note: &Note, pitch: FloatExp) -> End {
+    fn end_for(&self, model: &PerturbedProgram, note: &RowNote, pitch: FloatExp) -> End {
         let derivative = self.derivative.norm();
         if let Some(rebase) = &note.rebase {
             let least_pitch = periodic_pitch(&rebase.offset, derivative);
@@ -317,7 +330,7 @@ impl ReferenceBuilder {
             }
         }
         let least_pitch = FloatExp::from(model.hand_over_radius / 4.0) / derivative;
-        if least_pitch <= pitch { End::Outgrown(least_pitch) } else { End::Paused }
+        if least_pitch <= pitch { End::Outgrown(least_pitch) } else { End::Open }
     }
 
     /// Adds the step into `row` to the derivative and the open span. Gives the most that it stretches a delta.
@@ -346,7 +359,7 @@ impl ReferenceBuilder {
 }
 
 /// The derivative of the first state by the pixel, from the deltas that a tiny pixel delta makes.
-fn start_derivative(model: &Model, start_values: &[FloatExp], bits: usize) -> Matrix {
+fn start_derivative(model: &PerturbedProgram, start_values: &[FloatExp], bits: usize) -> Matrix {
     let power = bits as i64;
     let mut slopes = Vec::new();
     for part in 0..2 {
@@ -358,7 +371,7 @@ fn start_derivative(model: &Model, start_values: &[FloatExp], bits: usize) -> Ma
 }
 
 /// The next `count` steps of the exact orbit.
-fn exact_steps(model: &Model, columns: &mut [Big], bits: usize, count: usize) -> Vec<ExactStep> {
+fn exact_steps(model: &PerturbedProgram, columns: &mut [Big], bits: usize, count: usize) -> Vec<ExactStep> {
     let mut workspace = Workspace::default();
     let mut steps = Vec::with_capacity(count);
     for _ in 0..count {
@@ -409,7 +422,7 @@ mod tests {
         let Rule::Program(program) = &fractal.rule else { panic!("a formula is a program") };
         let iteration = Iteration { limit: Limit::Fixed(1000), bailout: 2.0, julia: None };
         let accumulators = Accumulators::new(&ChannelSet::default());
-        let model = Model::new(program, &iteration, 2.0, accumulators, Backend::Portable)?;
+        let model = PerturbedProgram::new(program, &iteration, 2.0, accumulators, Backend::Portable)?;
         let mut builder = ReferenceBuilder::new(&model, Point::parse(re, im).unwrap(), 192);
         for &limit in limits {
             builder.extend(&model, pitch.into(), limit, cancel, &|_| {})?;
@@ -429,7 +442,7 @@ mod tests {
     fn rows_are_the_orbit_of_plain_iteration_however_they_are_extended() {
         for limits in [&[40][..], &[7, 23, 40]] {
             let reference = reference("-0.5", "0.25", 1e-30, limits);
-            assert_eq!((reference.end, reference.last_row()), (End::Paused, 40));
+            assert_eq!((reference.end, reference.last_row()), (End::Open, 40));
             let mut z = Complex64::ZERO;
             for row in 0..=40 {
                 assert!((z_at(&reference, row) - z).norm() < 1e-14, "row {row}");

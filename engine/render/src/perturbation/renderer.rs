@@ -9,7 +9,7 @@ use cardioid_numbers::{FloatExp, Point};
 use cardioid_scene::{Cancel, Cancelled, Error, Iteration};
 
 use super::gpu_reference::GpuReference;
-use super::model::Model;
+use super::model::PerturbedProgram;
 use super::perturbation_loop::PerturbationLoop;
 use super::prepared_reference::{PreparedReference, ReferenceCache};
 use super::rebase_queue::PixelGroup;
@@ -19,7 +19,7 @@ use super::tile::DeepTile;
 use crate::accumulators::Accumulators;
 use crate::direct::hand_over::HandOver;
 use crate::direct::renderer::DirectRenderer;
-use crate::direct::skipping::{Patch, Skipper};
+use crate::direct::skipping::{Patch, SeriesApproximation};
 use crate::field::Field;
 use crate::field::channel_set::ChannelSet;
 use crate::grid::{Grid, Rect};
@@ -30,11 +30,11 @@ const NODE_ROUNDING: f64 = 2e-7;
 const FEW_PIXELS: usize = 4;
 /// After this many poor references, a tile iterates its other glitched pixels in big floats.
 const MAX_POOR_REFERENCES: usize = 6;
-/// The user is warned if that is more than one of its pixels in this many.
+/// The user is warned if more than one in this many of a tile's pixels needs big floats.
 const SLOW_SHARE: usize = 16;
 
 pub(crate) struct DeepRenderer {
-    model: Model,
+    model: PerturbedProgram,
     cpu_cache: ReferenceCache,
     gpu_cache: ReferenceCache,
 }
@@ -48,7 +48,7 @@ impl DeepRenderer {
         backend: Backend,
     ) -> Result<Self, KernelError> {
         Ok(Self {
-            model: Model::new(program, iteration, order, Accumulators::new(channel_set), backend)?,
+            model: PerturbedProgram::new(program, iteration, order, Accumulators::new(channel_set), backend)?,
             cpu_cache: ReferenceCache::default(),
             gpu_cache: ReferenceCache::default(),
         })
@@ -132,7 +132,9 @@ impl DeepRenderer {
             let point = grid.exact_point(tile.position(pixel));
             self.iterate_exactly(pixel, &point, prepared.bits, limit, hand_over, cancel)?;
             if poor_references == MAX_POOR_REFERENCES {
-                prepared.is_slow.fetch_or(glitched.len() > rect.area() / SLOW_SHARE, Ordering::Relaxed);
+                if glitched.len() > rect.area() / SLOW_SHARE {
+                    prepared.is_slow.store(true, Ordering::Relaxed);
+                }
             } else if !glitched.is_empty() {
                 let mut builder = ReferenceBuilder::new(&self.model, point, prepared.bits);
                 builder.extend(&self.model, prepared.pitch, limit, cancel, &|_| {})?;
@@ -140,7 +142,9 @@ impl DeepRenderer {
                 let before = glitched.len();
                 glitched =
                     PerturbationLoop::new(&tile, hand_over).run(vec![(PixelGroup::at_start(glitched), 0)], cancel)?;
-                poor_references += usize::from(before - glitched.len() < FEW_PIXELS);
+                if before - glitched.len() < FEW_PIXELS {
+                    poor_references += 1;
+                }
             }
         }
         Ok(())
@@ -172,7 +176,7 @@ impl DeepRenderer {
         hand_over: &mut HandOver,
         cancel: &Cancel,
     ) -> Result<(), Cancelled> {
-        let Model { exact, accumulators, .. } = &self.model;
+        let PerturbedProgram { exact, accumulators, .. } = &self.model;
         let c = self.model.c_at(point);
         let mut accumulated = accumulators.initial();
         match exact.escape(point, bits, limit, cancel, |z| accumulators.accumulate(&mut accumulated, z, c))? {
@@ -197,15 +201,15 @@ fn skip_steps(
     hand_over: &mut HandOver,
     cancel: &Cancel,
 ) -> Result<Vec<(PixelGroup, u64)>, Cancelled> {
-    let patches = match direct.skipper() {
-        Some(skipper) => {
+    let patches = match direct.series() {
+        Some(series) => {
             let mut nodes = DeepNodes::new(tile, direct.nodes(tile.grid));
-            skipper.skip(&mut nodes, tile.grid, tile.rect, tile.limit, NODE_ROUNDING, cancel)?
+            series.skip(&mut nodes, tile.grid, tile.rect, tile.limit, NODE_ROUNDING, cancel)?
         }
         None => vec![Patch::unskipped(tile.rect)],
     };
     let mut groups = Vec::new();
-    let mut scratch = Skipper::scratch();
+    let mut scratch = SeriesApproximation::scratch();
     for patch in patches {
         let progress = patch.progress;
         if progress.steps > 0 && (progress.row.is_none() || progress.is_periodic) {
@@ -216,9 +220,9 @@ fn skip_steps(
         let mut group =
             PixelGroup { row: progress.row.unwrap_or(0), scale: progress.scale, pixels, columns: Vec::new() };
         if progress.steps > 0
-            && let Some(skipper) = direct.skipper()
+            && let Some(series) = direct.series()
         {
-            skipper.evaluate(&patch, &mut scratch, |_, values| group.columns.push(values.to_vec()));
+            series.evaluate(&patch, &mut scratch, |_, values| group.columns.push(values.to_vec()));
         }
         groups.push((group, progress.steps));
     }

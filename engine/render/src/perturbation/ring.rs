@@ -10,7 +10,7 @@ use super::rebase::Rebase;
 use super::reference::End;
 use super::tile::DeepTile;
 use crate::direct::renderer::DirectNodes;
-use crate::direct::skipping::{NODES, NodeIterator, Progress, Ring, read_ring};
+use crate::direct::skipping::{NODES, NodeIterator, OrbitPosition, Ring, read_ring};
 use crate::lanes::write_pair;
 
 pub(super) struct DeepNodes<'a> {
@@ -31,7 +31,7 @@ impl<'a> DeepNodes<'a> {
     }
 
     /// Turns deltas into whole states, unless a node has escaped.
-    fn hand_over(&self, progress: Progress, state: &mut [Ring]) -> Option<Progress> {
+    fn hand_over(&self, progress: OrbitPosition, state: &mut [Ring]) -> Option<OrbitPosition> {
         let row = self.tile.reference.row(self.batch.row);
         for (ring, parts) in state.iter_mut().zip(row.chunks(2)) {
             for node in ring {
@@ -39,7 +39,7 @@ impl<'a> DeepNodes<'a> {
             }
         }
         let is_within = state[0].iter().all(|z| z.norm() < self.tile.model.exact.bailout);
-        (is_within && progress.scale == 0).then_some(Progress { row: None, ..progress })
+        (is_within && progress.scale == 0).then_some(OrbitPosition { row: None, ..progress })
     }
 
     /// The rebase at `row`, if all nodes with deltas of up to `bound` can take it: none may have escaped.
@@ -53,15 +53,15 @@ impl<'a> DeepNodes<'a> {
 }
 
 impl NodeIterator for DeepNodes<'_> {
-    fn aim(&mut self, nodes: &Ring) -> (Progress, Vec<Ring>) {
-        let (_, mut state) = self.direct.aim(nodes);
+    fn start_at(&mut self, nodes: &Ring) -> (OrbitPosition, Vec<Ring>) {
+        let (_, mut state) = self.direct.start_at(nodes);
         self.batch.load(nodes.iter().map(|&node| self.tile.scaled_pixel_delta(node)));
         self.batch.start();
         self.read(&mut state);
-        (Progress { row: Some(0), scale: self.batch.scale, ..Progress::default() }, state)
+        (OrbitPosition { row: Some(0), scale: self.batch.scale, ..OrbitPosition::default() }, state)
     }
 
-    fn advance(&mut self, progress: Progress, state: &mut [Ring], steps: u64) -> Option<Progress> {
+    fn advance(&mut self, progress: OrbitPosition, state: &mut [Ring], steps: u64) -> Option<OrbitPosition> {
         let Some(row) = progress.row else { return self.direct.advance(progress, state, steps) };
         let reference = self.tile.reference;
         self.batch.row = row;
@@ -80,7 +80,7 @@ impl NodeIterator for DeepNodes<'_> {
                 }
                 let rebase = self.shared_rebase(row, bound)?;
                 self.batch.rebase(rebase);
-            } else if let Advance::Burst(rows) = self.batch.plan(bound, steps as usize, false) {
+            } else if let Advance::Burst(rows) = self.batch.prepare_advance(bound, steps as usize, false) {
                 iterated = burst(&mut self.batch, rows)?;
             } else {
                 self.batch.step_extended(|_, _| {});
@@ -88,7 +88,7 @@ impl NodeIterator for DeepNodes<'_> {
             }
         }
         self.read(state);
-        Some(Progress {
+        Some(OrbitPosition {
             steps: progress.steps + skipped + iterated,
             iterated: progress.iterated + iterated,
             row: Some(self.batch.row),

@@ -3,13 +3,13 @@
 use cardioid_numbers::{FloatExp, Offset};
 use num_complex::Complex64;
 
-use super::model::Model;
+use super::model::PerturbedProgram;
 use super::reference::Reference;
 use crate::grid::{Grid, Rect};
 
 /// A tile of a deep view, and the reference that it is measured from.
 pub(super) struct DeepTile<'a> {
-    pub(super) model: &'a Model,
+    pub(super) model: &'a PerturbedProgram,
     pub(super) reference: &'a Reference,
     pub(super) grid: &'a Grid,
     pub(super) rect: Rect,
@@ -25,7 +25,13 @@ pub(super) struct DeepTile<'a> {
 }
 
 impl<'a> DeepTile<'a> {
-    pub(super) fn new(model: &'a Model, reference: &'a Reference, grid: &'a Grid, rect: Rect, limit: u64) -> Self {
+    pub(super) fn new(
+        model: &'a PerturbedProgram,
+        reference: &'a Reference,
+        grid: &'a Grid,
+        rect: Rect,
+        limit: u64,
+    ) -> Self {
         let pixel_scale = grid.pitch.exponent();
         let scaled = |offset: Offset| (offset * FloatExp::ONE.scaled(-pixel_scale)).to_complex();
         Self {

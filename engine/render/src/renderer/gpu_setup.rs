@@ -2,7 +2,7 @@
 
 use cardioid_scene::{Cancel, Error};
 
-use super::route::{Compiled, Route};
+use super::route::{ProgramRenderers, Route};
 use super::setup::Renderer;
 use crate::gpu::device::Device;
 use crate::gpu::plan::ShaderPlan;
@@ -11,7 +11,7 @@ use crate::grid::Grid;
 
 impl Renderer {
     /// The shader for `grid`, or else what the GPU lacks for it.
-    pub(super) fn shader_plan(&self, grid: &Grid) -> Result<(&Compiled, &ShaderPlan), &'static str> {
+    pub(super) fn shader_plan(&self, grid: &Grid) -> Result<(&ProgramRenderers, &ShaderPlan), &'static str> {
         let Route::Compiled(compiled) = &self.route else {
             return Err("only the counts of a traced step have a shader");
         };

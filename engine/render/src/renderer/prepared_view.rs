@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering;
 use cardioid_scene::{Cancel, Coloring, Error};
 
 use super::assemble::assemble;
-use super::route::{Compiled, Route};
+use super::route::{ProgramRenderers, Route};
 use super::setup::Renderer;
 use super::warning::Warning;
 use crate::field::Field;
@@ -139,13 +139,14 @@ impl PreparedView<'_> {
         let has_counts = self.counts_steps() || matches!(self.renderer.route, Route::FreeForm(_));
         let (coarse, rect) = grid.as_one_tile();
         let field = has_counts.then(|| self.tile_with(None, &coarse, rect, cancel)).transpose()?;
-        Ok(Prepass { field, ..Prepass::blind(grid, self.counts_steps()) })
+        Ok(Prepass { field, ..Prepass::without_field(grid, self.counts_steps()) })
     }
 
     /// The scale that fits `coloring` to `grid`. A pre-pass is taken only if the colouring needs one.
     pub fn scale(&self, grid: &Grid, coloring: &Coloring, cancel: &Cancel) -> Result<Scale, Error> {
         let is_needed = looks_at_view(coloring, self.counts_steps());
-        Ok(if is_needed { self.prepass(grid, cancel)? } else { Prepass::blind(grid, false) }.scale(coloring))
+        let prepass = if is_needed { self.prepass(grid, cancel)? } else { Prepass::without_field(grid, false) };
+        Ok(prepass.scale(coloring))
     }
 
     fn counts_steps(&self) -> bool {
@@ -184,7 +185,8 @@ impl PreparedView<'_> {
         self.measure_slope(&mut field, Channel::SlopeRight, gpu, || grid.nudged(SLOPE_STEP, 0.0), cancel)?;
         self.measure_slope(&mut field, Channel::SlopeUp, gpu, || grid.nudged(0.0, SLOPE_STEP), cancel)?;
         if let Some(color) = &self.renderer.color {
-            script_colors::ink(&mut field, color, grid, cancel).map_err(|fault| self.blame(fault.into(), cancel))?;
+            script_colors::apply(&mut field, color, grid, cancel)
+                .map_err(|fault| self.error_from(fault.into(), cancel))?;
         }
         Ok(field)
     }
@@ -225,13 +227,13 @@ impl PreparedView<'_> {
                 free_form::tile(script, iteration, limit, grid, rect, cancel).map_err(ScriptError::from)
             }
         };
-        field.map_err(|error| self.blame(error, cancel))
+        field.map_err(|error| self.error_from(error, cancel))
     }
 
     /// Renders in big floats if those were asked for; else on the GPU if it can; else by perturbation or directly.
     fn iterate_compiled(
         &self,
-        compiled: &Compiled,
+        compiled: &ProgramRenderers,
         gpu: Option<&GpuView>,
         grid: &Grid,
         rect: Rect,
@@ -254,9 +256,9 @@ impl PreparedView<'_> {
     }
 
     /// Names the script in its fault. Cancelling stops Lua with an error too, and that is no fault of the script's.
-    fn blame(&self, error: ScriptError, cancel: &Cancel) -> Error {
+    fn error_from(&self, error: ScriptError, cancel: &Cancel) -> Error {
         match error {
-            ScriptError::Fault(diagnostic) if !cancel.is_cancelled() => self.renderer.source.blame(diagnostic),
+            ScriptError::Fault(diagnostic) if !cancel.is_cancelled() => self.renderer.source.error_from(diagnostic),
             ScriptError::Fault(_) | ScriptError::Cancelled => Error::Cancelled,
         }
     }

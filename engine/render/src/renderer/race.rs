@@ -10,7 +10,7 @@ use super::setup::Renderer;
 use super::warning::Warning;
 use crate::field::Field;
 use crate::gpu::device::Device;
-use crate::gpu::selection::Verdict;
+use crate::gpu::selection::{Verdict, Workload};
 use crate::grid::{Grid, Rect};
 
 const TILES_PER_THREAD: usize = 3;
@@ -19,15 +19,15 @@ const DISAGREEMENT: f64 = 0.05;
 
 impl Renderer {
     /// For [`Device::Faster`]: times both devices on this view, unless one like it has been timed. It is work for an
-    /// idle moment. Says whether the GPU won, if there was a race.
+    /// idle moment. Gives whether the GPU won, if there was a race, and an error if the GPU failed or drew wrongly.
     pub fn race(&self, grid: &Grid, limit: u64, cancel: &Cancel) -> Result<Option<bool>, Error> {
         let Device::Faster(selector) = &self.device else { return Ok(None) };
         if selector.has_given_up() {
             return Ok(None);
         }
         let Ok((_, plan)) = self.shader_plan(grid) else { return Ok(None) };
-        let case = [grid.depth() as u32 / 12, limit.ilog2() / 2];
-        if selector.verdict(&plan.shader).is_some_and(|verdict| verdict.case == case) {
+        let workload = Workload::of(grid.depth(), limit);
+        if selector.verdict(&plan.shader).is_some_and(|verdict| verdict.workload == workload) {
             return Ok(None);
         }
         let all: Vec<Rect> = Rect::new(0, 0, grid.size.width as usize, grid.size.height as usize).tiles().collect();
@@ -54,7 +54,7 @@ impl Renderer {
             failure = failure.or(is_wrong.then_some("its counts are not those of the CPU"));
         }
         let is_gpu_faster = gpu_time < cpu_time && failure.is_none();
-        selector.record(&plan.shader, Verdict { case, is_gpu_faster });
+        selector.record(&plan.shader, Verdict { workload, is_gpu_faster });
         if failure.is_some() || (!is_gpu_faster && selector.gpu.is_emulated()) {
             selector.give_up();
         }

@@ -26,7 +26,7 @@ use crate::scripts::interpreted::Interpreted;
 const PLAIN_BITS: f64 = 40.0;
 
 pub(super) enum Route {
-    Compiled(Box<Compiled>),
+    Compiled(Box<ProgramRenderers>),
     Interpreted(Box<Interpreted>),
     FreeForm(Script),
     Cloud(Box<dyn Cloud>),
@@ -35,7 +35,7 @@ pub(super) enum Route {
 }
 
 /// A formula or traced script, which can be drawn directly, by perturbation, or on a GPU.
-pub(super) struct Compiled {
+pub(super) struct ProgramRenderers {
     pub(super) direct: DirectRenderer,
     /// The perturbation renderer, derived when a view first needs it.
     deep: OnceLock<DeepRenderer>,
@@ -58,19 +58,19 @@ impl Route {
             Smoothing::new(fractal.degree.filter(|_| Accumulators::new(channel_set).is_empty()), iteration.bailout);
         let home = fractal.home_view(iteration.julia.is_some());
         Ok(match &fractal.rule {
-            Rule::Program(program) if channel_set.densities > 0 => Self::Cloud(Box::new(Buddhabrot {
+            Rule::Program(program) if channel_set.buddhabrot_layers > 0 => Self::Cloud(Box::new(Buddhabrot {
                 orbits: DirectRenderer::new(program, iteration, smoothing, channel_set, backend)?,
-                layers: channel_set.densities,
+                layers: channel_set.buddhabrot_layers,
                 source: (home.center.to_complex(), 0.8 * home.height().to_f64()),
             })),
-            Rule::Interpreted(_, reason) if channel_set.densities > 0 => {
+            Rule::Interpreted(_, reason) if channel_set.buddhabrot_layers > 0 => {
                 let name = &fractal.source.name;
                 return Err(Error::Invalid(format!(
                     "a Buddhabrot needs a step that can be traced, unlike that of {name}: {reason}"
                 )));
             }
             Rule::Figure(figure) => Self::of_figure(figure, &home, backend)?,
-            Rule::Program(program) => Self::Compiled(Box::new(Compiled {
+            Rule::Program(program) => Self::Compiled(Box::new(ProgramRenderers {
                 direct: DirectRenderer::new(program, iteration, smoothing, channel_set, backend)?,
                 deep: OnceLock::new(),
                 plans: ShaderPlans::default(),
@@ -103,7 +103,7 @@ impl Route {
     }
 }
 
-impl Compiled {
+impl ProgramRenderers {
     /// Whether `grid` is too deep for `f64`, and so needs perturbation.
     pub(super) fn is_deep(&self, grid: &Grid, iteration: &Iteration) -> bool {
         // A Julia set's pixels may start beside a critical point, where the first step draws them together.

@@ -24,9 +24,9 @@ pub(crate) fn tile(
         bailout: iteration.bailout,
         julia: iteration.julia.as_ref().map(|julia| julia.to_complex()),
         marks: vec![PixelResult::Inside; rect.area()],
-        inks: Vec::new(),
+        pixel_colors: Vec::new(),
     };
-    let ScriptTile { marks, inks, .. } = Interpreter::new(script, cancel)?.render(canvas)?;
+    let ScriptTile { marks, pixel_colors, .. } = Interpreter::new(script, cancel)?.render(canvas)?;
     let (counts, fractions) = marks
         .into_iter()
         .map(|mark| match mark {
@@ -35,6 +35,6 @@ pub(crate) fn tile(
         })
         .unzip();
     let mut field = Field::new(rect, counts, fractions, 0);
-    field.inks = inks;
+    field.pixel_colors = pixel_colors;
     Ok(field)
 }

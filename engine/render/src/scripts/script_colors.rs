@@ -6,12 +6,12 @@ use cardioid_scene::Cancel;
 use super::batch::BatchFunction;
 use crate::field::Field;
 use crate::field::channel::Channel;
-use crate::field::channel_set::channels_of;
+use crate::field::channel_set::channels_of_pixel_value;
 use crate::grid::Grid;
 use crate::shading::scale::Scale;
 
 /// Gives each pixel of `field` the colour that the script chooses for it, if any.
-pub(crate) fn ink(field: &mut Field, color: &BatchFunction, grid: &Grid, cancel: &Cancel) -> Result<(), Diagnostic> {
+pub(crate) fn apply(field: &mut Field, color: &BatchFunction, grid: &Grid, cancel: &Cancel) -> Result<(), Diagnostic> {
     let point = grid.points();
     let area = field.rect.area();
     let mut caller = color.caller(point(field.rect.x, field.rect.y), cancel)?;
@@ -29,16 +29,16 @@ pub(crate) fn ink(field: &mut Field, color: &BatchFunction, grid: &Grid, cancel:
             PixelValue::Nearest => fill(re, field.values(Channel::Nearest).map(f64::exp)),
             PixelValue::Period => fill(re, field.values(Channel::Period).map(|period| period.max(0.0))),
             PixelValue::Z | PixelValue::Trap | PixelValue::Gaussian | PixelValue::Stripes | PixelValue::Triangle => {
-                for (column, &channel) in [re, im].into_iter().zip(channels_of(value)) {
+                for (column, &channel) in [re, im].into_iter().zip(channels_of_pixel_value(value)) {
                     fill(column, field.values(channel));
                 }
             }
         }
     }
     caller.call(area)?;
-    field.inks.resize(area, None);
-    for (pixel, ink) in field.inks.iter_mut().enumerate() {
-        *ink = PixelColor::from_parts(std::array::from_fn(|part| caller.result(part)[pixel])).or(*ink);
+    field.pixel_colors.resize(area, None);
+    for (pixel, pixel_color) in field.pixel_colors.iter_mut().enumerate() {
+        *pixel_color = PixelColor::from_parts(std::array::from_fn(|part| caller.result(part)[pixel])).or(*pixel_color);
     }
     Ok(())
 }

@@ -73,7 +73,10 @@ impl Field {
         }
         let facing = self.slopes().map(|slope| -(slope * LIGHT.conj()).re / slope.norm_sqr().sqrt());
         let lit = facing.map(|facing| if facing.is_finite() { 0.72 + 0.28 * facing } else { 1.0 });
-        Some(lit.zip(own.into_iter().flatten().chain(std::iter::repeat(1.0))).map(|(lit, own)| lit * own).collect())
+        Some(match own {
+            Some(own) => lit.zip(own).map(|(lit, own)| lit * own).collect(),
+            None => lit.collect(),
+        })
     }
 
     /// The places on the palette of the pixels whose orbits never end, or NaN.

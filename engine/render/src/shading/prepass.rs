@@ -36,7 +36,7 @@ pub(crate) fn looks_at_view(coloring: &Coloring, counts_steps: bool) -> bool {
 
 impl Prepass {
     /// A pre-pass that has seen nothing but the size of the view.
-    pub(crate) fn blind(grid: &Grid, counts_steps: bool) -> Self {
+    pub(crate) fn without_field(grid: &Grid, counts_steps: bool) -> Self {
         Self { field: None, log2_height: Scale::of_height(grid).log2_height, counts_steps }
     }
 
@@ -58,6 +58,7 @@ impl Prepass {
         match (coloring.range, &measures[..]) {
             (Range::Relative, &[low, .., high]) => scale.knots = vec![low, high],
             (Range::Equalized, _) => scale.knots = measures,
+            // The top two quantiles are left out: counts climb without bound beside the set.
             (_, &[low, .., high, _, _]) => {
                 let span = high - low;
                 let max_gain = (least_count / SHALLOW_COUNT).max(1.0).powi(3);

@@ -34,9 +34,9 @@ impl Shades {
         (if position.is_nan() { Self::INSIDE.into() } else { level % Self::LEVELS as u64 }) as u16
     }
 
-    fn set(&mut self, pixel: usize, ink: PixelColor, density: f64) {
+    fn set(&mut self, pixel: usize, pixel_color: PixelColor, density: f64) {
         self.tints.resize(self.shades.len(), [u8::MAX; 4]);
-        (self.shades[pixel], self.tints[pixel]) = match ink {
+        (self.shades[pixel], self.tints[pixel]) = match pixel_color {
             PixelColor::Rgb([red, green, blue]) => (Self::WHITE, [red, green, blue, u8::MAX]),
             PixelColor::Palette { position, brightness } => {
                 (Self::at(f64::from(position) * density), tint_for(brightness))
@@ -70,9 +70,9 @@ impl Field {
             .map(|brightness| tint_for(brightness as f32))
             .collect();
         let mut shades = Shades { rect: self.rect, shades, tints };
-        for (pixel, ink) in self.inks.iter().enumerate() {
-            if let Some(ink) = *ink {
-                shades.set(pixel, ink, coloring.density);
+        for (pixel, pixel_color) in self.pixel_colors.iter().enumerate() {
+            if let Some(pixel_color) = *pixel_color {
+                shades.set(pixel, pixel_color, coloring.density);
             }
         }
         shades

@@ -47,7 +47,7 @@ impl<'f> Timeline<'f> {
             && let Some(animation) = &self.fractal.animation
         {
             let (changes, arguments) =
-                animation.at(time, fraction, cancel).map_err(|fault| scene.fractal.blame(fault))?;
+                animation.at(time, fraction, cancel).map_err(|fault| scene.fractal.error_from(fault))?;
             scene.fractal.parameters.extend(arguments);
             scene
                 .adopt(changes)

@@ -18,7 +18,7 @@ pub(crate) struct Job<'a> {
     pub(crate) cancel: &'a Cancel,
 }
 
-/// A part is a range of frame numbers.
+/// Encodes the parts of a recording, each a range of frame numbers, and joins them.
 pub(crate) trait Encoder: Sync {
     /// Parts that were made with different settings cannot be joined.
     fn settings(&self) -> String;

@@ -29,7 +29,7 @@ const PICTURE_PARAMETERS: u8 = 8;
 const TICKS_PER_FRAME: u32 = 100;
 
 pub(super) struct OpenH264 {
-    /// It has no CRF, so that number is its fixed quantiser. With none, its own default of 26.
+    /// The fixed quantiser, which stands in for a CRF. With none, it is OpenH264's default of 26.
     quantizer: Option<u8>,
 }
 

@@ -6,7 +6,7 @@ use cardioid_numbers::FloatExp;
 use cardioid_render::ChannelSet;
 use cardioid_scene::{Coloring, Error, Scene};
 
-use super::animation::Animation;
+use super::settings::FrameSettings;
 use super::zoom_image::COARSEST_PITCH;
 
 /// How many of its own heights a frame may be from the segment's deepest one.
@@ -23,21 +23,21 @@ pub(super) struct SegmentPlan {
 }
 
 impl SegmentPlan {
-    pub(super) fn of_one_frame(animation: &Animation, frame: u64) -> Result<Self, Error> {
-        Ok(Self { frames: frame..frame + 1, deepest: animation.scene(frame)?, uses_zoom_images: false })
+    pub(super) fn of_one_frame(settings: &FrameSettings, frame: u64) -> Result<Self, Error> {
+        Ok(Self { frames: frame..frame + 1, deepest: settings.scene(frame)?, uses_zoom_images: false })
     }
 
     /// The longest segment that begins with the frame `first`.
-    pub(super) fn starting_at(animation: &Animation, first: u64) -> Result<Self, Error> {
-        let mut deepest = animation.scene(first)?;
+    pub(super) fn starting_at(settings: &FrameSettings, first: u64) -> Result<Self, Error> {
+        let mut deepest = settings.scene(first)?;
         // How far the deepest view may still move before some frame is out of reach.
         let mut slack = deepest.view.height() * REACH;
         let mut end = first + 1;
         let mut height = deepest.view.height();
         // About how many zoom images the frames so far would need.
         let mut doublings = 1.0;
-        while end < animation.length {
-            let scene = animation.scene(end)?;
+        while end < settings.length {
+            let scene = settings.scene(end)?;
             let distance = (&scene.view.center - &deepest.view.center).length();
             let next_height = scene.view.height();
             let is_deeper = next_height < deepest.view.height();
@@ -56,9 +56,9 @@ impl SegmentPlan {
                 deepest = scene;
             }
         }
-        let is_pointwise = ChannelSet::of(animation.fractal, &deepest.coloring).is_pointwise();
+        let is_pointwise = ChannelSet::of(settings.fractal, &deepest.coloring).is_pointwise();
         let pays = (end - first) as f64 > doublings * ZOOM_IMAGE_COST;
-        Ok(Self { frames: first..end, deepest, uses_zoom_images: pays && !animation.is_exact && is_pointwise })
+        Ok(Self { frames: first..end, deepest, uses_zoom_images: pays && !settings.is_exact && is_pointwise })
     }
 }
 

@@ -6,7 +6,7 @@ use cardioid_numbers::FloatExp;
 use cardioid_render::{ChannelSet, Grid, PreparedView, Renderer};
 use cardioid_scene::{Error, Fractal, Scene, Size};
 
-use super::animation::Animation;
+use super::settings::FrameSettings;
 use super::zoom_image::COARSEST_PITCH;
 use crate::report::Report;
 
@@ -27,26 +27,26 @@ pub(super) struct SharedReference {
 
 impl SharedReference {
     /// Computes the reference orbit, as far as any frame will need it.
-    pub(super) fn new(animation: &Animation, deepest: Scene) -> Result<Self, Error> {
-        let cancel = animation.cancel;
+    pub(super) fn new(settings: &FrameSettings, deepest: Scene) -> Result<Self, Error> {
+        let cancel = settings.cancel;
         // The path may change the fractal's parameters.
         let recompiled;
-        let fractal = if deepest.fractal == animation.fractal.source {
-            animation.fractal
+        let fractal = if deepest.fractal == settings.fractal.source {
+            settings.fractal
         } else {
             recompiled = Fractal::compile(deepest.fractal.clone(), deepest.seed, cancel)?;
             &recompiled
         };
         let new_renderer =
             || Renderer::with_channels(fractal, &deepest.iteration, &ChannelSet::of(fractal, &deepest.coloring));
-        let progress = |steps| (animation.report)(Report::Reference(steps));
+        let progress = |steps| (settings.report)(Report::Reference(steps));
         let max_limit = if deepest.iteration.limit.is_automatic() {
             let grid = Grid::new(&deepest.view, deepest.size);
             new_renderer()?.automatic_limit(&grid, 0..=u64::MAX, cancel, &progress)?.max(LEAST_MAX_LIMIT)
         } else {
             deepest.iteration.limit.steps()
         };
-        let renderer = new_renderer()?.on(animation.device.clone());
+        let renderer = new_renderer()?.on(settings.device.clone());
         let reference = Self { renderer, deepest, max_limit, limits: BTreeMap::new() };
         reference.renderer.prepare(&reference.grid(0), max_limit, cancel, &progress)?;
         Ok(reference)
@@ -67,17 +67,17 @@ impl SharedReference {
     /// Prepares to render pixels of this pitch, with an octave's iteration limit.
     pub(super) fn prepare(
         &mut self,
-        animation: &Animation,
+        settings: &FrameSettings,
         octave: i64,
         pitch: FloatExp,
     ) -> Result<PreparedView<'_>, Error> {
-        let limit = self.limit(animation, octave)?;
+        let limit = self.limit(settings, octave)?;
         let mut grid = self.grid(octave);
         grid.pitch = pitch;
-        self.renderer.prepare(&grid, limit, animation.cancel, &|_| {})
+        self.renderer.prepare(&grid, limit, settings.cancel, &|_| {})
     }
 
-    fn limit(&mut self, animation: &Animation, octave: i64) -> Result<u64, Error> {
+    fn limit(&mut self, settings: &FrameSettings, octave: i64) -> Result<u64, Error> {
         if !self.deepest.iteration.limit.is_automatic() {
             return Ok(self.max_limit);
         }
@@ -87,7 +87,7 @@ impl SharedReference {
         // The octave's frames are up to twice as large as its first.
         let mut grid = self.grid(octave);
         grid.size = Size { width: 2 * grid.size.width, height: 2 * grid.size.height };
-        let limit = self.renderer.automatic_limit(&grid, 0..=self.max_limit, animation.cancel, &|_| {})?;
+        let limit = self.renderer.automatic_limit(&grid, 0..=self.max_limit, settings.cancel, &|_| {})?;
         self.limits.insert(octave, limit);
         Ok(limit)
     }

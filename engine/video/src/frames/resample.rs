@@ -9,7 +9,7 @@ use fast_image_resize::{FilterType, PixelType, ResizeAlg, ResizeOptions, Resizer
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::animation::Frame;
+use super::settings::Frame;
 
 /// A frame that is turned by less than this against the grid, in radians, is taken to be upright.
 const MAX_UPRIGHT_ANGLE: f64 = 1e-9;

@@ -6,9 +6,9 @@ use std::ops::Range;
 use cardioid_render::{Grid, Painter, PreparedView, Scale};
 use cardioid_scene::{Error, Palette, Scene};
 
-use super::animation::{Animation, Frame};
 use super::plan::SegmentPlan;
 use super::reference::SharedReference;
+use super::settings::{Frame, FrameSettings};
 use super::zoom_image::{ColorSettings, ZoomImage};
 use crate::report::Report;
 
@@ -30,23 +30,23 @@ pub(super) struct Segment {
 }
 
 impl Segment {
-    pub(super) fn new(animation: &Animation, plan: SegmentPlan) -> Result<Self, Error> {
+    pub(super) fn new(settings: &FrameSettings, plan: SegmentPlan) -> Result<Self, Error> {
         let SegmentPlan { frames, deepest, uses_zoom_images } = plan;
         let palette = deepest.palette.clone();
-        let reference = SharedReference::new(animation, deepest)?;
+        let reference = SharedReference::new(settings, deepest)?;
         let painter = Painter::new(&palette);
         Ok(Self { frames, reference, uses_zoom_images, zoom_images: BTreeMap::new(), palette, painter })
     }
 
     /// The colour scale that a frame of the segment would have as a picture on its own.
-    pub(super) fn scale(&mut self, animation: &Animation, scene: &Scene) -> Result<Scale, Error> {
+    pub(super) fn scale(&mut self, settings: &FrameSettings, scene: &Scene) -> Result<Scale, Error> {
         let grid = Grid::new(&scene.view, scene.size);
         let octave = self.reference.octaves_above(scene) as i64;
-        self.reference.prepare(animation, octave, grid.pitch)?.scale(&grid, &scene.coloring, animation.cancel)
+        self.reference.prepare(settings, octave, grid.pitch)?.scale(&grid, &scene.coloring, settings.cancel)
     }
 
     /// The frame that shows `scene`, coloured with `scale`.
-    pub(super) fn frame(&mut self, animation: &Animation, scene: &Scene, scale: &Scale) -> Result<Frame, Error> {
+    pub(super) fn frame(&mut self, settings: &FrameSettings, scene: &Scene, scale: &Scale) -> Result<Frame, Error> {
         if self.palette != scene.palette {
             self.palette = scene.palette.clone();
             self.painter = Painter::new(&scene.palette);
@@ -54,45 +54,57 @@ impl Segment {
         let octaves = self.reference.octaves_above(scene);
         let octave = octaves.floor() as i64;
         if !self.uses_zoom_images {
-            return self.rendered(animation, octave, scene, scale);
+            return self.rendered(settings, octave, scene, scale);
         }
 
         self.zoom_images.retain(|&other, _| other == octave || other == octave + 1);
-        let mut frame = self.resampled(animation, octave, scene, scale)?;
+        let mut frame = self.resampled(settings, octave, scene, scale)?;
         let weight = fade_weight(octaves.fract());
         if weight > 0 {
-            let coarser = self.resampled(animation, octave + 1, scene, scale)?;
+            let coarser = self.resampled(settings, octave + 1, scene, scale)?;
             crossfade(&mut frame, &coarser, weight);
         }
         Ok(frame)
     }
 
     /// A frame whose own pixels are rendered.
-    fn rendered(&mut self, animation: &Animation, octave: i64, scene: &Scene, scale: &Scale) -> Result<Frame, Error> {
+    fn rendered(
+        &mut self,
+        settings: &FrameSettings,
+        octave: i64,
+        scene: &Scene,
+        scale: &Scale,
+    ) -> Result<Frame, Error> {
         let grid = Grid::new(&scene.view, scene.size);
-        let prepared = self.reference.prepare(animation, octave, grid.pitch)?;
-        let frame = prepared.picture(&grid, scene.samples, (&scene.coloring, scale), &self.painter, animation.cancel);
-        report_warning(animation, &prepared);
+        let prepared = self.reference.prepare(settings, octave, grid.pitch)?;
+        let frame = prepared.picture(&grid, scene.samples, (&scene.coloring, scale), &self.painter, settings.cancel);
+        report_warning(settings, &prepared);
         frame
     }
 
     /// A frame that is resampled from an octave's zoom image.
-    fn resampled(&mut self, animation: &Animation, octave: i64, scene: &Scene, scale: &Scale) -> Result<Frame, Error> {
+    fn resampled(
+        &mut self,
+        settings: &FrameSettings,
+        octave: i64,
+        scene: &Scene,
+        scale: &Scale,
+    ) -> Result<Frame, Error> {
         let grid = self.reference.grid(octave);
-        let prepared = self.reference.prepare(animation, octave, grid.pitch)?;
+        let prepared = self.reference.prepare(settings, octave, grid.pitch)?;
         // Its pixels are finer than a frame's, so each needs fewer samples.
         let image = self.zoom_images.entry(octave).or_insert_with(|| ZoomImage::new(grid, scene.samples.div_ceil(2)));
         let colors =
             ColorSettings { palette: &scene.palette, painter: &self.painter, coloring: &scene.coloring, scale };
-        let frame = image.frame(&prepared, &scene.view, scene.size, &colors, animation.cancel);
-        report_warning(animation, &prepared);
+        let frame = image.frame(&prepared, &scene.view, scene.size, &colors, settings.cancel);
+        report_warning(settings, &prepared);
         frame
     }
 }
 
-fn report_warning(animation: &Animation, prepared: &PreparedView) {
+fn report_warning(settings: &FrameSettings, prepared: &PreparedView) {
     if let Some(warning) = prepared.warning() {
-        (animation.report)(Report::Warning(warning));
+        (settings.report)(Report::Warning(warning));
     }
 }
 

@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use cardioid_render::Scale;
 use cardioid_scene::Error;
 
-use super::animation::{Animation, Frame};
 use super::plan::SegmentPlan;
 use super::segment::Segment;
+use super::settings::{Frame, FrameSettings};
 use super::standalone;
 
 /// Colours are fitted to the view once in so many frames, and eased between, so that they never flicker.
@@ -15,7 +15,7 @@ const FITTING_FRAMES: u64 = 24;
 
 /// Makes frames, and keeps what later ones can reuse.
 pub(crate) struct FrameSource<'a> {
-    animation: &'a Animation<'a>,
+    settings: &'a FrameSettings<'a>,
     /// The segment of the last frame.
     segment: Option<Segment>,
     /// The first frame that no segment has been planned for.
@@ -29,53 +29,53 @@ pub(crate) struct FrameSource<'a> {
 struct FittedScales(BTreeMap<(u64, bool), Scale>);
 
 impl<'a> FrameSource<'a> {
-    pub(crate) fn new(animation: &'a Animation<'a>) -> Self {
-        Self { animation, segment: None, unplanned: 0, scales: FittedScales::default() }
+    pub(crate) fn new(settings: &'a FrameSettings<'a>) -> Self {
+        Self { settings, segment: None, unplanned: 0, scales: FittedScales::default() }
     }
 
     /// Makes a frame. Frames must be asked for in rising order. Any may be left out.
     pub(crate) fn make(&mut self, frame: u64) -> Result<Frame, Error> {
-        let animation = self.animation;
-        if !animation.fractal.has_field() {
-            return standalone::frame(animation, frame);
+        let settings = self.settings;
+        if !settings.fractal.has_field() {
+            return standalone::frame(settings, frame);
         }
         // Segments are planned from frame 0, so that they are the same whichever frames are asked for.
         while self.unplanned <= frame {
             self.segment = None;
-            let plan = SegmentPlan::starting_at(animation, self.unplanned)?;
+            let plan = SegmentPlan::starting_at(settings, self.unplanned)?;
             self.unplanned = plan.frames.end;
             if frame < self.unplanned {
-                self.segment = Some(Segment::new(animation, plan)?);
+                self.segment = Some(Segment::new(settings, plan)?);
             }
         }
         let segment = self.segment.as_mut().expect("a segment holds every planned frame");
-        let scale = self.scales.eased(animation, segment, frame)?;
-        segment.frame(animation, &animation.scene(frame)?, &scale)
+        let scale = self.scales.eased(settings, segment, frame)?;
+        segment.frame(settings, &settings.scene(frame)?, &scale)
     }
 }
 
 impl FittedScales {
     /// A frame's scale, between those of the fitted frames on either side of it.
-    fn eased(&mut self, animation: &Animation, segment: &mut Segment, frame: u64) -> Result<Scale, Error> {
+    fn eased(&mut self, settings: &FrameSettings, segment: &mut Segment, frame: u64) -> Result<Scale, Error> {
         let before = frame - frame % FITTING_FRAMES;
-        let after = (before + FITTING_FRAMES).min(animation.length - 1);
+        let after = (before + FITTING_FRAMES).min(settings.length - 1);
         self.0.retain(|&(fitted, _), _| fitted >= before);
-        let from = self.fitted(animation, segment, before)?;
-        let to = self.fitted(animation, segment, after)?;
+        let from = self.fitted(settings, segment, before)?;
+        let to = self.fitted(settings, segment, after)?;
         Ok(from.toward(&to, (frame - before) as f64 / (after - before).max(1) as f64))
     }
 
     /// The scale that fits a frame, which may lie outside `segment`.
-    fn fitted(&mut self, animation: &Animation, segment: &mut Segment, frame: u64) -> Result<Scale, Error> {
+    fn fitted(&mut self, settings: &FrameSettings, segment: &mut Segment, frame: u64) -> Result<Scale, Error> {
         let is_in_segment = segment.frames.contains(&frame);
         if let Some(scale) = self.0.get(&(frame, is_in_segment)) {
             return Ok(scale.clone());
         }
-        let scene = animation.scene(frame)?;
+        let scene = settings.scene(frame)?;
         let scale = if is_in_segment {
-            segment.scale(animation, &scene)?
+            segment.scale(settings, &scene)?
         } else {
-            Segment::new(animation, SegmentPlan::of_one_frame(animation, frame)?)?.scale(animation, &scene)?
+            Segment::new(settings, SegmentPlan::of_one_frame(settings, frame)?)?.scale(settings, &scene)?
         };
         self.0.insert((frame, is_in_segment), scale.clone());
         Ok(scale)

@@ -9,8 +9,8 @@ use cardioid_scene::{Cancel, Coloring, Error, Palette, Size, View};
 use num_complex::Complex64;
 use rayon::prelude::*;
 
-use super::animation::Frame;
 use super::resample::{GridPatch, resample};
+use super::settings::Frame;
 
 /// The pixels of a zoom image are at most this wide, in a frame's.
 pub(super) const COARSEST_PITCH: f64 = 0.85;

@@ -13,12 +13,12 @@ use cardioid_render::flatten;
 use cardioid_scene::{self as scene, Cancel, Error, Rgb};
 
 use self::accumulation::{Accumulation, DensityEstimate, PassRequest, PointColors};
-use super::backend::{Backend, Progress, Revision};
+use super::backend::{CanvasBackend, Progress, Revision};
 use super::component::Canvas;
 use super::paint_pool::on_own_threads;
 use super::placement::Placement;
 use super::sprites::{SpriteTarget, Sprites, place_sprite, spawn_sprite, texture};
-use crate::frame::{Animation, LatestTask, Notices, Waker};
+use crate::frame::{FrameClock, LatestTask, Notices, Waker};
 use crate::palette::PaletteCycle;
 use crate::view::{SceneParts, ScenePartsItem, Shown, Viewport};
 
@@ -36,9 +36,9 @@ pub(super) struct ProgressiveFlame {
     /// The result of the last pass, which may be of an earlier accumulation.
     estimate: Option<Arc<DensityEstimate>>,
     tone_mapping: LatestTask<ToneMapRequest, Image>,
-    picture: Option<Picture>,
+    picture: Option<FlameSprite>,
     /// A finer picture of the same flame, from before the view moved.
-    finer_picture: Option<Picture>,
+    finer_picture: Option<FlameSprite>,
     pictures_made: u64,
     is_stopped: bool,
     failure: Option<Error>,
@@ -53,12 +53,12 @@ struct ToneMapRequest {
 }
 
 /// A tone-mapped density estimate on screen.
-struct Picture {
+struct FlameSprite {
     sprite: Entity,
     estimate: Arc<DensityEstimate>,
 }
 
-impl Backend for ProgressiveFlame {
+impl CanvasBackend for ProgressiveFlame {
     fn progress(&self, quality: u64) -> Progress {
         if self.is_stopped || self.failure.is_some() {
             return Progress::Stopped;
@@ -145,7 +145,7 @@ impl ProgressiveFlame {
 
     /// Puts a new picture in the place of the old ones.
     fn show(&mut self, estimate: Arc<DensityEstimate>, sprite: Entity, commands: &mut Commands) {
-        let is_worth_keeping = |old: &Picture| {
+        let is_worth_keeping = |old: &FlameSprite| {
             estimate.pass < FINE_PASS
                 && old.estimate.pass >= FINE_PASS
                 && old.estimate.accumulation.has_moved_a_little_to(&estimate.accumulation)
@@ -157,7 +157,7 @@ impl ProgressiveFlame {
                 commands.entity(old.sprite).despawn();
             }
         }
-        self.picture = Some(Picture { sprite, estimate });
+        self.picture = Some(FlameSprite { sprite, estimate });
         self.pictures_made += 1;
     }
 }
@@ -179,7 +179,7 @@ pub(super) fn render(
     mut views: Query<(&mut Canvas, SceneParts, &PaletteCycle)>,
     waker: Res<Waker>,
     notices: Res<Notices>,
-    (mut images, mut animation): (ResMut<Assets<Image>>, ResMut<Animation>),
+    (mut images, mut clock): (ResMut<Assets<Image>>, ResMut<FrameClock>),
     mut commands: Commands,
 ) {
     for (mut canvas, mut parts, cycle) in &mut views {
@@ -214,7 +214,7 @@ pub(super) fn render(
                 || !progressive.tone_mapping.follow("painting", request, &waker, ToneMapRequest::run);
         }
         if is_waiting && !progressive.tone_mapping.is_busy() {
-            animation.keep_running();
+            clock.keep_running();
         }
     }
 }
@@ -230,7 +230,7 @@ fn choose_quality(parts: &mut ScenePartsItem, own: f64) {
 pub(super) fn arrange(views: Query<(&Canvas, &Shown, &Viewport, &SpriteTarget)>, mut sprites: Sprites) {
     for (canvas, shown, viewport, target) in &views {
         let Some(progressive) = canvas.backend_as::<ProgressiveFlame>() else { continue };
-        for (Picture { sprite, estimate }, z) in
+        for (FlameSprite { sprite, estimate }, z) in
             progressive.picture.iter().chain(&progressive.finer_picture).zip([-1.0, 0.0])
         {
             let placement = Placement::new(&estimate.grid, &shown.view, viewport.pixels);

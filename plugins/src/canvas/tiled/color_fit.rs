@@ -6,7 +6,7 @@ use cardioid_render::Scale;
 use cardioid_scene as scene;
 
 use super::job::Job;
-use crate::frame::Animation;
+use crate::frame::FrameClock;
 
 const EASING_SECONDS: f64 = 0.5;
 
@@ -52,11 +52,11 @@ impl ColorFit {
         }
     }
 
-    pub(super) fn ease(&mut self, animation: &mut Animation) {
+    pub(super) fn ease(&mut self, clock: &mut FrameClock) {
         if self.is_easing() {
-            self.fraction += animation.seconds / EASING_SECONDS;
+            self.fraction += clock.seconds / EASING_SECONDS;
             self.scale = self.from.toward(&self.to, self.fraction);
-            animation.keep_running();
+            clock.keep_running();
         }
     }
 }

@@ -127,7 +127,7 @@ impl Job {
         self.outcome.is_some()
     }
 
-    pub(super) fn has_had_its_turn(&self) -> bool {
+    pub(super) fn may_be_replaced(&self) -> bool {
         self.is_over() || (self.shared.first_pass_left.load(Relaxed) == 0 && self.began.elapsed() > TURN)
     }
 

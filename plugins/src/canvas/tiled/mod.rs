@@ -18,7 +18,7 @@ pub(super) use self::schedule::{publish_limits, start_jobs};
 pub(super) use self::stack::arrange;
 pub(super) use self::state::Tiled;
 use super::component::Canvas;
-use crate::frame::{Animation, Notices, Waker};
+use crate::frame::{FrameClock, Notices, Waker};
 use crate::view::{Coloring, Palette};
 
 pub(super) fn receive_images(
@@ -35,13 +35,13 @@ pub(super) fn receive_images(
     Ok(())
 }
 
-pub(super) fn fit_colors(mut views: Query<(&mut Canvas, &Coloring)>, mut animation: ResMut<Animation>) {
+pub(super) fn fit_colors(mut views: Query<(&mut Canvas, &Coloring)>, mut clock: ResMut<FrameClock>) {
     for (mut canvas, coloring) in &mut views {
         let Some(tiled) = canvas.backend_as_mut::<Tiled>() else { continue };
         if let Some(job) = &tiled.job {
             tiled.color_fit.fit(job, tiled.generation, coloring);
         }
-        tiled.color_fit.ease(&mut animation);
+        tiled.color_fit.ease(&mut clock);
     }
 }
 

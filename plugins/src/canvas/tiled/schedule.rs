@@ -12,7 +12,7 @@ use super::job::{Job, Pass};
 use super::level::Level;
 use super::state::Tiled;
 use super::tile_cache::TileCache;
-use crate::canvas::backend::Backend;
+use crate::canvas::backend::CanvasBackend;
 use crate::canvas::component::Canvas;
 use crate::canvas::params::RenderParams;
 use crate::canvas::placement::Placement;
@@ -77,7 +77,7 @@ pub(in crate::canvas) fn start_jobs(
         if let Some(job) = &tiled.job {
             let has_same_params = Arc::ptr_eq(&job.params, &params) && !job.has_outgrown_its_caches();
             let is_current = has_same_params && job.view == *view && job.size == size;
-            if is_current || (has_same_params && wanted.flying.0 && !job.has_had_its_turn()) {
+            if is_current || (has_same_params && wanted.flying.0 && !job.may_be_replaced()) {
                 continue;
             }
             let is_pan = has_same_params
@@ -141,9 +141,9 @@ impl Tiled {
         let is_other_fractal = has_other_channels
             || wanted.fractal.is_changed()
             || self.params.as_ref().is_some_and(|params| params.iteration.julia != wanted.iteration.julia);
-        let (last_view, last_cuts) =
-            std::mem::replace(&mut self.last_shown, (wanted.shown.view.clone(), wanted.shown.cuts));
-        if is_other_fractal || last_cuts != wanted.shown.cuts {
+        let (last_view, last_jumps) =
+            std::mem::replace(&mut self.last_shown, (wanted.shown.view.clone(), wanted.shown.jumps));
+        if is_other_fractal || last_jumps != wanted.shown.jumps {
             self.generation += 1;
             for level in &mut self.levels {
                 level.frozen_in.get_or_insert_with(|| last_view.clone());

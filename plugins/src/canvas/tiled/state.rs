@@ -10,7 +10,7 @@ use super::color_fit::ColorFit;
 use super::job::Job;
 use super::level::Level;
 use super::painting::Painting;
-use crate::canvas::backend::{Backend, Progress, Revision};
+use crate::canvas::backend::{CanvasBackend, Progress, Revision};
 use crate::canvas::params::RenderParams;
 
 #[derive(Default)]
@@ -45,7 +45,7 @@ impl Tiled {
     }
 }
 
-impl Backend for Tiled {
+impl CanvasBackend for Tiled {
     fn progress(&self, _limit: u64) -> Progress {
         self.job.as_ref().map_or(Progress::Rendering(0.0), Job::progress)
     }
@@ -84,8 +84,8 @@ impl Backend for Tiled {
         }
     }
 
-    fn has_had_its_turn(&self) -> bool {
-        self.job.as_ref().is_none_or(|job| job.is_sharp() || job.has_had_its_turn())
+    fn may_be_replaced(&self) -> bool {
+        self.job.as_ref().is_none_or(|job| job.is_sharp() || job.may_be_replaced())
     }
 
     fn warning(&self) -> Option<Warning> {

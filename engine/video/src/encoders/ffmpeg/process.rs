@@ -16,12 +16,12 @@ use crate::encoders::encoder::Outcome;
 /// How often a wait looks whether it is cancelled.
 const POLL: Duration = Duration::from_millis(2);
 /// How long what a process has printed may take to arrive after its end.
-const LAST_WORDS: Duration = Duration::from_secs(1);
+const DRAIN_TIMEOUT: Duration = Duration::from_secs(1);
 /// Many times ffmpeg's list of encoders.
 const MAX_PRINTED_BYTES: u64 = 1 << 20;
 const MAX_COMPLAINT_LINES: usize = 6;
 
-/// It is killed when dropped.
+/// A child process, which is killed when this is dropped.
 pub(super) struct Process<'a> {
     child: Child,
     cancel: &'a Cancel,
@@ -76,16 +76,16 @@ impl<'a> Process<'a> {
             thread::sleep(POLL);
         }
         let text = |printed: &Receiver<Vec<u8>>| {
-            let pieces = std::iter::from_fn(|| printed.recv_timeout(LAST_WORDS).ok());
+            let pieces = std::iter::from_fn(|| printed.recv_timeout(DRAIN_TIMEOUT).ok());
             String::from_utf8_lossy(&pieces.flatten().collect::<Vec<u8>>()).into_owned()
         };
         Ok(Exit { status: self.child.wait()?, stdout: text(&self.stdout), stderr: text(&self.stderr) })
     }
 
     /// Gives nothing if it takes too long. Polls are counted, so time spent suspended is not.
-    pub(super) fn wait_at_most(mut self, patience: Duration) -> Outcome<Option<Exit>> {
+    pub(super) fn wait_at_most(mut self, timeout: Duration) -> Outcome<Option<Exit>> {
         drop(self.child.stdin.take());
-        for _ in 0..patience.as_millis() / POLL.as_millis() {
+        for _ in 0..timeout.as_millis() / POLL.as_millis() {
             if self.has_ended()? {
                 return self.wait().map(Some);
             }

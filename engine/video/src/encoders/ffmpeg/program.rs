@@ -12,7 +12,7 @@ use crate::encoders::encoder::{Job, Outcome};
 use crate::staging::scratch_name;
 
 /// For listing the encoders. Loading ffmpeg's libraries from a cold network disk can take seconds.
-const PATIENCE: Duration = Duration::from_secs(20);
+const PROBE_TIMEOUT: Duration = Duration::from_secs(20);
 
 pub(in crate::encoders) struct Ffmpeg(PathBuf);
 
@@ -75,7 +75,7 @@ impl Ffmpeg {
 fn check_has_encoder(program: &Path, encoder: &str, cancel: &Cancel) -> Outcome {
     let process = Process::spawn(Command::new(program).args(["-hide_banner", "-encoders"]), cancel)
         .map_err(|error| format!("does not run ({error})"))?;
-    let exit = process.wait_at_most(PATIENCE)?.ok_or("does not answer")?;
+    let exit = process.wait_at_most(PROBE_TIMEOUT)?.ok_or("does not answer")?;
     if !exit.status.success() {
         return Err(format!("fails ({}): {}", exit.status, exit.complaint()).into());
     }

@@ -19,7 +19,7 @@ const TIMEOUT: Duration = Duration::from_secs(20);
 const FEW_LANES: usize = Lanes::CAPACITY / 8;
 
 /// A shader's pipeline, with its constants and the table that it streams.
-pub(crate) struct Program {
+pub(crate) struct GpuShader {
     connection: Arc<Connection>,
     pipeline: wgpu::ComputePipeline,
     table: Buffer,
@@ -40,7 +40,7 @@ struct Buffers {
     bind_group: BindGroup,
 }
 
-impl Program {
+impl GpuShader {
     pub(crate) fn new(
         connection: &Arc<Connection>,
         shader: &Shader,
@@ -128,7 +128,7 @@ impl Program {
     }
 }
 
-impl LoadedShader for Program {
+impl LoadedShader for GpuShader {
     fn run(&self, lanes: &mut Lanes, count: usize, limit: u32, cancel: &Cancel) -> Result<(), ShaderError> {
         let columns = (0..self.columns).flat_map(|column| &lanes.column(column)[..count]);
         let mut numbers: Vec<f32> = columns.map(|&number| number as f32).collect();

@@ -13,30 +13,30 @@ const WARM_UP_FRAMES: u32 = 20;
 
 /// The time that animations advance by.
 #[derive(Resource, Default)]
-pub(crate) struct Animation {
+pub(crate) struct FrameClock {
     pub(crate) seconds: f64,
     is_running: bool,
 }
 
-impl Animation {
+impl FrameClock {
     /// Asks for another frame straight after this one.
     pub(crate) fn keep_running(&mut self) {
         self.is_running = true;
     }
 }
 
-pub(super) fn begin_frame(mut animation: ResMut<Animation>, time: Res<Time<Real>>) {
+pub(super) fn begin_frame(mut clock: ResMut<FrameClock>, time: Res<Time<Real>>) {
     // After a sleep, the time since the last frame is no part of any animation.
-    let seconds = if animation.is_running { time.delta_secs_f64().min(MAX_STEP) } else { FIRST_STEP };
-    *animation = Animation { seconds, is_running: false };
+    let seconds = if clock.is_running { time.delta_secs_f64().min(MAX_STEP) } else { FIRST_STEP };
+    *clock = FrameClock { seconds, is_running: false };
 }
 
 pub(super) fn request_next_frame(
-    animation: Res<Animation>,
+    clock: Res<FrameClock>,
     frames: Res<FrameCount>,
     mut redraw: MessageWriter<RequestRedraw>,
 ) {
-    if animation.is_running || frames.0 < WARM_UP_FRAMES {
+    if clock.is_running || frames.0 < WARM_UP_FRAMES {
         redraw.write(RequestRedraw);
     }
 }

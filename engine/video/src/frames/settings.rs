@@ -9,7 +9,7 @@ use crate::report::Report;
 pub(crate) type Frame = Vec<[u8; 4]>;
 
 /// What all the frames of a recording have in common.
-pub(crate) struct Animation<'a> {
+pub(crate) struct FrameSettings<'a> {
     pub(crate) timeline: Timeline<'a>,
     pub(crate) fractal: &'a Fractal,
     /// The number of frames.
@@ -23,7 +23,7 @@ pub(crate) struct Animation<'a> {
     pub(crate) report: &'a (dyn Fn(Report) + Sync),
 }
 
-impl Animation<'_> {
+impl FrameSettings<'_> {
     /// The scene of a frame. The first frame is the start of the path, and the last its end.
     pub(super) fn scene(&self, frame: u64) -> Result<Scene, Error> {
         self.cancel.check()?;
