@@ -66,7 +66,8 @@ fn apply_settings(flame: &mut Flame, resolver: &mut ParameterResolver) -> Result
         chosen: flame.tone.colors_by_density.into(),
         choices: vec!["structure".into(), "density".into()],
     };
-    flame.tone.colors_by_density = resolver.resolve(COLOR_BY, color_by, None)?.to_string() == "density";
+    let color_by = resolver.resolve(COLOR_BY, color_by, None)?;
+    flame.tone.colors_by_density = matches!(color_by, ParameterValue::Choice { chosen: 1, .. });
     flame.tone.is_transparent =
         resolver.resolve(TRANSPARENT, ParameterValue::Boolean(flame.tone.is_transparent), None)?
             == ParameterValue::Boolean(true);

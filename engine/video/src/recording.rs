@@ -66,7 +66,7 @@ impl Recording<'_> {
 
         let output = (format != VideoFormat::NumberedPictures).then(|| Output::new(self.output)).transpose()?;
         let encoder = self.encoding.encoder_for(self.output, scene.size, cancel, &|note| report(Report::Note(note)));
-        let encoder = self.unless_cancelled(encoder.map_err(Into::into))?;
+        let encoder = self.unless_cancelled(encoder)?;
         if encoder.padded(scene.size) != scene.size {
             report(Report::Padded(encoder.padded(scene.size)));
         }
@@ -137,7 +137,7 @@ impl Recording<'_> {
             let mut missing = Vec::new();
             let mut damaged = Vec::new();
             for part in parts {
-                self.unless_cancelled(Ok(()))?;
+                self.cancel.check().map_err(Error::from)?;
                 let files = encoder.part_files(job, part);
                 match staging.state(part, &files) {
                     PartState::Finished => continue,
@@ -217,9 +217,8 @@ impl Recording<'_> {
     }
 
     fn unless_cancelled<T>(&self, outcome: encoders::Outcome<T>) -> Result<T, RecordingError> {
-        if self.cancel.is_cancelled() {
-            return Err(Error::Cancelled.into());
-        }
+        // A signal that cancels the recording also reaches ffmpeg, whose failure is then beside the point.
+        self.cancel.check().map_err(Error::from)?;
         // The writer's errors name their own file.
         outcome.map_err(|error| error.downcast::<Error>().map_or_else(|other| self.failed(other), |own| (*own).into()))
     }

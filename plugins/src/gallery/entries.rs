@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use bevy_egui::egui::TextureHandle;
 use cardioid_formats::folders::{Folder, name_of_draft, user_scripts};
 use cardioid_formats::open;
-use cardioid_scene::{Cancel, Error, catalogue};
+use cardioid_scene::{Cancel, Cancelled, Error, catalogue};
 
 use crate::frame::Notices;
 use crate::text::capitalized;
@@ -28,7 +28,7 @@ pub(crate) enum Thumbnail {
     Failed(String),
 }
 
-pub(super) fn list(cancel: &Cancel, notices: &Notices) -> Vec<Entry> {
+pub(super) fn list(cancel: &Cancel, notices: &Notices) -> Result<Vec<Entry>, Cancelled> {
     let listed = |files: Result<Vec<PathBuf>, Error>| notices.report(files).unwrap_or_default();
     let built_in =
         |sources: Vec<cardioid_scene::Source>| sources.into_iter().map(|source| described(source.name.into(), cancel));
@@ -58,7 +58,9 @@ pub(super) fn list(cancel: &Cancel, notices: &Notices) -> Vec<Entry> {
         Some(Entry { title: name_of_draft(&path)?, category: "Unsaved".into(), is_removable: true, ..plain(path) })
     }));
     entries.extend(built_in(catalogue::tutorial()));
-    entries
+    // A script whose compiling was cancelled has lost its title.
+    cancel.check()?;
+    Ok(entries)
 }
 
 /// An entry that has only its file's name.

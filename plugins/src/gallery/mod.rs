@@ -82,7 +82,7 @@ fn start_task(mut gallery: ResMut<Gallery>, watch: Res<Watch>, waker: Res<Waker>
         // The gallery stops listening when it is closed.
         let deliver = |delivery| sender.send(delivery).map(|()| waker.wake()).map_err(|_| Error::Cancelled);
         if !is_current {
-            let entries = entries::list(&cancel, &their_notices);
+            let entries = entries::list(&cancel, &their_notices)?;
             wanted =
                 entries.iter().map(|entry| entry.target.clone()).filter(|target| !drawn.contains(target)).collect();
             deliver(Delivery::Entries(entries))?;

@@ -85,10 +85,16 @@ pub(crate) fn explain(error: &Error, source: &str) -> Diagnostic {
 /// of our userdata, as in "number expected, got complex", it has met a symbol.
 pub(super) fn explain_in_trace(error: &Error, source: &str) -> Diagnostic {
     let diagnostic = explain(error, source);
-    if diagnostic.kind() == DiagnosticKind::Other && diagnostic.message.contains(COMPLEX_TYPE_NAME) {
+    if diagnostic.kind() == DiagnosticKind::Other && names_our_type(&diagnostic.message) {
         return diagnostic.with_kind(DiagnosticKind::SymbolAsValue);
     }
     diagnostic
+}
+
+/// Whether a message has one of the phrases in which Lua 5.4 names a value's type, with that of our userdata.
+fn names_our_type(message: &str) -> bool {
+    let phrases = ["got TYPE", "a TYPE value", "two TYPE values", "compare TYPE with", "with TYPE", "value (TYPE)"];
+    phrases.iter().any(|phrase| message.contains(&phrase.replace("TYPE", COMPLEX_TYPE_NAME)))
 }
 
 fn quoted_after<'m>(message: &'m str, opening: &str) -> Option<&'m str> {

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use cardioid_scene::{Cancel, Size};
 
-use super::encoder::Encoder;
+use super::encoder::{Encoder, Outcome};
 use super::ffmpeg::{Codec, Ffmpeg, Unavailable, VP9, Video, X264};
 use super::gif::Gif;
 use super::h264::OpenH264;
@@ -58,7 +58,7 @@ impl Encoding {
         size: Size,
         cancel: &Cancel,
         note: &dyn Fn(String),
-    ) -> Result<Box<dyn Encoder>, String> {
+    ) -> Outcome<Box<dyn Encoder>> {
         match VideoFormat::of(output)? {
             VideoFormat::File(Container::Mp4) => {
                 let crf = self.crf_for(&X264)?;
@@ -72,9 +72,11 @@ impl Encoding {
             }
             VideoFormat::File(Container::WebM) => {
                 let crf = self.crf_for(&VP9)?;
-                let ffmpeg = Ffmpeg::with_encoder(VP9.encoder, cancel)
-                    .map_err(|reason| format!("WebM needs ffmpeg, and {reason}; .mp4 and .gif need none"))?;
-                Ok(Box::new(Video { ffmpeg, codec: VP9, crf }))
+                match Ffmpeg::with_encoder(VP9.encoder, cancel) {
+                    Ok(ffmpeg) => Ok(Box::new(Video { ffmpeg, codec: VP9, crf })),
+                    Err(Unavailable::Cancelled(cancelled)) => Err(cancelled.into()),
+                    Err(reason) => Err(format!("WebM needs ffmpeg, and {reason}; .mp4 and .gif need none").into()),
+                }
             }
             _ if self.crf.is_some() => Err("only .mp4 and .webm have a CRF".into()),
             VideoFormat::File(Container::Gif) => Ok(Box::new(Gif { ffmpeg: self.ffmpeg_with("gif", cancel, note)? })),
@@ -93,13 +95,14 @@ impl Encoding {
     }
 
     /// Gives nothing if the built-in encoder is to be used.
-    fn ffmpeg_with(self, encoder: &str, cancel: &Cancel, note: &dyn Fn(String)) -> Result<Option<Ffmpeg>, String> {
+    fn ffmpeg_with(self, encoder: &str, cancel: &Cancel, note: &dyn Fn(String)) -> Outcome<Option<Ffmpeg>> {
         if self.encoder == EncoderChoice::BuiltIn {
             return Ok(None);
         }
         match Ffmpeg::with_encoder(encoder, cancel) {
             Ok(ffmpeg) => Ok(Some(ffmpeg)),
-            Err(reason) if self.encoder == EncoderChoice::Ffmpeg || cancel.is_cancelled() => Err(reason.to_string()),
+            Err(Unavailable::Cancelled(cancelled)) => Err(cancelled.into()),
+            Err(reason) if self.encoder == EncoderChoice::Ffmpeg => Err(reason.into()),
             Err(Unavailable::NotInstalled) => Ok(None),
             Err(reason) => {
                 note(format!("the built-in encoder is used, since {reason}"));

@@ -55,7 +55,8 @@ impl Encoder for Gif {
         encoder.set_repeat(Repeat::Infinite)?;
         // Rounding the times, rather than the delays, keeps the length right.
         let hundredths = |frame: u64| (frame * 100 + u64::from(job.fps / 2)) / u64::from(job.fps);
-        for number in parts.iter().cloned().flatten().take_while(|_| !job.cancel.is_cancelled()) {
+        for number in parts.iter().cloned().flatten() {
+            job.cancel.check()?;
             let picture = image::load_from_memory(&fs::read(frame_path(job, number))?)?.into_rgba8();
             let delay = Delay::from_numer_denom_ms(10 * (hundredths(number + 1) - hundredths(number)) as u32, 1);
             encoder.encode_frame(image::Frame::from_parts(picture, 0, 0, delay))?;

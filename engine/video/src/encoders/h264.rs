@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use cardioid_formats::Output;
-use cardioid_scene::{Error, Size};
+use cardioid_scene::Size;
 use mp4::{AvcConfig, Mp4Config, Mp4Sample, Mp4Writer, TrackConfig};
 use openh264::encoder::{self, EncoderConfig, FrameRate, QpRange, RateControlMode, TransferCharacteristics, VuiConfig};
 use openh264::formats::YUVBuffer;
@@ -91,9 +91,7 @@ impl Encoder for OpenH264 {
         let mut writer = Mp4Writer::write_start(BufWriter::new(File::create(&path)?), &config)?;
         let mut start_time = 0;
         for part in parts {
-            if job.cancel.is_cancelled() {
-                return Err(Error::Cancelled.into());
-            }
+            job.cancel.check()?;
             let stream = fs::read(part_path(job, part))?;
             if start_time == 0 {
                 writer.add_track(&TrackConfig { timescale, ..avc_config(&stream, self.padded(job.size)).into() })?;

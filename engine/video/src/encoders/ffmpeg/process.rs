@@ -9,7 +9,7 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::thread;
 use std::time::Duration;
 
-use cardioid_scene::{Cancel, Error};
+use cardioid_scene::Cancel;
 
 use crate::encoders::encoder::Outcome;
 
@@ -95,9 +95,7 @@ impl<'a> Process<'a> {
     }
 
     fn has_ended(&mut self) -> Outcome<bool> {
-        if self.cancel.is_cancelled() {
-            return Err(Error::Cancelled.into());
-        }
+        self.cancel.check()?;
         Ok(self.child.try_wait()?.is_some())
     }
 }

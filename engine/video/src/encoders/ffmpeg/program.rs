@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
-use cardioid_scene::Cancel;
+use cardioid_scene::{Cancel, Cancelled};
 
 use super::process::Process;
 use crate::containers::Container;
@@ -23,6 +23,8 @@ pub(in crate::encoders) enum Unavailable {
     NotInstalled,
     #[error("{} {reason}", path.display())]
     Unfit { path: PathBuf, reason: String },
+    #[error(transparent)]
+    Cancelled(#[from] Cancelled),
 }
 
 impl Ffmpeg {
@@ -34,7 +36,10 @@ impl Ffmpeg {
             let path = std::path::absolute(&path).unwrap_or(path);
             match check_has_encoder(&path, encoder, cancel) {
                 Ok(()) => return Ok(Self(path)),
-                Err(reason) => _ = first_unfit.get_or_insert(Unavailable::Unfit { path, reason: reason.to_string() }),
+                Err(reason) if reason.is::<Cancelled>() => return Err(Cancelled.into()),
+                Err(reason) => {
+                    first_unfit.get_or_insert(Unavailable::Unfit { path, reason: reason.to_string() });
+                }
             }
         }
         Err(first_unfit.unwrap_or(Unavailable::NotInstalled))
