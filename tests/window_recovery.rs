@@ -87,3 +87,24 @@ fn a_signal_closes_the_window_in_good_order() {
         assert!(!folder.user_folder("sessions").join("1.starting").exists());
     }
 }
+
+#[test]
+fn what_could_not_be_saved_is_saved_once_it_can_be() {
+    let _turn = turn();
+    let mut window = Window::open(Folder::new(), "1024x600", "mandelbrot");
+    window.wait_to_remember("mandelbrot");
+    // A folder in a file's place, and a file in a folder's, fail every write as a full disk does.
+    let session = window.folder.user_folder("sessions").join("1.toml");
+    let drafts = window.folder.user_folder("drafts");
+    fs::remove_file(&session).and_then(|()| fs::create_dir(&session)).unwrap();
+    fs::remove_dir(&drafts).and_then(|()| fs::write(&drafts, "")).unwrap();
+    window.act("key ctrl+e");
+    window.act("type ␣--␣precious");
+    window.wait_for("unsaved text is not safe", 0);
+    window.wait_for("will not be remembered", 0);
+
+    fs::remove_dir(&session).and_then(|()| fs::remove_file(&drafts)).unwrap();
+    window.wait_to_remember("precious");
+    let is_draft = |entry: &fs::DirEntry| fs::read_to_string(entry.path()).is_ok_and(|text| text.contains("precious"));
+    window.wait_until("draft", |_| fs::read_dir(&drafts).ok()?.flatten().find(is_draft));
+}

@@ -14,6 +14,9 @@ use crate::frame::{Background, Notices, Waker};
 /// The pause after each write. It is also the most that a crash can lose.
 const PAUSE: Duration = Duration::from_millis(500);
 
+/// The pause after a write that failed, before it is tried again. Each try wakes the app.
+const RETRY_PAUSE: Duration = Duration::from_secs(3);
+
 /// Has a file follow a value, in the background.
 #[derive(Resource)]
 pub(crate) struct Autosave<T: Send + Sync + 'static> {
@@ -21,7 +24,8 @@ pub(crate) struct Autosave<T: Send + Sync + 'static> {
     file: Arc<Mutex<Option<File>>>,
     /// The value that was last read, or sent to be written.
     kept: Option<T>,
-    writing: Option<Background<()>>,
+    /// A write under way, which gives whether it must be tried again.
+    writing: Option<Background<bool>>,
     notices: Notices,
 }
 
@@ -68,7 +72,9 @@ impl<T: Persisted + Clone + PartialEq + Send + Sync> Autosave<T> {
         let is_last = context.exits.read().count() > 0;
         if let Some(outcome) = self.writing.as_mut().and_then(Background::try_take) {
             self.writing = None;
-            self.notices.report(outcome);
+            if self.notices.report(outcome) == Some(true) {
+                self.kept = None;
+            }
         }
         if is_last {
             // Taking the file away stops an earlier value that is still on its way.
@@ -84,15 +90,17 @@ impl<T: Persisted + Clone + PartialEq + Send + Sync> Autosave<T> {
             self.kept = Some(value.clone());
             let (file, notices) = (self.file.clone(), self.notices.clone());
             self.writing = Some(Background::spawn("autosave", &context.waker, move || {
+                let mut has_failed = false;
                 if let Some(file) = &mut *file.lock().unwrap_or_else(PoisonError::into_inner) {
                     let outcome = value.write(&file.path);
-                    let had_failed = std::mem::replace(&mut file.has_failed, outcome.is_err());
+                    has_failed = outcome.is_err();
+                    let had_failed = std::mem::replace(&mut file.has_failed, has_failed);
                     if !had_failed && let Err(error) = outcome {
                         notices.post(format!("the {} will not be remembered: {error}", T::KIND));
                     }
                 }
-                std::thread::sleep(PAUSE);
-                Ok(())
+                std::thread::sleep(if has_failed { RETRY_PAUSE } else { PAUSE });
+                Ok(has_failed)
             }));
         }
     }
