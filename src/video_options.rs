@@ -116,18 +116,15 @@ impl VideoOptions {
         let outcome = recording.run();
         bar.finish_and_clear();
         match outcome {
-            Err(error @ RecordingError::SceneChanged(_)) => bail!("{error}; add --restart to throw that away"),
+            Err(error) if error.is_cured_by_restart() => bail!("{error}; add --restart to throw that away"),
             Err(RecordingError::Render(Error::Cancelled)) => {
                 bail!("interrupted; the same command resumes the recording")
             }
             outcome => outcome?,
         }
-        say(format_args!(
-            "wrote {} ({} frames) in {:.1} s",
-            output.display(),
-            bar.length().unwrap_or(0),
-            bar.elapsed().as_secs_f64()
-        ));
+        let frames = bar.length().unwrap_or(0);
+        let noun = if frames == 1 { "frame" } else { "frames" };
+        say(format_args!("wrote {} ({frames} {noun}) in {:.1} s", output.display(), bar.elapsed().as_secs_f64()));
         Ok(())
     }
 }

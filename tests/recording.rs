@@ -54,6 +54,17 @@ fn every_format_shows_the_dive_in_the_right_colours() {
 }
 
 #[test]
+fn the_frame_rate_is_even_however_the_parts_fall() {
+    let folder = Folder::new();
+    for (fps, frames) in [(30, 31), (30, 62), (1, 9), (2, 5)] {
+        folder.succeed(&format!("record {TARGET} --size 64x48 --seconds 12 --fps {fps} --frames 0..{frames} -o a.mp4"));
+        let mut probe = Command::new("ffprobe");
+        probe.args("-v error -show_entries stream=avg_frame_rate,nb_frames -of csv=p=0".split(' '));
+        assert_eq!(finish(probe.arg(folder.path("a.mp4"))).stdout.trim(), format!("{fps}/1,{frames}"));
+    }
+}
+
+#[test]
 fn reused_frames_are_like_exact_ones() {
     let folder = Folder::new();
     let keyframe = |time, re, zoom, rotation, palette: &str| {
@@ -139,6 +150,8 @@ fn a_killed_recording_resumes_unless_its_scene_has_changed() {
 
         let refused = finish(&mut command("-o a.mp4 --palette ink"));
         assert!(refused.code == 1 && refused.stderr.contains("have changed") && refused.stderr.contains("--restart"));
+        let refused = finish(&mut command("-o a.mp4 --crf 30"));
+        assert!(refused.code == 1 && refused.stderr.contains("was encoded with"), "{}", refused.stderr);
         assert_eq!(fs::read(folder.path("a.mp4")).unwrap(), b"precious");
         let resumed = finish(&mut command("-o a.mp4"));
         assert!(resumed.code == 0 && resumed.stderr.contains("resuming after"), "{}", resumed.stderr);

@@ -26,6 +26,10 @@ const ROUNDS: usize = 2;
 
 /// Starting an encoder costs little beside encoding this many pixels.
 const PART_PIXELS: u64 = 40_000_000;
+/// The most of a video that an interruption loses.
+const MAX_PART_SECONDS: u64 = 5;
+/// x264 decodes two frames ahead. A part too short for that has other timestamps, which make the joined rate uneven.
+const MIN_PART_FRAMES: u64 = 3;
 
 /// A request to record a scene's path. It runs on the current rayon pool, and takes up an
 /// interrupted recording of the same thing where that stopped.
@@ -86,7 +90,10 @@ impl Recording<'_> {
         };
         let job = Job { folder: staging.folder(), size: scene.size, fps, cancel };
         let outcome = self.finish_parts(&settings, &*encoder, &job, &staging, &parts).and_then(|()| {
-            let joined = self.unless_cancelled(encoder.join(&job, &parts))?;
+            let joined = encoder.join(&job, &parts);
+            let explain =
+                |error| format!("joining its parts, which needs room for the video twice, failed: {error}").into();
+            let joined = self.unless_cancelled(joined.map_err(explain))?;
             Ok(output.zip(joined).map_or(Ok(()), |(output, joined)| output.replace_with(&joined))?)
         });
         let Err(cause) = outcome else { return staging.remove() };
@@ -155,7 +162,7 @@ impl Recording<'_> {
             }
             if let count @ 1.. = frame_count(damaged) {
                 (self.report)(Report::Note(format!(
-                    "{count} frames are made again, as their files were damaged or gone"
+                    "{count} frames are made again, as their files are gone or fail their check"
                 )));
             }
             let frames = frame_count(parts);
@@ -230,10 +237,18 @@ impl Recording<'_> {
 
 /// Parts are whole seconds. They begin short, so that even a short recording can be resumed.
 fn parts_of(range: &Range<u64>, fps: u64, size: Size) -> Vec<Range<u64>> {
-    let most_seconds = PART_PIXELS.div_ceil(u64::from(size.width) * u64::from(size.height) * fps).min(5);
-    let part_from = |first: u64| {
+    let pixels_per_second = u64::from(size.width) * u64::from(size.height) * fps;
+    let most_seconds = PART_PIXELS.div_ceil(pixels_per_second).min(MAX_PART_SECONDS);
+    let mut parts = Vec::new();
+    let mut first = range.start;
+    while first < range.end {
         let seconds = ((first - range.start) / fps).clamp(1, most_seconds);
-        (first < range.end).then(|| first..range.end.min(first + seconds * fps))
-    };
-    std::iter::successors(part_from(range.start), |last| part_from(last.end)).collect()
+        let mut end = first + (seconds * fps).max(MIN_PART_FRAMES);
+        if end + MIN_PART_FRAMES > range.end {
+            end = range.end;
+        }
+        parts.push(first..end);
+        first = end;
+    }
+    parts
 }

@@ -95,12 +95,23 @@ impl Staging {
         } else if may_be_same {
             self.remove_files(|name| name.starts_with(SCRATCH_PREFIX))?;
         } else {
-            return Err(RecordingError::SceneChanged(self.folder.clone()));
+            return Err(self.mismatch(&String::from_utf8_lossy(&earlier)));
         }
         if earlier != self.description.as_bytes() || !path.exists() {
             write_text(&path, &self.description)?;
         }
         Ok(())
+    }
+
+    /// The error for an `earlier` description that is not this one.
+    fn mismatch(&self, earlier: &str) -> RecordingError {
+        let folder = self.folder.clone();
+        match (split_encoder(earlier), split_encoder(&self.description)) {
+            (Some((earlier, earlier_rest)), Some((now, rest))) if earlier_rest == rest => {
+                RecordingError::EncoderChanged { folder, earlier: format!("{earlier:.200}"), now: now.into() }
+            }
+            _ => RecordingError::SceneChanged(folder),
+        }
     }
 
     fn receipt(&self, part: &Range<u64>) -> PathBuf {
@@ -142,14 +153,23 @@ impl Staging {
     }
 }
 
-/// Makes the folder if need be.
+/// A description's encoder settings, and the text before and after them. They end its first line, after five words.
+fn split_encoder(description: &str) -> Option<(&str, [&str; 2])> {
+    let (first_line, scene) = description.split_once('\n')?;
+    let encoder = first_line.splitn(6, ' ').nth(5)?;
+    Some((encoder, [first_line.strip_suffix(encoder)?, scene]))
+}
+
+/// Locks the folder, which is made if need be.
 fn lock(folder: &Path) -> io::Result<File> {
     fs::create_dir_all(folder)?;
     let is_ours = [LOCK, DESCRIPTION].iter().any(|name| folder.join(name).exists());
     if !is_ours && folder.read_dir()?.next().is_some() {
         return Err(io::Error::other("the folder is in the way, and is not Cardioid's"));
     }
-    let lock = File::options().write(true).create(true).truncate(false).open(folder.join(LOCK))?;
+    let opened = File::options().write(true).create(true).truncate(false).open(folder.join(LOCK));
+    // This removes the folder only if it is empty, as when the disk has no inode left for the lock.
+    let lock = opened.inspect_err(|_| _ = fs::remove_dir(folder))?;
     // Some network file systems have no locks, and recording there is still worth doing.
     match lock.try_lock() {
         Err(fs::TryLockError::WouldBlock) => Err(io::Error::other("another recording is using it")),

@@ -48,11 +48,7 @@ pub(super) fn draw(ui: &mut Ui, recording: &mut RecordingJob, waker: &Waker) -> 
         }
         Some(Err(error)) => {
             complaint(ui, error);
-            if let RecordingError::SceneChanged(_) = error {
-                ("Throw that away, and record", true)
-            } else {
-                ("Try again", false)
-            }
+            if error.is_cured_by_restart() { ("Throw that away, and record", true) } else { ("Try again", false) }
         }
     };
     let buttons = ui.horizontal(|ui| (ui.button(again).clicked(), ui.button("Close").clicked()));

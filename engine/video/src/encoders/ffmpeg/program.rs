@@ -12,7 +12,7 @@ use crate::encoders::encoder::{Job, Outcome};
 use crate::staging::scratch_name;
 
 /// For listing the encoders. Loading ffmpeg's libraries from a cold network disk can take seconds.
-const PROBE_TIMEOUT: Duration = Duration::from_secs(20);
+const PROBE_TIMEOUT: Duration = Duration::from_secs(10);
 
 pub(in crate::encoders) struct Ffmpeg(PathBuf);
 
@@ -57,7 +57,7 @@ impl Ffmpeg {
     ) -> Outcome<PathBuf> {
         let name = scratch_name(container.extension());
         let mut command = Command::new(&self.0);
-        command.args(["-hide_banner", "-loglevel", "error", "-y"]).args(arguments.split_whitespace()).arg(&name);
+        command.args(["-hide_banner", "-loglevel", "repeat+error", "-y"]).args(arguments.split_whitespace()).arg(&name);
         let mut process = Process::spawn(command.current_dir(job.folder), job.cancel)
             .map_err(|error| format!("cannot run {}: {error}", self.0.display()))?;
         process.feed(input)?;
