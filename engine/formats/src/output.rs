@@ -92,7 +92,7 @@ impl Output {
             .prefix(TEMPORARY_PREFIX)
             .suffix(TEMPORARY_SUFFIX)
             .make_in(self.folder(), create_new)
-            .map_err(|error| self.failure(error))?;
+            .map_err(|error| Error::write(&self.path, format!("no file can be made in its folder: {error}")))?;
         temporaries.insert(temporary.path().into());
         drop(temporaries);
         let _listing = Listing(temporary.path().into());

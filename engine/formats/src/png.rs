@@ -25,7 +25,9 @@ pub(crate) fn read_scene(path: &Path) -> Result<String, Error> {
     let finished = reader.finish();
     match scene_text(reader.info()) {
         Some(text) => text.map_err(damaged),
-        None => Err(finished.map_or_else(damaged, |()| Error::read(path, "this picture holds no Cardioid scene"))),
+        None => Err(finished.map_or_else(damaged, |()| {
+            Error::read(path, "this picture holds no Cardioid scene; programs that strip metadata remove it")
+        })),
     }
 }
 

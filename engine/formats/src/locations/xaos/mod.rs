@@ -50,8 +50,9 @@ pub(crate) fn parse(text: &str) -> Result<ParsedScene, String> {
     read_colors(&commands, &classic, &mut scene)?;
 
     let filters = commands.active_filters().filter(|&name| name != ANTIALIASING);
-    let mut unsupported: Vec<String> = filters.take(MAX_NAMED_FILTERS).cloned().collect();
+    let mut unsupported: Vec<String> = filters.cloned().collect();
     unsupported.sort();
+    unsupported.truncate(MAX_NAMED_FILTERS);
     for mode in ["incoloring", "outcoloring"] {
         if commands.number(mode, 0.0)? != 0.0 {
             unsupported.push(format!("`{mode}`"));
