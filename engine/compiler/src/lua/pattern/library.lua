@@ -14,7 +14,9 @@ local tools = ...
 
 local error, rawget, select, tonumber, type = error, rawget, select, tonumber, type
 local concat, sub, max, tointeger = table.concat, string.sub, math.max, math.tointeger
-local getinfo, metatable_of = debug.getinfo, debug.getmetatable
+local metatable_of = debug.getmetatable
+-- Only levels up to the C function that the script called are asked about, and those always exist.
+local getinfo = debug.getinfo --[[@as fun(level: integer, what: string): table]]
 local next_match, as_c_function = tools.next_match, tools.as_c_function
 
 -- A piece takes 16 bytes of its list, so `gsub` joins them before millions fill the script's memory.
@@ -175,6 +177,7 @@ local function replace_by_lookup(subject, pattern, replacer, limit)
     if not finish then
       break
     end
+    ---@cast start integer
     pieces[#pieces + 1] = sub(subject, from + 1, start)
     pieces[#pieces + 1] = value or sub(subject, start + 1, finish)
     if #pieces >= PIECES_PER_CHUNK then
